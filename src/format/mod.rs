@@ -1,0 +1,1 @@
+//! The container: stream header, block frames, index and footer.

@@ -1,0 +1,5 @@
+//! The `bwz` command.
+
+fn main() -> std::process::ExitCode {
+    bwz::cli::main()
+}

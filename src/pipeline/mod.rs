@@ -1,0 +1,1 @@
+//! The reader thread, the pool and the ordered writer.

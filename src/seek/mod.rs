@@ -1,0 +1,3 @@
+//! Random access and search.
+
+pub(crate) mod public {}
