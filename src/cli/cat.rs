@@ -1,0 +1,10 @@
+//! `bwz cat`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> ExitCode {
+    super::message::finish(Err(super::message::Failure::new("cat is not built yet")))
+}

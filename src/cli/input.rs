@@ -1,0 +1,48 @@
+//! A named file or standard input, open for reading.
+
+use std::fs::{File, Metadata};
+use std::io::{self, Read, Seek};
+use std::path::{Path, PathBuf};
+
+use super::message::{About, Failure};
+use super::stdio;
+
+/// An open source. Its read errors name it.
+pub(super) struct Input {
+    pub path: PathBuf,
+    pub file: File,
+    /// As it was on opening.
+    pub metadata: Metadata,
+}
+
+impl Input {
+    /// Opens `path`, where `-` is standard input. Folders are refused.
+    pub(super) fn open(path: &Path) -> Result<Self, Failure> {
+        let file = if is_standard(path) { stdio::duplicate(io::stdin()) } else { File::open(path) }.about(path)?;
+        let metadata = file.metadata().about(path)?;
+        if metadata.is_dir() {
+            return Err(Failure::at(path, "is a directory"));
+        }
+        if !metadata.is_file() {
+            stdio::widen_pipe(&file);
+        }
+        Ok(Self { path: path.to_owned(), file, metadata })
+    }
+
+    /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.
+    pub(super) fn is_seekable(&self) -> bool {
+        self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let mut file = &self.file;
+        Ok(stdio::patiently(file, libc::POLLIN, || file.read(buffer)).about(&self.path)?)
+    }
+}
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub(super) fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}

@@ -1,0 +1,10 @@
+//! `bwz ls`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> ExitCode {
+    super::message::finish(Err(super::message::Failure::new("ls is not built yet")))
+}

@@ -1,0 +1,10 @@
+//! `bwz pack`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> ExitCode {
+    super::message::finish(Err(super::message::Failure::new("pack is not built yet")))
+}

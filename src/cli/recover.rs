@@ -1,0 +1,10 @@
+//! `bwz recover`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> ExitCode {
+    super::message::finish(Err(super::message::Failure::new("recover is not built yet")))
+}

@@ -1,0 +1,60 @@
+//! Ending on a signal without leaving unfinished files behind.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, c_int};
+use signal_hook::iterator::Signals;
+
+static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+
+/// The files that a signal removes. Hold the lock while making or renaming one, so that no signal comes in between.
+pub(super) fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Makes a file size limit an error like a full disk, in place of a signal that kills.
+pub(super) fn prepare() {
+    // SAFETY: ignoring a signal installs no code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
+/// Starts the thread that cleans up on a signal, unless it runs already.
+pub(super) fn watch() -> io::Result<()> {
+    static WATCHING: Mutex<bool> = Mutex::new(false);
+    let mut watching = WATCHING.lock().unwrap_or_else(PoisonError::into_inner);
+    if !*watching {
+        // What `nohup` or a shell's `&` has turned off stays off.
+        let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal));
+        let mut signals = Signals::new(wanted)?;
+        std::thread::Builder::new().name("signals".into()).spawn(move || signals.forever().next().map(die))?;
+        *watching = true;
+    }
+    Ok(())
+}
+
+/// Removes the unfinished files and dies of `signal`, so that the parent sees why and a shell loop stops too.
+pub(super) fn die(signal: c_int) -> ! {
+    // The lock is never released, so no other thread can start another file.
+    let files = unfinished();
+    for path in files.iter() {
+        let _ = std::fs::remove_file(path);
+    }
+    // SAFETY: these calls install no code and touch no memory. The first process of a container survives signals that
+    // it raises itself, hence the exit.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+        libc::_exit(128 + signal)
+    }
+}
+
+fn is_ignored(signal: c_int) -> bool {
+    // SAFETY: all zeros is a valid `sigaction`, and with no new action the call only fills in the old one.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action) == 0 && action.sa_sigaction == libc::SIG_IGN
+    }
+}
