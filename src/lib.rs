@@ -4,7 +4,9 @@ mod block;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+mod error;
 mod format;
+mod options;
 #[cfg(feature = "cli")]
 mod pack;
 mod pipeline;
@@ -15,4 +17,8 @@ mod stage;
 mod testing;
 pub mod textbook;
 
+pub use error::Error;
+pub use format::{BlockInfo, ReadAt, Totals};
+pub use options::Options;
+pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
 pub use seek::public::*;

@@ -1,0 +1,166 @@
+//! What can go wrong.
+
+use std::io::{self, ErrorKind};
+
+/// Why compressing or decompressing failed.
+///
+/// Blocks count from 0 through the whole archive, and offsets are positions in the compressed bytes.
+///
+/// Where a `Read` or `Write` method has to return an [`io::Error`], this error is inside it, and `Error::from`
+/// takes it out again.
+///
+/// ```
+/// use std::io::Read;
+///
+/// let archive = bwz::compress(b"some text", &bwz::Options::new())?;
+/// let failure = bwz::Decoder::new(&archive[..20]).read_to_end(&mut Vec::new()).unwrap_err();
+/// assert!(matches!(bwz::Error::from(failure), bwz::Error::Unfinished { offset: 20, .. }));
+/// # Ok::<(), bwz::Error>(())
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The source or the destination failed.
+    #[error("{0}")]
+    Io(#[source] io::Error),
+
+    /// An option is out of range, in the way described.
+    #[error("{0}")]
+    InvalidOption(&'static str),
+
+    /// The input does not start as an archive does.
+    #[error("not in bwz format{}", .format.map_or(String::new(), |name| format!(": this is {name} data")))]
+    NotBwz {
+        /// The format that it is in, such as `gzip`, if that is a well-known one.
+        format: Option<&'static str>,
+    },
+
+    /// The archive fails a check.
+    #[error("damaged {}: {reason}", place(*.block, *.offset))]
+    Damaged {
+        /// The block at fault, unless the fault is outside the blocks.
+        block: Option<u64>,
+        /// Where the faulty part starts.
+        offset: u64,
+        /// The check that failed.
+        reason: &'static str,
+    },
+
+    /// The archive is intact, but uses something that this version does not know.
+    #[error("made by a newer bwz: unknown {feature} {}; upgrade bwz to read it", place(*.block, *.offset))]
+    Newer {
+        /// The block that uses it, unless it is outside the blocks.
+        block: Option<u64>,
+        /// Where the part that uses it starts.
+        offset: u64,
+        /// What is unknown.
+        feature: &'static str,
+    },
+
+    /// The archive stops before its footer.
+    #[error(
+        "unfinished archive: it ends at offset {offset}, before block {block} or the index is complete \
+         (truncated, or still being written)"
+    )]
+    Unfinished {
+        /// The first block that is not whole, which is the number of whole blocks before it.
+        block: u64,
+        /// Where the archive stops.
+        offset: u64,
+    },
+
+    /// A whole archive is followed by something other than zeros or another archive.
+    #[error("trailing bytes at offset {offset}, after the end of the archive, are not bwz data")]
+    TrailingBytes {
+        /// Where they start.
+        offset: u64,
+    },
+
+    /// Even one block at a time would take more memory than is allowed.
+    #[error("one block needs {} MiB of memory, but the limit is {}", .needed.div_ceil(1 << 20), amount(*.limit))]
+    Memory {
+        /// The least limit that would do, in bytes.
+        needed: u64,
+        /// The limit set by [`Options::memory`](crate::Options::memory), or else by the system.
+        limit: u64,
+    },
+
+    /// With [`Options::verify`](crate::Options::verify), a block did not decode to its input. It was not written.
+    #[error("verification failed: block {block} does not decode to its input (faulty memory, or a bug in bwz)")]
+    Verify {
+        /// The block.
+        block: u64,
+    },
+}
+
+impl Error {
+    /// A copy, for readers and writers that go on failing after their first failure.
+    pub(crate) fn duplicate(&self) -> Self {
+        match *self {
+            Self::Io(ref error) => Self::Io(io::Error::new(error.kind(), error.to_string())),
+            Self::InvalidOption(problem) => Self::InvalidOption(problem),
+            Self::NotBwz { format } => Self::NotBwz { format },
+            Self::Damaged { block, offset, reason } => Self::Damaged { block, offset, reason },
+            Self::Newer { block, offset, feature } => Self::Newer { block, offset, feature },
+            Self::Unfinished { block, offset } => Self::Unfinished { block, offset },
+            Self::TrailingBytes { offset } => Self::TrailingBytes { offset },
+            Self::Memory { needed, limit } => Self::Memory { needed, limit },
+            Self::Verify { block } => Self::Verify { block },
+        }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Io)
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        let kind = match error {
+            Error::Io(error) => return error,
+            Error::InvalidOption(_) => ErrorKind::InvalidInput,
+            Error::NotBwz { .. } | Error::Damaged { .. } | Error::TrailingBytes { .. } => ErrorKind::InvalidData,
+            Error::Newer { .. } => ErrorKind::Unsupported,
+            Error::Unfinished { .. } => ErrorKind::UnexpectedEof,
+            Error::Memory { .. } => ErrorKind::OutOfMemory,
+            Error::Verify { .. } => ErrorKind::Other,
+        };
+        Self::new(kind, error)
+    }
+}
+
+/// Remembers a failure or a panic, so that a caller who carries on after it can't skip data unawares.
+#[derive(Default)]
+pub(crate) struct Fuse {
+    failure: Option<Error>,
+    armed: bool,
+}
+
+impl Fuse {
+    /// Begins a step, unless an earlier one failed or never came to [`watch`](Self::watch).
+    pub(crate) fn arm(&mut self) -> Result<(), Error> {
+        match &self.failure {
+            Some(error) => Err(error.duplicate()),
+            None if std::mem::replace(&mut self.armed, true) => {
+                Err(io::Error::other("an earlier call panicked").into())
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Ends a step, and passes its result on.
+    pub(crate) fn watch<T>(&mut self, result: Result<T, Error>) -> Result<T, Error> {
+        self.armed = false;
+        result.inspect_err(|error| self.failure = Some(error.duplicate()))
+    }
+}
+
+fn place(block: Option<u64>, offset: u64) -> String {
+    block.map_or_else(|| format!("at offset {offset}"), |block| format!("in block {block} at offset {offset}"))
+}
+
+fn amount(bytes: u64) -> String {
+    if bytes < 1 << 20 { format!("{bytes} bytes") } else { format!("{} MiB", bytes >> 20) }
+}

@@ -1,0 +1,104 @@
+//! Sources that can be read at any offset.
+
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
+use std::sync::Arc;
+
+use crate::Error;
+
+/// Bytes that can be read at any offset, with no cursor to share: a file, a slice, an object in remote storage.
+///
+/// ```
+/// use bwz::ReadAt;
+///
+/// /// An archive that follows a 512-byte label.
+/// struct Labelled(std::fs::File);
+///
+/// impl ReadAt for Labelled {
+///     fn read_at(&self, buffer: &mut [u8], offset: u64) -> std::io::Result<usize> {
+///         self.0.read_at(buffer, offset + 512)
+///     }
+///
+///     fn size(&self) -> std::io::Result<u64> {
+///         Ok(self.0.size()?.saturating_sub(512))
+///     }
+/// }
+/// ```
+pub trait ReadAt {
+    /// Reads some of the bytes from `offset` on, and says how many. That is 0 only at the end or for an empty buffer.
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize>;
+
+    /// How many bytes there are.
+    fn size(&self) -> io::Result<u64>;
+}
+
+impl ReadAt for File {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        #[cfg(unix)]
+        return std::os::unix::fs::FileExt::read_at(self, buffer, offset);
+        #[cfg(windows)]
+        return std::os::windows::fs::FileExt::seek_read(self, buffer, offset);
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        let metadata = self.metadata()?;
+        // A disk has its size only at its end, and a pipe, which must not pass for an empty file, refuses to seek.
+        if metadata.is_file() { Ok(metadata.len()) } else { io::Seek::seek(&mut &*self, io::SeekFrom::End(0)) }
+    }
+}
+
+impl ReadAt for [u8] {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        usize::try_from(offset).ok().and_then(|offset| self.get(offset..)).unwrap_or_default().read(buffer)
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.len() as u64)
+    }
+}
+
+macro_rules! read_at_through_deref {
+    ($([$($generics:tt)*] $pointer:ty),*) => {$(
+        impl<$($generics)*> ReadAt for $pointer {
+            fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+                (**self).read_at(buffer, offset)
+            }
+
+            fn size(&self) -> io::Result<u64> {
+                (**self).size()
+            }
+        }
+    )*};
+}
+
+read_at_through_deref!([] Vec<u8>, [T: ReadAt + ?Sized] &T, [T: ReadAt + ?Sized] Box<T>, [T: ReadAt + ?Sized] Arc<T>);
+
+/// Reads a source from `offset` to `end`.
+pub(super) struct Span<S> {
+    pub source: S,
+    pub offset: u64,
+    pub end: u64,
+}
+
+impl<S: ReadAt> Read for Span<S> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = self.end.saturating_sub(self.offset).min(buffer.len() as u64) as usize;
+        let len = if wanted == 0 { 0 } else { self.source.read_at(&mut buffer[..wanted], self.offset)? };
+        self.offset += len as u64;
+        Ok(len)
+    }
+}
+
+/// Fills `buffer` from `offset`. If the source has become too short, it is unfinished from `block` on.
+pub(super) fn read_exactly(
+    source: &(impl ReadAt + ?Sized),
+    buffer: &mut [u8],
+    offset: u64,
+    block: u64,
+) -> Result<(), Error> {
+    let mut span = Span { source, offset, end: u64::MAX };
+    span.read_exact(buffer).map_err(|error| match error.kind() {
+        ErrorKind::UnexpectedEof if error.get_ref().is_none() => Error::Unfinished { block, offset: span.offset },
+        _ => error.into(),
+    })
+}

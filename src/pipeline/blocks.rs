@@ -1,0 +1,179 @@
+//! Decoding blocks in parallel, with a thread that reads them.
+
+use std::io::{self, BufRead, Read, Write};
+use std::sync::Arc;
+
+use super::budget::Work;
+use super::crew::{Decoded, Foreman, Map, no_map};
+use super::decoder::{Unread, read_buffered};
+use super::relay::{Feed, Relay};
+use super::workers::Pending;
+use crate::error::Fuse;
+use crate::format::{self, BlockInfo, ReadAt, Scanner, Step, Totals};
+use crate::{Decoder, Error, Options};
+
+/// Decompresses a whole archive.
+///
+/// The result is as large as the archive says. To bound it, use [`Decoder`] with [`Read::take`].
+///
+/// ```
+/// let archive = bwz::compress(b"some text", &bwz::Options::new())?;
+/// assert_eq!(bwz::decompress(&archive)?, b"some text");
+/// assert!(bwz::decompress(&archive[..archive.len() - 1]).is_err());
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Error> {
+    let (mut decoder, mut data) = (Decoder::new(archive), Vec::new());
+    while let block @ [_, ..] = decoder.fill_buf()? {
+        data.try_reserve(block.len()).map_err(io::Error::from)?;
+        data.extend_from_slice(block);
+        let len = block.len();
+        decoder.consume(len);
+    }
+    Ok(data)
+}
+
+/// Decompresses all of `input` to `output`, and flushes it. Neither needs a buffer.
+///
+/// Only blocks that pass their checks are written. After an error, `output` has every block before the fault, and the
+/// call returns once any read in progress has. Of `options`, only the threads and the memory apply.
+///
+/// ```
+/// let options = bwz::Options::new();
+/// let archive = bwz::compress(b"some text", &options)?;
+/// // Decoding to a sink tests an archive.
+/// assert_eq!(bwz::decompress_stream(&archive[..], std::io::sink(), &options)?.original, 9);
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn decompress_stream(input: impl Read + Send, output: impl Write, options: &Options) -> Result<Totals, Error> {
+    let foreman = Foreman::new(Work::Decompress, options);
+    std::thread::scope(|scope| {
+        let relay = Relay::scoped(scope, foreman, |feed| scan(input, &no_map(), feed))?;
+        Blocks::new(relay).write_to(output, |_| {})
+    })
+}
+
+/// As [`decompress_stream`], but an error never waits for a read, and `progress` is called after each block.
+pub(crate) fn decompress_pipe(
+    input: impl Read + Send + 'static,
+    output: impl Write,
+    options: &Options,
+    progress: impl FnMut(Totals),
+) -> Result<Totals, Error> {
+    Blocks::from_pipe(input, options, |_, _| ())?.write_to(output, progress)
+}
+
+/// Checked blocks in order, each with what a function made of it in the worker. Dropping this stops the work.
+pub(crate) struct Blocks<T> {
+    relay: Relay<Decoded<T>>,
+    current: Unread,
+    fuse: Fuse,
+}
+
+impl<T: Send + 'static> Blocks<T> {
+    /// All the blocks of `input`.
+    pub(crate) fn from_pipe(
+        input: impl Read + Send + 'static,
+        options: &Options,
+        map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let map: Map<T> = Arc::new(map);
+        Relay::detached(Foreman::new(Work::Decompress, options), move |feed| scan(input, &map, feed)).map(Self::new)
+    }
+
+    /// Any of the blocks that the index of `source` lists.
+    pub(crate) fn from_index(
+        source: impl ReadAt + Send + 'static,
+        blocks: Vec<BlockInfo>,
+        options: &Options,
+        map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
+    ) -> Result<Self, Error> {
+        let map: Map<T> = Arc::new(map);
+        let read = move |feed: &Feed<Decoded<T>>| {
+            for block in &blocks {
+                feed.send(feed.crew.decode(*block, |frame| format::read_frame(&source, block, frame), &map)?)?;
+            }
+            Ok(blocks.iter().map(|block| block.compressed_len).sum())
+        };
+        Relay::detached(Foreman::new(Work::Decompress, options), read).map(Self::new)
+    }
+
+    fn new(relay: Relay<Decoded<T>>) -> Self {
+        Self { relay, current: Unread::default(), fuse: Fuse::default() }
+    }
+
+    /// The next block. An error comes after all the good blocks before it.
+    #[allow(clippy::type_complexity)]
+    pub(crate) fn next_block(&mut self) -> Result<Option<(BlockInfo, &[u8], T)>, Error> {
+        self.fuse.arm()?;
+        self.current.release(&self.relay.foreman);
+        let Some(Decoded { block, bytes, mapped }) = self.fuse.watch(self.relay.next())? else { return Ok(None) };
+        self.current.hold(bytes);
+        Ok(Some((block, self.current.bytes(), mapped)))
+    }
+
+    fn write_to(mut self, mut output: impl Write, mut progress: impl FnMut(Totals)) -> Result<Totals, Error> {
+        let mut totals = Totals::default();
+        while let Some((block, bytes, _)) = self.next_block()? {
+            output.write_all(bytes)?;
+            output.flush()?;
+            let compressed = block.compressed_offset + block.compressed_len;
+            totals = Totals { original: block.offset + block.len, compressed, blocks: block.number + 1 };
+            progress(totals);
+        }
+        Ok(Totals { compressed: self.relay.bytes_read.unwrap_or(totals.compressed), ..totals })
+    }
+}
+
+impl Read for Blocks<()> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, buffer)
+    }
+}
+
+impl BufRead for Blocks<()> {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.current.bytes().is_empty() {
+            self.next_block()?;
+        }
+        Ok(self.current.bytes())
+    }
+
+    fn consume(&mut self, len: usize) {
+        self.current.consume(len);
+    }
+}
+
+fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, feed: &Feed<Decoded<T>>) -> Result<u64, Error> {
+    let mut scanner = Scanner::new(input);
+    loop {
+        match scanner.step()? {
+            Step::Block(block) => {
+                feed.send(feed.crew.decode(block, |frame| scanner.read_frame(&block, frame), map)?)?
+            }
+            Step::Framing => {}
+            Step::End => return Ok(scanner.position()),
+        }
+    }
+}
+
+/// Decodes blocks in any order, for a caller that reads the frames and keeps the buffers itself.
+pub(crate) struct BlockDecoder(Foreman);
+
+impl BlockDecoder {
+    pub(crate) fn new(options: &Options, largest_block_len: usize) -> Result<Self, Error> {
+        let foreman = Foreman::new(Work::Decompress, options);
+        foreman.admit(largest_block_len)?;
+        Ok(Self(foreman))
+    }
+
+    /// How many blocks the caller may hold, decoded or in flight.
+    pub(crate) fn window(&self) -> usize {
+        self.0.window()
+    }
+
+    /// Starts to turn `frame`, from [`format::read_frame`], into the checked bytes of `block`.
+    pub(crate) fn start(&self, block: BlockInfo, mut frame: Vec<u8>) -> Result<Pending<Vec<u8>>, Error> {
+        self.0.submit(block.len as usize, move |coder| coder.unpack(&block, &mut frame).map(|()| frame))
+    }
+}

@@ -1,0 +1,128 @@
+//! How many blocks may be in flight.
+
+use super::system::Memory;
+use crate::block::{self, Settings};
+use crate::{Error, Options};
+
+/// The program itself, small buffers and the index.
+const BASE: u64 = 8 << 20;
+
+/// The threads that may share one coder's work, and their stacks.
+const THREADS_PER_CODER: usize = 8;
+const STACKS: u64 = 1 << 20;
+
+/// Small blocks pass so quickly that workers need a longer queue. It may hold this many bytes.
+const QUEUE_BYTES: usize = 8 << 20;
+const MAX_SPARES_PER_CODER: usize = 4;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Work {
+    Compress { settings: Settings, verify: bool },
+    Decompress,
+}
+
+/// A share-out of the budget.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Plan {
+    pub threads: usize,
+    /// Blocks being coded at once.
+    pub coders: usize,
+    /// Blocks in flight, whether being read, coded or written.
+    pub buffers: usize,
+    /// Further buffers, which keep workers busy behind a slow block. They use the room that short payloads leave.
+    pub spares: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    work: Work,
+    threads: usize,
+    /// What to stay under by coding fewer blocks at once.
+    target: u64,
+    /// What to refuse a block for.
+    limit: u64,
+}
+
+impl Budget {
+    pub(super) fn new(work: Work, options: &Options) -> Self {
+        let system = Memory::probe();
+        let target = options.memory.unwrap_or(system.available / 4 * 3).min(system.limit / 4 * 3);
+        let limit = options.memory.unwrap_or(u64::MAX).min(system.limit);
+        Self { work, threads: options.thread_count(), target, limit }
+    }
+
+    /// The most buffers that any plan has.
+    pub(super) fn max_buffers(&self) -> usize {
+        self.threads * (1 + MAX_SPARES_PER_CODER) + 1
+    }
+
+    /// The best plan for blocks of up to `len` bytes.
+    pub(super) fn plan(&self, len: usize) -> Result<Plan, Error> {
+        let needed = self.need(len, 1, 1);
+        if needed > self.limit {
+            return Err(Error::Memory { needed, limit: self.limit });
+        }
+        let fits = |coders, buffers| self.need(len, coders, buffers) <= self.target;
+        let coders = (1..=self.threads).rev().find(|&coders| fits(coders, coders + 1));
+        let (coders, buffers) = coders.map_or((1, 1), |coders| (coders, coders + 1));
+        let queue = (QUEUE_BYTES / len.max(1)).min(MAX_SPARES_PER_CODER * coders);
+        let wanted =
+            if matches!(self.work, Work::Compress { verify: true, .. }) { queue } else { queue.max(coders / 2) };
+        let spares = (1..=wanted).rev().find(|spares| fits(coders, buffers + spares)).unwrap_or(0);
+        Ok(Plan { threads: self.threads.min(coders * THREADS_PER_CODER), coders, buffers, spares })
+    }
+
+    /// The formula of `docs/library.md`.
+    fn need(&self, len: usize, coders: usize, buffers: usize) -> u64 {
+        let buffer = block::max_payload(len) as u64;
+        let decoding = block::decode_memory(len) as u64;
+        let (workspace, carried) = match self.work {
+            Work::Decompress => (decoding, 0),
+            Work::Compress { settings, verify } => {
+                let encoding = block::encode_memory(len, settings) as u64;
+                (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
+            }
+        };
+        BASE + carried + coders as u64 * (workspace + buffer + STACKS) + buffers as u64 * buffer
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const LEN: usize = 16 << 20;
+
+    fn capped(threads: usize, limit: u64) -> Budget {
+        Budget { work: Work::Decompress, threads, target: limit, limit }
+    }
+
+    #[test]
+    fn with_room_every_thread_has_a_block() {
+        assert_eq!(capped(2, u64::MAX).plan(LEN).unwrap(), Plan { threads: 2, coders: 2, buffers: 3, spares: 1 });
+    }
+
+    #[test]
+    fn every_plan_is_within_the_cap_and_a_refusal_names_one_that_works() {
+        for (mib, len) in (0..2000).step_by(7).flat_map(|mib| [(mib, 1), (mib, 1 << 16), (mib, LEN)]) {
+            let budget = capped(16, mib << 20);
+            match budget.plan(len) {
+                Ok(plan) => {
+                    assert!(budget.need(len, plan.coders, plan.buffers + plan.spares) <= mib << 20);
+                    assert!(plan.buffers + plan.spares <= budget.max_buffers());
+                }
+                Err(Error::Memory { needed, .. }) => {
+                    assert!(needed > mib << 20);
+                    assert_eq!(capped(16, needed).plan(len).unwrap().buffers, 1);
+                }
+                Err(error) => panic!("{error}"),
+            }
+        }
+    }
+
+    #[test]
+    fn a_busy_machine_slows_the_work_but_does_not_refuse_it() {
+        let plan = Budget { target: 0, ..capped(4, u64::MAX) }.plan(LEN).unwrap();
+        assert_eq!(plan, Plan { threads: 4, coders: 1, buffers: 1, spares: 0 });
+    }
+}

@@ -1,0 +1,121 @@
+//! Compressing what is written.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::io::{self, Write};
+
+use super::crew::Foreman;
+use super::cutter::{Cutter, emit};
+use super::workers::Pending;
+use crate::error::Fuse;
+use crate::format::{Packed, Totals, Writer};
+use crate::{Error, Options};
+
+/// Compresses what is written to it, in parallel. It needs no buffer on either side.
+///
+/// Call [`finish`](Self::finish) at the end. An encoder that is only dropped writes nothing more, and readers report
+/// what it left as [`Error::Unfinished`]. After any error, every later call fails too.
+///
+/// [`flush`](Write::flush) ends the current block and writes it, so that a reader can decode all that was written so
+/// far. Short blocks compress worse. Without flushes, the archive is the same as [`compress`](crate::compress) makes.
+///
+/// ```
+/// use std::io::Write;
+///
+/// let mut encoder = bwz::Encoder::new(Vec::new(), &bwz::Options::new())?;
+/// writeln!(encoder, "first line")?;
+/// let archive = encoder.finish()?;
+/// assert_eq!(bwz::decompress(&archive)?, b"first line\n");
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub struct Encoder<W> {
+    writer: Writer<W>,
+    cutter: Cutter,
+    in_flight: VecDeque<Pending<Packed>>,
+    foreman: Foreman,
+    fuse: Fuse,
+}
+
+impl<W: Write> Encoder<W> {
+    /// Starts an archive that goes to `output`.
+    pub fn new(output: W, options: &Options) -> Result<Self, Error> {
+        let (cutter, foreman) = Cutter::new(options)?;
+        Ok(Self { writer: Writer::new(output), cutter, in_flight: VecDeque::new(), foreman, fuse: Fuse::default() })
+    }
+
+    /// The output, which has the blocks that are finished so far.
+    pub fn get_ref(&self) -> &W {
+        &self.writer.output
+    }
+
+    /// Writes the remaining blocks, the index and the footer, then flushes the output and returns it.
+    pub fn finish(self) -> Result<W, Error> {
+        self.finish_with(&[])
+    }
+
+    /// Finishes with skippable sections before the index, each a lower-case tag and its contents.
+    pub(crate) fn finish_with(mut self, sections: &[(u8, &[u8])]) -> Result<W, Error> {
+        self.fuse.arm()?;
+        self.write_out()?;
+        for (tag, contents) in sections {
+            self.writer.section(*tag, contents)?;
+        }
+        self.writer.finish()?;
+        Ok(self.writer.output)
+    }
+
+    /// What has reached the output.
+    pub(crate) fn totals(&self) -> Totals {
+        self.writer.totals
+    }
+
+    fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
+        self.make_way()?;
+        let room = self.cutter.room(&self.foreman)?;
+        let len = room.len().min(bytes.len());
+        room[..len].copy_from_slice(&bytes[..len]);
+        self.in_flight.extend(self.cutter.advance(len, &self.foreman)?);
+        Ok(len)
+    }
+
+    fn write_out(&mut self) -> Result<(), Error> {
+        self.make_way()?;
+        self.in_flight.extend(self.cutter.cut(self.cutter.gathered().len(), &self.foreman)?);
+        self.write_while(|_| true)
+    }
+
+    /// Writes the blocks that are ready, and more if the cutter would otherwise have no buffer.
+    fn make_way(&mut self) -> Result<(), Error> {
+        self.write_while(|this| this.in_flight[0].is_ready() || this.cutter.needs_buffer() && !this.foreman.can_lend())
+    }
+
+    fn write_while(&mut self, wanted: impl Fn(&Self) -> bool) -> Result<(), Error> {
+        while !self.in_flight.is_empty()
+            && wanted(self)
+            && let Some(pending) = self.in_flight.pop_front()
+        {
+            emit(pending.wait()?, &mut self.writer, &self.foreman)?;
+        }
+        Ok(())
+    }
+}
+
+impl<W: Write> Write for Encoder<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.fuse.arm()?;
+        let result = self.accept(bytes);
+        Ok(self.fuse.watch(result)?)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.fuse.arm()?;
+        let result = self.write_out().and_then(|()| Ok(self.writer.output.flush()?));
+        Ok(self.fuse.watch(result)?)
+    }
+}
+
+impl<W> fmt::Debug for Encoder<W> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Encoder").field("written", &self.writer.totals).finish_non_exhaustive()
+    }
+}

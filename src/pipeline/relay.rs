@@ -1,0 +1,87 @@
+//! The queue that carries pending blocks, in order, from a reader thread to the caller.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::thread::{self, Scope};
+
+use crossbeam_channel::{Receiver, Sender};
+
+use super::crew::{Crew, Foreman};
+use super::workers::{Pending, stopped};
+use crate::Error;
+
+enum Message<T> {
+    Block(Pending<T>),
+    /// The reader is done: how many bytes it read, or why it stopped.
+    End(thread::Result<Result<u64, Error>>),
+}
+
+/// The reader's end.
+pub(super) struct Feed<'a, T> {
+    pub crew: &'a Crew,
+    sender: &'a Sender<Message<T>>,
+}
+
+impl<T> Feed<'_, T> {
+    pub(super) fn send(&self, block: Pending<T>) -> Result<(), Error> {
+        self.sender.send(Message::Block(block)).map_err(|_| stopped())
+    }
+}
+
+/// The caller's end. Dropping it stops the workers, and the reader when its current read returns.
+pub(super) struct Relay<T> {
+    receiver: Receiver<Message<T>>,
+    pub foreman: Foreman,
+    /// How many bytes the reader read, once it has finished.
+    pub bytes_read: Option<u64>,
+}
+
+impl<T: Send + 'static> Relay<T> {
+    /// Runs `read` on a thread that nothing waits for, so a stalled pipe can't delay an error.
+    pub(super) fn detached(
+        foreman: Foreman,
+        read: impl FnOnce(&Feed<T>) -> Result<u64, Error> + Send + 'static,
+    ) -> Result<Self, Error> {
+        let (relay, reader) = Self::pair(foreman, read);
+        reader_thread().spawn(reader)?;
+        Ok(relay)
+    }
+
+    /// Runs `read`, which may borrow, on a thread of `scope`.
+    pub(super) fn scoped<'scope>(
+        scope: &'scope Scope<'scope, '_>,
+        foreman: Foreman,
+        read: impl FnOnce(&Feed<T>) -> Result<u64, Error> + Send + 'scope,
+    ) -> Result<Self, Error> {
+        let (relay, reader) = Self::pair(foreman, read);
+        reader_thread().spawn_scoped(scope, reader)?;
+        Ok(relay)
+    }
+
+    fn pair(foreman: Foreman, read: impl FnOnce(&Feed<T>) -> Result<u64, Error>) -> (Self, impl FnOnce()) {
+        let (sender, receiver) = crossbeam_channel::bounded(foreman.budget.max_buffers());
+        let crew = foreman.crew();
+        let reader = move || {
+            let outcome = panic::catch_unwind(AssertUnwindSafe(|| read(&Feed { crew: &crew, sender: &sender })));
+            let _ = sender.send(Message::End(outcome));
+        };
+        (Self { receiver, foreman, bytes_read: None }, reader)
+    }
+
+    /// Waits for the next block. The reader's error or panic comes after the blocks that it sent.
+    pub(super) fn next(&mut self) -> Result<Option<T>, Error> {
+        if self.bytes_read.is_some() {
+            return Ok(None);
+        }
+        match self.receiver.recv().map_err(|_| stopped())? {
+            Message::Block(pending) => pending.wait().map(Some),
+            Message::End(outcome) => {
+                self.bytes_read = Some(outcome.unwrap_or_else(|panic| panic::resume_unwind(panic))?);
+                Ok(None)
+            }
+        }
+    }
+}
+
+fn reader_thread() -> thread::Builder {
+    thread::Builder::new().name("bwz-reader".into())
+}
