@@ -1,18 +1,122 @@
 //! The one definition of the command line, from which the help, the man page and the completions are made.
 
 use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use super::tuning::Tuning;
 use super::{bench, cat, grep, ls, pack, recover, stage, unpack};
+
+const EXAMPLES: &str = "\
+Examples:
+  bwz app.log                      make app.log.bwz and keep app.log
+  bwz -d app.log.bwz               get app.log back
+  bwz -9 --rm reads.fq             smallest; verify, sync, then remove reads.fq
+  bwz -dc app.log.bwz | less       decompress into a pipe
+  bwz -l -v app.log.bwz            show each block and how it was coded
+  bwz cat app.log.bwz --tail 20    the last 20 lines, without decoding the rest
+  bwz grep -i error app.log.bwz    search in parallel
+  bwz pack -o out.tar.bwz target   pack a folder; `tar -I bwz` works too
+  tail -f app.log | bwz --flush-every 5 > app.log.bwz
+
+A word is a command only as the first argument: `bwz ./cat` compresses a file.
+Sizes take K, M and G, as powers of 1024.
+Exit status: 0 done, 1 failed, 2 wrong usage.";
+
+const MODES: [&str; 4] = ["compress", "decompress", "test", "list"];
 
 /// A parallel block-sorting compressor with a seekable container
 #[derive(Parser)]
 #[command(name = "bwz", version, args_conflicts_with_subcommands = true, disable_help_subcommand = true)]
-#[command(args_override_self = true, max_term_width = 100)]
+#[command(args_override_self = true, max_term_width = 100, after_help = EXAMPLES)]
 pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
+
+    /// Files to work on; none, or -, is standard input to standard output
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+
+    /// Compress FILE to FILE.bwz (the default)
+    #[arg(short = 'z', long, overrides_with_all = MODES)]
+    compress: bool,
+    /// Decompress FILE.bwz to FILE
+    #[arg(short, long, alias = "uncompress", overrides_with_all = ["compress"])]
+    decompress: bool,
+    /// Decode and check everything, and write nothing
+    #[arg(short, long, overrides_with_all = ["compress", "list"])]
+    test: bool,
+    /// Show sizes from the index; with -v, each block too
+    #[arg(short, long, overrides_with_all = ["compress", "test"])]
+    list: bool,
+    /// With -l, print JSON
+    #[arg(long, requires = "list")]
+    pub json: bool,
+
+    /// Write to standard output
+    #[arg(short = 'c', long, alias = "to-stdout", overrides_with = "output")]
+    pub stdout: bool,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", overrides_with = "stdout")]
+    pub output: Option<PathBuf>,
+    /// Overwrite files, follow symbolic links, and allow compressed data on a terminal
+    #[arg(short, long)]
+    pub force: bool,
+    /// Keep the source (the default)
+    #[arg(short, long, overrides_with = "remove")]
+    keep: bool,
+    /// Remove the source once the output is verified and on disk
+    #[arg(long = "rm", overrides_with = "keep")]
+    pub remove: bool,
+    /// Work on the files inside folders
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// End a block when its first byte has waited this long, for live logs
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub flush_every: Option<Duration>,
+
+    /// Print errors only
+    #[arg(short, long, overrides_with = "verbose")]
+    pub quiet: bool,
+    /// Print the sizes of each file
+    #[arg(short, long, overrides_with = "quiet")]
+    pub verbose: bool,
+    /// Print the man page, or the completions for a shell
+    #[arg(long, value_name = "WHAT", exclusive = true, action = ArgAction::Set)]
+    pub generate: Option<super::generate::Product>,
+
+    #[command(flatten)]
+    pub tuning: Tuning,
+}
+
+/// What the main command does to each file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Mode {
+    Compress,
+    Decompress,
+    Test,
+    List,
+}
+
+impl Cli {
+    /// Beside -d, -t and -l win in either order, as in gzip: `bwz -t -d` must not write a file.
+    pub(super) fn mode(&self) -> Mode {
+        match self {
+            Self { list: true, .. } => Mode::List,
+            Self { test: true, .. } => Mode::Test,
+            Self { decompress: true, .. } => Mode::Decompress,
+            _ => Mode::Compress,
+        }
+    }
+
+    /// Prints a warning or a note about a file, unless told to be quiet.
+    pub(super) fn warn(&self, path: &std::path::Path, text: impl std::fmt::Display) {
+        if !self.quiet {
+            super::message::Failure::at(path, text).report();
+        }
+    }
 }
 
 #[derive(Subcommand)]
@@ -38,5 +142,35 @@ pub(super) enum Command {
 /// Parses the process's arguments. Wrong usage ends it with status 2, and `--help` or `--version` with 0.
 pub(super) fn parse() -> Cli {
     let words: Vec<OsString> = std::env::args_os().collect();
-    Cli::from_arg_matches(&Cli::command().get_matches_from(words)).unwrap_or_else(|error| error.exit())
+    let command = Cli::command();
+    let names_command = words.get(1).is_some_and(|word| command.find_subcommand(word).is_some());
+    if (!names_command || words[1] == "pack")
+        && let Some(word) = words.iter().take_while(|word| *word != "--").find(|word| is_level_past_nine(word))
+    {
+        // Read as a cluster of flags, zstd's -19 would quietly be -9 and its -11 would be -1.
+        let problem = format!("there is no level {}; levels go from -1 to -9", word.display());
+        command.clone().error(clap::error::ErrorKind::InvalidValue, problem).exit();
+    }
+    Cli::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit())
+}
+
+fn is_level_past_nine(word: &OsString) -> bool {
+    matches!(word.as_encoded_bytes(), [b'-', b'1'..=b'9', b'0'..=b'9', ..])
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const YEAR: Duration = Duration::from_secs(365 * 24 * 3600);
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let duration = duration.filter(|duration| !duration.is_zero()).map(|duration| duration.min(YEAR));
+    duration.ok_or("expected a number of seconds above 0, such as 5 or 0.5")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_definition_is_consistent() {
+        Cli::command().debug_assert();
+    }
 }

@@ -1,7 +1,7 @@
 //! A named file or standard input, open for reading.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Read, Seek};
+use std::io::{self, IsTerminal, Read, Seek};
 use std::path::{Path, PathBuf};
 
 use super::message::{About, Failure};
@@ -27,6 +27,19 @@ impl Input {
             stdio::widen_pipe(&file);
         }
         Ok(Self { path: path.to_owned(), file, metadata })
+    }
+
+    /// Another handle on the same source, for a thread to own.
+    pub(super) fn duplicate(&self) -> io::Result<Self> {
+        Ok(Self { path: self.path.clone(), file: self.file.try_clone()?, metadata: self.metadata.clone() })
+    }
+
+    /// Nobody types compressed data, so waiting for it would look like a hang.
+    pub(super) fn refuse_terminal(&self, force: bool) -> Result<(), Failure> {
+        if self.file.is_terminal() && !force {
+            return Err(Failure::new("won't read compressed data from a terminal; name a file, or pipe one in"));
+        }
+        Ok(())
     }
 
     /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.

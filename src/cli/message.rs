@@ -6,6 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::ExitCode;
 
+use super::progress;
+use crate::Error;
+
 /// Why a job was not done, in words for the user: the file, the cause and, where there is one, the way out.
 #[derive(Debug)]
 pub(super) struct Failure(String);
@@ -19,6 +22,15 @@ impl Failure {
     /// A failure that concerns `path`, where `-` is standard input.
     pub(super) fn at(path: impl AsRef<Path>, cause: impl Display) -> Self {
         Self::new(format_args!("{}: {cause}", name(path.as_ref())))
+    }
+
+    /// What [`About::about`] makes of `error`.
+    pub(super) fn blaming(path: impl AsRef<Path>, error: &(dyn std::error::Error + 'static)) -> Self {
+        match (cause::<Failure>(error), cause(error).and_then(way_out)) {
+            (Some(failure), _) => Self(failure.0.clone()),
+            (None, Some(way_out)) => Self::at(path, format_args!("{error}; {way_out}")),
+            (None, None) => Self::at(path, error),
+        }
     }
 
     /// Prints the failure, for a command that carries on after it.
@@ -50,24 +62,50 @@ pub(super) trait About<T> {
 
 impl<T, E: std::error::Error + 'static> About<T> for Result<T, E> {
     fn about(self, path: impl AsRef<Path>) -> Result<T, Failure> {
-        self.map_err(|error| match named_cause(&error) {
-            Some(failure) => Failure(failure.0.clone()),
-            None => Failure::at(path, error),
-        })
+        self.map_err(|error| Failure::blaming(path, &error))
     }
 }
 
-fn named_cause<'a>(error: &'a (dyn std::error::Error + 'static)) -> Option<&'a Failure> {
+/// The first error of type `C` in a chain.
+fn cause<'a, C: std::error::Error + 'static>(error: &'a (dyn std::error::Error + 'static)) -> Option<&'a C> {
     // `io::Error::source` skips the error that it wraps.
     match error.downcast_ref::<io::Error>() {
-        Some(error) => named_cause(error.get_ref()?),
-        None => error.downcast_ref().or_else(|| named_cause(error.source()?)),
+        Some(error) => cause(error.get_ref()?),
+        None => error.downcast_ref().or_else(|| cause(error.source()?)),
     }
+}
+
+fn way_out(error: &Error) -> Option<String> {
+    Some(match error {
+        Error::NotBwz { format: Some(format @ ("gzip" | "bzip2" | "xz" | "zstd")) } => format!("use `{format} -d`"),
+        Error::NotBwz { format: None } => "if it once was, try `bwz recover`".into(),
+        Error::Damaged { .. } | Error::Unfinished { .. } => "`bwz recover FILE -o OUT` saves what survives".into(),
+        Error::TrailingBytes { .. } => "all the data before them is good, and `bwz recover` looks for more".into(),
+        Error::Memory { .. } => "raise --memory, or compress in smaller blocks with -b".into(),
+        _ => return None,
+    })
 }
 
 /// Reports a failure, if there was one, and gives the exit status: 0 or 1.
 pub(super) fn finish(result: Result<(), Failure>) -> ExitCode {
     result.inspect_err(Failure::report).map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
+}
+
+/// The exit status of a command that carries on past failures.
+#[derive(Default)]
+pub(super) struct Tally {
+    failed: bool,
+}
+
+impl Tally {
+    /// Reports and remembers a failure, if there was one.
+    pub(super) fn note(&mut self, result: Result<(), Failure>) {
+        self.failed |= result.inspect_err(Failure::report).is_err();
+    }
+
+    pub(super) fn status(&self) -> ExitCode {
+        ExitCode::from(u8::from(self.failed))
+    }
 }
 
 /// Reports wrong usage that clap cannot see, and gives its exit status: 2.
@@ -79,7 +117,7 @@ pub(super) fn usage(problem: impl Display) -> ExitCode {
 /// Prints `bwz: TEXT` on standard error.
 pub(super) fn say(text: impl Display) {
     // One write keeps the lines of parallel jobs whole. If it fails there is nowhere left to say so.
-    let _ = io::stderr().write_all(format!("bwz: {text}\n").as_bytes());
+    progress::make_way(|| _ = io::stderr().write_all(format!("bwz: {text}\n").as_bytes()));
 }
 
 /// A path as messages show it: `-` is standard input, and bytes that could upset a terminal are escaped.

@@ -11,6 +11,7 @@ use super::input::{Input, is_standard};
 use super::message::{About, Failure};
 use super::signals;
 use super::stdio::{self, Stdout};
+use crate::pack::close;
 
 /// An unbuffered destination whose write errors name it. Dropped without [`Output::commit`], it leaves no file.
 pub(super) struct Output {
@@ -161,7 +162,7 @@ fn open_in_place(path: &Path) -> io::Result<Option<File>> {
 }
 
 /// Whether `path` leads through `/dev/fd`, as `/dev/stdout` does.
-fn names_a_descriptor(path: &Path) -> bool {
+pub(super) fn names_a_descriptor(path: &Path) -> bool {
     const MAX_LINKS: usize = 40;
     let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
     std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(fs::read_link(link).ok()?)))
@@ -178,12 +179,6 @@ fn create_temporary(folder: &Path, mode: u32) -> io::Result<(File, TempPath)> {
     let (file, path) = tempfile::Builder::new().prefix(".bwz-").suffix(".tmp").make_in(folder, create)?.into_parts();
     unfinished.insert(path.to_path_buf());
     Ok((file, path))
-}
-
-fn close(file: File) -> io::Result<()> {
-    use std::os::fd::IntoRawFd;
-    // SAFETY: the descriptor was ours alone, and `into_raw_fd` has given it up.
-    if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
 fn folder_of(path: &Path) -> &Path {

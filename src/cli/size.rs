@@ -28,6 +28,11 @@ pub(super) fn human(bytes: u64) -> String {
     }
 }
 
+/// How many times smaller the data became.
+pub(super) fn ratio(original: u64, compressed: u64) -> f64 {
+    original as f64 / compressed.max(1) as f64
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::fd::{AsFd, AsRawFd};
+use std::time::Duration;
 
 use super::message::{About, Failure};
 use super::signals;
@@ -76,12 +77,17 @@ pub(super) fn patiently(
     loop {
         match transfer() {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => {
-                let mut wanted = libc::pollfd { fd: file.as_raw_fd(), events: event, revents: 0 };
-                // SAFETY: `wanted` is the one entry that the count promises.
-                unsafe { libc::poll(&mut wanted, 1, -1) };
-            }
+            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = is_ready(file, event, None),
             result => return result,
         }
     }
+}
+
+/// Waits for `event` on `file`, for at most `patience`. The end of the file and an error count as the event.
+pub(super) fn is_ready(file: &File, event: libc::c_short, patience: Option<Duration>) -> bool {
+    let milliseconds =
+        patience.map_or(-1, |wait| wait.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX));
+    let mut wanted = libc::pollfd { fd: file.as_raw_fd(), events: event, revents: 0 };
+    // SAFETY: `wanted` is the one entry that the count promises.
+    unsafe { libc::poll(&mut wanted, 1, milliseconds) > 0 }
 }

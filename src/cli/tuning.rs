@@ -1,0 +1,79 @@
+//! The flags that become the library's [`Options`].
+
+use super::size;
+use crate::Options;
+
+const LEVELS: [&str; 9] = ["l1", "l2", "l3", "l4", "l5", "l6", "l7", "l8", "l9"];
+
+/// How to compress.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Tuning {
+    /// Fastest, with the quickest seeks; the levels are -1 to -9, and the default is -5
+    #[arg(short = '1', long = "fast", overrides_with_all = LEVELS)]
+    l1: bool,
+    #[arg(short = '2', hide = true, overrides_with_all = LEVELS)]
+    l2: bool,
+    #[arg(short = '3', hide = true, overrides_with_all = LEVELS)]
+    l3: bool,
+    #[arg(short = '4', hide = true, overrides_with_all = LEVELS)]
+    l4: bool,
+    #[arg(short = '5', hide = true, overrides_with_all = LEVELS)]
+    l5: bool,
+    #[arg(short = '6', hide = true, overrides_with_all = LEVELS)]
+    l6: bool,
+    #[arg(short = '7', hide = true, overrides_with_all = LEVELS)]
+    l7: bool,
+    #[arg(short = '8', hide = true, overrides_with_all = LEVELS)]
+    l8: bool,
+    /// Smallest
+    #[arg(short = '9', long = "best", overrides_with_all = LEVELS)]
+    l9: bool,
+
+    /// Block size, up to 1G [default: by level, 16M at -5]
+    #[arg(short, long, value_name = "SIZE", value_parser = block_size)]
+    block_size: Option<usize>,
+    /// Don't split logs, tables, sequences and executables by their structure
+    #[arg(long)]
+    no_split: bool,
+    /// Decode each block as it is written, and compare it with its input
+    #[arg(long)]
+    pub verify: bool,
+
+    #[command(flatten)]
+    resources: Resources,
+}
+
+impl Tuning {
+    pub(super) fn options(&self) -> Options {
+        let mut options = self.resources.options().split(!self.no_split).verify(self.verify);
+        let levels = [self.l1, self.l2, self.l3, self.l4, self.l5, self.l6, self.l7, self.l8, self.l9];
+        if let Some((level, _)) = (1..).zip(levels).find(|&(_, chosen)| chosen) {
+            options = options.level(level);
+        }
+        self.block_size.into_iter().fold(options, Options::block_size)
+    }
+}
+
+/// How much of the machine to use.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Resources {
+    /// Threads; 0 is as many as the CPUs and the memory allow
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
+    threads: usize,
+    /// Use no more memory than this, by working on fewer blocks at once
+    #[arg(long, value_name = "SIZE", value_parser = size::parse)]
+    memory: Option<u64>,
+}
+
+impl Resources {
+    pub(super) fn options(&self) -> Options {
+        self.memory.into_iter().fold(Options::new().threads(self.threads), Options::memory)
+    }
+}
+
+fn block_size(text: &str) -> Result<usize, String> {
+    let size = usize::try_from(size::parse(text)?).ok();
+    size.filter(|size| (1..=Options::MAX_BLOCK_SIZE).contains(size)).ok_or_else(|| "blocks go from 1 byte to 1G".into())
+}
