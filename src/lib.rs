@@ -21,4 +21,4 @@ pub use error::Error;
 pub use format::{BlockInfo, ReadAt, Totals};
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
-pub use seek::public::*;
+pub use seek::Reader;

@@ -30,7 +30,7 @@ pub(crate) use workers::Pending;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// No code that can panic runs under this module's locks, so poison means nothing.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+/// Locks a value that no panic can leave unfit for use, so that poison means nothing.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

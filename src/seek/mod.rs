@@ -1,3 +1,29 @@
 //! Random access and search.
 
-pub(crate) mod public {}
+mod cache;
+#[cfg(feature = "cli")]
+pub(crate) mod excerpt;
+#[cfg_attr(not(feature = "cli"), allow(dead_code))]
+pub(crate) mod lines;
+mod reader;
+#[cfg(feature = "cli")]
+pub(crate) mod search;
+
+pub use reader::Reader;
+
+use crate::BlockInfo;
+
+/// Where a block ends in the original.
+fn end(block: &BlockInfo) -> u64 {
+    block.offset + block.len
+}
+
+/// How many lines start in a block or before it.
+fn lines_begun(block: &BlockInfo) -> u64 {
+    block.newlines_before + block.newlines + u64::from(!block.ends_with_newline)
+}
+
+/// How many lines `blocks` hold, counting a last one that has no line feed.
+fn line_count(blocks: &[BlockInfo]) -> u64 {
+    blocks.last().map_or(0, lines_begun)
+}
