@@ -10,6 +10,8 @@ mod options;
 #[cfg(feature = "cli")]
 mod pack;
 mod pipeline;
+#[doc(hidden)]
+pub mod profile;
 mod seek;
 mod split;
 mod stage;

@@ -1,0 +1,156 @@
+//! The list of measurements, and making them on one file.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::time::Instant;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Args;
+use super::peers::Peer;
+use super::process::{Invocation, Track};
+use super::row::{Mode, Report, Row, Subject, Trial, distinct};
+use crate::cli::input::Input;
+use crate::cli::message::{self, About, Failure, Tally};
+use crate::{Options, block, profile};
+
+enum Method {
+    Memory(Options),
+    Process([Invocation; 2]),
+    Stages(u8, usize),
+}
+
+pub(super) struct Plan {
+    steps: Vec<(Subject, Method)>,
+    runs: u16,
+    /// The programs that were asked for and are not on `PATH`.
+    pub missing: Vec<&'static str>,
+}
+
+impl Plan {
+    pub(super) fn new(args: &Args) -> Result<Self, Failure> {
+        let (peers, missing): (Vec<&Peer>, Vec<&Peer>) =
+            args.peers.iter().flat_map(|choice| &choice.0).partition(|peer| peer.is_installed());
+        let mut plan =
+            Self { steps: Vec::new(), runs: args.runs, missing: distinct(missing.iter().map(|p| p.program())) };
+        let racing = !args.peers.is_empty();
+        let threads = given_or(args.threads.clone(), if racing { &[0] } else { &[1, 0] });
+        let threads: Vec<usize> =
+            threads.iter().map(|&count| Options::new().threads(count.into()).thread_count()).collect();
+        let sizes: Vec<usize> = args.block_sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
+
+        for level in given_or(args.levels(), &[block::DEFAULT_LEVEL]) {
+            for size in given_or(sizes.clone(), &[block::default_size(level)]) {
+                let bwz = |mode, threads| Subject {
+                    tool: "bwz".into(),
+                    mode,
+                    level: Some(level),
+                    block_size: Some(size),
+                    threads,
+                };
+                for &count in &threads {
+                    let options = Options::new().level(level).block_size(size).threads(count);
+                    options.check().map_err(Failure::new)?;
+                    plan.add(bwz(Mode::Memory, count), Method::Memory(options));
+                }
+                for &count in threads.iter().filter(|_| racing) {
+                    plan.add(bwz(Mode::Process, count), Method::Process(own_invocations(level, size, count)?));
+                }
+                if args.stages {
+                    plan.add(bwz(Mode::Stage(""), 1), Method::Stages(level, size));
+                }
+            }
+        }
+        for peer in peers {
+            for threads in threads.iter().map(|&count| peer.threads(count)) {
+                let subject =
+                    Subject { tool: peer.name.clone(), mode: Mode::Process, level: None, block_size: None, threads };
+                plan.add(subject, Method::Process(peer.invocations(threads)));
+            }
+        }
+        Ok(plan)
+    }
+
+    fn add(&mut self, subject: Subject, method: Method) {
+        if self.steps.iter().all(|step| step.0 != subject) {
+            self.steps.push((subject, method));
+        }
+    }
+
+    /// Measures one file. A step that fails goes to `tally` and gets no row.
+    pub(super) fn measure(&self, path: &Path, tally: &mut Tally) -> Result<Report, Failure> {
+        let mut input = Input::open(path)?;
+        let mut data = Vec::new();
+        data.try_reserve_exact(input.metadata.len() as usize).about(path)?;
+        input.read_to_end(&mut data).about(path)?;
+
+        let style = ProgressStyle::with_template("{pos}/{len} {wide_msg}").expect("the template is valid");
+        let status = ProgressBar::new(self.steps.len() as u64).with_style(style);
+        let mut report = Report { path: path.to_owned(), bytes: data.len() as u64, rows: Vec::new() };
+        let mut track = None;
+        for (subject, method) in &self.steps {
+            status.set_message(format!("{}: {}", message::name(path), subject.label()));
+            let row = |trials: Vec<Trial>| Row::new(subject.clone(), report.bytes, &trials);
+            let rows = match method {
+                Method::Memory(options) => self.repeat(|| in_memory(&data, options)).map(|trials| vec![row(trials)]),
+                Method::Process(pair) => {
+                    let track = match &track {
+                        Some(track) => track,
+                        None => track.insert(Track::new(&data)?),
+                    };
+                    self.repeat(|| track.trial(pair)).map(|all| vec![Row { command: Some(pair[0].text()), ..row(all) }])
+                }
+                &Method::Stages(level, size) => {
+                    self.repeat(|| profile::stages(&data, level, Some(size))).map(|runs| stage_rows(subject, &runs))
+                }
+            };
+            match rows {
+                Ok(rows) => report.rows.extend(rows),
+                Err(error) => {
+                    status.suspend(|| tally.note(Err(Failure::at(path, format_args!("{}: {error}", subject.label())))))
+                }
+            }
+            status.inc(1);
+        }
+        status.finish_and_clear();
+        Ok(report)
+    }
+
+    fn repeat<T>(&self, run: impl Fn() -> io::Result<T>) -> io::Result<Vec<T>> {
+        (0..self.runs).map(|_| run()).collect()
+    }
+}
+
+fn given_or<T: Clone>(given: Vec<T>, default: &[T]) -> Vec<T> {
+    if given.is_empty() { default.to_vec() } else { given }
+}
+
+fn own_invocations(level: u8, block_size: usize, threads: usize) -> Result<[Invocation; 2], Failure> {
+    let program = std::env::current_exe().about("bwz")?;
+    Ok([format!("-{level} -b {block_size}"), "-d".into()].map(|way| Invocation {
+        program: program.clone(),
+        arguments: format!("{way} -T {threads} -c {{IN}}"),
+        threads,
+    }))
+}
+
+fn in_memory(data: &[u8], options: &Options) -> io::Result<Trial> {
+    let start = Instant::now();
+    let compressed = crate::compress(data, options)?;
+    let turn = Instant::now();
+    let mut restored = Vec::with_capacity(data.len());
+    crate::decompress_stream(&compressed[..], &mut restored, options)?;
+    Trial { compressed: compressed.len() as u64, times: [turn - start, turn.elapsed()] }.verified(restored == data)
+}
+
+fn stage_rows(subject: &Subject, runs: &[Vec<profile::Stage>]) -> Vec<Row> {
+    let row = |(nth, stage): (usize, &profile::Stage)| {
+        let trial = |run: &Vec<profile::Stage>| Trial {
+            compressed: stage.bytes_out,
+            times: [run[nth].encode, run[nth].decode],
+        };
+        let trials: Vec<Trial> = runs.iter().map(trial).collect();
+        Row::new(Subject { mode: Mode::Stage(stage.name), ..subject.clone() }, stage.bytes_in, &trials)
+    };
+    runs[0].iter().enumerate().map(row).collect()
+}
