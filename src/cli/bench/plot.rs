@@ -63,6 +63,8 @@ fn series<'a>(reports: &[&'a Report]) -> Vec<Series<'a>> {
     subjects.retain(|subject| subject.mode == mode);
     let program = |subject: &'a Subject| subject.tool.split(['-', ' ']).next();
     let programs = distinct(subjects.iter().copied().map(program));
+    let family = |subject| programs.iter().position(|&other| other == program(subject)).unwrap_or(0);
+    subjects.sort_by_key(|subject| family(subject));
     let describe = |(nth, &subject): (usize, &&'a Subject)| {
         let mut label = subject.label();
         let namesakes = || subjects.iter().filter(|other| other.label() == subject.label());
@@ -72,7 +74,7 @@ fn series<'a>(reports: &[&'a Report]) -> Vec<Series<'a>> {
         if subject.threads != subjects[0].threads || namesakes().any(|other| other.threads != subject.threads) {
             label += &format!(" -T{}", subject.threads);
         }
-        let family = programs.iter().position(|&other| other == program(subject)).unwrap_or(0);
+        let family = family(subject);
         let variant = subjects[..nth].iter().filter(|other| program(other) == program(subject)).count();
         // Shapes differ between neighbouring colours too, for readers who can't tell those apart.
         Series {

@@ -95,7 +95,7 @@ impl Svg {
         if points.is_empty() {
             return;
         }
-        let indent = if large { 52.0 } else { 36.0 };
+        let indent = if large { 52.0 } else { 42.0 };
         let frame = Area {
             left: area.left + indent,
             top: area.top + 4.0,
@@ -123,9 +123,9 @@ impl Svg {
         self.text(left + width / 2.0, frame.bottom() + 30.0, "black", &centred, speed_title);
 
         let places: Vec<(f64, f64)> = points.iter().map(|point| (x(point.speed), y(point.ratio))).collect();
+        let upright = format!(r#"{centred} transform="rotate(-90)""#);
+        self.text(-(top + height / 2.0), area.left + 11.0, "black", &upright, "ratio");
         if large {
-            let upright = format!(r#"{centred} transform="rotate(-90)""#);
-            self.text(-(top + height / 2.0), area.left + 12.0, "black", &upright, "ratio");
             self.labels(frame, points, &places);
         }
         // Backwards, so that the first series lies on top.
