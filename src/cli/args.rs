@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{ArgAction, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use super::tuning::Tuning;
 use super::{bench, cat, grep, ls, pack, recover, stage, unpack};
@@ -13,15 +13,15 @@ const EXAMPLES: &str = "\
 Examples:
   bwz app.log                      make app.log.bwz and keep app.log
   bwz -d app.log.bwz               get app.log back
-  bwz -9 --rm reads.fq             smallest; verify, sync, then remove reads.fq
+  bwz -9 --rm reads.fq             smallest; verify, then remove reads.fq
   bwz -dc app.log.bwz | less       decompress into a pipe
   bwz -l -v app.log.bwz            show each block and how it was coded
-  bwz cat app.log.bwz --tail 20    the last 20 lines, without decoding the rest
+  bwz cat app.log.bwz --tail 20    the last 20 lines, read through the index
   bwz grep -i error app.log.bwz    search in parallel
   bwz pack -o out.tar.bwz target   pack a folder; `tar -I bwz` works too
   tail -f app.log | bwz --flush-every 5 > app.log.bwz
 
-A word is a command only as the first argument: `bwz ./cat` compresses a file.
+Only the first argument can be a command: `bwz ./cat` compresses a file.
 Sizes take K, M and G, as powers of 1024.
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 
@@ -56,10 +56,10 @@ pub(super) struct Cli {
     pub json: bool,
 
     /// Write to standard output
-    #[arg(short = 'c', long, alias = "to-stdout", overrides_with = "output")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "output")]
     pub stdout: bool,
     /// Write to this file
-    #[arg(short, long, value_name = "FILE", overrides_with = "stdout")]
+    #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Overwrite files, follow symbolic links, and allow compressed data on a terminal
     #[arg(short, long)]
@@ -84,7 +84,7 @@ pub(super) struct Cli {
     #[arg(short, long, overrides_with = "quiet")]
     pub verbose: bool,
     /// Print the man page, or the completions for a shell
-    #[arg(long, value_name = "WHAT", exclusive = true, action = ArgAction::Set)]
+    #[arg(long, value_name = "WHAT", exclusive = true)]
     pub generate: Option<super::generate::Product>,
 
     #[command(flatten)]

@@ -1,8 +1,12 @@
 //! What the tests of the real binary share. Declare it as `pub mod common;`, so that each may use only a part.
 
+pub mod terminal;
+
 use std::fs;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::Output;
+use std::process::{Child, Output, Stdio};
 use std::time::{Duration, Instant};
 
 use assert_cmd::Command;
@@ -57,7 +61,8 @@ impl Sandbox {
 
     /// Any program, to be run here with the binary under test first on `PATH`.
     pub fn process(&self, program: &str) -> std::process::Command {
-        let path = format!("{}:{}", Path::new(BWZ).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path =
+            format!("{}:{}:/usr/sbin", Path::new(BWZ).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = std::process::Command::new(program);
         command.current_dir(self.0.path()).env("PATH", path).env("LC_ALL", "C").env_remove("SOURCE_DATE_EPOCH");
         command
@@ -68,6 +73,55 @@ impl Sandbox {
         let mut command = Command::from_std(self.process(BWZ));
         command.args(args).timeout(PATIENCE);
         command
+    }
+
+    /// Starts `bwz ARGS` with pipes for all three streams, and with no signal ignored.
+    pub fn start(&self, args: &[&str]) -> Child {
+        let mut command = self.process(BWZ);
+        let heed_signals = || {
+            for signal in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+                // SAFETY: this installs no code.
+                unsafe { libc::signal(signal, libc::SIG_DFL) };
+            }
+            Ok(())
+        };
+        // SAFETY: `signal` may be called between fork and exec.
+        unsafe { command.pre_exec(heed_signals) };
+        command.args(args).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+    }
+
+    /// The permission bits of a file.
+    pub fn mode(&self, name: impl AsRef<Path>) -> u32 {
+        fs::symlink_metadata(self.path(name)).unwrap().mode() & 0o7777
+    }
+
+    /// Whether the tests run as root.
+    pub fn is_root(&self) -> bool {
+        fs::metadata(self.0.path()).unwrap().uid() == 0
+    }
+
+    /// Whether an optional program is installed. Says so if it is not.
+    pub fn has(&self, program: &str) -> bool {
+        let is_there = self.sh(&format!("command -v {program}")).get_output().status.success();
+        if !is_there {
+            eprintln!("skipped: {program} is not installed");
+        }
+        is_there
+    }
+
+    /// Like `sh`, but never as root, to whom permissions mean nothing.
+    pub fn sh_as_user(&self, script: &str) -> Assert {
+        const NOBODY: u32 = 65534;
+        if !self.is_root() {
+            return self.sh(script);
+        }
+        // The build folder may be closed to other users.
+        let tools = Self::new();
+        tools.sh(&format!("cp '{BWZ}' . && chmod 755 . bwz")).success();
+        fs::set_permissions(self.0.path(), fs::Permissions::from_mode(0o777)).unwrap();
+        let mut command = self.process("bash");
+        command.env("PATH", format!("{}:/usr/bin:/bin", tools.path("").display())).uid(NOBODY).gid(NOBODY);
+        Command::from_std(command).args(["-euo", "pipefail", "-c", script]).timeout(PATIENCE).assert()
     }
 
     /// Runs a bash script that stops at the first failure, also inside a pipeline.
@@ -144,4 +198,17 @@ pub fn wait_until(what: &str, mut condition: impl FnMut() -> bool) {
         assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(5));
     }
+}
+
+/// Sends a signal to a child that has not been waited for.
+pub fn signal(child: &Child, signal: libc::c_int) {
+    // SAFETY: the call touches no memory, and the process id is still the child's.
+    assert_eq!(unsafe { libc::kill(child.id() as libc::pid_t, signal) }, 0);
+}
+
+/// Waits for a child to end, leaving its pipes as they are.
+#[track_caller]
+pub fn wait_for_exit(child: &mut Child) -> std::process::ExitStatus {
+    wait_until("it ends", || child.try_wait().unwrap().is_some());
+    child.wait().unwrap()
 }
