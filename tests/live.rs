@@ -1,0 +1,103 @@
+//! Logs that are still being written, or whose writer was killed.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Stdio};
+
+use common::{BWZ, Printed, Sandbox, compress, log_text, wait_until};
+
+pub mod common;
+
+fn start_writer(sandbox: &Sandbox) -> Child {
+    let archive = File::create(sandbox.path("a.bwz")).unwrap();
+    sandbox.process(BWZ).args(["--flush-every", "0.05"]).stdin(Stdio::piped()).stdout(archive).spawn().unwrap()
+}
+
+/// Gives `text` to the writer, and waits until it can be read back.
+fn log(sandbox: &Sandbox, writer: &mut Child, text: &str) {
+    writer.stdin.as_ref().unwrap().write_all(text.as_bytes()).unwrap();
+    wait_until("the text is in the file", || sandbox.bwz(&["-dc", "a.bwz"]).assert().text().ends_with(text));
+}
+
+#[test]
+fn an_unfinished_log_gives_its_lines_and_then_says_so() {
+    let sandbox = Sandbox::new();
+    let mut writer = start_writer(&sandbox);
+    log(&sandbox, &mut writer, "one\ntw");
+    log(&sandbox, &mut writer, "o\nthree\n");
+    let check = || {
+        for (script, status, expected) in [
+            ("bwz -dc a.bwz", 1, "one\ntwo\nthree\n"),
+            ("bwz cat a.bwz", 1, "one\ntwo\nthree\n"),
+            ("bwz cat a.bwz --tail 2", 1, "two\nthree\n"),
+            ("cat a.bwz | bwz cat --tail 2", 1, "two\nthree\n"),
+            ("bwz cat a.bwz --lines 3-4", 1, "three\n"),
+            ("bwz cat a.bwz --lines 2-3", 0, "two\nthree\n"),
+            ("bwz cat a.bwz --offset 8", 1, "three\n"),
+            ("bwz grep -n two a.bwz", 2, "2:two\n"),
+            ("bwz grep -c e a.bwz", 2, "2\n"),
+        ] {
+            assert_eq!(sandbox.sh(script).code(status).says(&["unfinished"]).text(), expected, "{script}");
+        }
+        sandbox.bwz(&["grep", "-q", "three", "a.bwz"]).assert().success().stderr("");
+    };
+    check();
+    writer.kill().unwrap();
+    writer.wait().unwrap();
+    check();
+}
+
+#[test]
+fn a_log_that_ends_is_whole_and_can_be_appended_to() {
+    let sandbox = Sandbox::new();
+    let mut writer = start_writer(&sandbox);
+    log(&sandbox, &mut writer, "one\n");
+    log(&sandbox, &mut writer, "two\n");
+    assert!(writer.wait().unwrap().success());
+    sandbox.sh("echo three >more; bwz -c more >>a.bwz; bwz -t a.bwz").success();
+    sandbox.sh("bwz cat a.bwz --tail 2; bwz grep -n three a.bwz").success().stdout("two\nthree\n3:three\n");
+}
+
+#[test]
+fn a_cut_anywhere_gives_the_whole_blocks_before_it() {
+    let (sandbox, data) = (Sandbox::new(), log_text(1, 3000));
+    let archive = compress(&data, &["-b", "1K"]);
+    let blocks = bwz::Reader::new(&archive).unwrap().blocks().to_vec();
+    for cut in (20..archive.len()).step_by(archive.len() / 15).chain([archive.len() - 1]) {
+        let whole = blocks.iter().filter(|block| block.compressed_offset + block.compressed_len <= cut as u64);
+        sandbox.write("expected", &data[..whole.map(|block| block.len as usize).sum()]);
+        sandbox.write("a.bwz", &archive[..cut]);
+        for (ours, peer, status) in [("bwz cat --tail 40", "tail -n 40", 1), ("bwz grep -n ms", "grep -n ms", 2)] {
+            let expected = sandbox.sh(&format!("{peer} expected")).bytes();
+            assert_eq!(sandbox.sh(&format!("{ours} a.bwz")).code(status).says(&["unfinished"]).bytes(), expected);
+        }
+    }
+}
+
+#[test]
+fn readers_answer_while_their_pipe_is_still_open() {
+    let sandbox = Sandbox::new();
+    let archive = compress(b"one\ntwo\nthree\n", &[]);
+    for (args, first_line, ends) in [
+        ("cat --lines 2-2", "two\n", true),
+        ("cat --length 4", "one\n", true),
+        ("grep -m1 t", "two\n", true),
+        ("grep -l t", "(standard input)\n", true),
+        ("grep -q t", "", true),
+        ("grep t", "two\n", false),
+    ] {
+        let mut command = sandbox.process(BWZ);
+        let mut reader = command.args(args.split(' ')).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        reader.stdin.as_ref().unwrap().write_all(&archive).unwrap();
+        let mut out = BufReader::new(reader.stdout.take().unwrap());
+        let line = std::thread::spawn(move || {
+            let mut line = String::new();
+            out.read_line(&mut line).unwrap();
+            (line, out)
+        });
+        wait_until(args, || line.is_finished() && (!ends || reader.try_wait().unwrap().is_some()));
+        let (line, _still_open) = line.join().unwrap();
+        assert_eq!(line, first_line);
+        assert!(reader.wait().unwrap().success());
+    }
+}
