@@ -158,6 +158,17 @@ fn the_source_is_removed_only_after_the_output_and_its_folder_are_synced() {
 }
 
 #[test]
+fn removing_implies_verifying() {
+    let dir = Sandbox::new();
+    dir.write("a", vec![b'a'; 8 << 20]);
+    // Verifying leaves no trace in the output, but it takes memory, and a refusal says how much.
+    let refusal =
+        |flag| dir.bwz(&["--memory=20M", flag, "a"]).assert().code(1).says(&["needs"]).output().stderr.clone();
+    assert_eq!(refusal("--rm"), refusal("--verify"));
+    assert_ne!(refusal("--rm"), refusal("--keep"));
+}
+
+#[test]
 fn nothing_is_removed_with_c_or_t_or_l() {
     let dir = Sandbox::new();
     dir.sh("echo text > a; bwz --rm -c a > a.bwz; bwz --rm -o - a; bwz --rm -dc a.bwz; bwz --rm -t a.bwz; bwz --rm -l a.bwz").success();

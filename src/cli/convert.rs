@@ -105,7 +105,7 @@ fn decompress(cli: &Cli, input: &Input, output: impl Write, shows_progress: bool
 }
 
 fn start_progress(cli: &Cli, input: &Input, wanted: bool) -> Progress {
-    Progress::start(wanted && !cli.quiet, &input.path, input.metadata.is_file().then(|| input.metadata.len()))
+    Progress::start(wanted && !cli.quiet, &input.path, input.metadata.is_file().then_some(input.metadata.len()))
 }
 
 fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Display) {

@@ -46,14 +46,34 @@ pub(super) struct Args {
     /// Overwrite the archive, and allow it on a terminal
     #[arg(short, long)]
     force: bool,
+    #[command(flatten)]
+    verbosity: Verbosity,
+    #[command(flatten)]
+    tuning: Tuning,
+}
+
+/// How much `pack` and `unpack` say.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Verbosity {
     /// Print errors only
     #[arg(short, long, overrides_with = "verbose")]
     quiet: bool,
     /// Name each member on standard error
     #[arg(short, long, overrides_with = "quiet")]
     verbose: bool,
-    #[command(flatten)]
-    tuning: Tuning,
+}
+
+impl Verbosity {
+    pub(super) fn start_progress(&self, archive: &Path) -> Progress {
+        Progress::start(!self.quiet && !self.verbose, archive, None)
+    }
+
+    pub(super) fn announce(&self, member: &[u8]) {
+        if self.verbose {
+            message::say(message::printable(member));
+        }
+    }
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
@@ -85,20 +105,16 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
         // A file with other names is more than the output, so it stays in.
         own_files: own_files.iter().filter(|own| own.nlink() == 1).map(|own| (own.dev(), own.ino())).collect(),
         epoch,
-        on_member: &|member| {
-            if args.verbose {
-                message::say(message::printable(member));
-            }
-        },
+        on_member: &|member| args.verbosity.announce(member),
         on_skip: &|member, reason| {
-            if !args.quiet {
+            if !args.verbosity.quiet {
                 Failure::at(OsStr::from_bytes(member), reason).report();
             }
         },
     };
 
     let options = args.tuning.options();
-    let progress = Progress::start(!args.quiet && !args.verbose, &name, None);
+    let progress = args.verbosity.start_progress(&name);
     let mut encoder = Encoder::new(&mut output, &options).about(&name)?;
     let tar = Watched { tar: &mut encoder, progress: &progress, len: 0 };
     let rows = Packer::new(tar, rules).pack(&base, &args.paths).map_err(|error| explain(error, &name))?;

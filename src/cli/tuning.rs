@@ -73,7 +73,8 @@ impl Resources {
     }
 }
 
-fn block_size(text: &str) -> Result<usize, String> {
+/// Parses `-b`.
+pub(super) fn block_size(text: &str) -> Result<usize, String> {
     let size = usize::try_from(size::parse(text)?).ok();
     size.filter(|size| (1..=Options::MAX_BLOCK_SIZE).contains(size)).ok_or_else(|| "blocks go from 1 byte to 1G".into())
 }

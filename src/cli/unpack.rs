@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use super::input::Input;
 use super::message::{self, About, Failure, Tally};
-use super::pack::explain;
+use super::pack::{Verbosity, explain};
 use super::progress::Progress;
 use super::signals;
 use super::tuning::Resources;
@@ -33,12 +33,8 @@ pub(super) struct Args {
     /// Overwrite files
     #[arg(short, long)]
     force: bool,
-    /// Print errors only
-    #[arg(short, long, overrides_with = "verbose")]
-    quiet: bool,
-    /// Name each member on standard error
-    #[arg(short, long, overrides_with = "quiet")]
-    verbose: bool,
+    #[command(flatten)]
+    verbosity: Verbosity,
     #[command(flatten)]
     resources: Resources,
 }
@@ -48,7 +44,7 @@ pub(super) fn run(args: Args) -> ExitCode {
     if args.members.iter().any(|member| member.is_empty()) {
         return message::usage("a member's name cannot be empty");
     }
-    let progress = Progress::start(!args.quiet && !args.verbose, &args.file, None);
+    let progress = args.verbosity.start_progress(&args.file);
     let mut watcher = Watcher { args: &args, tally: Tally::default(), progress, len: 0 };
     let result = extract(&args, &mut watcher);
     watcher.tally.note(result);
@@ -79,9 +75,7 @@ struct Watcher<'a> {
 
 impl Observer for Watcher<'_> {
     fn member(&mut self, member: &Member) {
-        if self.args.verbose {
-            message::say(message::printable(&member.name));
-        }
+        self.args.verbosity.announce(&member.name);
         self.progress.reach(self.len);
         self.len = self.len.saturating_add(member.size);
     }
