@@ -1,4 +1,6 @@
-//! A parallel block-sorting compressor with a seekable container.
+#![doc = include_str!("../docs/library.md")]
+// Searching, recovery and packing are reached only from the command line.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 mod block;
 #[cfg(feature = "cli")]
@@ -22,5 +24,7 @@ pub mod textbook;
 pub use error::Error;
 pub use format::{BlockInfo, ReadAt, Totals};
 pub use options::Options;
+#[doc(hidden)]
+pub use pipeline::decode_frame;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
 pub use seek::Reader;

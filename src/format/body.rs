@@ -4,9 +4,9 @@
 //! outer archive would take those heads for its own. Such a body is XORed with a byte that leaves no head in it.
 
 use super::MARKER;
-use super::ends::{self, HEADER_LEN};
+use super::ends::{self, Opening};
 use super::record::Head;
-use crate::block::Fault;
+use crate::stage::Fault;
 
 /// What a head says of its body.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,10 +47,9 @@ pub(super) const FAILS_CHECKSUM: Fault = Fault::Damaged("the compressed bytes fa
 
 fn holds_framing(bytes: &[u8]) -> bool {
     memchr::memmem::find_iter(bytes, &MARKER).any(|at| {
-        let ends_footer = (at + MARKER.len() + 1)
-            .checked_sub(ends::FOOTER_LEN)
-            .and_then(|start| bytes.get(start..start + ends::FOOTER_LEN).and_then(ends::parse_footer));
-        ends_footer.is_some() || Head::is_at(&bytes[at..]) || bytes.get(at..at + HEADER_LEN) == Some(&ends::header())
+        Head::is_at(&bytes[at..])
+            || ends::opening(&bytes[at..]) == Opening::Header
+            || ends::footer_at(bytes, at).is_some()
     })
 }
 

@@ -1,8 +1,8 @@
 //! The two ends of a stream: its header and its footer.
 
 use super::MARKER;
-use super::fields::{Fields, seal, unseal};
-use crate::block::Fault;
+use super::checksum::{seal, unseal};
+use crate::stage::Fault;
 
 const MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'Z'];
 const END_MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'E'];
@@ -27,8 +27,9 @@ pub(super) enum Opening {
     Foreign,
 }
 
-/// Judges [`HEADER_LEN`] bytes, or fewer if the input ends there.
+/// Judges the first [`HEADER_LEN`] bytes, or fewer if the input ends there.
 pub(super) fn opening(bytes: &[u8]) -> Opening {
+    let bytes = &bytes[..bytes.len().min(HEADER_LEN)];
     let expected = header();
     if expected.starts_with(bytes) {
         return if bytes.len() == HEADER_LEN { Opening::Header } else { Opening::Short };
@@ -68,5 +69,11 @@ pub(super) fn footer(index_len: u64) -> Vec<u8> {
 /// The length of the index record before this footer, if it is one.
 pub(super) fn parse_footer(bytes: &[u8]) -> Option<u64> {
     let (covered, _) = unseal(bytes.strip_suffix(&END_MAGIC)?)?;
-    Fields(covered).word().ok().map(u64::from)
+    covered.try_into().ok().map(u32::from_le_bytes).map(u64::from)
+}
+
+/// The start of the footer whose marker is at `marker` in `bytes`, if there is one, and the length that it gives.
+pub(super) fn footer_at(bytes: &[u8], marker: usize) -> Option<(usize, u64)> {
+    let start = (marker + END_MAGIC.len()).checked_sub(FOOTER_LEN)?;
+    Some((start, parse_footer(bytes.get(start..start + FOOTER_LEN)?)?))
 }

@@ -7,8 +7,11 @@ use super::read_at::{ReadAt, read_exactly};
 use super::record::{Contents, Entry, Head, Listed, Summary};
 use super::{Writer, locate};
 use crate::Error;
-use crate::block::{self, Fault, Settings, Workspace};
+use crate::block::{self, Settings, Workspace};
+use crate::stage::Fault;
 use crate::stage::memory::reserve_huge;
+
+const MISPLACED: Fault = Fault::Damaged("this is not the block that the index lists");
 
 /// Where a block is, in the original and in the archive, and what it holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +58,13 @@ impl BlockInfo {
             kind,
             head_crc: entry.head_crc,
         })
+    }
+
+    /// What `frame` says of itself. Its offset and the lines before it in the original are left at 0.
+    pub(crate) fn of_frame(frame: &[u8], number: u64, compressed_offset: u64) -> Result<Self, Error> {
+        let head = Head::parse(frame).map_err(|fault| locate(fault, Some(number), compressed_offset))?;
+        let block = head.entry().and_then(|entry| Self::after(None, compressed_offset, &entry));
+        block.map(|block| Self { number, ..block }).ok_or(locate(MISPLACED, Some(number), compressed_offset))
     }
 
     fn entry(&self) -> Entry {
@@ -128,7 +138,6 @@ impl Coder {
     }
 
     fn decode(&mut self, block: &BlockInfo, buffer: &mut Vec<u8>) -> Result<(), Fault> {
-        const MISPLACED: Fault = Fault::Damaged("this is not the block that the index lists");
         let (len, record_len) = (block.len as usize, block.compressed_len as usize);
         let record = buffer.get(..record_len).ok_or(MISPLACED)?;
         let head = Head::parse(record)?;
@@ -149,7 +158,10 @@ impl Coder {
             *buffer = Vec::new();
             reserve_huge(buffer, len + len / 8);
         }
-        block::decode(payload, len, &mut self.workspace, buffer)?;
+        block::decode(payload, len, &mut self.workspace, buffer).map_err(|fault| match fault {
+            block::Fault::Damaged(reason) => Fault::Damaged(reason),
+            block::Fault::Newer(feature) => Fault::Newer(feature),
+        })?;
         if crc32fast::hash(buffer) != original_crc {
             return Err(Fault::Damaged("the decoded bytes fail their checksum"));
         }

@@ -1,13 +1,13 @@
 //! Finding an archive's blocks without reading them.
 
 use super::ends::{self, FOOTER_LEN, HEADER_LEN};
-use super::fields::Fields;
 use super::read_at::{ReadAt, Span, read_exactly};
 use super::record::{Contents, Entry, Head, INDEX_TOO_LARGE, Listed, MAX_HEAD_LEN};
 use super::scan::{Scanner, Step};
 use super::{BlockInfo, MAX_INDEX_LEN, locate};
 use crate::Error;
-use crate::block::Fault;
+use crate::stage::Fault;
+use crate::stage::bytes::Cursor;
 
 const MISMATCH: Fault = Fault::Damaged("the index does not match its stream");
 
@@ -23,7 +23,6 @@ pub(crate) struct Index {
 
 /// Where a skippable section is.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) struct SectionInfo {
     pub tag: u8,
     /// The stream that it is in, from 0.
@@ -34,7 +33,6 @@ pub(crate) struct SectionInfo {
 
 impl SectionInfo {
     /// Its checked contents.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
     pub(crate) fn read(&self, source: &(impl ReadAt + ?Sized)) -> Result<Vec<u8>, Error> {
         let (head, body) = read_record(source, self.offset, self.entry.record_len)?;
         if head.entry() == Some(self.entry) { Ok(body) } else { Err(locate(MISMATCH, None, self.offset)) }
@@ -160,10 +158,10 @@ pub(super) fn read_record(source: &(impl ReadAt + ?Sized), offset: u64, len: u64
 
 /// The entries of an index record.
 pub(super) fn parse_entries(head: &Head, body: &[u8]) -> Result<Vec<Entry>, Fault> {
-    let mut fields = Fields(body);
+    let mut fields = Cursor(body);
     let mut entries = Vec::new();
     let mut position = 0;
-    while !fields.0.is_empty() {
+    while !fields.is_empty() {
         let entry = Entry::parse(&mut fields)?;
         if let Listed::Block(summary) = entry.listed {
             position += summary.len;

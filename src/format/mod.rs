@@ -7,14 +7,15 @@
 //! ```
 
 mod body;
+mod checksum;
 mod ends;
-mod fields;
 mod frame;
 mod index;
 mod read_at;
 mod record;
 mod scan;
 mod source;
+mod survey;
 mod writer;
 
 pub use frame::BlockInfo;
@@ -23,11 +24,12 @@ pub(crate) use index::{Index, SectionInfo};
 pub use read_at::ReadAt;
 pub(crate) use scan::{Scanner, Step};
 pub(crate) use source::read_some;
+pub(crate) use survey::{Remains, Survey};
 pub use writer::Totals;
 pub(crate) use writer::Writer;
 
 use crate::Error;
-use crate::block::Fault;
+use crate::stage::Fault;
 
 /// The most original bytes in a block, and the longest body of a section.
 pub(crate) const MAX_BLOCK_LEN: usize = 1 << 30;
@@ -36,7 +38,6 @@ pub(crate) const MAX_BLOCK_LEN: usize = 1 << 30;
 const MAX_INDEX_LEN: usize = 8 << 20;
 
 /// The tag of the section that lists the members of a tar.
-#[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) const MEMBER_TABLE: u8 = b'm';
 
 /// What every header, record and footer has in common, so that one search finds them all.

@@ -1,9 +1,11 @@
 //! The head of a record, and the entry that stands for the record in the index.
 
 use super::body::Body;
-use super::fields::{Fields, put_number, seal, unseal};
+use super::checksum::{seal, unseal};
 use super::{MARKER, MAX_BLOCK_LEN, MAX_INDEX_LEN};
-use crate::block::{self, Fault};
+use crate::block;
+use crate::stage::Fault;
+use crate::stage::bytes::{Cursor, put_varint};
 
 const BLOCK: u8 = b'B';
 const INDEX: u8 = b'I';
@@ -32,13 +34,13 @@ impl Summary {
     }
 
     fn put(&self, bytes: &mut Vec<u8>) {
-        put_number(bytes, self.len);
-        put_number(bytes, self.newlines << 1 | u64::from(self.ends_with_newline));
+        put_varint(bytes, self.len);
+        put_varint(bytes, self.newlines << 1 | u64::from(self.ends_with_newline));
         bytes.push(self.kind);
     }
 
-    fn parse(fields: &mut Fields, body_len: u64) -> Result<Self, Fault> {
-        let (len, lines, kind) = (fields.number()?, fields.number()?, fields.byte()?);
+    fn parse(fields: &mut Cursor, body_len: u64) -> Result<Self, Fault> {
+        let (len, lines, kind) = (fields.varint()?, fields.varint()?, fields.byte()?);
         if !(1..=MAX_BLOCK_LEN as u64).contains(&len) || body_len > block::max_payload(len as usize) as u64 {
             return Err(Fault::Damaged("a block's size is past the format's limits"));
         }
@@ -71,18 +73,18 @@ impl Head {
     /// A new head, and its bytes.
     pub(super) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
         let mut fields = Vec::new();
-        put_number(&mut fields, body.len);
+        put_varint(&mut fields, body.len);
         fields.push(body.mask);
         fields.extend(body.crc.to_le_bytes());
         let tag = match contents {
             Contents::Block { position, summary, original_crc } => {
-                put_number(&mut fields, position);
+                put_varint(&mut fields, position);
                 summary.put(&mut fields);
                 fields.extend(original_crc.to_le_bytes());
                 BLOCK
             }
             Contents::Index { position } => {
-                put_number(&mut fields, position);
+                put_varint(&mut fields, position);
                 INDEX
             }
             Contents::Section { tag } => tag,
@@ -114,16 +116,16 @@ impl Head {
         let (covered, crc) = unseal(head).ok_or(Fault::Damaged("the header fails its checksum"))?;
         let tag = covered[MARKER.len()];
         check_tag(tag)?;
-        let mut fields = Fields(&covered[PREFIX_LEN..]);
-        let body = Body { len: fields.number()?, mask: fields.byte()?, crc: fields.word()? };
+        let mut fields = Cursor(&covered[PREFIX_LEN..]);
+        let body = Body { len: fields.varint()?, mask: fields.byte()?, crc: word(&mut fields)? };
         let contents = match tag {
             BLOCK => Contents::Block {
-                position: fields.number()?,
+                position: position(&mut fields)?,
                 summary: Summary::parse(&mut fields, body.len)?,
-                original_crc: fields.word()?,
+                original_crc: word(&mut fields)?,
             },
             INDEX if body.len > MAX_INDEX_LEN as u64 || body.mask != 0 => return Err(INDEX_TOO_LARGE),
-            INDEX => Contents::Index { position: fields.number()? },
+            INDEX => Contents::Index { position: position(&mut fields)? },
             _ if body.len > MAX_BLOCK_LEN as u64 => return Err(SECTION_TOO_LARGE),
             _ => Contents::Section { tag },
         };
@@ -149,6 +151,14 @@ impl Head {
 pub(super) const INDEX_TOO_LARGE: Fault = Fault::Damaged("the index's size is past the format's limits");
 const SECTION_TOO_LARGE: Fault = Fault::Damaged("a section's size is past the format's limits");
 
+fn word(fields: &mut Cursor) -> Result<u32, Fault> {
+    Ok(u32::from_le_bytes([fields.byte()?, fields.byte()?, fields.byte()?, fields.byte()?]))
+}
+
+fn position(fields: &mut Cursor) -> Result<u64, Fault> {
+    Some(fields.varint()?).filter(|&position| position < 1 << 63).ok_or(Fault::Damaged("a position is out of range"))
+}
+
 /// Lower-case tags are sections, which any reader may skip.
 fn check_tag(tag: u8) -> Result<(), Fault> {
     if matches!(tag, BLOCK | INDEX | b'a'..=b'z') { Ok(()) } else { Err(Fault::Newer("kind of record")) }
@@ -171,17 +181,17 @@ pub(super) struct Entry {
 impl Entry {
     pub(super) fn put(&self, bytes: &mut Vec<u8>) {
         bytes.push(if let Listed::Section(tag) = self.listed { tag } else { BLOCK });
-        put_number(bytes, self.record_len);
+        put_varint(bytes, self.record_len);
         bytes.extend(self.head_crc.to_le_bytes());
         if let Listed::Block(summary) = self.listed {
             summary.put(bytes);
         }
     }
 
-    pub(super) fn parse(fields: &mut Fields) -> Result<Self, Fault> {
+    pub(super) fn parse(fields: &mut Cursor) -> Result<Self, Fault> {
         let tag = fields.byte()?;
         check_tag(tag)?;
-        let (record_len, head_crc) = (fields.number()?, fields.word()?);
+        let (record_len, head_crc) = (fields.varint()?, word(fields)?);
         let least_body_len = record_len.saturating_sub(MAX_HEAD_LEN as u64);
         let listed = match tag {
             _ if tag == INDEX || record_len < (PREFIX_LEN + CRC_LEN) as u64 => return Err(NO_RECORD),

@@ -9,7 +9,7 @@ use super::record::{Contents, Head, NO_RECORD, PREFIX_LEN};
 use super::source::Source;
 use super::{BlockInfo, MARKER, locate};
 use crate::Error;
-use crate::block::Fault;
+use crate::stage::Fault;
 
 /// What a scan has come to.
 pub(crate) enum Step {

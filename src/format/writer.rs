@@ -94,3 +94,47 @@ impl<W: Write> Writer<W> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::format::{Coder, Index};
+    use crate::{Options, decompress};
+
+    fn write_block(writer: &mut Writer<Vec<u8>>, data: &[u8]) {
+        let packed = Coder::default().pack(data.to_vec(), data.len(), Options::new().settings(), true).unwrap();
+        packed.write_to(writer).unwrap();
+    }
+
+    #[test]
+    fn unknown_sections_are_skipped_anywhere_but_are_checked() {
+        // An archive, so that it is masked.
+        let contents = crate::compress(b"inner", &Options::new()).unwrap();
+        let mut writer = Writer::new(Vec::new());
+        for data in [b"one", b"two"] {
+            writer.section(b'q', &contents).unwrap();
+            write_block(&mut writer, data);
+        }
+        writer.finish().unwrap();
+        let mut archive = writer.output;
+        assert_eq!(decompress(&archive).unwrap(), b"onetwo");
+        assert!(memchr::memmem::find(&archive, &contents).is_none());
+        let index = Index::read(&archive).unwrap();
+        assert_eq!((index.original_len(), index.sections[1].tag), (6, b'q'));
+        assert_eq!(index.sections[1].read(&archive).unwrap(), contents);
+
+        archive[index.blocks[1].compressed_offset as usize - 1] ^= 1;
+        assert!(decompress(&archive).is_err() && index.sections[1].read(&archive).is_err());
+    }
+
+    #[test]
+    fn a_full_index_starts_a_new_stream_and_offsets_carry_on_past_4_gib() {
+        const BLOCKS: u64 = 200_000;
+        let summary = Summary { len: 1 << 30, newlines: 1 << 20, ends_with_newline: true, kind: 0 };
+        let mut writer = Writer::new(Vec::new());
+        (0..BLOCKS).for_each(|_| writer.block(summary, 0, Body::plain(&[0]), &[0]).unwrap());
+        writer.finish().unwrap();
+        let index = Index::read(&writer.output).unwrap();
+        assert_eq!((index.streams, index.original_len(), index.newlines()), (2, BLOCKS << 30, BLOCKS << 20));
+    }
+}

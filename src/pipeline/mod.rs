@@ -16,16 +16,18 @@ mod crew;
 mod cutter;
 mod decoder;
 mod encoder;
+mod recover;
 mod relay;
 mod system;
 mod workers;
 
 pub(crate) use blocks::{BlockDecoder, Blocks, decompress_pipe};
-pub use blocks::{decompress, decompress_stream};
+pub use blocks::{decode_frame, decompress, decompress_stream};
 pub(crate) use compress::{Live, compress_pipe};
 pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub(crate) use recover::{Loss, Recovery};
 pub(crate) use workers::Pending;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
