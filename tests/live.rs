@@ -101,3 +101,16 @@ fn readers_answer_while_their_pipe_is_still_open() {
         assert!(reader.wait().unwrap().success());
     }
 }
+
+#[test]
+fn lines_reach_the_file_even_if_the_log_never_pauses() {
+    let sandbox = Sandbox::new();
+    let mut writer = start_writer(&sandbox);
+    let header_at_most = compress(b"", &[]).len() as u64;
+    wait_until("a block is in the file", || {
+        writer.stdin.as_ref().unwrap().write_all(b"tick\n").unwrap();
+        sandbox.path("a.bwz").metadata().unwrap().len() > 4 * header_at_most
+    });
+    sandbox.bwz(&["grep", "-m1", "tick", "a.bwz"]).assert().success().stdout("tick\n");
+    assert!(writer.wait().unwrap().success());
+}

@@ -2,6 +2,7 @@
 
 use std::ops::{ControlFlow, Range};
 
+use memchr::memmem::Finder;
 use memchr::{memchr, memrchr};
 use regex_automata::meta::Regex;
 use regex_automata::{Anchored, Input, MatchKind};
@@ -19,6 +20,8 @@ const MAX_COMPILED_SIZE: usize = 128 << 20;
 const MAX_CACHE_SIZE: usize = 16 << 20;
 
 pub(super) struct Engine {
+    /// Set for a plain string. It spares the regex's cost per call, which counts when most lines match.
+    literal: Option<Finder<'static>>,
     first: Regex,
     /// The regex crate prefers the earlier alternative, and grep the longer. Run from a match's start, this gives grep's.
     longest: Option<Regex>,
@@ -36,7 +39,12 @@ impl Engine {
         };
         let properties = expression.properties();
         let lengths_vary = properties.minimum_len() != properties.maximum_len();
+        let literal = match expression.kind() {
+            HirKind::Literal(literal) => Some(Finder::new(&literal.0).into_owned()),
+            _ => None,
+        };
         Ok(Self {
+            literal,
             first: compile(MatchKind::LeftmostFirst)?,
             longest: (prefer_longest && lengths_vary).then(|| compile(MatchKind::All)).transpose()?,
         })
@@ -52,14 +60,21 @@ impl Engine {
         // An empty match after the last line end would belong to no line.
         let end = lines.end - usize::from(text[lines.clone()].ends_with(b"\n"));
         while !lines.is_empty()
-            && let Some(hit) = self.first.search_half(&Input::new(text).span(lines.start..end).earliest(true))
+            && let Some(at) = self.place_of_a_match(text, lines.start..end)
         {
-            let at = hit.offset();
             let start = memrchr(b'\n', &text[lines.start..at]).map_or(lines.start, |before| lines.start + before + 1);
             lines.start = memchr(b'\n', &text[at..lines.end]).map_or(lines.end, |after| at + after + 1);
             found(start..lines.start)?;
         }
         ControlFlow::Continue(())
+    }
+
+    /// A place on the first line of `text[within]` that holds a match.
+    fn place_of_a_match(&self, text: &[u8], within: Range<usize>) -> Option<usize> {
+        match &self.literal {
+            Some(literal) => literal.find(&text[within.clone()]).map(|at| within.start + at),
+            None => self.first.search_half(&Input::new(text).span(within).earliest(true)).map(|end| end.offset()),
+        }
     }
 
     /// The first match in `line[from..]` that is not empty.

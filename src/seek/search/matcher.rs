@@ -6,6 +6,7 @@ use memchr::memchr;
 
 use super::engine::{self, Engine};
 use super::syntax::{Syntax, Unit};
+use crate::seek::lines;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
 const STRETCH: usize = 16 << 10;
@@ -62,17 +63,19 @@ impl Matcher {
         Ok(Self { usual, by_character, invert: patterns.invert })
     }
 
-    /// Calls `selected` with the selected lines of `text` in order, one or several whole lines at a time.
+    /// Calls `selected` with the selected lines of `text` in order, one or several at a time, and their number.
     pub(super) fn select(
         &self,
         text: &[u8],
-        mut selected: impl FnMut(Range<usize>) -> ControlFlow<()>,
+        mut selected: impl FnMut(Range<usize>, u64) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         if !self.invert {
-            return self.matching_lines(text, selected);
+            return self.matching_lines(text, |line| selected(line, 1));
         }
-        let mut unless_empty =
-            |lines: Range<usize>| if lines.is_empty() { ControlFlow::Continue(()) } else { selected(lines) };
+        let mut unless_empty = |run: Range<usize>| match &text[run.clone()] {
+            [] => ControlFlow::Continue(()),
+            others => selected(run, lines::count(others)),
+        };
         let mut start = 0;
         self.matching_lines(text, |line| unless_empty(std::mem::replace(&mut start, line.end)..line.start))?;
         unless_empty(start..text.len())

@@ -50,8 +50,8 @@ impl Query {
 
     fn select(&self, text: &[u8]) -> Selection {
         let mut selection = Selection::default();
-        let _ = self.matcher.select(text, |run| {
-            selection.lines += lines::count(&text[run.clone()]);
+        let _ = self.matcher.select(text, |run, lines| {
+            selection.lines += lines;
             match selection.runs.last_mut() {
                 Some(last) if last.end == run.start => last.end = run.end,
                 _ if self.show.is_some() => selection.runs.push(run),
