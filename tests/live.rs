@@ -45,6 +45,8 @@ fn an_unfinished_log_gives_its_lines_and_then_says_so() {
     writer.kill().unwrap();
     writer.wait().unwrap();
     check();
+    let restarted = sandbox.sh("echo four | bwz >>a.bwz; bwz cat a.bwz --tail 2 || bwz grep -n four a.bwz");
+    assert_eq!(restarted.code(2).says(&["unfinished"]).text(), "three\nfour\n4:four\n");
 }
 
 #[test]

@@ -142,13 +142,6 @@ impl<S: ReadAt> Reader<S> {
         Ok(self.seek(SeekFrom::Start(offset))?)
     }
 
-    /// Reads `range`, decoding ahead all through it and no further. It moves the cursor.
-    #[cfg(feature = "cli")]
-    pub(crate) fn range(&mut self, range: Range<u64>) -> impl BufRead {
-        self.run = range.start..range.start;
-        Part { reader: self, end: range.end }.take(range.end.saturating_sub(range.start))
-    }
-
     /// The block that holds `position`, for a read that follows on from `run` and goes as far as `until`.
     fn block_at(&self, position: u64, run: Range<u64>, until: u64) -> Result<Option<(&BlockInfo, Decoded)>, Error> {
         let rest = &self.blocks[self.blocks.partition_point(|block| end(block) <= position)..];
@@ -233,33 +226,6 @@ impl<S: ReadAt> BufRead for Reader<S> {
 
     fn consume(&mut self, amount: usize) {
         self.run.end = self.run.end.saturating_add(amount as u64);
-    }
-}
-
-/// A reader that is known to go on to `end`.
-#[cfg(feature = "cli")]
-struct Part<'a, S> {
-    reader: &'a mut Reader<S>,
-    end: u64,
-}
-
-#[cfg(feature = "cli")]
-impl<S: ReadAt> Read for Part<'_, S> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.fill_buf()?.read(buffer).inspect(|&len| self.consume(len))
-    }
-}
-
-#[cfg(feature = "cli")]
-impl<S: ReadAt> BufRead for Part<'_, S> {
-    fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        // With no run behind it, the reader doesn't guess at what comes after `end`.
-        self.reader.run.start = self.reader.run.end;
-        self.reader.fill(lines::saturate(self.end - self.reader.run.end))
-    }
-
-    fn consume(&mut self, amount: usize) {
-        self.reader.consume(amount);
     }
 }
 
