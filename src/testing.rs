@@ -30,6 +30,17 @@ impl Rng {
         (0..len).map(|_| self.next() as u8).collect()
     }
 
+    /// Changes, inserts or cuts off a few bytes.
+    pub(crate) fn damage(&mut self, bytes: &mut Vec<u8>) {
+        let end = self.pick(&[bytes.len(), bytes.len().min(12)]);
+        let at = self.below(end + 1);
+        match (self.below(4), bytes.get_mut(at)) {
+            (0, _) => bytes.truncate(at),
+            (1, _) | (_, None) => drop(bytes.splice(at..at, vec![self.pick(&[0, 0x80, 0xFF]); 1 + self.below(9)])),
+            (_, Some(byte)) => *byte ^= 1 << self.below(8),
+        }
+    }
+
     /// Lines of words from a small vocabulary, the early ones the most frequent.
     pub(crate) fn prose(&mut self, len: usize) -> Vec<u8> {
         let words: Vec<Vec<u8>> =

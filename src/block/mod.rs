@@ -1,35 +1,33 @@
-//! One block to bytes and back.
+//! One block to bytes and back: picks a splitter, and codes its streams. `docs/codec.md` gives the format.
 
-use std::time::Duration;
+mod choice;
+mod level;
+mod meter;
+mod method;
+mod sorted;
+mod streams;
+#[cfg(test)]
+mod tests;
+mod workspace;
 
-/// What decides a block's coded bytes, besides its contents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Settings {
-    /// 1 to 9.
-    pub level: u8,
-    /// Whether the block may be split by its structure.
-    pub split: bool,
+pub(crate) use level::{DEFAULT_LEVEL, Settings, default_size};
+pub(crate) use meter::StageCost;
+pub(crate) use workspace::Workspace;
+
+pub(crate) use crate::stage::Fault;
+
+use crate::split::{self, Kind, Stream};
+use crate::stage::ensure;
+use crate::stage::memory::resize_scratch;
+use level::Effort;
+use meter::{Costs, Meter, Stage};
+
+/// What every coder of one block's streams is told.
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    effort: Effort,
+    meter: Meter<'a>,
 }
-
-pub(crate) const DEFAULT_LEVEL: u8 = 5;
-
-/// The block size that goes with a level.
-pub(crate) fn default_size(level: u8) -> usize {
-    [1, 2, 4, 8, 16, 32, 32, 64, 64][usize::from(level - 1)] << 20
-}
-
-/// Why a payload does not decode.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Fault {
-    /// It contradicts itself in the way named.
-    Damaged(&'static str),
-    /// It uses a kind of the thing named that this version does not know.
-    Newer(&'static str),
-}
-
-/// Buffers kept from one block to the next. They grow on demand.
-#[derive(Default)]
-pub(crate) struct Workspace {}
 
 /// Where to end a block, given a full block's worth of input: from 1 to `full.len()`.
 pub(crate) fn cut_point(full: &[u8]) -> usize {
@@ -39,61 +37,111 @@ pub(crate) fn cut_point(full: &[u8]) -> usize {
 
 /// No payload of a block of `len` bytes is longer than this.
 pub(crate) fn max_payload(len: usize) -> usize {
-    len + 16
+    len + 1
 }
 
 /// The most memory that encoding `len` bytes takes, besides the input and the payload.
 pub(crate) fn encode_memory(len: usize, _settings: Settings) -> usize {
-    5 * len + (4 << 20)
+    decode_memory(len)
 }
 
 /// The most memory that decoding to `len` bytes takes, besides the payload and the output.
 pub(crate) fn decode_memory(len: usize) -> usize {
-    5 * len + (4 << 20)
+    5 * len + len / 2 + (6 << 20)
 }
 
-/// Appends the payload of `input` to `payload`. Work that divides goes to the current rayon pool.
-pub(crate) fn encode(input: &[u8], _settings: Settings, _workspace: &mut Workspace, payload: &mut Vec<u8>) {
-    payload.push(0);
-    payload.extend(input.iter().map(|byte| byte.wrapping_add(1)));
+/// Appends the payload of `block` to `payload`. Work that divides goes to the current rayon pool.
+pub(crate) fn encode(block: &[u8], settings: Settings, workspace: &mut Workspace, payload: &mut Vec<u8>) {
+    encode_metered(block, settings, workspace, Meter::OFF, payload);
 }
 
-/// Replaces the contents of `output` with the `len` bytes that `payload` stands for.
-pub(crate) fn decode(
+fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, meter: Meter, payload: &mut Vec<u8>) {
+    let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
+    for kind in meter.encoding(Stage::Choose, || choice::shortlist(block, settings, workspace)) {
+        let end = payload.len();
+        if !encode_as(kind, block, workspace, job, payload) && end == start {
+            encode_as(Kind::Plain, block, workspace, job, payload);
+        }
+        if end > start && (1..end - start).contains(&(payload.len() - end)) {
+            payload.drain(start..end);
+        } else if end > start {
+            payload.truncate(end);
+        }
+    }
+    if !(1..=block.len()).contains(&(payload.len() - start)) {
+        payload.truncate(start);
+        payload.push(Kind::Stored as u8);
+        payload.extend_from_slice(block);
+    }
+}
+
+/// Appends the payload of `block` split as `kind`, unless it does not split so.
+fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, job: Job, payload: &mut Vec<u8>) -> bool {
+    let Some(streams) = job.meter.encoding(Stage::Split, || split_exactly(kind, block, workspace)) else {
+        return false;
+    };
+    job.meter.bytes(Stage::Split, block.len(), streams.iter().map(|stream| stream.bytes.len()).sum());
+    payload.push(kind as u8);
+    streams::encode(streams, workspace, job, payload);
+    true
+}
+
+/// The streams of `block`, if they join to give it again.
+fn split_exactly<'a>(kind: Kind, block: &'a [u8], workspace: &mut Workspace) -> Option<Vec<Stream<'a>>> {
+    let streams = split::split(kind, block)?;
+    if kind != Kind::Plain {
+        let joined = workspace.bytes(block.len());
+        let sources: Vec<&[u8]> = streams.iter().map(|stream| &*stream.bytes).collect();
+        let exact = split::join(kind, &sources, joined).is_ok() && joined == block;
+        // A release build loses only size here. Tests and fuzzing must not let that hide a bug.
+        debug_assert!(exact, "a block split as {kind:?} does not join exactly");
+        if !exact {
+            return None;
+        }
+    }
+    Some(streams)
+}
+
+/// Replaces the contents of `block` with the `len` bytes that `payload` stands for.
+pub(crate) fn decode(payload: &[u8], len: usize, workspace: &mut Workspace, block: &mut Vec<u8>) -> Result<(), Fault> {
+    decode_metered(payload, len, workspace, Meter::OFF, block)
+}
+
+fn decode_metered(
     payload: &[u8],
     len: usize,
-    _workspace: &mut Workspace,
-    output: &mut Vec<u8>,
+    workspace: &mut Workspace,
+    meter: Meter,
+    block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
-    match payload {
-        [0, stored @ ..] if stored.len() == len => {
-            output.clear();
-            output.extend(stored.iter().map(|byte| byte.wrapping_sub(1)));
-            Ok(())
-        }
-        [] | [0, ..] => Err(Fault::Damaged("wrong length")),
-        _ => Err(Fault::Newer("block kind")),
+    let (&number, rest) = payload.split_first().ok_or(Fault::Damaged("a payload is empty"))?;
+    let (kind, _) = Kind::named(number).ok_or(Fault::Newer("block kind"))?;
+    if kind == Kind::Stored {
+        ensure(rest.len() == len, "a stored block has the wrong length")?;
+        block.clear();
+        block.extend_from_slice(rest);
+        return Ok(());
     }
+    let coded = streams::Coded::parse(rest, len)?;
+    resize_scratch(block, len);
+    if kind == Kind::Plain {
+        return coded.decode_whole(block, workspace, meter);
+    }
+    let streams = coded.decode(workspace, meter)?;
+    let sources: Vec<&[u8]> = streams.iter().map(|stream| &**stream).collect();
+    meter.decoding(Stage::Split, || split::join(kind, &sources, block))
 }
 
 /// The name of the block kind that a payload's first byte stands for.
 pub(crate) fn kind_name(first_byte: u8) -> &'static str {
-    if first_byte == 0 { "stored" } else { "unknown" }
+    Kind::named(first_byte).map_or("unknown", |(_, name)| name)
 }
 
-/// What one stage cost on one block.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct StageCost {
-    pub name: &'static str,
-    pub encode: Duration,
-    pub decode: Duration,
-    /// Bytes into the stage when encoding.
-    pub bytes_in: u64,
-    /// Bytes out of it.
-    pub bytes_out: u64,
-}
-
-/// Encodes and decodes `input` with the meter on, and gives every stage's cost, always in the same order.
-pub(crate) fn profile(_input: &[u8], _settings: Settings) -> Result<Vec<StageCost>, Fault> {
-    Ok(Vec::new())
+/// Encodes and decodes `block` with the meter on, and gives every stage's cost, always in the same order.
+pub(crate) fn profile(block: &[u8], settings: Settings) -> Result<Vec<StageCost>, Fault> {
+    let (costs, mut workspace, mut payload, mut decoded) = (Costs::new(), Workspace::default(), vec![], vec![]);
+    encode_metered(block, settings, &mut workspace, Meter(Some(&costs)), &mut payload);
+    decode_metered(&payload, block.len(), &mut workspace, Meter(Some(&costs)), &mut decoded)?;
+    ensure(decoded == block, "a block decodes to other bytes")?;
+    Ok(costs.into_vec())
 }

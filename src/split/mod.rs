@@ -1,1 +1,66 @@
-//! Lossless splitters.
+//! Lossless splitters, which cut a block into streams by its structure, and join them again.
+
+pub(crate) mod lines;
+mod stream;
+#[cfg(test)]
+mod testing;
+
+pub(crate) use stream::{Content, Sink, Sources, Stream};
+
+use crate::stage::{Fault, ensure};
+
+/// How a block is split. The number is the first byte of its payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Kind {
+    Stored = 0,
+    Plain = 1,
+    Lines = 3,
+}
+
+const NAMES: &[(Kind, &str)] = &[(Kind::Stored, "stored"), (Kind::Plain, "plain"), (Kind::Lines, "lines")];
+
+impl Kind {
+    /// The kind of this number, and the word for it.
+    pub(crate) fn named(number: u8) -> Option<(Self, &'static str)> {
+        NAMES.iter().copied().find(|&(kind, _)| kind as u8 == number)
+    }
+}
+
+/// The most streams that a block may have.
+pub(crate) const MAX_STREAMS: usize = 4096;
+
+/// The most that the streams of a block of `len` bytes may add up to.
+pub(crate) fn max_total(len: usize) -> usize {
+    len + len / 8 + 1024
+}
+
+/// The kinds that a glance at `block` suggests, the most specific first.
+pub(crate) fn candidates(_block: &[u8]) -> Vec<Kind> {
+    Vec::new()
+}
+
+/// The streams of `block`, which may be any bytes. Gives nothing if the splitter sees no use in going on.
+pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
+    let mut streams = Vec::new();
+    match kind {
+        Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
+        Kind::Plain => streams.push(Stream::new(Content::Text, block)),
+        Kind::Lines => lines::split(block, lines::Dialect::Text, &mut streams),
+    }
+    let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
+    (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
+}
+
+/// Fills `block` from its streams, which may be damaged.
+pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<(), Fault> {
+    let mut sources = Sources(streams);
+    match kind {
+        Kind::Stored | Kind::Plain => {
+            let mut sink = Sink::new(block);
+            sink.put(sources.take()?.0).and(sink.finish())
+        }
+        Kind::Lines => lines::join(&mut sources, block),
+    }?;
+    ensure(sources.0.is_empty(), "a stream is left over")
+}

@@ -1,9 +1,20 @@
 //! The stages of the codec: slices in, slices out.
 
+pub(crate) mod bits;
 pub(crate) mod bwt;
 pub(crate) mod bytes;
+mod classes;
 mod fault;
 pub(crate) mod memory;
+mod mixer;
+pub(crate) mod mtf;
+pub(crate) mod noise;
+pub(crate) mod prefix_code;
+mod rans;
+pub(crate) mod repeats;
+pub(crate) mod run_model;
+pub(crate) mod run_tables;
+pub(crate) mod simd;
 mod statistics;
 
 pub(crate) use fault::{Fault, ensure};

@@ -44,6 +44,13 @@ fn place(rank: u32, primary: u32) -> u32 {
     rank + u32::from(rank + 1 < primary)
 }
 
+/// Each byte's rank in a stable sort of `column`, which in the classic transform is the row of the rotation before.
+pub(crate) fn previous_rows(column: &[u8]) -> Vec<u32> {
+    let mut rows = vec![0; column.len()];
+    link_rows(column, &mut rows, |rank, _| rank);
+    rows
+}
+
 /// Fills `links` from each byte and its rank in a stable sort, and gives the rank at which each byte value ends.
 fn link_rows(column: &[u8], links: &mut [u32], link: impl Fn(u32, u8) -> u32 + Sync) -> [u32; 256] {
     let mut ranks: Vec<[u32; 256]> = column.par_chunks(PIECE).map(histogram).collect();

@@ -6,7 +6,7 @@
 mod inverse;
 mod sort;
 
-pub(crate) use inverse::inverse;
+pub(crate) use inverse::{inverse, previous_rows};
 pub(crate) use sort::{forward, suffix_array};
 
 /// The distance between starts: a power of two, as libsais requires.

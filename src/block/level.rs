@@ -1,0 +1,35 @@
+//! What each level does.
+
+/// What decides a block's coded bytes, besides its contents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Settings {
+    /// 1 to 9.
+    pub level: u8,
+    /// Whether the block may be split by its structure.
+    pub split: bool,
+}
+
+pub(crate) const DEFAULT_LEVEL: u8 = 5;
+
+/// The block size that goes with a level.
+pub(crate) fn default_size(level: u8) -> usize {
+    [2, 4, 4, 8, 16, 32, 32, 64, 64][usize::from(level - 1)] << 20
+}
+
+/// How much time the entropy coders trade for size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Effort {
+    Fast,
+    Normal,
+    Strong,
+}
+
+impl Settings {
+    pub(super) fn effort(self) -> Effort {
+        match self.level {
+            ..=2 => Effort::Fast,
+            3..=6 => Effort::Normal,
+            7.. => Effort::Strong,
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! One stream to bytes and back, by the method that suits what it holds.
+
+use std::borrow::Cow;
+
+use super::meter::Meter;
+use super::{Job, sorted};
+use crate::split::Content;
+use crate::stage::{Fault, ensure, noise};
+
+/// How a stream is coded. The number is in the payload.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Method {
+    Stored = 0,
+    Sorted = 1,
+    SortedReversed = 2,
+}
+
+/// A shorter stream is smaller as it is than any coder's header.
+const MIN_CODED_LEN: usize = 24;
+
+impl Method {
+    pub(super) fn from_number(number: u8) -> Result<Self, Fault> {
+        let all = [Self::Stored, Self::Sorted, Self::SortedReversed];
+        all.into_iter().find(|&method| method as u8 == number).ok_or(Fault::Newer("stream method"))
+    }
+
+    pub(super) fn for_stream(content: Content, bytes: &[u8]) -> Self {
+        match content {
+            _ if bytes.len() < MIN_CODED_LEN => Self::Stored,
+            Content::Noise => Self::Stored,
+            Content::Text | Content::Reversed if noise::is_noise(bytes) => Self::Stored,
+            Content::Text => Self::Sorted,
+            Content::Reversed => Self::SortedReversed,
+        }
+    }
+
+    /// The words of work space that a stream of `len` bytes needs, either way.
+    pub(super) fn work_len(self, len: usize) -> usize {
+        if matches!(self, Self::Sorted | Self::SortedReversed) { len } else { 0 }
+    }
+
+    /// `guide` is the stream before this one if this one is guided, and otherwise empty.
+    pub(super) fn encode<'a>(self, bytes: Cow<'a, [u8]>, _guide: &[u8], work: &mut [u32], job: Job) -> Cow<'a, [u8]> {
+        let mut coded = Vec::new();
+        match self {
+            Self::Stored => return bytes,
+            Self::Sorted => sorted::encode(bytes, work, job, &mut coded),
+            Self::SortedReversed => {
+                let mut reversed = bytes.into_owned();
+                reversed.reverse();
+                sorted::encode(reversed.into(), work, job, &mut coded);
+            }
+        }
+        coded.into()
+    }
+
+    /// Fills `bytes` from what `encode` gave.
+    pub(super) fn decode(
+        self,
+        coded: &[u8],
+        _guide: &[u8],
+        bytes: &mut [u8],
+        work: &mut [u32],
+        meter: Meter,
+    ) -> Result<(), Fault> {
+        ensure(self == Self::Stored || !bytes.is_empty(), "an empty stream is not stored")?;
+        match self {
+            Self::Stored => ensure(coded.len() == bytes.len(), "a stored stream has the wrong length")
+                .map(|()| bytes.copy_from_slice(coded)),
+            Self::Sorted => sorted::decode(coded, bytes, work, meter),
+            Self::SortedReversed => sorted::decode(coded, bytes, work, meter).map(|()| bytes.reverse()),
+        }
+    }
+}

@@ -1,0 +1,106 @@
+//! One stream through the sort: repeats, the transform, ranks and the entropy coder.
+
+use std::borrow::Cow;
+
+use rayon::prelude::*;
+
+use super::Job;
+use super::level::Effort;
+use super::meter::{Meter, Stage};
+use crate::stage::bytes::{Cursor, put_size, put_sized};
+use crate::stage::memory::reserve_huge;
+use crate::stage::{Fault, bwt, ensure, mtf, repeats, run_model, run_tables};
+
+/// The coders of a segment's runs.
+const TABLES: u8 = 0;
+const MODEL: u8 = 1;
+const STRONG_MODEL: u8 = 2;
+
+/// Appends the coded form of `text`, which is not empty. `work` is as long as `text`.
+pub(super) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<u8>) {
+    let (text_len, meter) = (text.len(), job.meter);
+    let mut column = meter.encoding(Stage::Repeats, || without_repeats(text, job.effort));
+    let len = column.len();
+    meter.bytes(Stage::Repeats, text_len, len);
+    put_size(out, text_len - len);
+
+    for start in meter.encoding(Stage::Sort, || bwt::forward(&mut column, work)) {
+        put_size(out, start as usize);
+    }
+    meter.bytes(Stage::Sort, len, len);
+
+    let segments = column.par_chunks_mut(segment_len(len)).zip(work.par_chunks_mut(segment_len(len)));
+    for coded in segments.map(|(segment, work)| encode_segment(segment, work, job)).collect::<Vec<_>>() {
+        put_sized(out, &coded);
+    }
+}
+
+/// `text` with its long repeats removed, or as it is if it has few.
+fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
+    let mut reduced = Vec::new();
+    reserve_huge(&mut reduced, text.len() + text.len() / 64);
+    repeats::remove(&text, if effort == Effort::Fast { 32 } else { 64 }, &mut reduced);
+    if reduced.len() >= text.len() - text.len() / 32 {
+        reduced.clear();
+        reduced.extend_from_slice(&text);
+    }
+    reduced
+}
+
+/// Segments are coded apart, so that idle cores can share a block. Each costs the models a fresh start.
+fn segment_len(len: usize) -> usize {
+    len.div_ceil(len.div_ceil(mtf::MAX_LEN).max(if len < 3 << 20 { 1 } else { 2 }))
+}
+
+fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
+    let len = segment.len();
+    let runs = job.meter.encoding(Stage::Mtf, || mtf::rank(segment, work));
+    let count = runs.iter().len();
+    let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
+        Effort::Fast if count >= run_tables::MIN_RUNS => (TABLES, run_tables::encode),
+        Effort::Fast | Effort::Normal => (MODEL, run_model::encode::<false>),
+        Effort::Strong => (STRONG_MODEL, run_model::encode::<true>),
+    };
+    let mut coded = vec![coder];
+    job.meter.encoding(Stage::Entropy, || encode(&runs, &mut coded));
+    job.meter.bytes(Stage::Mtf, len, count);
+    job.meter.bytes(Stage::Entropy, count, coded.len());
+    coded
+}
+
+/// Fills `text`, which is not empty, from what `encode` wrote. `work` is as long as `text`.
+pub(super) fn decode(coded: &[u8], text: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
+    let mut coded = Cursor(coded);
+    let removed = coded.size(text.len() - 1)?;
+    let len = text.len() - removed;
+    let column = &mut text[..len];
+    let starts = (0..bwt::start_count(len)).map(|_| Ok(coded.size(len)? as u32)).collect::<Result<Vec<_>, _>>()?;
+
+    let segments = column.chunks_mut(segment_len(len)).map(|segment| Ok((coded.sized()?, segment)));
+    let segments = segments.collect::<Result<Vec<_>, _>>()?;
+    ensure(coded.is_empty(), "a sorted stream has bytes left over")?;
+    let decode = |(coded, segment)| meter.decoding(Stage::Entropy, || decode_segment(coded, segment));
+    // Collected whole, so that the fault reported does not depend on which thread is first.
+    segments.into_par_iter().map(decode).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
+
+    meter.decoding(Stage::Sort, || bwt::inverse(column, &starts, work))?;
+    if removed == 0 {
+        return Ok(());
+    }
+    // The links are spent, so their room holds the reduced text while it expands.
+    let reduced = &mut bytemuck::cast_slice_mut(work)[..len];
+    meter.decoding(Stage::Repeats, || {
+        reduced.copy_from_slice(&text[..len]);
+        repeats::restore(reduced, text)
+    })
+}
+
+fn decode_segment(coded: &[u8], segment: &mut [u8]) -> Result<(), Fault> {
+    let mut coded = Cursor(coded);
+    match coded.byte()? {
+        TABLES => run_tables::decode(coded.0, segment),
+        MODEL => run_model::decode::<false>(coded.0, segment),
+        STRONG_MODEL => run_model::decode::<true>(coded.0, segment),
+        _ => Err(Fault::Newer("entropy coder")),
+    }
+}

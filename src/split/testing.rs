@@ -1,0 +1,25 @@
+//! Checks that every splitter's tests share.
+
+use super::{Kind, join, split};
+use crate::testing::Rng;
+
+/// Asserts that `block` joins exactly if it splits, and that damaged streams join without a panic. Tells if it split.
+pub(super) fn check_split(kind: Kind, block: &[u8]) -> bool {
+    let Some(streams) = split(kind, block) else { return false };
+    let mut joined = vec![0; block.len()];
+    let mut join_all = |streams: &[Vec<u8>]| {
+        let result = join(kind, &streams.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut joined);
+        result.map(|()| joined == block)
+    };
+    let streams: Vec<Vec<u8>> = streams.iter().map(|stream| stream.bytes.to_vec()).collect();
+    assert_eq!(join_all(&streams), Ok(true), "{kind:?} of {}", block[..block.len().min(2000)].escape_ascii());
+
+    let mut rng = Rng(block.len() as u64);
+    for _ in 0..8 {
+        let mut damaged = streams.clone();
+        let stream = rng.below(streams.len());
+        rng.damage(&mut damaged[stream]);
+        let _ = join_all(&damaged);
+    }
+    true
+}

@@ -1,0 +1,153 @@
+//! Vector operations, in an AVX2 form and a portable twin that gives the same bytes.
+//!
+//! A kernel is written once, generic over [`Vector`], and [`dispatch`] runs it with the best form that the processor
+//! has. Everything that a kernel calls on its hot path must be `#[inline(always)]`: only code inlined into the
+//! dispatcher is compiled for AVX2.
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use bytemuck::{Pod, Zeroable};
+
+pub(crate) use portable::Portable;
+
+/// Sixteen 16-bit lanes in memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C, align(32))]
+pub(crate) struct Row(pub [i16; 16]);
+
+/// The list of move-to-front coding, with slack for whole-vector moves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(C, align(32))]
+pub(crate) struct SymbolList(pub [u8; 256 + 32]);
+
+/// A set of ASCII bytes: for each low nibble, one bit for each high nibble.
+#[derive(Clone, Copy)]
+pub(crate) struct AsciiSet([u8; 16]);
+
+impl AsciiSet {
+    pub(crate) const EMPTY: Self = Self([0; 16]);
+
+    pub(crate) const fn with_range(mut self, mut first: u8, last: u8) -> Self {
+        while first <= last {
+            self.0[(first & 15) as usize] |= 1 << (first >> 4);
+            first += 1;
+        }
+        self
+    }
+
+    pub(crate) const fn with(mut self, mut members: &[u8]) -> Self {
+        while let [member, rest @ ..] = members {
+            (self, members) = (self.with_range(*member, *member), rest);
+        }
+        self
+    }
+
+    #[inline(always)]
+    pub(crate) const fn contains(&self, byte: u8) -> bool {
+        self.0[(byte & 15) as usize] as u32 >> (byte >> 4) & 1 != 0
+    }
+}
+
+/// Sixteen 16-bit lanes in a register, and the byte operations of the same instruction set.
+pub(crate) trait Vector: Copy {
+    fn load(row: &Row) -> Self;
+    fn store(self, row: &mut Row);
+    fn splat(value: i16) -> Self;
+    /// Wraps on overflow.
+    fn add(self, other: Self) -> Self;
+    /// Wraps on overflow.
+    fn sub(self, other: Self) -> Self;
+    fn saturating_add(self, other: Self) -> Self;
+    fn and(self, other: Self) -> Self;
+    fn min(self, other: Self) -> Self;
+    fn max(self, other: Self) -> Self;
+    /// The rounded product of two fractions of 2^15.
+    fn scale(self, other: Self) -> Self;
+    /// Leaves -2^15 as it is.
+    fn abs(self) -> Self;
+    /// Multiplies each lane by the sign of the other's: -1, 0 or 1.
+    fn with_sign_of(self, other: Self) -> Self;
+    /// The running product by `scale`, in four steps. Step `s` multiplies the upper half of each group of 2^`s` lanes
+    /// by the last lane of the lower half, and the lower half by 32767. Lanes from 0 up give a result that never rises.
+    fn running_product(self) -> Self;
+    /// How many lanes exceed `value`.
+    fn count_above(self, value: i16) -> usize;
+
+    /// One bit for each place where the bytes are equal.
+    fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32;
+    /// One bit for each byte that is in `set`.
+    fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32;
+    /// Moves `symbol`, which is in `list`, to the front, and gives its former place.
+    fn raise(list: &mut SymbolList, symbol: u8) -> u8;
+    /// Moves the front symbol to `place`, and gives it.
+    fn sink(list: &mut SymbolList, place: u8) -> u8;
+}
+
+/// Work that can run in either form.
+pub(crate) trait Kernel {
+    type Output;
+    fn run<V: Vector>(self) -> Self::Output;
+}
+
+/// Runs `kernel` with AVX2 where the processor has it, unless `BWZ_PORTABLE` is set in the environment.
+pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
+    #[cfg(target_arch = "x86_64")]
+    {
+        static PORTABLE: std::sync::LazyLock<bool> =
+            std::sync::LazyLock::new(|| std::env::var_os("BWZ_PORTABLE").is_some_and(|value| value != "0"));
+        if let Some(processor) = avx2::Processor::detect().filter(|_| !*PORTABLE) {
+            return processor.run(kernel);
+        }
+    }
+    kernel.run::<Portable>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::seeded;
+    use proptest::prelude::*;
+
+    #[derive(Clone, Copy)]
+    struct Everything([i16; 16], [i16; 16], [u8; 32], [u8; 32]);
+
+    impl Kernel for Everything {
+        type Output = (Vec<Row>, [usize; 3], Vec<u8>, SymbolList);
+
+        fn run<V: Vector>(self) -> Self::Output {
+            let Self(a, b, left, right) = self;
+            let (a, b) = (V::load(&Row(a)), V::load(&Row(b)));
+            let fractions = a.max(V::splat(0)).running_product();
+            let near_one = V::splat(i16::MAX).sub(a.and(V::splat(4095))).running_product();
+            let binary = [V::add, V::sub, V::saturating_add, V::and, V::min, V::max, V::scale, V::with_sign_of];
+            let rows = binary.map(|operation| operation(a, b)).into_iter().chain([a.abs(), fractions, near_one]);
+            let rows = rows.map(|vector| {
+                let mut row = Row([0; 16]);
+                vector.store(&mut row);
+                row
+            });
+            let set = AsciiSet::EMPTY.with_range(b'0', b'9').with(b"\0_\x7F");
+            let equal = V::equal_mask(&left.map(|byte| byte & 1), &right.map(|byte| byte & 1));
+            let counts = [a.count_above(self.1[0]), equal as usize, V::member_mask(&left, &set) as usize];
+            let mut list = SymbolList(std::array::from_fn(|place| place as u8));
+            let moves = left.iter().zip(right).flat_map(|(&a, b)| [V::raise(&mut list, a), V::sink(&mut list, b)]);
+            let moves = moves.collect();
+            (rows.collect(), counts, moves, list)
+        }
+    }
+
+    proptest! {
+        #![proptest_config(seeded(500))]
+
+        #[test]
+        fn the_twins_agree(mut a: [i16; 16], mut b: [i16; 16], left: [u8; 32], right: [u8; 32]) {
+            (a[3], b[3], a[9], b[12]) = (i16::MIN, i16::MIN, i16::MAX, 0);
+            let kernel = Everything(a, b, left, right);
+            let output = dispatch(kernel);
+            prop_assert_eq!(&output, &kernel.run::<Portable>());
+            prop_assert!(output.0[9..].iter().all(|row| row.0.is_sorted_by(|a, b| a >= b)));
+        }
+    }
+}
