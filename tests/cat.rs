@@ -1,5 +1,7 @@
 //! `bwz cat` against head, tail and sed on the original.
 
+use std::io::{self, Seek, SeekFrom};
+
 use bwz::Reader;
 use common::{Printed, Sandbox, compress, log_text, noise};
 
@@ -61,6 +63,22 @@ fn appended_archives_are_one_file_even_when_a_line_spans_them() {
     }
     sandbox.sh("head -c 700 /dev/zero >>a.bwz").success();
     compare_ranges(&sandbox);
+}
+
+#[test]
+fn offsets_and_line_numbers_go_past_32_bits() {
+    let sandbox = Sandbox::new();
+    let mut archive = compress(&vec![b'\n'; 1 << 20], &["-1"]).repeat(4096);
+    archive.extend(compress(b"one\ntwo\nthree", &[]));
+    let path = sandbox.write("a.bwz", archive);
+    let cat = |args: &[&str]| sandbox.bwz(&["cat", "a.bwz"]).args(args).assert().success().text();
+    assert_eq!(cat(&["--offset", "4294967295", "--length", "6"]), "\none\nt");
+    assert_eq!(cat(&["--lines", "4294967298-"]), "two\nthree");
+    assert_eq!(cat(&["--tail", "4"]), "\none\ntwo\nthree");
+    let mut reader = Reader::open(path).unwrap();
+    assert_eq!(reader.line_offset((1 << 32) + 1).unwrap(), (1 << 32) + 4);
+    reader.seek(SeekFrom::Start((1 << 32) + 8)).unwrap();
+    assert_eq!(io::read_to_string(reader).unwrap(), "three");
 }
 
 #[test]
