@@ -68,7 +68,9 @@ fn the_table_has_each_file_its_stages_and_the_total() {
     let sandbox = sandbox();
     sandbox.write("empty", "");
     let table = bench(&sandbox, &["--stages", "-T1,2", "log", "empty"]).success().text();
-    for part in ["log: 40,000 bytes", "empty: 0 bytes", "all 2 files", "bits/byte", "speed-up", "checksums", "3 runs"] {
+    for part in
+        ["log: 40,000 bytes", "empty: 0 bytes", "all 2 files", "bits/byte", "speed-up", "sort", "checksums", "3 runs"]
+    {
         assert!(table.contains(part), "{part} in {table}");
     }
     assert!(!table.contains("NaN") && !table.contains("inf"), "{table}");

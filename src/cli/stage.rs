@@ -7,8 +7,8 @@ use std::process::ExitCode;
 
 use super::input::Input;
 use super::message::{self, About, Failure};
-use super::size;
 use super::stdio::{self, Stdout};
+use super::tuning;
 use crate::textbook::{ari, bwt, bwts, huffman, mtf, rle};
 
 const LONGEST_SHOWN: usize = 256;
@@ -28,7 +28,7 @@ pub(super) struct Args {
     #[arg(short, long, alias = "decode")]
     decompress: bool,
     /// The block size of bwt [default: 16M]
-    #[arg(short, long, value_name = "SIZE", value_parser = parse_block_size)]
+    #[arg(short, long, value_name = "SIZE", value_parser = tuning::block_size)]
     block_size: Option<usize>,
     /// Print the sorted rotations of a short input and their last column (bwt only)
     #[arg(long, conflicts_with_all = ["decompress", "block_size"])]
@@ -57,11 +57,6 @@ pub(super) fn run(args: Args) -> ExitCode {
     }
     let input = Input::open(Path::new("-"));
     message::finish(input.and_then(|input| if args.show { show(input) } else { filter(&args, input) }))
-}
-
-fn parse_block_size(text: &str) -> Result<usize, String> {
-    let size = usize::try_from(size::parse(text)?).ok();
-    size.filter(|size| (1..=bwt::MAX_BLOCK_SIZE).contains(size)).ok_or_else(|| "must be from 1 to 1G".into())
 }
 
 fn filter(args: &Args, input: Input) -> Result<(), Failure> {

@@ -6,8 +6,7 @@
 use std::io::{self, Read, Write};
 
 use super::{blocks, damaged, lyndon};
-use crate::stage::bwt::suffix_array;
-use crate::stage::histogram;
+use crate::stage::bwt::{previous_rows, suffix_array};
 
 /// The block size of [`encode`].
 pub const DEFAULT_BLOCK_SIZE: usize = 16 << 20;
@@ -77,16 +76,6 @@ pub fn invert(column: &[u8], primary: usize) -> io::Result<Vec<u8>> {
     let mut block: Vec<u8> = rows.take(column.len()).map(|row| column[row]).collect();
     block.reverse();
     Ok(block)
-}
-
-/// For each row, the row of the rotation that starts one byte earlier, with this row's last byte.
-pub(super) fn previous_rows(column: &[u8]) -> Vec<u32> {
-    let mut end = 0;
-    let mut rows = histogram(column).map(|count| {
-        end += count;
-        end - count..end
-    });
-    column.iter().map(|&byte| rows[usize::from(byte)].next().expect("it was counted")).collect()
 }
 
 fn wrong_size() -> io::Error {

@@ -6,8 +6,9 @@
 use std::io::{self, Read, Write};
 
 use super::blocks;
-use super::bwt::{DEFAULT_BLOCK_SIZE, previous_rows};
+use super::bwt::DEFAULT_BLOCK_SIZE;
 use super::lyndon::Rings;
+use crate::stage::bwt::previous_rows;
 
 /// Transforms `input`.
 pub fn encode(input: impl Read, output: impl Write) -> io::Result<()> {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Command};
 
 use super::peers::{self, Choice};
-use crate::cli::size;
+use crate::cli::tuning;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -28,8 +28,8 @@ pub(in crate::cli) struct Args {
     #[command(flatten)]
     level_flags: LevelFlags,
     /// Block sizes, such as 1M,16M [default: each level's own]
-    #[arg(short, long, alias = "block-size", value_name = "LIST", value_delimiter = ',', value_parser = size::parse)]
-    pub(super) block_sizes: Vec<u64>,
+    #[arg(short, long, alias = "block-size", value_name = "LIST", value_delimiter = ',', value_parser = tuning::block_size)]
+    pub(super) block_sizes: Vec<usize>,
     /// Thread counts, where 0 is all CPUs [default: 1,0; with --peers, 0]
     #[arg(short = 'T', long, value_name = "LIST", value_delimiter = ',')]
     pub(super) threads: Vec<u16>,

@@ -28,7 +28,7 @@ pub(super) fn run(args: Args) -> ExitCode {
     }
     let plan = match Plan::new(&args) {
         Ok(plan) => plan,
-        Err(problem) => return message::usage(problem),
+        Err(failure) => return message::finish(Err(failure)),
     };
     let mut tally = Tally::default();
     let printed = measure_and_print(&args, &plan, &mut tally);

@@ -37,10 +37,9 @@ impl Plan {
         let threads = given_or(args.threads.clone(), if racing { &[0] } else { &[1, 0] });
         let threads: Vec<usize> =
             threads.iter().map(|&count| Options::new().threads(count.into()).thread_count()).collect();
-        let sizes: Vec<usize> = args.block_sizes.iter().map(|&size| size.try_into().unwrap_or(usize::MAX)).collect();
 
         for level in given_or(args.levels(), &[block::DEFAULT_LEVEL]) {
-            for size in given_or(sizes.clone(), &[block::default_size(level)]) {
+            for size in given_or(args.block_sizes.clone(), &[block::default_size(level)]) {
                 let bwz = |mode, threads| Subject {
                     tool: "bwz".into(),
                     mode,
@@ -50,7 +49,6 @@ impl Plan {
                 };
                 for &count in &threads {
                     let options = Options::new().level(level).block_size(size).threads(count);
-                    options.check().map_err(Failure::new)?;
                     plan.add(bwz(Mode::Memory, count), Method::Memory(options));
                 }
                 for &count in threads.iter().filter(|_| racing) {
