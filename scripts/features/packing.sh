@@ -5,12 +5,14 @@ fresh_target() {
   [[ ! -d target ]] || chmod -R u+rwX target
   rm -rf target
   mkdir target
+  # So that no run pays for the writes of the one before.
+  sync -f target
 }
 
 # packer TOOL PACK UNPACK: commands that make `archive` from $tree, and unpack it into `target`.
 packer() {
   local one
-  timed there "$2" 'rm -f archive'
+  timed there "$2" 'rm -f archive && sync -f .'
   timed back "$3" fresh_target
   diff -r --no-dereference "$tree" "target/${tree##*/}" >&2
   timed one "$3"' "$member"' fresh_target
