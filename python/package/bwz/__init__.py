@@ -1,0 +1,117 @@
+"""Reading and writing bwz archives, in the shape of the standard library's `bz2` module."""
+
+from __future__ import annotations
+
+import builtins
+import codecs
+import io
+import os
+from typing import IO, TYPE_CHECKING, Literal, TypeAlias, overload
+
+from . import _native
+from ._errors import BwzError, DamagedError, UnfinishedError
+from ._fsspec import register_fsspec
+from ._reading import PIECE_SIZE, RawReader
+from ._writing import TextWriter, Writer
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
+
+__all__ = ["BwzError", "DamagedError", "UnfinishedError", "compress", "decompress", "open", "register_fsspec"]
+__version__: str = _native.VERSION
+
+_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
+
+
+def compress(
+    data: ReadableBuffer,
+    compresslevel: int = 5,
+    *,
+    block_size: int | None = None,
+    threads: int = 0,
+    memory: int | None = None,
+    verify: bool = False,
+) -> bytes:
+    """Compresses `data` into an archive. The options are those of `open`."""
+    archive = io.BytesIO()
+    with open(archive, "wb", compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify) as f:
+        f.write(data)
+    return archive.getvalue()
+
+
+def decompress(data: ReadableBuffer, *, threads: int = 0, memory: int | None = None) -> bytes:
+    """Decompresses an archive, or several end to end."""
+    with open(io.BytesIO(data if isinstance(data, bytes) else memoryview(data)), threads=threads, memory=memory) as f:
+        return f.read()
+
+
+@overload
+def open(
+    filename: _File,
+    mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
+    compresslevel: int = 5,
+    *,
+    block_size: int | None = None,
+    threads: int = 0,
+    memory: int | None = None,
+    verify: bool = False,
+) -> io.BufferedIOBase: ...
+@overload
+def open(
+    filename: _File,
+    mode: Literal["rt", "wt", "xt", "at"],
+    compresslevel: int = 5,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    block_size: int | None = None,
+    threads: int = 0,
+    memory: int | None = None,
+    verify: bool = False,
+) -> io.TextIOWrapper: ...
+def open(
+    filename: _File,
+    mode: str = "rb",
+    compresslevel: int = 5,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    block_size: int | None = None,
+    threads: int = 0,
+    memory: int | None = None,
+    verify: bool = False,
+) -> io.BufferedIOBase | io.TextIOWrapper:
+    """Opens an archive, given its path or a binary file object, which is then left open.
+
+    `mode` is `r`, `w`, `x` or `a`, with `t` for text. A file opened for reading seeks through the index. One opened
+    for writing is finished by `close`, or by a `with` block that ends without an exception.
+
+    `compresslevel` is from 1 to 9, and `block_size` replaces the level's own. `threads` is 0 for one on each CPU.
+    `memory` is a cap in bytes. `verify` decodes each block before it is written.
+    """
+    if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
+        raise ValueError(f"invalid mode: {mode!r}")
+    is_text = mode.endswith("t")
+    if not is_text and (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline are not supported in binary mode")
+    if is_text:
+        # Bad arguments must be refused before opening truncates anything.
+        encoding = io.TextIOWrapper(io.BytesIO(), io.text_encoding(encoding), errors, newline).encoding
+        codecs.lookup_error(errors or "strict")
+    options = _native.Options(level=compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify)
+    is_path = isinstance(filename, str | bytes | os.PathLike)
+    if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):
+        raise TypeError("filename must be a path or a binary file object")
+
+    def open_file() -> IO[bytes]:
+        if isinstance(filename, str | bytes | os.PathLike):
+            return builtins.open(filename, mode[0] + "b", buffering=0)
+        return filename
+
+    if mode[0] == "r":
+        reader = io.BufferedReader(RawReader(open_file(), options, owns_file=is_path, is_local=is_path), PIECE_SIZE)
+        return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
+    writer = Writer(open_file, options, owns_file=is_path)
+    return TextWriter(writer, encoding, errors, newline) if is_text else writer

@@ -1,0 +1,13 @@
+"""The exceptions that the native module raises."""
+
+
+class BwzError(OSError):
+    """An archive could not be read or written."""
+
+
+class DamagedError(BwzError):
+    """An archive fails a check, or is followed by other bytes."""
+
+
+class UnfinishedError(BwzError):
+    """An archive stops before its end: it was cut short, or is still being written."""

@@ -1,0 +1,104 @@
+"""One large file compressed by many workers.
+
+Each part becomes a stream of its own, and streams end to end are one archive. A part's bytes and its place depend only
+on the input, so a task that Dask runs again after losing a worker writes the same bytes to the same place.
+"""
+
+import operator
+import os
+import uuid
+from typing import Any
+
+from dask.base import compute
+from dask.delayed import delayed
+from fsspec.core import url_to_fs
+from fsspec.implementations.local import LocalFileSystem
+
+from .. import compress as compress_bytes
+from .._errors import BwzError
+from ._source import Source
+
+# By default a file has this many parts, within these sizes.
+_PARTS = 32
+_LEAST_PART_SIZE = 16 << 20
+_MOST_PART_SIZE = 128 << 20
+
+# A part ends at a line end if there is one this near.
+_LINE_SEARCH_SIZE = 64 << 10
+
+
+def compress(
+    src: str | os.PathLike[str],
+    dst: str | os.PathLike[str],
+    compresslevel: int = 5,
+    *,
+    block_size: int | None = None,
+    part_size: int | None = None,
+    verify: bool = False,
+    storage_options: dict[str, Any] | None = None,
+) -> None:
+    """Compresses `src` to the archive `dst` on the current Dask scheduler, with a task for each `part_size` bytes.
+
+    `src` is a path or an fsspec URL. `dst` is a path on a file system that the caller and the workers share. It
+    appears, replacing any file of that name, only once it is whole.
+    """
+    options: dict[str, Any] = {"compresslevel": compresslevel, "block_size": block_size, "verify": verify, "threads": 1}
+    compress_bytes(b"", **options)  # Refuses bad options here, and not on the workers.
+    if part_size is not None and part_size < 1:
+        raise ValueError("part_size must be positive")
+    if "://" in os.fspath(dst):
+        raise ValueError("dst must be a path on a file system that the workers share, not a URL")
+    dst = os.path.abspath(dst)
+    fs, path = url_to_fs(os.fspath(src), **(storage_options or {}))
+    source, info = Source(fs, path, fs.ukey(path)), fs.info(path)
+    is_local = isinstance(fs, LocalFileSystem)
+    size = info["size"]
+    if info["type"] != "file" or size is None:
+        raise ValueError(f"{path} is not a regular file of known size")
+    if is_local and os.path.exists(dst) and os.path.samefile(path, dst):
+        raise ValueError(f"{path} is both the source and the destination")
+    part_size = part_size or max(block_size or _LEAST_PART_SIZE, min(size // _PARTS, _MOST_PART_SIZE))
+
+    temporary = os.path.join(os.path.dirname(dst), f".bwz-{uuid.uuid4().hex}.tmp")
+    # The archive of a private file is private.
+    mode = os.stat(path).st_mode & 0o066 | 0o600 if is_local else 0o666
+    os.close(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
+    try:
+        offset, lengths, writes = 0, [], []
+        for start in range(0, max(size, 1), part_size):
+            part = delayed(_compress_part)(source, start, min(start + part_size, size), size, options)
+            lengths.append(delayed(len)(part))
+            writes.append(delayed(_write_part)(temporary, offset, part))
+            offset = delayed(operator.add)(offset, lengths[-1])
+        # Keeping every length means that a lost offset is found again without compressing all that came before it.
+        lengths, _ = compute(lengths, writes)
+        if fs.ukey(path) != source.version:
+            raise BwzError(f"{path} changed while it was being compressed")
+        with open(temporary, "rb") as archive:
+            if os.fstat(archive.fileno()).st_size != sum(lengths):
+                raise BwzError(f"{dst} is not on a file system that the workers share")
+        os.replace(temporary, dst)
+    except BaseException:
+        os.unlink(temporary)
+        raise
+
+
+def _compress_part(source: Source, start: int, end: int, size: int, options: dict[str, Any]) -> bytes:
+    return compress_bytes(source.read(_line_start(source, start, size), _line_start(source, end, size)), **options)
+
+
+def _line_start(source: Source, offset: int, size: int) -> int:
+    """Moves a boundary on to the start of a line, as the workers on both sides of it do. The order is kept."""
+    if offset in (0, size):
+        return offset
+    found = source.read(offset - 1, min(offset + _LINE_SEARCH_SIZE, size)).find(b"\n")
+    return offset + max(found, 0)
+
+
+def _write_part(path: str, offset: int, part: bytes) -> None:
+    # This never creates the file, so a task that outlives a failed job leaves nothing behind.
+    with open(path, "r+b") as archive:
+        archive.seek(offset)
+        archive.write(part)
+        archive.flush()
+        os.fsync(archive.fileno())
