@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use super::meter::Meter;
-use super::{Job, sorted};
+use super::meter::{Meter, Stage};
+use super::{Job, sorted, table, trial};
 use crate::split::Content;
-use crate::stage::{Fault, ensure, noise};
+use crate::stage::{Fault, copies, ensure, noise, patches};
 
 /// How a stream is coded. The number is in the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,9 @@ pub(super) enum Method {
     Stored = 0,
     Sorted = 1,
     SortedReversed = 2,
+    Patched = 16,
+    Table = 17,
+    Copies = 18,
 }
 
 /// A shorter stream is smaller as it is than any coder's header.
@@ -21,23 +24,30 @@ const MIN_CODED_LEN: usize = 24;
 
 impl Method {
     pub(super) fn from_number(number: u8) -> Result<Self, Fault> {
-        let all = [Self::Stored, Self::Sorted, Self::SortedReversed];
+        let all = [Self::Stored, Self::Sorted, Self::SortedReversed, Self::Patched, Self::Table, Self::Copies];
         all.into_iter().find(|&method| method as u8 == number).ok_or(Fault::Newer("stream method"))
     }
 
-    pub(super) fn for_stream(content: Content, bytes: &[u8]) -> Self {
+    pub(super) fn for_stream(content: Content, bytes: &[u8], job: Job) -> Self {
         match content {
             _ if bytes.len() < MIN_CODED_LEN => Self::Stored,
             Content::Noise => Self::Stored,
             Content::Text | Content::Reversed if noise::is_noise(bytes) => Self::Stored,
             Content::Text => Self::Sorted,
             Content::Reversed => Self::SortedReversed,
+            Content::Binary => job.meter.encoding(Stage::Choose, || trial::best_method(bytes, job.effort)),
+            Content::Compressed if noise::has_repeats(bytes) => Self::Copies,
+            Content::Compressed => Self::Stored,
         }
     }
 
     /// The words of work space that a stream of `len` bytes needs, either way.
     pub(super) fn work_len(self, len: usize) -> usize {
-        if matches!(self, Self::Sorted | Self::SortedReversed) { len } else { 0 }
+        match self {
+            Self::Sorted | Self::SortedReversed | Self::Table => len,
+            Self::Patched => patches::work_len(len),
+            _ => 0,
+        }
     }
 
     /// `guide` is the stream before this one if this one is guided, and otherwise empty.
@@ -51,6 +61,9 @@ impl Method {
                 reversed.reverse();
                 sorted::encode(reversed.into(), work, job, &mut coded);
             }
+            Self::Patched => job.meter.encoding(Stage::Models, || patches::encode(&bytes, work, &mut coded)),
+            Self::Table => coded = table::encode(&bytes, table::width(&bytes, job.effort).unwrap_or(1), work, job),
+            Self::Copies => job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded)),
         }
         coded.into()
     }
@@ -70,6 +83,9 @@ impl Method {
                 .map(|()| bytes.copy_from_slice(coded)),
             Self::Sorted => sorted::decode(coded, bytes, work, meter),
             Self::SortedReversed => sorted::decode(coded, bytes, work, meter).map(|()| bytes.reverse()),
+            Self::Patched => meter.decoding(Stage::Models, || patches::decode(coded, bytes, work)),
+            Self::Table => table::decode(coded, bytes, work, meter),
+            Self::Copies => meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
         }
     }
 }

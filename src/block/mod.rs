@@ -6,8 +6,10 @@ mod meter;
 mod method;
 mod sorted;
 mod streams;
+mod table;
 #[cfg(test)]
 mod tests;
+mod trial;
 mod workspace;
 
 pub(crate) use level::{DEFAULT_LEVEL, Settings, default_size};

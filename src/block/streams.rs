@@ -18,7 +18,7 @@ const GUIDED: u8 = 0x80;
 
 /// Appends the coded `streams` to `payload`.
 pub(super) fn encode(mut streams: Vec<Stream>, workspace: &mut Workspace, job: Job, payload: &mut Vec<u8>) {
-    let headers: Vec<Header> = streams.iter().map(Header::of).collect();
+    let headers: Vec<Header> = streams.iter().map(|stream| Header::of(stream, job)).collect();
     // A stream is freed as soon as it is coded, unless another needs it as a guide.
     let guides = |index: usize| headers.get(index + 1).is_some_and(|next| next.guided);
     let taken: Vec<Option<Cow<[u8]>>> = streams
@@ -49,9 +49,9 @@ struct Header {
 }
 
 impl Header {
-    fn of(stream: &Stream) -> Self {
+    fn of(stream: &Stream, job: Job) -> Self {
         Self {
-            method: Method::for_stream(stream.content, &stream.bytes),
+            method: Method::for_stream(stream.content, &stream.bytes, job),
             guided: stream.guided,
             len: stream.bytes.len(),
         }

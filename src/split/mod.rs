@@ -1,5 +1,6 @@
 //! Lossless splitters, which cut a block into streams by its structure, and join them again.
 
+mod binary;
 pub(crate) mod lines;
 mod stream;
 #[cfg(test)]
@@ -16,9 +17,11 @@ pub(crate) enum Kind {
     Stored = 0,
     Plain = 1,
     Lines = 3,
+    Binary = 7,
 }
 
-const NAMES: &[(Kind, &str)] = &[(Kind::Stored, "stored"), (Kind::Plain, "plain"), (Kind::Lines, "lines")];
+const NAMES: &[(Kind, &str)] =
+    &[(Kind::Stored, "stored"), (Kind::Plain, "plain"), (Kind::Lines, "lines"), (Kind::Binary, "binary")];
 
 impl Kind {
     /// The kind of this number, and the word for it.
@@ -36,8 +39,8 @@ pub(crate) fn max_total(len: usize) -> usize {
 }
 
 /// The kinds that a glance at `block` suggests, the most specific first.
-pub(crate) fn candidates(_block: &[u8]) -> Vec<Kind> {
-    Vec::new()
+pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
+    binary::is_likely(block).then_some(Kind::Binary).into_iter().collect()
 }
 
 /// The streams of `block`, which may be any bytes. Gives nothing if the splitter sees no use in going on.
@@ -47,6 +50,7 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
         Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
         Kind::Plain => streams.push(Stream::new(Content::Text, block)),
         Kind::Lines => lines::split(block, lines::Dialect::Text, &mut streams),
+        Kind::Binary => binary::split(block, &mut streams),
     }
     let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
     (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
@@ -61,6 +65,7 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
             sink.put(sources.take()?.0).and(sink.finish())
         }
         Kind::Lines => lines::join(&mut sources, block),
+        Kind::Binary => binary::join(&mut sources, block),
     }?;
     ensure(sources.0.is_empty(), "a stream is left over")
 }

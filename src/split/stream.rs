@@ -14,6 +14,10 @@ pub(crate) enum Content {
     Reversed,
     /// Bytes that nothing predicts.
     Noise,
+    /// Code, records or samples, which no one method always suits.
+    Binary,
+    /// The output of another compressor, in which only whole copies can be saved.
+    Compressed,
 }
 
 pub(crate) struct Stream<'a> {

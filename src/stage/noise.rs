@@ -7,7 +7,7 @@ use super::{entropy_bits, histogram};
 const MIN_LEN: usize = 1 << 14;
 const SAMPLE: usize = 2048;
 /// Repeats are looked for after each occurrence of this byte: about one place in 256, the same in every copy.
-const ANCHOR: u8 = 0xA7;
+pub(super) const ANCHOR: u8 = 0xA7;
 
 /// Whether `bytes` look random: even byte counts all along, and next to no repeats.
 pub(crate) fn is_noise(bytes: &[u8]) -> bool {
@@ -24,6 +24,15 @@ pub(crate) fn is_noise(bytes: &[u8]) -> bool {
 pub(crate) fn is_even(sample: &[u8]) -> bool {
     // Chance alone takes about 184 bits off the count, whatever the length.
     entropy_bits(&histogram(sample)) + 260 >= (sample.len() * 795 / 100) as u64
+}
+
+/// Whether a few hundred bytes with these counts look like a compressor's output. That is not quite as even as chance,
+/// while counters and permutations are more even.
+pub(crate) fn is_flat(counts: &[u32; 256]) -> bool {
+    let (len, squares) = counts.iter().fold((0, 0), |(len, squares), count| (len + count, squares + count * count));
+    // Pairs of equal bytes, and how many chance gives.
+    let (pairs, chance) = (squares - len, len * len / 256);
+    (chance * 3 / 4..chance * 11 / 8).contains(&pairs)
 }
 
 /// Whether over a hundredth of `bytes` seems to be copies.
