@@ -74,10 +74,11 @@ impl BlockInfo {
     }
 }
 
-/// Replaces the contents of `frame` with the record of `block`.
+/// Reads the record of `block` to the start of `frame`, which is never shortened: decoding would only fill it again.
 pub(crate) fn read_frame(source: &(impl ReadAt + ?Sized), block: &BlockInfo, frame: &mut Vec<u8>) -> Result<(), Error> {
-    frame.resize(block.compressed_len as usize, 0);
-    read_exactly(source, frame, block.compressed_offset, block.number)
+    let len = block.compressed_len as usize;
+    frame.resize(len.max(frame.len()), 0);
+    read_exactly(source, &mut frame[..len], block.compressed_offset, block.number)
 }
 
 /// A coded block that has no place in a stream yet.
@@ -158,10 +159,7 @@ impl Coder {
             *buffer = Vec::new();
             reserve_huge(buffer, len + len / 8);
         }
-        block::decode(payload, len, &mut self.workspace, buffer).map_err(|fault| match fault {
-            block::Fault::Damaged(reason) => Fault::Damaged(reason),
-            block::Fault::Newer(feature) => Fault::Newer(feature),
-        })?;
+        block::decode(payload, len, &mut self.workspace, buffer)?;
         if crc32fast::hash(buffer) != original_crc {
             return Err(Fault::Damaged("the decoded bytes fail their checksum"));
         }
