@@ -1,5 +1,7 @@
 //! Seeded inputs for unit tests.
 
+pub(crate) mod sequences;
+
 use proptest::test_runner::{Config, RngSeed};
 
 /// Property-test settings that give the same cases on every run.

@@ -2,10 +2,11 @@
 
 use std::borrow::Cow;
 
+use super::level::Effort;
 use super::meter::{Meter, Stage};
 use super::{Job, sorted, table, trial};
 use crate::split::Content;
-use crate::stage::{Fault, copies, ensure, noise, patches};
+use crate::stage::{Fault, bases, copies, ensure, noise, patches, qualities};
 
 /// How a stream is coded. The number is in the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,8 @@ pub(super) enum Method {
     Stored = 0,
     Sorted = 1,
     SortedReversed = 2,
+    Bases = 8,
+    Qualities = 9,
     Patched = 16,
     Table = 17,
     Copies = 18,
@@ -24,7 +27,16 @@ const MIN_CODED_LEN: usize = 24;
 
 impl Method {
     pub(super) fn from_number(number: u8) -> Result<Self, Fault> {
-        let all = [Self::Stored, Self::Sorted, Self::SortedReversed, Self::Patched, Self::Table, Self::Copies];
+        let all = [
+            Self::Stored,
+            Self::Sorted,
+            Self::SortedReversed,
+            Self::Bases,
+            Self::Qualities,
+            Self::Patched,
+            Self::Table,
+            Self::Copies,
+        ];
         all.into_iter().find(|&method| method as u8 == number).ok_or(Fault::Newer("stream method"))
     }
 
@@ -35,6 +47,8 @@ impl Method {
             Content::Text | Content::Reversed if noise::is_noise(bytes) => Self::Stored,
             Content::Text => Self::Sorted,
             Content::Reversed => Self::SortedReversed,
+            Content::Bases => Self::Bases,
+            Content::Qualities => Self::Qualities,
             Content::Binary => job.meter.encoding(Stage::Choose, || trial::best_method(bytes, job.effort)),
             Content::Compressed if noise::has_repeats(bytes) => Self::Copies,
             Content::Compressed => Self::Stored,
@@ -44,14 +58,15 @@ impl Method {
     /// The words of work space that a stream of `len` bytes needs, either way.
     pub(super) fn work_len(self, len: usize) -> usize {
         match self {
-            Self::Sorted | Self::SortedReversed | Self::Table => len,
+            Self::Sorted | Self::SortedReversed | Self::Table | Self::Bases => len,
+            Self::Qualities => len.div_ceil(2),
             Self::Patched => patches::work_len(len),
             _ => 0,
         }
     }
 
     /// `guide` is the stream before this one if this one is guided, and otherwise empty.
-    pub(super) fn encode<'a>(self, bytes: Cow<'a, [u8]>, _guide: &[u8], work: &mut [u32], job: Job) -> Cow<'a, [u8]> {
+    pub(super) fn encode<'a>(self, bytes: Cow<'a, [u8]>, guide: &[u8], work: &mut [u32], job: Job) -> Cow<'a, [u8]> {
         let mut coded = Vec::new();
         match self {
             Self::Stored => return bytes,
@@ -60,6 +75,15 @@ impl Method {
                 let mut reversed = bytes.into_owned();
                 reversed.reverse();
                 sorted::encode(reversed.into(), work, job, &mut coded);
+            }
+            Self::Bases | Self::Qualities => {
+                job.meter.encoding(Stage::Models, || match (self, job.effort) {
+                    (Self::Bases, Effort::Fast) => bases::encode(&bytes, bases::FAST, work, &mut coded),
+                    (Self::Bases, Effort::Normal) => bases::encode(&bytes, bases::NORMAL, work, &mut coded),
+                    (Self::Bases, Effort::Strong) => bases::encode(&bytes, bases::STRONG, work, &mut coded),
+                    (_, effort) => qualities::encode(&bytes, guide, effort == Effort::Strong, work, &mut coded),
+                });
+                job.meter.bytes(Stage::Models, bytes.len(), coded.len());
             }
             Self::Patched => job.meter.encoding(Stage::Models, || patches::encode(&bytes, work, &mut coded)),
             Self::Table => coded = table::encode(&bytes, table::width(&bytes, job.effort).unwrap_or(1), work, job),
@@ -72,7 +96,7 @@ impl Method {
     pub(super) fn decode(
         self,
         coded: &[u8],
-        _guide: &[u8],
+        guide: &[u8],
         bytes: &mut [u8],
         work: &mut [u32],
         meter: Meter,
@@ -83,6 +107,8 @@ impl Method {
                 .map(|()| bytes.copy_from_slice(coded)),
             Self::Sorted => sorted::decode(coded, bytes, work, meter),
             Self::SortedReversed => sorted::decode(coded, bytes, work, meter).map(|()| bytes.reverse()),
+            Self::Bases => meter.decoding(Stage::Models, || bases::decode(coded, bytes, work)),
+            Self::Qualities => meter.decoding(Stage::Models, || qualities::decode(coded, guide, bytes)),
             Self::Patched => meter.decoding(Stage::Models, || patches::decode(coded, bytes, work)),
             Self::Table => table::decode(coded, bytes, work, meter),
             Self::Copies => meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),

@@ -4,6 +4,8 @@ mod choice;
 mod level;
 mod meter;
 mod method;
+#[cfg(test)]
+mod sequence_tests;
 mod sorted;
 mod streams;
 mod table;
@@ -34,7 +36,8 @@ struct Job<'a> {
 /// Where to end a block, given a full block's worth of input: from 1 to `full.len()`.
 pub(crate) fn cut_point(full: &[u8]) -> usize {
     let near = full.len() - full.len() / 16;
-    memchr::memrchr(b'\n', &full[near..]).map_or(full.len(), |at| near + at + 1)
+    let line_end = || memchr::memrchr(b'\n', &full[near..]).map(|at| at + 1);
+    split::last_record_end(&full[near..]).or_else(line_end).map_or(full.len(), |end| near + end)
 }
 
 /// No payload of a block of `len` bytes is longer than this.

@@ -2,10 +2,12 @@
 
 mod binary;
 pub(crate) mod lines;
+mod sequences;
 mod stream;
 #[cfg(test)]
 mod testing;
 
+pub(crate) use sequences::fastq::last_record_end;
 pub(crate) use stream::{Content, Sink, Sources, Stream};
 
 use crate::stage::{Fault, ensure};
@@ -17,11 +19,21 @@ pub(crate) enum Kind {
     Stored = 0,
     Plain = 1,
     Lines = 3,
+    Fasta = 4,
+    Fastq = 5,
+    Sam = 6,
     Binary = 7,
 }
 
-const NAMES: &[(Kind, &str)] =
-    &[(Kind::Stored, "stored"), (Kind::Plain, "plain"), (Kind::Lines, "lines"), (Kind::Binary, "binary")];
+const NAMES: &[(Kind, &str)] = &[
+    (Kind::Stored, "stored"),
+    (Kind::Plain, "plain"),
+    (Kind::Lines, "lines"),
+    (Kind::Fasta, "fasta"),
+    (Kind::Fastq, "fastq"),
+    (Kind::Sam, "sam"),
+    (Kind::Binary, "binary"),
+];
 
 impl Kind {
     /// The kind of this number, and the word for it.
@@ -40,7 +52,7 @@ pub(crate) fn max_total(len: usize) -> usize {
 
 /// The kinds that a glance at `block` suggests, the most specific first.
 pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
-    binary::is_likely(block).then_some(Kind::Binary).into_iter().collect()
+    sequences::candidate(block).into_iter().chain(binary::is_likely(block).then_some(Kind::Binary)).collect()
 }
 
 /// The streams of `block`, which may be any bytes. Gives nothing if the splitter sees no use in going on.
@@ -50,6 +62,9 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
         Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
         Kind::Plain => streams.push(Stream::new(Content::Text, block)),
         Kind::Lines => lines::split(block, lines::Dialect::Text, &mut streams),
+        Kind::Fasta => sequences::fasta::split(block, &mut streams),
+        Kind::Fastq => sequences::fastq::split(block, &mut streams),
+        Kind::Sam => sequences::sam::split(block, &mut streams),
         Kind::Binary => binary::split(block, &mut streams),
     }
     let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
@@ -65,6 +80,9 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
             sink.put(sources.take()?.0).and(sink.finish())
         }
         Kind::Lines => lines::join(&mut sources, block),
+        Kind::Fasta => sequences::fasta::join(&mut sources, block),
+        Kind::Fastq => sequences::fastq::join(&mut sources, block),
+        Kind::Sam => sequences::sam::join(&mut sources, block),
         Kind::Binary => binary::join(&mut sources, block),
     }?;
     ensure(sources.0.is_empty(), "a stream is left over")

@@ -14,6 +14,10 @@ pub(crate) enum Content {
     Reversed,
     /// Bytes that nothing predicts.
     Noise,
+    /// DNA or RNA, four bases to a byte.
+    Bases,
+    /// The lengths of reads, and then their quality scores.
+    Qualities,
     /// Code, records or samples, which no one method always suits.
     Binary,
     /// The output of another compressor, in which only whole copies can be saved.

@@ -1,22 +1,27 @@
 //! The stages of the codec: slices in, slices out.
 
+pub(crate) mod bases;
 pub(crate) mod bits;
 pub(crate) mod bwt;
 pub(crate) mod bytes;
 mod classes;
 pub(crate) mod columns;
+mod context_tables;
 pub(crate) mod copies;
 mod fault;
 pub(crate) mod memory;
 mod mixer;
 pub(crate) mod mtf;
 pub(crate) mod noise;
+mod numbers;
 pub(crate) mod patches;
 pub(crate) mod prefix_code;
+pub(crate) mod qualities;
 mod rans;
 pub(crate) mod repeats;
 pub(crate) mod run_model;
 pub(crate) mod run_tables;
+pub(crate) mod segments;
 pub(crate) mod simd;
 mod statistics;
 
