@@ -17,16 +17,12 @@ pub(crate) struct Index {
     pub blocks: Vec<BlockInfo>,
     pub sections: Vec<SectionInfo>,
     pub streams: u64,
-    /// The size of the source, padding included.
-    pub compressed_len: u64,
 }
 
 /// Where a skippable section is.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SectionInfo {
     pub tag: u8,
-    /// The stream that it is in, from 0.
-    pub stream: u64,
     offset: u64,
     entry: Entry,
 }
@@ -55,7 +51,7 @@ impl Index {
             // From the end, a cut, trailing bytes and a foreign file all look alike.
             Err(_) => {}
         }
-        let mut index = Self { compressed_len: size, ..Self::default() };
+        let mut index = Self::default();
         let mut scanner = Scanner::new(Span { source, offset: 0, end: size });
         let fault = index.scan(&mut scanner).err();
         index.streams = scanner.streams();
@@ -67,10 +63,6 @@ impl Index {
 
     pub(crate) fn original_len(&self) -> u64 {
         self.blocks.last().map_or(0, |block| block.offset + block.len)
-    }
-
-    pub(crate) fn newlines(&self) -> u64 {
-        self.blocks.last().map_or(0, |block| block.newlines_before + block.newlines)
     }
 
     fn scan(&mut self, scanner: &mut Scanner<Span<impl ReadAt>>) -> Result<(), Error> {
@@ -94,14 +86,12 @@ impl Index {
             streams.push((start, entries));
             end = start;
         }
-        let mut index = Self { compressed_len: size, ..Self::default() };
+        let mut index = Self::default();
         for (start, entries) in streams.into_iter().rev() {
             let mut offset = start + HEADER_LEN as u64;
             for entry in entries {
                 match entry.listed {
-                    Listed::Section(tag) => {
-                        index.sections.push(SectionInfo { tag, stream: index.streams, offset, entry })
-                    }
+                    Listed::Section(tag) => index.sections.push(SectionInfo { tag, offset, entry }),
                     Listed::Block(_) => index.blocks.extend(BlockInfo::after(index.blocks.last(), offset, &entry)),
                 }
                 offset += entry.record_len;

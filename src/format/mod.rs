@@ -20,7 +20,7 @@ mod writer;
 
 pub use frame::BlockInfo;
 pub(crate) use frame::{Coder, Packed, read_frame};
-pub(crate) use index::{Index, SectionInfo};
+pub(crate) use index::Index;
 pub use read_at::ReadAt;
 pub(crate) use scan::{Scanner, Step};
 pub(crate) use source::read_some;

@@ -135,6 +135,7 @@ mod tests {
         (0..BLOCKS).for_each(|_| writer.block(summary, 0, Body::plain(&[0]), &[0]).unwrap());
         writer.finish().unwrap();
         let index = Index::read(&writer.output).unwrap();
-        assert_eq!((index.streams, index.original_len(), index.newlines()), (2, BLOCKS << 30, BLOCKS << 20));
+        assert_eq!((index.streams, index.original_len()), (2, BLOCKS << 30));
+        assert_eq!(index.blocks.last().unwrap().newlines_before, (BLOCKS - 1) << 20);
     }
 }

@@ -8,7 +8,7 @@ use super::crew::Foreman;
 use super::cutter::{Cutter, emit};
 use super::workers::Pending;
 use crate::error::Fuse;
-use crate::format::{Packed, Totals, Writer};
+use crate::format::{Packed, Writer};
 use crate::{Error, Options};
 
 /// Compresses what is written to it, in parallel. It needs no buffer on either side.
@@ -62,11 +62,6 @@ impl<W: Write> Encoder<W> {
         }
         self.writer.finish()?;
         Ok(self.writer.output)
-    }
-
-    /// What has reached the output.
-    pub(crate) fn totals(&self) -> Totals {
-        self.writer.totals
     }
 
     fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
