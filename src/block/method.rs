@@ -85,7 +85,12 @@ impl Method {
                 });
                 job.meter.bytes(Stage::Models, bytes.len(), coded.len());
             }
-            Self::Patched => job.meter.encoding(Stage::Models, || patches::encode(&bytes, work, &mut coded)),
+            Self::Patched => {
+                job.meter.encoding(Stage::Models, || {
+                    patches::encode(&bytes, job.effort == Effort::Strong, work, &mut coded)
+                });
+                job.meter.bytes(Stage::Models, bytes.len(), coded.len());
+            }
             Self::Table => coded = table::encode(&bytes, table::width(&bytes, job.effort).unwrap_or(1), work, job),
             Self::Copies => job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded)),
         }

@@ -47,3 +47,55 @@ fn sample(bytes: &[u8], len: usize, width: usize) -> Cow<'_, [u8]> {
     let starts = (0..STRETCHES).map(|index| (index * step + (step - stretch) / 2) / width * width);
     starts.map(|start| &bytes[start..start + stretch / width * width]).collect::<Vec<_>>().concat().into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::block::tests::{round_trip, survives_damage};
+    use crate::testing::Rng;
+
+    /// Two channels of 16-bit samples that wander.
+    fn samples(rng: &mut Rng, len: usize) -> Vec<u8> {
+        let mut levels = [9000u16, 40_000];
+        let mut next = |at: usize| {
+            levels[at % 2] = levels[at % 2].wrapping_add(rng.below(41) as u16).wrapping_sub(20);
+            levels[at % 2].to_le_bytes()
+        };
+        (0..len / 2).flat_map(&mut next).collect()
+    }
+
+    /// Records of several lengths, each with a pointer to the next.
+    fn linked_records(rng: &mut Rng, len: usize) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        while bytes.len() < len {
+            let record =
+                rng.pick(&[&b"\x01\x0B\0\0"[..], b"\x02\x07\x10\x01\0\0\0", b"\x06\x1F\x03\0\0\0\x01\x02\x08\0"]);
+            bytes.extend_from_slice(record);
+            bytes.extend((bytes.len() as u32).to_le_bytes());
+        }
+        bytes
+    }
+
+    #[test]
+    fn each_kind_of_data_gets_its_method() {
+        let rng = &mut Rng(1);
+        for effort in [Effort::Fast, Effort::Normal, Effort::Strong] {
+            assert_eq!(best_method(&samples(rng, 100_000), effort), Method::Table);
+            assert_eq!(best_method(&linked_records(rng, 100_000), effort), Method::Patched);
+            assert!(matches!(best_method(&rng.prose(100_000), effort), Method::Sorted | Method::SortedReversed));
+        }
+    }
+
+    #[test]
+    fn binary_blocks_come_back_and_survive_damage() {
+        let rng = &mut Rng(2);
+        let packed = rng.bytes(20_000);
+        let mixture = [&packed[..], &linked_records(rng, 70_000), &rng.prose(9000), &packed].concat();
+        for (block, level) in [(&samples(rng, 30_003)[1..], 5), (&mixture, 1), (&mixture, 5), (&mixture, 9)] {
+            let payload = round_trip(block, level);
+            assert_eq!(crate::block::kind_name(payload[0]), "binary");
+            assert!(payload.len() < 36_000, "{}", payload.len());
+            survives_damage(&payload, block.len(), 40);
+        }
+    }
+}

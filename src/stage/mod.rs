@@ -2,6 +2,7 @@
 
 pub(crate) mod bases;
 pub(crate) mod bits;
+mod blend;
 pub(crate) mod bwt;
 pub(crate) mod bytes;
 mod classes;

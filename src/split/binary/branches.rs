@@ -43,7 +43,7 @@ const REACH: usize = STEP + 5;
 #[inline(always)]
 fn has_target(opcode: u8, next: u8) -> bool {
     let moves = (opcode | 2 == 0x8B) | (opcode == 0x8D) | (opcode == 0xFF);
-    (opcode == CALL) | (moves & (next & 0xC7 == 5)) | (opcode == 0xE8)
+    (opcode == CALL) | (moves & (next & 0xC7 == 5))
 }
 
 impl Kernel for X86<'_> {
@@ -58,7 +58,7 @@ impl Kernel for X86<'_> {
             let mut found = u64::from(!V::equal_mask(&flags, &[0; STEP])) & u64::MAX << free;
             while found != 0 {
                 let at = found.trailing_zeros() as usize % STEP;
-                let operand = at + if window[at] | 1 == CALL | 1 { 1 } else { 2 };
+                let operand = at + if window[at] == CALL { 1 } else { 2 };
                 free = operand + 4;
                 found &= u64::MAX << free;
                 let bytes = window[operand..].first_chunk_mut().expect("within reach");

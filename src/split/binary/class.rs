@@ -73,6 +73,9 @@ impl Class {
             Self::Abbreviations
         } else if counts[4] >= 24 && sum(&[0x01, 0x04, 0x9F]) >= 56 && high >= 64 {
             Self::Locations
+        } else if counts[usize::from(b'a')..=usize::from(b'z')].iter().sum::<u32>() + sum(b" ") >= 80 {
+            // Strings between short binary fields, as in bytecode, tend to be in the text nearby as well.
+            Self::Text
         } else if zeros < 32 {
             Self::Dense
         } else {

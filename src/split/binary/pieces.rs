@@ -64,7 +64,7 @@ fn misfit(vote: Option<Class>, class: Class) -> u32 {
 
 /// What it costs to begin or end a piece of `class`.
 fn edge(class: Class) -> u32 {
-    if class == Class::Compressed { 0 } else { 12 }
+    if class == Class::Compressed { 0 } else { 8 }
 }
 
 /// The classes that fit `votes` best when each change has a price too (the Viterbi path).

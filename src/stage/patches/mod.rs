@@ -4,6 +4,7 @@
 //! alike. Each change cuts the sort's contexts short. Here it is one cheap *edit*, after which the copy goes on. No
 //! layout is known or sent: the edits made to a record predict those that its copy will need.
 
+mod index;
 mod model;
 mod parse;
 mod state;
@@ -13,6 +14,7 @@ use super::rans::{Decoder, Encoder};
 use super::repeats::copy_forward;
 use super::simd::{Kernel, Vector, dispatch};
 use super::{Fault, ensure};
+use index::Index;
 use model::Model;
 use parse::Parser;
 use state::{Edit, State, WORD};
@@ -26,7 +28,7 @@ fn mark_words(len: usize) -> usize {
 
 /// The words of work space that `len` bytes need.
 pub(crate) fn work_len(len: usize) -> usize {
-    mark_words(len) + Parser::table_len(len)
+    mark_words(len) + Index::work_len(len)
 }
 
 /// A cleared mark for each of `len` bytes, and the rest of `work`.
@@ -36,39 +38,46 @@ fn take_marks(work: &mut [u32], len: usize) -> (&mut [u8], &mut [u32]) {
     (bytemuck::cast_slice_mut(marks), rest)
 }
 
-/// Appends the coded form of `text` to `out`.
-pub(crate) fn encode(text: &[u8], work: &mut [u32], out: &mut Vec<u8>) {
+/// Appends the coded form of `text` to `out`. `strong` gives a smaller result, and takes more time both ways.
+pub(crate) fn encode(text: &[u8], strong: bool, work: &mut [u32], out: &mut Vec<u8>) {
+    out.push(strong.into());
     out.extend_from_slice(&text[..WORD.min(text.len())]);
-    dispatch(Encode { text, work }).finish(out);
+    if strong { dispatch(Encode::<true> { text, work }) } else { dispatch(Encode::<false> { text, work }) }.finish(out);
 }
 
 /// Fills `text` from what `encode` wrote.
 pub(crate) fn decode(coded: &[u8], text: &mut [u8], work: &mut [u32]) -> Result<(), Fault> {
     let (mut coded, first) = (Cursor(coded), WORD.min(text.len()));
+    let model = coded.byte()?;
     text[..first].copy_from_slice(coded.take(first)?);
-    dispatch(Decode { coder: Decoder::new(coded.0)?, text, work })
+    let coder = Decoder::new(coded.0)?;
+    match model {
+        0 => dispatch(Decode::<false> { coder, text, work }),
+        1 => dispatch(Decode::<true> { coder, text, work }),
+        _ => Err(Fault::Newer("model of patches")),
+    }
 }
 
-struct Encode<'a> {
+struct Encode<'a, const STRONG: bool> {
     text: &'a [u8],
     work: &'a mut [u32],
 }
 
-impl Kernel for Encode<'_> {
+impl<const STRONG: bool> Kernel for Encode<'_, STRONG> {
     type Output = Encoder;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
         let text = self.text;
         let (marks, table) = take_marks(self.work, text.len());
-        let (mut model, mut parser) = (Model::new(marks), Parser::new(text, table));
+        let (mut model, mut parser) = (Model::<STRONG>::new(marks), Parser::new(text, table, STRONG));
         let (mut state, mut coder) = (State::new(), Encoder::new());
         while state.at < text.len() {
             let len = common_prefix(&text[state.source()..], &text[state.at..]);
             state.at += model.copy_len::<V>(&mut coder, &state, len);
             if state.at < text.len() {
                 state.prepare(text);
-                let edit = parser.choose::<V>(&state, model.expected(&state));
+                let edit = parser.choose::<V, STRONG>(&state, model.expected(&state));
                 model.edit::<V>(&mut coder, &state, text, edit);
                 state.apply(edit, text);
             }
@@ -77,20 +86,20 @@ impl Kernel for Encode<'_> {
     }
 }
 
-struct Decode<'a> {
+struct Decode<'a, const STRONG: bool> {
     coder: Decoder<'a>,
     text: &'a mut [u8],
     work: &'a mut [u32],
 }
 
-impl Kernel for Decode<'_> {
+impl<const STRONG: bool> Kernel for Decode<'_, STRONG> {
     type Output = Result<(), Fault>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
         const OVERRUN: &str = "a patched copy is out of range";
         let Self { mut coder, text, work } = self;
-        let (mut model, mut state) = (Model::new(take_marks(work, text.len()).0), State::new());
+        let (mut model, mut state) = (Model::<STRONG>::new(take_marks(work, text.len()).0), State::new());
         let mut stalled = false;
         while state.at < text.len() {
             let (len, at, source) = (model.copy_len::<V>(&mut coder, &state, 0), state.at, state.source());
@@ -118,3 +127,6 @@ impl Kernel for Decode<'_> {
         coder.finish()
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -2,6 +2,7 @@
 
 use super::SPAN;
 use super::state::{Edit, State, TRACKS, hash, op};
+use crate::stage::blend;
 use crate::stage::classes::Classes;
 use crate::stage::mixer::{self, Pace, Table};
 use crate::stage::rans::Coder;
@@ -13,55 +14,67 @@ static SIXTEENS: Classes = Classes::new([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 3, 4, 5, 
 /// The mark of a `TRACK` edit is this plus its track. Other edits leave one more than their kind.
 pub(super) const TRACK_MARK: usize = 17;
 
-/// Three contexts for one kind of token. The first is small, and is soon learnt.
-struct Tables<const A: usize, const B: usize, const C: usize>(Table<A>, Table<B>, Table<C>, usize);
+/// The contexts of one kind of token. `STRONG` mixes all three, and otherwise the first two are averaged.
+struct Tables<const STRONG: bool, const A: usize, const B: usize, const C: usize> {
+    first: Table<A>,
+    second: Table<B>,
+    third: Option<Table<C>>,
+}
 
-impl<const A: usize, const B: usize, const C: usize> Tables<A, B, C> {
-    fn new(id: usize) -> Self {
-        let s = Pace::new(2250, 0);
-        Self(Table::new(s.even()), Table::new(s.blank()), Table::new(s.blank()), id)
+const PACES: [Pace; 3] = [Pace::new(2250, 625), Pace::new(2250, 900), Pace::new(2250, 1350)];
+
+impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<STRONG, A, B, C> {
+    fn new() -> Self {
+        let [first, second] = if STRONG { [PACES[0].even(), PACES[1].blank()] } else { [blend::even::<2>(); 2] };
+        Self {
+            first: Table::new(first),
+            second: Table::new(second),
+            third: STRONG.then(|| Table::new(PACES[2].blank())),
+        }
     }
 
     #[inline(always)]
-    fn code<V: Vector>(&mut self, coder: &mut impl Coder, [a, b, c]: [usize; 3], token: usize) -> usize {
-        let pace = |i: usize| Pace::new(9999, [625, 900, 1350][i] as i16);
-        mixer::code::<V, 3>(
-            coder,
-            [(self.0.row(a), pace(0)), (self.1.row(b), pace(1)), (self.2.row(c), pace(2))],
-            token,
-        )
+    fn code<V: Vector>(&mut self, coder: &mut impl Coder, contexts: [usize; 3], token: usize) -> usize {
+        let (first, second) = (self.first.row(contexts[0]), self.second.row(contexts[1]));
+        match &mut self.third {
+            Some(third) if STRONG => {
+                let rows = [(first, PACES[0]), (second, PACES[1]), (third.row(contexts[2]), PACES[2])];
+                mixer::code::<V, 3>(coder, rows, token)
+            }
+            _ => blend::code::<V, 2>(coder, [(first, 1400), (second, 1700)], token),
+        }
     }
 }
 
-pub(super) struct Model<'a> {
+pub(super) struct Model<'a, const STRONG: bool> {
     /// For each byte of the text, the edit that began there, or zero.
     marks: &'a mut [u8],
     /// The latest lengths and kinds of edit, four bits each.
     history: u32,
     /// The mark of the latest edit.
     last: usize,
-    lens: Tables<1024, 4096, 4096>,
-    long_lens: Tables<2, 128, 512>,
-    ops: Tables<512, 4096, 4096>,
-    bytes: Tables<1024, 8192, 8192>,
-    tracks: Tables<32, 512, 1024>,
-    numbers: Tables<512, 4096, 4096>,
-    distances: Tables<64, 512, 512>,
+    lens: Tables<STRONG, 1024, 4096, 4096>,
+    long_lens: Tables<STRONG, 2, 128, 512>,
+    ops: Tables<STRONG, 512, 4096, 4096>,
+    bytes: Tables<STRONG, 8192, 8192, 1024>,
+    tracks: Tables<STRONG, 32, 512, 1024>,
+    numbers: Tables<STRONG, 512, 4096, 4096>,
+    distances: Tables<STRONG, 64, 512, 512>,
 }
 
-impl<'a> Model<'a> {
+impl<'a, const STRONG: bool> Model<'a, STRONG> {
     pub(super) fn new(marks: &'a mut [u8]) -> Self {
         Self {
             marks,
             history: 0,
             last: 0,
-            lens: Tables::new(0),
-            long_lens: Tables::new(1),
-            ops: Tables::new(2),
-            bytes: Tables::new(3),
-            tracks: Tables::new(4),
-            numbers: Tables::new(5),
-            distances: Tables::new(6),
+            lens: Tables::new(),
+            long_lens: Tables::new(),
+            ops: Tables::new(),
+            bytes: Tables::new(),
+            tracks: Tables::new(),
+            numbers: Tables::new(),
+            distances: Tables::new(),
         }
     }
 
@@ -84,7 +97,7 @@ impl<'a> Model<'a> {
         let first = marked.trailing_zeros().min(31) as usize;
         let second = (marked & marked.wrapping_sub(1)).trailing_zeros().min(15) as usize;
         let by_marks = (first.min(15) << 4 | second) << 4 | usize::from(ahead[first]).min(15);
-        let contexts = [self.last << 5 | first, by_marks, self.recent(5, 12)];
+        let contexts = [self.last << 5 | first, self.recent(if STRONG { 5 } else { 3 }, 12), by_marks];
         let class = self.lens.code::<V>(coder, contexts, if len < 30 { len.min(14) } else { 15 });
         self.history = self.history << 4 | class as u32;
         if class < 14 {
@@ -105,7 +118,8 @@ impl<'a> Model<'a> {
     pub(super) fn edit<V: Vector>(&mut self, coder: &mut impl Coder, state: &State, text: &[u8], edit: Edit) -> Edit {
         let (expected, len, old) = (self.expected(state), self.history as usize % 16, state.old as usize % 256);
         let shape = usize::from(state.old >> 24 == 0) << 1 | usize::from(state.old >> 16 & 255 == 0);
-        let contexts = [expected << 4 | len, (old << 2 | shape) << 2 | len.min(3), self.recent(4, 12)];
+        let contexts =
+            [expected << 4 | len, self.recent(if STRONG { 4 } else { 4 }, 12), (old << 2 | shape) << 2 | len.min(3)];
         let op = self.ops.code::<V>(coder, contexts, edit.op);
         self.history = self.history << 4 | op as u32;
         let (mut coded, mut mark) = (Edit { op, track: 0, value: 0 }, op + 1);
@@ -114,8 +128,8 @@ impl<'a> Model<'a> {
                 let before = usize::from(text[state.at - 1]);
                 let (place, old) = (self.recent(3, 5), old ^ ((op / 2) * 0xA5));
                 let byte = edit.value as usize;
-                let high = self.bytes.code::<V>(coder, [place << 5, old << 5, before << 5], byte >> 4);
-                let contexts = [place << 5 | 16 | high, old << 5 | 16 | high, before << 5 | 16 | high];
+                let high = self.bytes.code::<V>(coder, [before << 5, old << 5, place << 5], byte >> 4);
+                let contexts = [before, old, place].map(|context| context << 5 | 16 | high);
                 coded.value = (high << 4 | self.bytes.code::<V>(coder, contexts, byte % 16)) as u32;
             }
             op::ADD..=op::TRACK => {

@@ -1,32 +1,42 @@
 //! The encoder's choice of edits: greedy, by how alike the next bytes are to those at each possible source.
 
 use super::SPAN;
+use super::index::Index;
 use super::model::TRACK_MARK;
-use super::state::{Edit, State, WORD, hash, op};
+use super::state::{Edit, State, WORD, op};
 use crate::stage::bytes::word_at;
+use crate::stage::memory::prefetch;
 use crate::stage::simd::Vector;
 
-/// The places remembered for each hash of a word.
-const WAYS: usize = 4;
 /// The model codes no larger number to add.
 const MAX_NUMBER: u32 = 1 << 25;
 
 pub(super) struct Parser<'a> {
     text: &'a [u8],
-    places: &'a mut [[u32; WAYS]],
-    bits: u32,
+    index: Index<'a>,
+    /// The end of the bytes that a strong parse has indexed.
     indexed: usize,
 }
 
-/// The best edit so far. Gains and costs are in sixteenths of a bit.
-struct Best(i32, Edit);
+/// An edit below its gain in one number, so that the best is found without a branch.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Best(i64);
 
 impl Best {
+    /// `gain` is in about sixteenths of a bit.
     #[inline(always)]
-    fn offer(&mut self, gain: i32, op: usize, track: usize, value: u32) {
-        if gain > self.0 {
-            *self = Self(gain, Edit { op, track, value });
-        }
+    fn new(gain: i32, op: usize, value: u32) -> Self {
+        Self(i64::from(gain) << 36 | (15 - op as i64) << 32 | i64::from(value))
+    }
+
+    #[inline(always)]
+    fn only_if(self, is_possible: bool) -> Self {
+        Self(std::hint::select_unpredictable(is_possible, self.0, i64::MIN))
+    }
+
+    #[inline(always)]
+    fn edit(self, track: usize) -> Edit {
+        Edit { op: 15 - (self.0 >> 32) as usize % 16, track, value: self.0 as u32 }
     }
 }
 
@@ -34,14 +44,7 @@ impl Best {
 #[inline(always)]
 fn worth(same: u32, nonzero: u32) -> i32 {
     let count = |mask: u32| mask.count_ones() as i32;
-    let run = same & !same.wrapping_add(1);
-    2 * count(same & 0xF)
-        + 1 * count(same & 0xFF)
-        + 3 * count(same & 0xFFFF)
-        + 6 * count(same)
-        + 3 * count(run)
-        + 8 * count(run & nonzero)
-        + 13 * count(same & nonzero)
+    5 * count(same & 0xFFFF) + 6 * count(same) + 8 * same.trailing_ones() as i32 + 13 * count(same & nonzero)
 }
 
 #[inline(always)]
@@ -50,91 +53,83 @@ fn size_of(number: u32) -> i32 {
 }
 
 impl<'a> Parser<'a> {
-    pub(super) fn table_len(len: usize) -> usize {
-        WAYS << (len / 16).max(2).ilog2().min(17)
+    pub(super) fn new(text: &'a [u8], work: &'a mut [u32], strong: bool) -> Self {
+        Self { text, index: Index::new(text, work, strong), indexed: 0 }
     }
 
-    pub(super) fn new(text: &'a [u8], table: &'a mut [u32]) -> Self {
-        let table = &mut table[..Self::table_len(text.len())];
-        table.fill(0);
-        let places = table.as_chunks_mut().0;
-        Self { text, bits: places.len().ilog2(), places, indexed: 0 }
-    }
-
-    /// The edit to make where a copy has stopped. `expected` is the mark at its source.
+    /// The edit to make where a copy has stopped. `expected` is the mark at its source. `STRONG` can jump to any earlier
+    /// place, and otherwise only those of edits are remembered.
     #[inline(always)]
-    pub(super) fn choose<V: Vector>(&mut self, state: &State, expected: usize) -> Edit {
+    pub(super) fn choose<V: Vector, const STRONG: bool>(&mut self, state: &State, expected: usize) -> Edit {
         let (text, at) = (self.text, state.at);
         let Some(ahead) = text[at..].first_chunk::<SPAN>() else {
             return Edit { op: op::LITERAL, track: 0, value: text[at].into() };
         };
         let (word, byte) = (word_at(ahead, 0) as u32, ahead[0]);
-        let nonzero = !V::equal_mask(ahead, &[0; SPAN]);
-        let same = same_at::<V>(text, ahead, state.source());
-        let habit = |mark: usize| if mark == expected { 24 } else { 0 };
-
-        let as_byte = worth(same | 1, nonzero);
-        let mut best = Best(as_byte - 195, Edit { op: op::LITERAL, track: 0, value: byte.into() });
-        if state.swap() == byte {
-            best.offer(as_byte - 40, op::SWAP, 0, 0);
-        }
-        let as_word = worth(same | 0xF, nonzero);
-        let track = state.nearest_track(word).0;
-        let bases = state.bases(track);
-        for op in op::MAPPED..op::ADD {
-            if bases[op - op::MAPPED] == word {
-                best.offer(as_word - [50, 18, 50, 40, 27][op - op::MAPPED] + habit(op + 1), op, 0, 0);
+        if STRONG {
+            for place in self.indexed..at {
+                self.index.prefetch(place + 16);
+                self.index.visit(place, 0);
             }
+            self.indexed = at + 1;
         }
-        let as_number = as_word
-            + if expected > op::MAPPED && expected <= op::TRACK || expected >= TRACK_MARK { 52 } else { 0 }
-            + if word >> 24 == 0 { 30 } else { 0 };
-        for (op, mark) in [(op::ADD, op::ADD + 1), (op::MOVED_ADD, op::MOVED_ADD + 1), (op::TRACK, TRACK_MARK + track)]
+        // If this edit is of a byte or a word and the copy goes on, the next is at one of these.
+        let same = same_at::<V>(text, ahead, state.source());
+        for covered in [1, 0xF] {
+            self.index.prefetch(at + (same | covered).trailing_ones() as usize);
+        }
+        let sources = self.index.visit(at, state.source() as u32);
+
+        // An edit with nothing to spell out is taken at once.
+        let mut bases = state.bases(0);
+        let hits = (0..op::ADD - op::MAPPED).fold(0u32, |hits, index| hits | u32::from(bases[index] == word) << index);
+        if hits != 0 {
+            let first = if hits & 2 != 0 { 1 } else { hits.ilog2() as usize };
+            return Edit { op: op::MAPPED + first, track: 0, value: 0 };
+        }
+        if state.swap() == byte {
+            return Edit { op: op::SWAP, track: 0, value: 0 };
+        }
+
+        sources.iter().for_each(|&source| prefetch(text, source as usize + SPAN / 2));
+        let nonzero = !V::equal_mask(ahead, &[0; SPAN]);
+        let mut best = Best::new(worth(same | 1, nonzero) - 195, op::LITERAL, byte.into());
+        let track = state.nearest_track(word).0;
+        bases[op::TRACK - op::MAPPED] = state.tracks[track];
+        let was_word = (op::MAPPED + 1..=op::TRACK).contains(&expected) | (expected >= TRACK_MARK);
+        let as_word = worth(same | 0xF, nonzero) + 65 * i32::from(was_word) + 30 * i32::from(word >> 24 == 0);
+        for (op, mark, cost) in
+            [(op::ADD, op::ADD + 1, 110), (op::MOVED_ADD, op::MOVED_ADD + 1, 165), (op::TRACK, TRACK_MARK + track, 138)]
         {
             let number = word.wrapping_sub(bases[op - op::MAPPED]);
             let magnitude = (number as i32).unsigned_abs();
-            if magnitude < MAX_NUMBER {
-                best.offer(
-                    as_number - [110, 165, 138][op - op::ADD] - 16 * size_of(magnitude) + habit(mark),
-                    op,
-                    track,
-                    number,
-                );
-            }
+            let gain = as_word - cost - 16 * size_of(magnitude) + 30 * i32::from(mark == expected);
+            best = best.max(Best::new(gain, op, number).only_if(magnitude < MAX_NUMBER));
         }
-        if best.0 >= worth(u32::MAX, nonzero) - 133 {
-            return best.1;
+        if (same | 0xF).trailing_ones() >= 16 {
+            return best.edit(track);
         }
 
         let distance = state.record_distance(byte) as usize;
-        if distance >= WORD {
-            let same = same_at::<V>(text, ahead, at - distance);
-            best.offer(worth(same | 1, nonzero) - 225, op::RECORD, 0, byte.into());
+        let gain = worth(same_at::<V>(text, ahead, at - distance) | 1, nonzero) - 225;
+        best = best.max(Best::new(gain, op::RECORD, byte.into()).only_if(distance >= WORD));
+        for place in 1..state.distances.len() {
+            best = best.max(self.jump::<V>(at, nonzero, op::JUMP + place, state.distances[place], 200));
         }
-        for (op, &distance) in (op::RETURN..).zip(&state.distances[1..]) {
-            let same = same_at::<V>(text, ahead, at - distance as usize);
-            if same & 1 != 0 {
-                best.offer(worth(same, nonzero) - 132, op, 0, 0);
-            }
+        for source in sources {
+            let distance = at as u32 - source;
+            best = best.max(self.jump::<V>(at, nonzero, op::JUMP, distance, 92 + 11 * size_of(distance)));
         }
-        self.index_before(at - (WORD - 1));
-        for source in self.places[hash(word, self.bits)] {
-            let (same, distance) = (same_at::<V>(text, ahead, source as usize), at as u32 - source);
-            if same & 1 != 0 {
-                best.offer(worth(same, nonzero) - 92 - 11 * size_of(distance), op::JUMP, 0, distance);
-            }
-        }
-        best.1
+        best.edit(track)
     }
 
+    /// What going on at `distance` would gain. A jump must give a byte, and may not come nearer than a word.
     #[inline(always)]
-    fn index_before(&mut self, end: usize) {
-        for (at, word) in (self.indexed as u32..).zip(self.text[self.indexed..end + WORD - 1].windows(WORD)) {
-            let word = u32::from_le_bytes(word.try_into().expect("a word"));
-            let places = &mut self.places[hash(word, self.bits)];
-            *places = [at, places[0], places[1], places[2]];
-        }
-        self.indexed = end;
+    fn jump<V: Vector>(&self, at: usize, nonzero: u32, op: usize, distance: u32, cost: i32) -> Best {
+        let ahead = self.text[at..].first_chunk().expect("the caller has seen these bytes");
+        let same = same_at::<V>(self.text, ahead, at - distance as usize);
+        let value = if op == op::JUMP { distance } else { 0 };
+        Best::new(worth(same, nonzero) - cost, op, value).only_if((same & 1 != 0) & (distance as usize >= WORD))
     }
 }
 

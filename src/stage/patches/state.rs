@@ -44,7 +44,7 @@ pub(super) struct Edit {
     pub value: u32,
 }
 
-const MAP_BITS: u32 = 14;
+const MAP_BITS: u32 = 12;
 const REGION_BITS: u32 = 10;
 
 #[inline(always)]
@@ -68,8 +68,6 @@ pub(super) struct State {
     records: [u32; 256],
     words: Box<[u32; 1 << MAP_BITS]>,
     regions: Box<[u32; 1 << REGION_BITS]>,
-    /// The place and the old word of a literal, which may turn out to have begun a word.
-    unmapped: Option<(usize, u32)>,
 }
 
 impl State {
@@ -85,7 +83,6 @@ impl State {
             records: [0; 256],
             words: bytemuck::zeroed_box(),
             regions: bytemuck::zeroed_box(),
-            unmapped: None,
         }
     }
 
@@ -103,9 +100,6 @@ impl State {
     #[inline(always)]
     pub(super) fn prepare(&mut self, text: &[u8]) {
         self.old = word_at(text, self.source()) as u32;
-        if let Some((at, old)) = self.unmapped.take_if(|(at, _)| *at + WORD <= self.at) {
-            self.words[hash(old, MAP_BITS)] = word_at(text, at) as u32;
-        }
     }
 
     #[inline(always)]
@@ -175,7 +169,6 @@ impl State {
             self.jump(self.record_distance(byte), 4);
         } else if edit.op == op::LITERAL {
             self.swaps[self.old as usize % 256] = byte;
-            self.unmapped.get_or_insert((self.at, self.old));
         }
         self.records[usize::from(byte)] = self.at as u32;
         self.at += 1;
@@ -192,7 +185,7 @@ impl State {
             self.shifts = [shift, self.shifts[usize::from(shift == self.shifts[0])]];
             let (nearest, gap) = self.nearest_track(word);
             let stalest = self.track_uses.into_iter().fold(u32::MAX, u32::min) as usize % TRACKS;
-            let track = if gap < 5898 { nearest } else { stalest };
+            let track = if gap < 6000 { nearest } else { stalest };
             self.tracks[track] = word;
             self.track_uses[track] = (self.at as u32 / 4) << 3 | track as u32;
         }
