@@ -72,7 +72,7 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn reach<const AHEAD: bool>(&self, diagonal: Diagonal, from: usize, limit: usize) -> (usize, isize) {
         let (mut done, mut lost, mut best) = (0, 0, (0, 0));
-        let (loss, give_up) = (14, 50);
+        let (loss, give_up) = (13, 50);
         while done < limit {
             let difference = if AHEAD {
                 ahead(self.packed, from + done) ^ diagonal.ahead(self.packed, from + done)
@@ -110,7 +110,7 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn consider(&mut self, at: usize, diagonal: Diagonal) {
         let Some(source) = diagonal.source(at) else { return };
-        let price = 2 * (at - source).ilog2() as isize + 36;
+        let price = 2 * (at - source).ilog2() as isize + 40;
         if at >= self.covered() {
             let (found, score) = self.grow(diagonal, at, self.covered());
             // The limit on their number bounds the memory that matches take.
@@ -156,9 +156,9 @@ impl<'a> Finder<'a> {
         let diagonal = Diagonal { reverse, offset };
         diagonal.source(at).filter(|_| differences <= 8)?;
         let (found, score) = self.grow(diagonal, at, last.end);
-        (score > 36 && self.matches.len() <= self.packed.len() / 8).then(|| {
+        (score > 30 && self.matches.len() <= self.packed.len() / 8).then(|| {
             self.matches.push(found);
-            (self.score, self.rivals) = (score - 36, self.search.rivals);
+            (self.score, self.rivals) = (score - 30, self.search.rivals);
         })
     }
 }
