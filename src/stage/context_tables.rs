@@ -1,8 +1,8 @@
 //! Symbols coded with a fixed table for each context: rANS in four lanes.
 //!
 //! A symbol's context depends on the symbols before it, so one chain of symbols would leave the processor waiting. Each
-//! segment is cut into four lanes that advance together. A table is a falling list of floors, searched by one vector
-//! comparison for every sixteen symbols, so thousands of contexts fit in the cache and take no time to set up.
+//! segment is cut into four lanes that advance together. A small alphabet's table is a falling list of floors,
+//! searched by one vector comparison for every sixteen symbols, so thousands of contexts fit in the cache.
 
 use std::hint::select_unpredictable;
 
@@ -164,37 +164,87 @@ pub(super) fn decode(model: &impl Model, mut coded: Cursor, bytes: &mut [u8]) ->
     dispatch(Roots { coder: &mut decoder, roots: &mut roots, alphabet });
     decoder.finish()?;
     match alphabet {
-        ..=16 => decode_rows::<1>(model, &roots, coded, bytes),
-        17..=48 => decode_rows::<3>(model, &roots, coded, bytes),
-        49..=96 => decode_rows::<6>(model, &roots, coded, bytes),
-        _ => decode_rows::<16>(model, &roots, coded, bytes),
+        ..=16 => decode_with(model, &Floors::<1>::new(&roots, alphabet), coded, bytes),
+        17..=48 => decode_with(model, &Floors::<3>::new(&roots, alphabet), coded, bytes),
+        49..=96 => decode_with(model, &Floors::<6>::new(&roots, alphabet), coded, bytes),
+        _ => decode_with(model, &Slots::new(&roots, alphabet), coded, bytes),
     }
 }
 
-fn decode_rows<const ROWS: usize>(
-    model: &impl Model,
-    roots: &[u32],
-    coded: Cursor,
-    bytes: &mut [u8],
-) -> Result<(), Fault> {
-    // Every table ends with a zero, which modulo the slots is also the ceiling of the next. So one goes in front.
-    let mut tables = vec![[Row([0; 16]); ROWS]; 1 + model.contexts()];
-    for (roots, table) in roots.chunks(model.alphabet()).zip(&mut tables[1..]) {
-        share_slots(roots, |symbol, floor, _| table[symbol / 16].0[symbol % 16] = floor as i16);
+/// The decoder's form of the tables.
+trait Lookup: Sync {
+    /// The symbol that has `slot` in `context`, with its floor and width.
+    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32);
+}
+
+/// For small alphabets. Every table ends with a zero, which modulo the slots is also the ceiling of the next table's
+/// first symbol. So a table of zeros goes in front.
+struct Floors<const ROWS: usize>(Vec<[Row; ROWS]>);
+
+impl<const ROWS: usize> Floors<ROWS> {
+    fn new(roots: &[u32], alphabet: usize) -> Self {
+        let mut tables = vec![[Row([0; 16]); ROWS]; 1 + roots.len() / alphabet];
+        for (roots, table) in roots.chunks(alphabet).zip(&mut tables[1..]) {
+            share_slots(roots, |symbol, floor, _| table[symbol / 16].0[symbol % 16] = floor as i16);
+        }
+        Self(tables)
     }
+}
+
+impl<const ROWS: usize> Lookup for Floors<ROWS> {
+    #[inline(always)]
+    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32) {
+        let (pair, mut symbol) = (&self.0[context..context + 2], 0);
+        for row in &pair[1] {
+            symbol += V::load(row).count_above(slot as i16);
+        }
+        let floors: &[u16] = bytemuck::must_cast_slice(pair);
+        let at = 16 * ROWS + symbol % (16 * ROWS).next_power_of_two();
+        let (floor, ceiling) = (u32::from(floors[at]), u32::from(floors[at - 1]));
+        (symbol as u8, floor, ceiling.wrapping_sub(floor + 1) % SLOTS + 1)
+    }
+}
+
+/// For large alphabets, which have few contexts: each slot's symbol, and each symbol's floor and width.
+struct Slots(Vec<([u8; SLOTS as usize], [[u16; 2]; 256])>);
+
+impl Slots {
+    fn new(roots: &[u32], alphabet: usize) -> Self {
+        let mut tables = vec![([0; SLOTS as usize], [[0; 2]; 256]); roots.len() / alphabet];
+        for (roots, (symbols, spans)) in roots.chunks(alphabet).zip(&mut tables) {
+            share_slots(roots, |symbol, floor, width| {
+                symbols[floor as usize..][..width as usize].fill(symbol as u8);
+                spans[symbol] = [floor as u16, width as u16];
+            });
+        }
+        Self(tables)
+    }
+}
+
+impl Lookup for Slots {
+    #[inline(always)]
+    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32) {
+        let (symbols, spans) = &self.0[context];
+        let symbol = symbols[slot as usize];
+        let [floor, width] = spans[usize::from(symbol)];
+        (symbol, floor.into(), width.into())
+    }
+}
+
+fn decode_with(model: &impl Model, tables: &impl Lookup, coded: Cursor, bytes: &mut [u8]) -> Result<(), Fault> {
     segments::decode(coded, bytes, SEGMENT, |coded, bytes| {
-        dispatch(Segment { reader: Reader { model, tables: &tables, coded, position: 0 }, bytes })
+        dispatch(Segment { reader: Reader { model, tables, coded, position: 0 }, bytes })
     })
 }
 
-struct Reader<'a, M, const ROWS: usize> {
+struct Reader<'a, M, L> {
     model: &'a M,
-    tables: &'a [[Row; ROWS]],
+    tables: &'a L,
     coded: &'a [u8],
     position: usize,
 }
 
-impl<M: Model, const ROWS: usize> Reader<'_, M, ROWS> {
+impl<M: Model, L: Lookup> Reader<'_, M, L> {
     #[inline(always)]
     fn peek(&self) -> u32 {
         self.coded.as_chunks().0.get(self.position).map_or(0, |&word| u16::from_le_bytes(word).into())
@@ -211,30 +261,22 @@ impl<M: Model, const ROWS: usize> Reader<'_, M, ROWS> {
 
     #[inline(always)]
     fn step<V: Vector>(&mut self, (state, history): &mut (u32, u32), byte: &mut u8) {
-        let context = self.model.context(*history, *byte) as u32 as usize;
-        let pair = &self.tables[context..context + 2];
-        let (slot, mut symbol) = (*state % SLOTS, 0);
-        for row in &pair[1] {
-            symbol += V::load(row).count_above(slot as i16);
-        }
-        let floors: &[u16] = bytemuck::must_cast_slice(pair);
-        let at = 16 * ROWS + symbol % (16 * ROWS).next_power_of_two();
-        let (floor, ceiling) = (u32::from(floors[at]), u32::from(floors[at - 1]));
-        let width = ceiling.wrapping_sub(floor + 1) % SLOTS + 1;
+        let slot = *state % SLOTS;
+        let (symbol, floor, width) = self.tables.find::<V>(self.model.context(*history, *byte), slot);
         let next = width * (*state >> PRECISION) + (slot - floor);
         *state = select_unpredictable(next < LOW, next << 16 | self.peek(), next);
         self.position += usize::from(next < LOW);
-        *history = self.model.remember(*history, symbol as u8);
-        *byte = self.model.byte(symbol as u8);
+        *history = self.model.remember(*history, symbol);
+        *byte = self.model.byte(symbol);
     }
 }
 
-struct Segment<'a, M, const ROWS: usize> {
-    reader: Reader<'a, M, ROWS>,
+struct Segment<'a, M, L> {
+    reader: Reader<'a, M, L>,
     bytes: &'a mut [u8],
 }
 
-impl<M: Model, const ROWS: usize> Kernel for Segment<'_, M, ROWS> {
+impl<M: Model, L: Lookup> Kernel for Segment<'_, M, L> {
     type Output = Result<(), Fault>;
 
     #[inline(always)]

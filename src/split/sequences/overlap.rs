@@ -10,8 +10,8 @@ use memchr::memmem::Finder;
 
 use super::letters::{Packer, Unpacker};
 use crate::split::{Content, Sources, Stream};
+use crate::stage::Fault;
 use crate::stage::bytes::{Cursor, common_prefix, put_size};
-use crate::stage::{Fault, ensure};
 
 const WINDOW: usize = 1 << 18;
 /// The window is known or unknown in pages of this many places, each with one known stretch.
@@ -100,7 +100,7 @@ impl Window {
     /// Adds the pieces of `read`, which is aligned from `position` on, within one page.
     #[inline(always)]
     fn cover(&mut self, name: u32, position: u32, read: Range<usize>) {
-        let (number, start) = (u64::from(name) << 32 | u64::from(position) / PAGE as u64, position as usize % WINDOW);
+        let (number, start) = (u64::from(name) << 32 | u64::from(position / PAGE as u32), position as usize % WINDOW);
         let (page, end) = (&mut self.pages[start / PAGE], start + read.len());
         if page.number != number || start > page.end || end < page.start {
             *page = Page { number, start, end: start };
@@ -220,7 +220,6 @@ impl<'a> Restorer<'a> {
 
     #[inline(always)]
     pub(super) fn fill(&mut self, alignment: &Alignment, read: &mut [u8], bases: &mut Unpacker) -> Result<(), Fault> {
-        ensure(!read.is_empty(), "an alignment has no bases")?;
         self.window.place(alignment, read.len());
         for piece in &self.window.pieces {
             let letters = &mut read[piece.read.clone()];

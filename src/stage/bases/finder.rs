@@ -10,8 +10,8 @@ use crate::stage::simd::{Kernel, Vector};
 /// How hard to look.
 #[derive(Clone, Copy)]
 pub(super) struct Search {
-    /// How many of the pairs GC, AT and the remaining two are anchors: 1, 2 or 4.
-    pub pairs: usize,
+    /// Whether AT, TA and CG are anchors, as well as GC.
+    pub all_pairs: bool,
     /// How many rivals a short match has to beat.
     pub rivals: usize,
 }
@@ -29,6 +29,15 @@ pub(super) const MAX_GAP: usize = 8;
 const BATCH: usize = 32 * STEP;
 /// Scores are in half bits saved.
 const BASE_GAIN: isize = 4;
+const SUBSTITUTION_LOSS: isize = 14;
+/// What a match costs besides its distance, with a surcharge for the time that it takes to decode.
+const MATCH_PRICE: isize = 64;
+const GAP_PRICE: isize = 30;
+/// A match is followed until it is this far below its best score, or this many bases past it.
+const MAX_DROP: isize = 36;
+const MAX_STALL: usize = 256;
+/// A match of this many bases has no rivals.
+const LONG_ENOUGH: usize = 400;
 
 pub(super) struct Finder<'a> {
     packed: &'a [u8],
@@ -44,7 +53,7 @@ pub(super) struct Finder<'a> {
 impl<'a> Finder<'a> {
     /// `work` is as long as `packed`, which is not empty.
     pub(super) fn new(packed: &'a [u8], search: Search, work: &'a mut [u32]) -> Self {
-        let table = &mut work[..(packed.len() * search.pairs).div_ceil(3).min(packed.len())];
+        let table = &mut work[..packed.len().div_ceil(if search.all_pairs { 1 } else { 4 })];
         table.fill(0);
         Self { packed, search, table, matches: Vec::new(), score: 0, rivals: 0 }
     }
@@ -53,11 +62,7 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn anchors(&self, word: u64) -> u64 {
         let change = word ^ word >> 2;
-        let allowed = match self.search.pairs {
-            1 => word & word >> 1,
-            2 => !(word ^ word >> 1),
-            _ => u64::MAX,
-        };
+        let allowed = if self.search.all_pairs { u64::MAX } else { word & word >> 1 };
         let anchors = change >> 1 & !change & allowed & LOW_BITS;
         // Runs such as AAAA and CACA have no anchor of their own.
         anchors | u64::from(anchors == 0)
@@ -72,7 +77,6 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn reach<const AHEAD: bool>(&self, diagonal: Diagonal, from: usize, limit: usize) -> (usize, isize) {
         let (mut done, mut lost, mut best) = (0, 0, (0, 0));
-        let (loss, give_up) = (13, 50);
         while done < limit {
             let difference = if AHEAD {
                 ahead(self.packed, from + done) ^ diagonal.ahead(self.packed, from + done)
@@ -85,12 +89,12 @@ impl<'a> Finder<'a> {
                 let len = done + stops.trailing_zeros() as usize / 2;
                 let score = BASE_GAIN * len as isize - lost;
                 best = std::hint::select_unpredictable(score > best.1, (len, score), best);
-                lost += loss;
+                lost += SUBSTITUTION_LOSS;
                 stops &= stops - 1;
             }
-            lost -= loss;
+            lost -= SUBSTITUTION_LOSS;
             done += count;
-            if BASE_GAIN * done as isize - lost < best.1 - give_up {
+            if BASE_GAIN * done as isize - lost < best.1 - MAX_DROP || done > best.0 + MAX_STALL {
                 break;
             }
         }
@@ -110,11 +114,10 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn consider(&mut self, at: usize, diagonal: Diagonal) {
         let Some(source) = diagonal.source(at) else { return };
-        let price = 2 * (at - source).ilog2() as isize + 40;
+        let price = 2 * (at - source).ilog2() as isize + MATCH_PRICE;
         if at >= self.covered() {
             let (found, score) = self.grow(diagonal, at, self.covered());
-            // The limit on their number bounds the memory that matches take.
-            if score > price && self.matches.len() <= self.packed.len() / 8 {
+            if score > price {
                 self.matches.push(found);
                 (self.score, self.rivals) = (score - price, self.search.rivals);
             }
@@ -122,7 +125,7 @@ impl<'a> Finder<'a> {
             && self.rivals > 0
             && last.diagonal != diagonal
             && at >= last.start
-            && last.end - last.start < 1000
+            && last.end - last.start < LONG_ENOUGH
         {
             self.rivals -= 1;
             let (found, score) = self.grow(diagonal, at, earlier.last().map_or(0, |earlier| earlier.end));
@@ -138,6 +141,7 @@ impl<'a> Finder<'a> {
     #[inline(always)]
     fn bridge_gap(&mut self) -> Option<()> {
         const PROBE: usize = 20;
+        const MAX_DIFFERENCES: u32 = 8;
         let last = *self.matches.last()?;
         let Diagonal { reverse, offset } = last.diagonal;
         let len = 4 * self.packed.len();
@@ -154,11 +158,11 @@ impl<'a> Finder<'a> {
         let (differences, gap, inserted) = best;
         let (at, offset) = if inserted { (last.end + gap, offset + gap) } else { (last.end, offset.checked_sub(gap)?) };
         let diagonal = Diagonal { reverse, offset };
-        diagonal.source(at).filter(|_| differences <= 8)?;
+        diagonal.source(at).filter(|_| differences <= MAX_DIFFERENCES)?;
         let (found, score) = self.grow(diagonal, at, last.end);
-        (score > 30 && self.matches.len() <= self.packed.len() / 8).then(|| {
+        (score > GAP_PRICE).then(|| {
             self.matches.push(found);
-            (self.score, self.rivals) = (score - 30, self.search.rivals);
+            (self.score, self.rivals) = (score - GAP_PRICE, self.search.rivals);
         })
     }
 }
@@ -176,6 +180,10 @@ impl Kernel for Finder<'_> {
         let (mut seeds, mut hits) = ([(0u32, 0u32); BATCH], [(0u32, 0u32); BATCH]);
         let (end, mut bridged) = (len.saturating_sub(2 * STEP), 0);
         for batch in (0..end).step_by(BATCH) {
+            // This bounds the memory that matches take.
+            if self.matches.len() > packed.len() / 8 {
+                break;
+            }
             let mut seed_count = 0;
             for step in (batch..end.min(batch + BATCH)).step_by(STEP) {
                 let mut anchors = self.anchors(ahead(packed, step + seed_len / 2 - 1));

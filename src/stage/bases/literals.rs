@@ -1,4 +1,4 @@
-//! The bases that no match covers, coded two at a time from the bases before them.
+//! The bases that no match covers, predicted from the bases before them.
 
 use rayon::prelude::*;
 
@@ -9,58 +9,60 @@ use crate::stage::rans::{Coder, Decoder, Encoder};
 use crate::stage::simd::{Kernel, Vector, dispatch};
 use crate::stage::{Fault, ensure, segments};
 
+const STORED: u8 = 0;
+const TABLES: u8 = 1;
+const MIXED: u8 = 2;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
 pub(super) enum Coding {
-    Stored = 0,
-    Tables = 1,
-    Mixed = 2,
+    Stored = STORED,
+    Tables = TABLES,
+    Mixed = MIXED,
 }
 
-/// The context of a pair is this many of the pairs before it.
+/// A symbol is a byte of four bases, and its context is this many of the bases before it.
 struct Order(u8);
 
 impl Model for Order {
     #[inline(always)]
     fn alphabet(&self) -> usize {
-        16
+        256
     }
 
-    #[inline(always)]
     fn contexts(&self) -> usize {
-        1 << (4 * self.0)
+        1 << (2 * self.0)
     }
 
     #[inline(always)]
     fn context(&self, history: u32, _hint: u8) -> usize {
-        history as usize & (self.contexts() - 1)
+        history as usize
     }
 
     #[inline(always)]
-    fn remember(&self, history: u32, pair: u8) -> u32 {
-        history << 4 | u32::from(pair)
+    fn remember(&self, _history: u32, byte: u8) -> u32 {
+        u32::from(byte) >> (8 - 2 * self.0)
     }
 
     #[inline(always)]
-    fn byte(&self, pair: u8) -> u8 {
-        pair
+    fn byte(&self, byte: u8) -> u8 {
+        byte
     }
 }
 
 /// Appends the coded form of `packed`, which is overwritten. `work` is at least as long.
 pub(super) fn encode(packed: &mut [u8], coding: Coding, work: &mut [u32], out: &mut Vec<u8>) {
-    let coding = if packed.len() < 1000 { Coding::Stored } else { coding };
+    let coding = if packed.len() < 2000 { Coding::Stored } else { coding };
     out.push(coding as u8);
     match coding {
         Coding::Stored => out.extend_from_slice(packed),
         Coding::Tables => {
-            let order = if packed.len() < 150_000 { 1 } else { 2 };
-            let pairs: &mut [[u16; 2]] = bytemuck::must_cast_slice_mut(&mut work[..packed.len()]);
-            for (pairs, &byte) in pairs.iter_mut().zip(&*packed) {
-                *pairs = [u16::from(byte & 15), u16::from(byte >> 4)];
-            }
+            // Each base of context quadruples the tables, which a short stream cannot pay for.
+            let order = [20_000, 200_000].iter().filter(|&&len| packed.len() >= len).count() as u8;
+            let items: &mut [u16] = &mut bytemuck::must_cast_slice_mut(work)[..packed.len()];
+            items.iter_mut().zip(&*packed).for_each(|(item, &byte)| *item = byte.into());
             out.push(order);
-            context_tables::encode(&Order(order), pairs.as_flattened_mut(), out);
+            context_tables::encode(&Order(order), items, out);
         }
         Coding::Mixed => {
             let coded = packed.par_chunks_mut(segments::adaptive_len(packed.len())).map(|packed| {
@@ -76,17 +78,11 @@ pub(super) fn encode(packed: &mut [u8], coding: Coding, work: &mut [u32], out: &
 
 /// Gives the `len` packed bytes that `coded` stands for. `work` has at least `len` words.
 pub(super) fn decode<'a>(mut coded: Cursor<'a>, len: usize, work: &'a mut [u32]) -> Result<&'a [u8], Fault> {
-    let work: &mut [u8] = bytemuck::must_cast_slice_mut(work);
-    let (packed, pairs) = work[..3 * len].split_at_mut(len);
+    let packed: &mut [u8] = &mut bytemuck::must_cast_slice_mut(work)[..len];
     match coded.byte()? {
-        0 => return ensure(coded.0.len() == len, "stored bases have the wrong length").map(|()| coded.0),
-        1 => {
-            context_tables::decode(&Order(coded.size(2)? as u8), coded, pairs)?;
-            for (byte, [low, high]) in packed.iter_mut().zip(pairs.as_chunks().0) {
-                *byte = low | high << 4;
-            }
-        }
-        2 => segments::decode(coded, packed, segments::adaptive_len(len), |coded, packed| {
+        STORED => return ensure(coded.0.len() == len, "stored bases have the wrong length").map(|()| coded.0),
+        TABLES => context_tables::decode(&Order(coded.size(3)? as u8), coded, packed)?,
+        MIXED => segments::decode(coded, packed, segments::adaptive_len(len), |coded, packed| {
             let mut coder = Decoder::new(coded)?;
             dispatch(Mixed { coder: &mut coder, packed });
             coder.finish()
@@ -107,9 +103,9 @@ impl<C: Coder> Kernel for Mixed<'_, C> {
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        const LOW: Pace = Pace::steady(40);
+        const LOW: Pace = Pace::steady(64);
         const MIDDLE: Pace = Pace::new(200, 12);
-        const HIGH: Pace = Pace::steady(40);
+        const HIGH: Pace = Pace::steady(90);
         let mut low = Table::<{ 1 << 4 }>::new(LOW.even());
         let mut middle = Table::<{ 1 << 10 }>::new(MIDDLE.blank());
         let mut high = Table::<{ 1 << 16 }>::new(HIGH.blank());

@@ -24,8 +24,7 @@ struct Model {
     forms: Numbers,
     sources: Numbers,
     runs: Numbers,
-    stops_by_run: Table<256>,
-    stops_by_trend: Table<256>,
+    stops: Table<256>,
     diagonal: Diagonal,
     /// The classes of the last count of literals, distance and run, and the last form.
     last_literals: usize,
@@ -44,8 +43,7 @@ impl Model {
             forms: Numbers::new(),
             sources: Numbers::new(),
             runs: Numbers::new(),
-            stops_by_run: Table::new(PACE.falling()),
-            stops_by_trend: Table::new(PACE.blank()),
+            stops: Table::new(PACE.falling()),
             diagonal: Diagonal::default(),
             last_literals: 0,
             last_distance: 0,
@@ -91,24 +89,17 @@ impl Model {
         let recent = if self.runs_in_match == 0 { 28 + self.last_form } else { self.last_run.min(27) };
         let len = self.runs.code::<V>(coder, [recent, self.trend / 6], len);
         self.last_run = half_octave(len);
-        self.trend = self.trend - self.trend / 4 + 2 * self.last_run;
         len
     }
 
-    /// Codes what follows a run. `predicted` is the base that the match would give next.
+    /// Codes what follows a run. Its contexts leave out that run, so that the two are decoded side by side.
     #[inline(always)]
-    fn stop<V: Vector>(&mut self, coder: &mut impl Coder, predicted: u64, stop: usize) -> usize {
-        let by_run = self.stops_by_run.row(self.last_run * 4 + self.runs_in_match.min(3));
-        let by_trend = self.stops_by_trend.row(self.trend / 8 * 4 + predicted as usize % 4);
+    fn stop<V: Vector>(&mut self, coder: &mut impl Coder, stop: usize) -> usize {
+        let row = self.stops.row(self.trend / 8 * 4 + self.runs_in_match.min(3));
         self.runs_in_match += 1;
-        mixer::code::<V, 2>(coder, [(by_run, PACE), (by_trend, PACE)], stop) % 4
+        self.trend = self.trend - self.trend / 4 + 2 * self.last_run;
+        mixer::code::<V, 1>(coder, [(row, PACE)], stop) % 4
     }
-}
-
-/// The base that `diagonal` predicts at `at`, or 0 where a match must end.
-#[inline(always)]
-fn predicted(packed: &[u8], diagonal: Diagonal, at: usize) -> u64 {
-    if at < diagonal.end(4 * packed.len()) { diagonal.ahead(packed, at) % 4 } else { 0 }
 }
 
 /// Codes `matches`, and writes the bases between them to `literals`.
@@ -130,18 +121,17 @@ impl Kernel for Encode<'_, '_> {
             model.diagonal::<V>(&mut encoder, start, diagonal).expect("a match has a source");
             done = start;
             for step in (start..end).step_by(STEP) {
-                let source = diagonal.ahead(packed, step);
-                let difference = ahead(packed, step) ^ source;
+                let difference = ahead(packed, step) ^ diagonal.ahead(packed, step);
                 let mut substitutions = nonzero(difference, STEP.min(end - step));
                 while substitutions != 0 {
                     let bit = substitutions.trailing_zeros();
                     substitutions &= substitutions - 1;
                     done += model.run::<V>(&mut encoder, step + bit as usize / 2 - done) + 1;
-                    model.stop::<V>(&mut encoder, source >> bit, (difference >> bit) as usize % 4);
+                    model.stop::<V>(&mut encoder, (difference >> bit) as usize % 4);
                 }
             }
             done += model.run::<V>(&mut encoder, end - done);
-            model.stop::<V>(&mut encoder, predicted(packed, diagonal, end), END);
+            model.stop::<V>(&mut encoder, END);
         }
         literals.copy(packed, done, model.literals::<V>(&mut encoder, 4 * packed.len() - done));
         let mut coded = Vec::new();
@@ -179,19 +169,19 @@ impl Kernel for Decode<'_> {
             // A match may overlap its source, and must not read what it has yet to write.
             let (limit, stride) = (diagonal.end(len), if diagonal.reverse { STEP } else { STEP.min(diagonal.offset) });
             loop {
-                let run = model.run::<V>(&mut decoder, 0);
-                ensure(run <= limit - out.len, STRAY)?;
-                let end = out.len + run;
-                while out.len < end {
-                    out.put(diagonal.ahead(out.packed, out.len), stride.min(end - out.len));
+                let (run, stop) = (model.run::<V>(&mut decoder, 0), model.stop::<V>(&mut decoder, 0));
+                let mut left = run + usize::from(stop != END);
+                ensure(left <= limit - out.len, STRAY)?;
+                while left > stride {
+                    out.put(diagonal.ahead(out.packed, out.len), stride);
+                    left -= stride;
                 }
-                let base = predicted(out.packed, diagonal, end);
-                let stop = model.stop::<V>(&mut decoder, base, 0);
+                if left > 0 {
+                    out.put(diagonal.ahead(out.packed, out.len) ^ (stop as u64) << (2 * left - 2), left);
+                }
                 if stop == END {
                     break;
                 }
-                ensure(end < limit, STRAY)?;
-                out.put(base ^ stop as u64, 1);
             }
             ensure(out.len > start, STRAY)?;
         }

@@ -19,9 +19,9 @@ use packed::Writer;
 #[derive(Clone, Copy)]
 pub(crate) struct Plan(Search, Coding);
 
-pub(crate) const FAST: Plan = Plan(Search { pairs: 1, rivals: 0 }, Coding::Stored);
-pub(crate) const NORMAL: Plan = Plan(Search { pairs: 2, rivals: 2 }, Coding::Tables);
-pub(crate) const STRONG: Plan = Plan(Search { pairs: 4, rivals: 24 }, Coding::Mixed);
+pub(crate) const FAST: Plan = Plan(Search { all_pairs: false, rivals: 0 }, Coding::Stored);
+pub(crate) const NORMAL: Plan = Plan(Search { all_pairs: false, rivals: 1 }, Coding::Tables);
+pub(crate) const STRONG: Plan = Plan(Search { all_pairs: true, rivals: 12 }, Coding::Mixed);
 
 /// Appends the coded form of `packed`, which has from 1 byte to 512 MiB. `work` is as long as `packed`.
 pub(crate) fn encode(packed: &[u8], Plan(search, coding): Plan, work: &mut [u32], out: &mut Vec<u8>) {

@@ -56,7 +56,7 @@ impl Classes {
         }
         let scores = std::array::from_fn(|symbol| alphabet.get(symbol).copied().unwrap_or(0));
         // The level is a moving average of the symbols, scaled to fill 16 bits.
-        let unit = (0xFFFF >> 2) / alphabet.len() as u32;
+        let unit = (0xFFFF / 4) / alphabet.len() as u32;
         let steps = std::array::from_fn(|symbol| if symbol < alphabet.len() { symbol as u32 * unit } else { 0 });
         Self { offsets, contexts, alphabet: alphabet.len(), scores, steps }
     }
@@ -130,7 +130,7 @@ impl Model for Classes {
 
     #[inline(always)]
     fn remember(&self, history: u32, symbol: u8) -> u32 {
-        let level = (history >> 16) - (history >> (16 + 2)) + self.steps[usize::from(history as u8)];
+        let level = (history >> 16) - (history >> 16) / 4 + self.steps[usize::from(history as u8)];
         level << 16 | u32::from(symbol)
     }
 

@@ -37,7 +37,7 @@ struct Model<'a> {
 }
 
 const PACES: [Pace; 5] =
-    [Pace::new(600, 20), Pace::new(300, 20), Pace::new(300, 20), Pace::new(300, 30), Pace::new(300, 20)];
+    [Pace::new(1500, 60), Pace::new(1200, 50), Pace::new(1200, 50), Pace::new(1200, 60), Pace::new(1200, 60)];
 
 impl<'a> Model<'a> {
     fn new(alphabet: &'a [u8]) -> Self {
