@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use super::level::Effort;
 use super::meter::{Meter, Stage};
 use super::{Job, sorted, table, trial};
-use crate::split::Content;
-use crate::stage::{Fault, bases, copies, ensure, noise, patches, qualities};
+use crate::split::{Content, lines};
+use crate::stage::{Fault, bases, copies, ensure, noise, patches, qualities, records};
 
 /// How a stream is coded. The number is in the payload.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +15,7 @@ pub(super) enum Method {
     Stored = 0,
     Sorted = 1,
     SortedReversed = 2,
+    Records = 3,
     Bases = 8,
     Qualities = 9,
     Patched = 16,
@@ -31,6 +32,7 @@ impl Method {
             Self::Stored,
             Self::Sorted,
             Self::SortedReversed,
+            Self::Records,
             Self::Bases,
             Self::Qualities,
             Self::Patched,
@@ -46,6 +48,7 @@ impl Method {
             Content::Noise => Self::Stored,
             Content::Text | Content::Reversed if noise::is_noise(bytes) => Self::Stored,
             Content::Text => Self::Sorted,
+            Content::Records => Self::Records,
             Content::Reversed => Self::SortedReversed,
             Content::Bases => Self::Bases,
             Content::Qualities => Self::Qualities,
@@ -93,6 +96,11 @@ impl Method {
             }
             Self::Table => coded = table::encode(&bytes, table::width(&bytes, job.effort).unwrap_or(1), work, job),
             Self::Copies => job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded)),
+            Self::Records => {
+                let layout = lines::layout(guide).expect("the splitter wrote these templates");
+                job.meter.encoding(Stage::Models, || records::encode(&bytes, &layout, &mut coded));
+                job.meter.bytes(Stage::Models, bytes.len(), coded.len());
+            }
         }
         coded.into()
     }
@@ -117,6 +125,7 @@ impl Method {
             Self::Patched => meter.decoding(Stage::Models, || patches::decode(coded, bytes, work)),
             Self::Table => table::decode(coded, bytes, work, meter),
             Self::Copies => meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
+            Self::Records => meter.decoding(Stage::Models, || records::decode(coded, &lines::layout(guide)?, bytes)),
         }
     }
 }

@@ -23,6 +23,7 @@ pub(crate) enum Kind {
     Fastq = 5,
     Sam = 6,
     Binary = 7,
+    Table = 8,
 }
 
 const NAMES: &[(Kind, &str)] = &[
@@ -33,6 +34,7 @@ const NAMES: &[(Kind, &str)] = &[
     (Kind::Fastq, "fastq"),
     (Kind::Sam, "sam"),
     (Kind::Binary, "binary"),
+    (Kind::Table, "table"),
 ];
 
 impl Kind {
@@ -52,7 +54,13 @@ pub(crate) fn max_total(len: usize) -> usize {
 
 /// The kinds that a glance at `block` suggests, the most specific first.
 pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
-    sequences::candidate(block).into_iter().chain(binary::is_likely(block).then_some(Kind::Binary)).collect()
+    if let Some(kind) = sequences::candidate(block) {
+        return vec![kind];
+    }
+    let mut kinds = Vec::from_iter(binary::is_likely(block).then_some(Kind::Binary));
+    kinds.extend(lines::separator(block).map(|_| Kind::Table));
+    kinds.extend(lines::has_fields(block).then_some(Kind::Lines));
+    kinds
 }
 
 /// The streams of `block`, which may be any bytes. Gives nothing if the splitter sees no use in going on.
@@ -61,11 +69,12 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
     match kind {
         Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
         Kind::Plain => streams.push(Stream::new(Content::Text, block)),
-        Kind::Lines => lines::split(block, lines::Dialect::Text, &mut streams),
         Kind::Fasta => sequences::fasta::split(block, &mut streams),
         Kind::Fastq => sequences::fastq::split(block, &mut streams),
         Kind::Sam => sequences::sam::split(block, &mut streams),
         Kind::Binary => binary::split(block, &mut streams),
+        Kind::Lines => streams.extend(lines::try_split(block, lines::Dialect::Text)?),
+        Kind::Table => streams.extend(lines::try_split(block, lines::Dialect::Table(lines::separator(block)?))?),
     }
     let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
     (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
@@ -79,11 +88,11 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
             let mut sink = Sink::new(block);
             sink.put(sources.take()?.0).and(sink.finish())
         }
-        Kind::Lines => lines::join(&mut sources, block),
         Kind::Fasta => sequences::fasta::join(&mut sources, block),
         Kind::Fastq => sequences::fastq::join(&mut sources, block),
         Kind::Sam => sequences::sam::join(&mut sources, block),
         Kind::Binary => binary::join(&mut sources, block),
+        Kind::Lines | Kind::Table => lines::join(&mut sources, block),
     }?;
     ensure(sources.0.is_empty(), "a stream is left over")
 }

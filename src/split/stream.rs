@@ -22,6 +22,8 @@ pub(crate) enum Content {
     Binary,
     /// The output of another compressor, in which only whole copies can be saved.
     Compressed,
+    /// Values for the fields of the templates that guide it.
+    Records,
 }
 
 pub(crate) struct Stream<'a> {
@@ -93,6 +95,37 @@ impl<'a> Sink<'a> {
             }
             _ => self.put(source.get(..len).ok_or(Fault::Damaged(WRONG_LENGTH))?),
         }
+    }
+
+    /// Puts the first bytes that `write` leaves in its room, as many as it says.
+    #[inline(always)]
+    pub(crate) fn put_with<const N: usize>(&mut self, write: impl FnOnce(&mut [u8; N]) -> usize) -> Result<(), Fault> {
+        if let Some(room) = self.bytes[self.len..].first_chunk_mut() {
+            self.len += write(room).min(N);
+            return Ok(());
+        }
+        let mut room = [0; N];
+        let len = write(&mut room);
+        self.put(&room[..len])
+    }
+
+    /// Puts again `len` bytes that were put at `start`.
+    #[inline(always)]
+    pub(crate) fn repeat(&mut self, start: usize, len: usize) -> Result<(), Fault> {
+        if len <= 32 && self.len + 32 <= self.bytes.len() {
+            self.bytes.copy_within(start..start + 32, self.len);
+        } else {
+            ensure(len <= self.bytes.len() - self.len, WRONG_LENGTH)?;
+            self.bytes.copy_within(start..start + len, self.len);
+        }
+        self.len += len;
+        Ok(())
+    }
+
+    /// How many bytes have been put.
+    #[inline(always)]
+    pub(crate) fn len(&self) -> usize {
+        self.len
     }
 
     pub(crate) fn finish(self) -> Result<(), Fault> {

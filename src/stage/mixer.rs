@@ -125,6 +125,24 @@ impl<const N: usize> Table<N> {
     }
 }
 
+/// Rows for more contexts than can be listed. Those whose hashes start alike share one.
+pub(crate) struct HashedTable {
+    rows: Vec<Row>,
+    shift: u32,
+}
+
+impl HashedTable {
+    /// A table of 2^`bits` rows, from 2 up.
+    pub(crate) fn new(start: Row, bits: u32) -> Self {
+        Self { rows: vec![start; 1 << bits], shift: 32 - bits }
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&mut self, hash: u32) -> &mut Row {
+        &mut self.rows[(hash >> self.shift) as usize]
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

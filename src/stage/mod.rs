@@ -19,6 +19,7 @@ pub(crate) mod patches;
 pub(crate) mod prefix_code;
 pub(crate) mod qualities;
 mod rans;
+pub(crate) mod records;
 pub(crate) mod repeats;
 pub(crate) mod run_model;
 pub(crate) mod run_tables;

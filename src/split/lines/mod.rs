@@ -1,7 +1,28 @@
-//! The engine for line-shaped data: templates, and the fields that fill them.
+//! The engine for line-shaped data. Text becomes records: a template, and the values of its fields.
+//!
+//! A record is a line or part of one. There are four streams: the templates, the records, the strings that fields
+//! hold, and the packed characters of ids. `docs/codec/lines.md` gives their format.
+
+mod builder;
+mod fold;
+mod glance;
+mod interner;
+mod join;
+mod spelling;
+mod strings;
+mod table;
+mod template;
+#[cfg(test)]
+mod tests;
+mod text;
+
+pub(super) use glance::{has_fields, separator};
+pub(crate) use template::layout;
 
 use super::{Content, Sink, Sources, Stream};
 use crate::stage::Fault;
+use crate::stage::simd::{Kernel, Vector, dispatch};
+use builder::Builder;
 
 /// How lines are cut into fields. Joining is the same for all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,14 +33,61 @@ pub(crate) enum Dialect {
     Table(u8),
 }
 
-/// Appends the streams of `text`, which may be any bytes.
-pub(super) fn split(text: &[u8], _dialect: Dialect, streams: &mut Vec<Stream>) {
-    streams.push(Stream::new(Content::Text, text.to_vec()));
+/// The most distinct strings in a text of `len` bytes.
+fn max_strings(len: usize) -> usize {
+    len / 16 + 1024
+}
+
+/// Appends the streams of `text`, which may be any bytes. Text with no structure to use stays one stream.
+pub(super) fn split(text: &[u8], dialect: Dialect, streams: &mut Vec<Stream>) {
+    match try_split(text, dialect) {
+        Some(split) => streams.extend(split),
+        None => streams.extend([Stream::new(Content::Text, vec![]), Stream::new(Content::Text, text.to_vec())]),
+    }
+}
+
+/// The streams of `text`, unless it has no structure to use.
+pub(super) fn try_split(text: &[u8], dialect: Dialect) -> Option<[Stream<'static>; 4]> {
+    let builder = dispatch(Scan { text, dialect });
+    if text.is_empty() || builder.is_overgrown(text.len()) {
+        return None;
+    }
+    let (templates, records) = fold::fold(&builder)?;
+    let (strings, packed) = strings::write(builder.strings.iter());
+    Some([
+        Stream::new(Content::Text, templates),
+        Stream::guided(Content::Records, records),
+        Stream::new(Content::Text, strings),
+        Stream::new(Content::Noise, packed),
+    ])
+}
+
+struct Scan<'a> {
+    text: &'a [u8],
+    dialect: Dialect,
+}
+
+impl Kernel for Scan<'_> {
+    type Output = Builder;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Builder {
+        let mut builder = Builder::new(self.text.len());
+        match self.dialect {
+            Dialect::Text => text::scan::<V>(&mut builder, self.text, 0, self.text.len()),
+            Dialect::Table(separator) => table::Table::new(self.text, separator).scan::<V>(&mut builder),
+        }
+        builder.end_record();
+        builder
+    }
 }
 
 /// Fills `text` from the streams that `split` made.
 pub(super) fn join(sources: &mut Sources, text: &mut [u8]) -> Result<(), Fault> {
-    let mut sink = Sink::new(text);
-    sink.put(sources.take()?.0)?;
-    sink.finish()
+    let templates = sources.take()?;
+    if templates.is_empty() {
+        let mut sink = Sink::new(text);
+        return sink.put(sources.take()?.0).and(sink.finish());
+    }
+    join::join([templates, sources.take()?, sources.take()?, sources.take()?], text)
 }

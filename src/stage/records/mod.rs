@@ -1,0 +1,120 @@
+//! Records of numbers, coded without a sort: each value as the way to predict it, or failing that as its digits.
+//!
+//! A record is the number of its template, then a value for each of the template's fields. Fields are coded in the
+//! order of the text, so that they can predict each other within a line and across lines of any template.
+
+mod advisor;
+mod items;
+mod model;
+mod numbers;
+mod recall;
+mod ways;
+
+pub(crate) use items::{Items, Value, put_item};
+
+use super::rans::{Decoder, Encoder};
+use super::simd::{Kernel, Vector, dispatch};
+use super::{Fault, ensure};
+use advisor::Advisor;
+use model::Model;
+use ways::Step;
+
+/// A place where a value occurs: a field of a template, or the choice of the template after it.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    /// Sites of one column hold the same kind of value, and share what is learnt. Numbered from 0.
+    pub column: u32,
+    /// The format of all its values, if they have the same.
+    pub format: Option<u8>,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Field,
+    /// Chooses the next template, in the same cell of the same line.
+    Next,
+    NextCell,
+    NextLine,
+}
+
+/// The sites of all templates. Site 0 chooses the first template, and each template's last site the next.
+#[derive(Default)]
+pub(crate) struct Layout {
+    pub sites: Vec<Site>,
+    /// Each template's first site.
+    pub starts: Vec<u32>,
+    pub columns: usize,
+}
+
+impl Layout {
+    /// The site that follows `value` at `site`.
+    #[inline(always)]
+    fn site_after(&self, site: usize, value: Value) -> Option<usize> {
+        match self.sites[site].role {
+            Role::Field => Some(site + 1),
+            _ => self.starts.get(value.magnitude() as usize).map(|&start| start as usize),
+        }
+    }
+}
+
+/// Appends the coded form of `items`, which follow `layout`.
+pub(crate) fn encode(items: &[u8], layout: &Layout, out: &mut Vec<u8>) {
+    dispatch(Encode { items, layout }).finish(out);
+}
+
+/// Fills `items` from what `encode` wrote.
+pub(crate) fn decode(coded: &[u8], layout: &Layout, items: &mut [u8]) -> Result<(), Fault> {
+    dispatch(Decode { coded, layout, items })
+}
+
+struct Encode<'a> {
+    items: &'a [u8],
+    layout: &'a Layout,
+}
+
+impl Kernel for Encode<'_> {
+    type Output = Encoder;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Encoder {
+        let (mut model, mut advisor) = (Model::new(self.layout, self.items.len()), Advisor::new(self.layout, self.items.len()));
+        let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
+        while !items.is_done() {
+            let (value, view) = (items.take(), model.view(site));
+            let step = advisor.choose(&model, &view, value);
+            let coded = model.code::<V>(&mut coder, &view, step);
+            debug_assert_eq!(coded, value);
+            site = self.layout.site_after(site, coded).expect("the splitter names only its own templates");
+        }
+        coder
+    }
+}
+
+struct Decode<'a> {
+    coded: &'a [u8],
+    layout: &'a Layout,
+    items: &'a mut [u8],
+}
+
+impl Kernel for Decode<'_> {
+    type Output = Result<(), Fault>;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Self::Output {
+        let (mut model, mut coder) = (Model::new(self.layout, self.items.len()), Decoder::new(self.coded)?);
+        let (mut at, mut site) = (0, 0);
+        while at < self.items.len() {
+            let view = model.view(site);
+            let value = model.code::<V>(&mut coder, &view, Step::default());
+            let ((word, len), room) = (value.to_item(), &mut self.items[at..]);
+            match room.first_chunk_mut() {
+                Some(room) => *room = word,
+                None => room.copy_from_slice(&word[..room.len()]),
+            }
+            at += len;
+            site = self.layout.site_after(site, value).ok_or(Fault::Damaged("a record has no template"))?;
+        }
+        ensure(at == self.items.len(), "records do not add up to their stream").and(coder.finish())
+    }
+}

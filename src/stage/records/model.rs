@@ -1,0 +1,234 @@
+//! What encoder and decoder both know of the values so far, and the coding of one more.
+
+use super::numbers::{Contexts, Numbers};
+use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
+use super::ways::{self, Step};
+use super::{Layout, Role, Site, Value};
+use crate::stage::bytes::unzigzag;
+use crate::stage::mixer::{self, HashedTable, Pace};
+use crate::stage::rans::Coder;
+use crate::stage::simd::Vector;
+
+/// Columns remember this many values between them.
+const MAX_KNOWN: usize = 1 << 18;
+/// A smaller number is as cheap to give by its magnitude.
+const MIN_KNOWN_MAGNITUDE: u64 = 1 << 8;
+
+const PACES: [Pace; 4] = [Pace::new(8000, 2000), Pace::new(6400, 1100), Pace::new(6400, 1100), Pace::new(3600, 580)];
+
+/// What is predicted at a site, and where it was looked up.
+pub(super) struct View {
+    index: usize,
+    pub site: Site,
+    matched: Value,
+    pub above: Value,
+    stride: u64,
+    above_slot: usize,
+    record: Recall,
+    follow: Recall,
+}
+
+#[derive(Clone, Copy, Default)]
+struct SiteState {
+    /// The distance of its last `BACK`, less one.
+    link: u32,
+    last_way: u8,
+}
+
+pub(super) struct Model<'a> {
+    layout: &'a Layout,
+    states: Vec<SiteState>,
+    pub history: History,
+    /// The last two fields, and the step that the last one took in its column.
+    pub before: [Value; 2],
+    step_before: u64,
+    /// By column and cell: the last value, and the last step that was not zero.
+    above: Vec<(Value, u64)>,
+    cell: usize,
+    pub known: Vec<Vec<Value>>,
+    known_total: usize,
+    /// How many templates and how many strings have been used.
+    symbols: [u64; 2],
+    record_hash: u64,
+    /// This record's template, and the last one's.
+    templates: [u64; 2],
+    records: Memory,
+    follows: Memory,
+    last_way: usize,
+    way_tables: [HashedTable; 4],
+    numbers: Numbers,
+}
+
+impl<'a> Model<'a> {
+    /// Tables are sized to the stream, so that a short one is quick to start.
+    pub(super) fn new(layout: &'a Layout, items_len: usize) -> Self {
+        let bits = (items_len / 2).max(1 << 12).next_power_of_two().ilog2();
+        let table_bits = (bits - 2).min(13);
+        let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
+        Self {
+            layout,
+            states: vec![SiteState::default(); layout.sites.len()],
+            history: History::new(bits.min(HISTORY_BITS)),
+            before: Default::default(),
+            step_before: 0,
+            above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << (bits - 2).min(15))],
+            cell: 0,
+            known: vec![Vec::new(); layout.columns],
+            known_total: 0,
+            symbols: [0; 2],
+            record_hash: 0,
+            templates: [0; 2],
+            records: Memory::new(bits.min(15)),
+            follows: Memory::new(bits.min(14)),
+            last_way: 0,
+            way_tables: starts.map(|start| HashedTable::new(start, table_bits)),
+            numbers: Numbers::new(table_bits),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self, index: usize) -> View {
+        let site = self.layout.sites[index];
+        let above_slot = (site.column as usize + self.cell * 1021) & (self.above.len() - 1);
+        let (above, stride) = self.above[above_slot];
+        let follow = match site.role {
+            Role::Field => mix(site.column.into(), self.before[0].bits() << 8),
+            _ => mix(self.templates[0] << 32, self.templates[1]),
+        };
+        let (record, follow) = (self.records.recall(self.record_hash), self.follows.recall(follow));
+        View { index, site, matched: self.history.matched(site.column), above, stride, above_slot, record, follow }
+    }
+
+    /// What one of the first ten ways predicts.
+    #[inline(always)]
+    pub(super) fn prediction(&self, view: &View, way: usize) -> Value {
+        match way {
+            ways::MATCH => view.matched,
+            ways::RECORD => view.record.value,
+            ways::FOLLOW => view.follow.value,
+            ways::ABOVE => view.above,
+            ways::LINK => self.history.back(self.states[view.index].link as usize + 1),
+            ways::NEW => Value::new(Value::SYMBOL, self.symbols[usize::from(view.site.role == Role::Field)]),
+            ways::STRIDE => view.above.plus(view.stride),
+            ways::PARALLEL => view.above.plus(self.step_before),
+            ways::TOTAL => view.above.plus(self.before[0].magnitude()),
+            ways::SUM.. => self.before[0].plus(self.before[1].magnitude()),
+        }
+    }
+
+    /// Codes one value by `step`, and learns it.
+    #[inline(always)]
+    pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
+        let way = self.code_way::<V>(coder, view, step.way);
+        // The commonest ways are looked up, as a jump among them would often be mispredicted.
+        let value = match [view.matched, view.record.value, view.follow.value, view.above].get(way) {
+            Some(value) => Value::from_bits(value.bits()),
+            None if way < ways::PREDICTIONS => self.prediction(view, way),
+            None => self.code_number::<V>(coder, view, Step { way, ..step }),
+        };
+        self.learn(view, way, value);
+        value
+    }
+
+    #[inline(always)]
+    fn code_way<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, way: usize) -> usize {
+        let (matched, record, follow, above) = (view.matched, view.record.value, view.follow.value, view.above);
+        let bit = |agrees: bool, place: u32| u32::from(agrees) << place;
+        let agreement = bit(matched == record, 0)
+            | bit(matched == follow, 1)
+            | bit(matched == above, 2)
+            | bit(record == follow, 3)
+            | bit(record == above, 4)
+            | bit(follow == above, 5)
+            | bit(matched == Value::NONE, 6);
+        let confidence = (view.record.confidence << 2 | view.follow.confidence) as u32;
+        let trust = bit(view.site.role == Role::Field, 6) | (self.history.streak() as u32) << 4 | confidence;
+        let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_way as u32;
+        let spread = |context: u32| context.wrapping_mul(0x9E37_79B1);
+        let [by_site, by_recent, by_column, by_agreement] = &mut self.way_tables;
+        let contexts = [
+            (by_site.row(spread(view.index as u32)), PACES[0]),
+            (by_recent.row(spread(trust << 8 | recent)), PACES[1]),
+            (by_column.row(spread(view.site.column << 11 | agreement << 4 | confidence)), PACES[2]),
+            (by_agreement.row(spread(trust << 7 | agreement)), PACES[3]),
+        ];
+        mixer::code::<V, _>(coder, contexts, way)
+    }
+
+    #[inline(always)]
+    fn code_number<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
+        let (site, way) = (view.site, step.way);
+        // A context that is new has nothing to tell, and would only push others out.
+        let specific = if view.record.confidence > 0 { (view.record.hash >> 32) as u32 } else { view.index as u32 };
+        let general = u32::from(site.format.unwrap_or(u8::MAX)) << 1 | u32::from(site.role == Role::Field);
+        let mut contexts = Contexts([general, site.column, specific]).and(way);
+
+        let mut format = site.format.unwrap_or(0);
+        if site.format.is_none() && !matches!(way, ways::KNOWN | ways::BACK) {
+            format = self.code_format::<V>(coder, contexts.and(256 + usize::from(view.above.format())), step.format);
+            contexts = contexts.and(format.into());
+        }
+        let nibbles = if way == ways::KNOWN { 2 } else { 1 };
+        let number = self.numbers.code::<V>(coder, contexts, nibbles, step.number);
+        let magnitude = match way {
+            ways::KNOWN => return self.known[site.column as usize].get(number as usize).copied().unwrap_or_default(),
+            ways::BACK => {
+                self.states[view.index].link = number as u32 % (1 << HISTORY_BITS);
+                return self.prediction(view, ways::LINK);
+            }
+            ways::FRESH => number,
+            ways::UP => view.above.magnitude().wrapping_add(number),
+            ways::DOWN => view.above.magnitude().wrapping_sub(number),
+            _ => self.before[0].magnitude().wrapping_add_signed(unzigzag(number)),
+        };
+        Value::new(format, magnitude)
+    }
+
+    /// Codes a format as tokens that add up to it, the last one below 15.
+    #[inline(always)]
+    fn code_format<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, wanted: u8) -> u8 {
+        let mut format = 0;
+        loop {
+            let token = self.numbers.token::<V>(coder, contexts, wanted.saturating_sub(format).min(15).into());
+            format += token as u8;
+            if token < 15 || format > 120 {
+                return format;
+            }
+            contexts = contexts.and(token);
+        }
+    }
+
+    /// Whether a value that is given this way joins its column's known values.
+    #[inline(always)]
+    pub(super) fn becomes_known(&self, way: usize, value: Value) -> bool {
+        matches!(way, ways::NEW | ways::FRESH..=ways::BESIDE)
+            && (value.format() == Value::SYMBOL || value.magnitude() >= MIN_KNOWN_MAGNITUDE)
+            && self.known_total < MAX_KNOWN
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, view: &View, way: usize, value: Value) {
+        let site = view.site;
+        if self.becomes_known(way, value) {
+            self.known[site.column as usize].push(value);
+            self.known_total += 1;
+        }
+        let is_new = value == self.prediction(view, ways::NEW);
+        self.symbols[usize::from(site.role == Role::Field)] += u64::from(is_new);
+        self.records.learn(view.record, value);
+        self.follows.learn(view.follow, value);
+        let step = value.magnitude().wrapping_sub(view.above.magnitude());
+        self.above[view.above_slot] = (value, std::hint::select_unpredictable(step == 0, view.stride, step));
+        (self.states[view.index].last_way, self.last_way) = (way as u8, way);
+        self.history.push(site.column, value, value == view.matched);
+
+        if site.role == Role::Field {
+            (self.before, self.step_before) = ([value, self.before[0]], step);
+            self.record_hash = mix(self.record_hash, value.bits());
+        } else {
+            self.cell = if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
+            self.history.start_record(self.record_hash, value);
+            (self.templates, self.record_hash) = ([value.magnitude(), self.templates[0]], mix(0, value.bits()));
+        }
+    }
+}
