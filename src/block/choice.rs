@@ -16,24 +16,32 @@ pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
         return Vec::new();
     }
     let mut kinds = if settings.split { split::candidates(block) } else { Vec::new() };
-    kinds.push(Kind::Plain);
-    if kinds.len() == 1 || block.len() <= SMALL {
+    let is_thorough = settings.level == 9;
+    if block.len() <= if is_thorough { 16 * SMALL } else { SMALL } {
+        kinds.push(Kind::Plain);
         return kinds;
     }
-    let sample = sample(block, block.len() / if settings.level == 9 { 32 } else { 96 });
-    let job = Job { effort: settings.effort().max(Effort::Normal), meter: Meter::OFF };
-    let sizes = kinds.iter().filter_map(|&kind| {
-        let mut payload = Vec::new();
-        encode_as(kind, &sample, workspace, job, &mut payload).then_some((payload.len(), kind))
-    });
-    let sizes: Vec<(usize, Kind)> = sizes.collect();
-    if crate::p(98, 0) == 1 {
-        let plain = sizes.last().unwrap().0 as f64;
-        let mut full = |kind| { let mut p = Vec::new(); encode_as(kind, block, workspace, job, &mut p); p.len() as f64 };
-        let whole = full(Kind::Plain);
-        eprintln!("  {}", sizes[..sizes.len()-1].iter().map(|&(size, kind)| format!("{kind:?} {:.2} -> {:.2}  ", size as f64 / plain, full(kind) / whole)).collect::<String>());
+    // Word codes change the size little and are there for speed, which a sample does not show.
+    let general = kinds.pop_if(|kind| *kind == Kind::Words).unwrap_or(Kind::Plain);
+    if kinds.is_empty() {
+        return vec![general];
     }
-    vec![sizes.iter().min_by_key(|&&(size, _)| size).map_or(Kind::Plain, |&(_, kind)| kind)]
+    let sample = sample(block, block.len() / if is_thorough { 48 } else { 128 });
+    let job = Job { effort: settings.effort(), meter: Meter::OFF };
+    let mut size_as = |kind| {
+        let mut payload = Vec::new();
+        encode_as(kind, &sample, workspace, job, &mut payload).then_some(payload.len())
+    };
+    let best = kinds.into_iter().filter_map(|kind| Some((size_as(kind)?, kind))).min_by_key(|&(size, _)| size);
+    let (Some((size, kind)), Some(plain_size)) = (best, size_as(Kind::Plain)) else { return vec![general] };
+
+    // Splitters learn more slowly than the sort, so they nearly always do better on the block than on its sample.
+    let sure_win = if matches!(kind, Kind::Lines | Kind::Table) { 92 } else { 103 };
+    match 100 * size / plain_size {
+        percent if percent < sure_win => vec![kind],
+        percent if percent < 115 && job.effort > Effort::Fast => vec![kind, general],
+        _ => vec![general],
+    }
 }
 
 /// About `len` bytes in a few pieces from all over `block`, cut at line ends where there are any.

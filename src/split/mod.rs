@@ -6,6 +6,7 @@ mod sequences;
 mod stream;
 #[cfg(test)]
 mod testing;
+mod words;
 
 pub(crate) use sequences::fastq::last_record_end;
 pub(crate) use stream::{Content, Sink, Sources, Stream};
@@ -18,6 +19,7 @@ use crate::stage::{Fault, ensure};
 pub(crate) enum Kind {
     Stored = 0,
     Plain = 1,
+    Words = 2,
     Lines = 3,
     Fasta = 4,
     Fastq = 5,
@@ -29,6 +31,7 @@ pub(crate) enum Kind {
 const NAMES: &[(Kind, &str)] = &[
     (Kind::Stored, "stored"),
     (Kind::Plain, "plain"),
+    (Kind::Words, "words"),
     (Kind::Lines, "lines"),
     (Kind::Fasta, "fasta"),
     (Kind::Fastq, "fastq"),
@@ -60,6 +63,7 @@ pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
     let mut kinds = Vec::from_iter(binary::is_likely(block).then_some(Kind::Binary));
     kinds.extend(lines::separator(block).map(|_| Kind::Table));
     kinds.extend(lines::has_fields(block).then_some(Kind::Lines));
+    kinds.extend(words::is_likely(block).then_some(Kind::Words));
     kinds
 }
 
@@ -69,6 +73,7 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
     match kind {
         Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
         Kind::Plain => streams.push(Stream::new(Content::Text, block)),
+        Kind::Words => streams.extend(words::split(block)),
         Kind::Fasta => sequences::fasta::split(block, &mut streams),
         Kind::Fastq => sequences::fastq::split(block, &mut streams),
         Kind::Sam => sequences::sam::split(block, &mut streams),
@@ -88,6 +93,7 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
             let mut sink = Sink::new(block);
             sink.put(sources.take()?.0).and(sink.finish())
         }
+        Kind::Words => words::join(&mut sources, block),
         Kind::Fasta => sequences::fasta::join(&mut sources, block),
         Kind::Fastq => sequences::fastq::join(&mut sources, block),
         Kind::Sam => sequences::sam::join(&mut sources, block),

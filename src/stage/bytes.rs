@@ -39,12 +39,18 @@ pub(crate) fn unzigzag(value: u64) -> i64 {
 /// The eight bytes at `at` as a little-endian word, with zeros past the end.
 #[inline(always)]
 pub(crate) fn word_at(bytes: &[u8], at: usize) -> u64 {
+    u64::from_le_bytes(window(bytes, at))
+}
+
+/// The `N` bytes at `at`, with zeros past the end.
+#[inline(always)]
+pub(crate) fn window<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     #[cold]
-    fn padded(tail: &[u8]) -> u64 {
-        tail.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
+    fn padded<const N: usize>(tail: &[u8]) -> [u8; N] {
+        std::array::from_fn(|at| tail.get(at).copied().unwrap_or(0))
     }
-    match bytes.get(at..at + 8) {
-        Some(word) => u64::from_le_bytes(word.try_into().expect("eight bytes")),
+    match bytes.get(at..at + N) {
+        Some(window) => window.try_into().expect("N bytes"),
         None => padded(bytes.get(at..).unwrap_or_default()),
     }
 }

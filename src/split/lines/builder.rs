@@ -105,7 +105,7 @@ impl Builder {
     /// Whether the text has shown so little structure that going on would only take memory.
     #[inline(always)]
     pub(super) fn is_overgrown(&self, text_len: usize) -> bool {
-        self.usages.len() + self.templates.len() > text_len / 16 + 4096
+        self.usages.len() + self.templates.len() > (text_len / 16).max((text_len / 3 + 1024).min(1 << 17))
             || self.strings.len() > super::max_strings(text_len)
             || self.items.len() > text_len + text_len / 16 + 256
     }

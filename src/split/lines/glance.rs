@@ -14,7 +14,8 @@ fn places(block: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 pub(crate) fn has_fields(block: &[u8]) -> bool {
     let glance: Vec<u8> = places(block).flat_map(|rest| &rest[..rest.len().min(GLANCE)]).copied().collect();
     let counts = histogram(&glance);
-    let count = |bytes: std::ops::RangeInclusive<u8>| bytes.map(|byte| counts[usize::from(byte)] as usize).sum::<usize>();
+    let count =
+        |bytes: std::ops::RangeInclusive<u8>| bytes.map(|byte| counts[usize::from(byte)] as usize).sum::<usize>();
     64 * count(b'0'..=b'9') > glance.len() && 64 * count(0..=8) < glance.len()
 }
 
@@ -34,7 +35,11 @@ pub(crate) fn separator(block: &[u8]) -> Option<u8> {
         let is_row = |&&[one, next]: &&[&[u8]; 2]| match separator {
             // Tabs that indent are not cells, and tagged rows differ in length.
             b'\t' => count(one.trim_ascii()) >= 2,
-            _ => count(one) >= 1 && count(one).abs_diff(count(next)) <= usize::from(one.contains(&b'"')) && !one.contains(&b'{'),
+            _ => {
+                count(one) >= 1
+                    && count(one).abs_diff(count(next)) <= usize::from(one.contains(&b'"'))
+                    && !one.contains(&b'{')
+            }
         };
         4 * pairs.iter().filter(is_row).count() >= 3 * PLACES
     })

@@ -81,7 +81,8 @@ pub(super) fn decimal(text: &[u8], at: usize, whole: usize, negative: bool) -> O
         let goes_on = matches!(text.get(after..), Some([b'.', b'0'..=b'9', ..]));
         if fraction > 0 && whole + fraction <= MAX_DIGITS && !goes_on {
             magnitude = magnitude * POWERS[fraction] + digits_value(text, end + 1, fraction);
-            format += 2 * fraction as u8 + if fraction > SHORT_FRACTION_DIGITS { LONG_FRACTION - Value::SYMBOL } else { 0 };
+            format +=
+                2 * fraction as u8 + if fraction > SHORT_FRACTION_DIGITS { LONG_FRACTION - Value::SYMBOL } else { 0 };
             end = after;
         }
     }
@@ -94,7 +95,8 @@ pub(super) fn clock(text: &[u8], at: usize) -> Option<(Value, usize)> {
     let &[_, _, b':', b'0'..=b'5', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', ref rest @ ..] = &text[at..] else {
         return None;
     };
-    let [hours, minutes, seconds] = [at, at + 3, at + 6].map(|at| u64::from(text[at] - b'0') * 10 + u64::from(text[at + 1] - b'0'));
+    let [hours, minutes, seconds] =
+        [at, at + 3, at + 6].map(|at| u64::from(text[at] - b'0') * 10 + u64::from(text[at + 1] - b'0'));
     let seconds = (hours * 60 + minutes) * 60 + seconds;
     match (rest.first(), digit_run(text, at + 9)) {
         _ if hours > 23 => None,

@@ -45,7 +45,8 @@ fn alphabet_of(word: &[u8]) -> Option<usize> {
         // Names change between digits, small letters and capitals far less often than chance does.
         BASE64 => {
             let changes = word.windows(2).filter(|pair| class(pair[0]) != class(pair[1])).count();
-            5 * changes >= 2 * word.len() && 8 * count(u8::is_ascii_uppercase).min(count(u8::is_ascii_lowercase)) >= word.len()
+            5 * changes >= 2 * word.len()
+                && 8 * count(u8::is_ascii_uppercase).min(count(u8::is_ascii_lowercase)) >= word.len()
         }
         _ => count(u8::is_ascii_alphabetic) > 0 && word.len() > 16 || count(u8::is_ascii_alphabetic) > 3,
     };

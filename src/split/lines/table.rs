@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::builder::Builder;
 use super::spelling;
 use super::text::{scan, span};
+use crate::stage::bytes::window;
 use crate::stage::simd::{AsciiSet, Vector};
 
 const KEY: AsciiSet = AsciiSet::EMPTY.with_range(b'0', b'9').with_range(b'a', b'z').with_range(b'A', b'Z').with(b"_.");
@@ -85,7 +86,7 @@ impl<'a> Table<'a> {
     #[inline(always)]
     fn find<V: Vector>(&self, byte: u8, mut at: usize, end: usize) -> usize {
         while at < end {
-            let len = V::equal_mask(&super::text::window(self.text, at), &[byte; 32]).trailing_zeros() as usize;
+            let len = V::equal_mask(&window(self.text, at), &[byte; 32]).trailing_zeros() as usize;
             at += len;
             if len < 32 {
                 break;
@@ -167,7 +168,8 @@ impl<'a> Table<'a> {
         if list == self.key_list {
             return !list.is_empty();
         }
-        let is_key = |key: &[u8]| key.first().is_some_and(u8::is_ascii_uppercase) && key.iter().all(|&byte| KEY.contains(byte));
+        let is_key =
+            |key: &[u8]| key.first().is_some_and(u8::is_ascii_uppercase) && key.iter().all(|&byte| KEY.contains(byte));
         let keys = list.split(|&byte| byte == b':');
         if list.len() > 255 || !(list == b"GT" || list.contains(&b':')) || !keys.clone().all(is_key) {
             return false;

@@ -123,7 +123,9 @@ pub(crate) fn layout(templates: &[u8]) -> Result<Layout, Fault> {
                     };
                 }
                 Part::Field(format) => add(&mut layout, (naming.field(), true), format, Role::Field)?,
-                Part::Label(label) => naming = Naming { with_earlier: hash(1, label), labelled: true, ..Naming::default() },
+                Part::Label(label) => {
+                    naming = Naming { with_earlier: hash(1, label), labelled: true, ..Naming::default() }
+                }
                 Part::End => break,
             }
         }

@@ -6,6 +6,7 @@ use super::builder::Builder;
 use super::spelling::{self, MAX_DIGITS, MAX_HEX_DIGITS};
 use super::strings;
 use super::template::FIRST_LITERAL;
+use crate::stage::bytes::window;
 use crate::stage::simd::{AsciiSet, Vector};
 
 const DIGITS: AsciiSet = AsciiSet::EMPTY.with_range(b'0', b'9');
@@ -19,16 +20,6 @@ const UPPER_HEX: AsciiSet = DIGITS.with_range(b'A', b'F');
 
 /// A record ends here at the latest, so that no line needs memory in proportion to its length.
 const MAX_FIELDS: usize = 512;
-
-/// The 32 bytes at `at`, with zeros past the end.
-#[inline(always)]
-pub(super) fn window(text: &[u8], at: usize) -> [u8; 32] {
-    #[cold]
-    fn padded(tail: &[u8]) -> [u8; 32] {
-        std::array::from_fn(|at| tail.get(at).copied().unwrap_or(0))
-    }
-    text[at..].first_chunk().copied().unwrap_or_else(|| padded(&text[at..]))
-}
 
 /// How many bytes of `set`, which lacks zero, start at `at`.
 #[inline(always)]
@@ -92,7 +83,9 @@ fn digits<V: Vector>(builder: &mut Builder, text: &[u8], free: Range<usize>, at:
     let len = spelling::digit_run(text, at);
     let before = if at > floor { text[at - 1] } else { 0 };
     let after = text.get(at + len).copied().unwrap_or(0);
-    if (WORD.contains(before) || WORD.contains(after) || len > MAX_DIGITS) && let Some(end) = word::<V>(builder, text, at, floor, judged) {
+    if (WORD.contains(before) || WORD.contains(after) || len > MAX_DIGITS)
+        && let Some(end) = word::<V>(builder, text, at, floor, judged)
+    {
         return end;
     }
     let negative = before == b'-' && (at == 1 || !WORD.contains(text[at - 2]));
@@ -146,7 +139,8 @@ fn word<V: Vector>(builder: &mut Builder, text: &[u8], at: usize, floor: usize, 
         V::member_mask(&window, &DIGITS),
         V::member_mask(&window, &LOWER_HEX),
         V::member_mask(&window, &UPPER_HEX),
-    ].map(|mask| mask.trailing_ones() as usize);
+    ]
+    .map(|mask| mask.trailing_ones() as usize);
     if len != lower.max(upper) || len == digits || len > 8 + MAX_HEX_DIGITS || letters > 0 && len < 6 {
         return None;
     }

@@ -78,7 +78,8 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
-        let (mut model, mut advisor) = (Model::new(self.layout, self.items.len()), Advisor::new(self.layout, self.items.len()));
+        let (mut model, mut advisor) =
+            (Model::new(self.layout, self.items.len()), Advisor::new(self.layout, self.items.len()));
         let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
         while !items.is_done() {
             let (value, view) = (items.take(), model.view(site));

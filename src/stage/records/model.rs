@@ -226,7 +226,8 @@ impl<'a> Model<'a> {
             (self.before, self.step_before) = ([value, self.before[0]], step);
             self.record_hash = mix(self.record_hash, value.bits());
         } else {
-            self.cell = if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
+            self.cell =
+                if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
             self.history.start_record(self.record_hash, value);
             (self.templates, self.record_hash) = ([value.magnitude(), self.templates[0]], mix(0, value.bits()));
         }

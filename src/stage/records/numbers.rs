@@ -37,7 +37,13 @@ impl Numbers {
 
     /// Codes a number below 2^56, with up to `nibbles` tokens for the bits after its first.
     #[inline(always)]
-    pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, nibbles: u32, number: u64) -> u64 {
+    pub(super) fn code<V: Vector>(
+        &mut self,
+        coder: &mut impl Coder,
+        mut contexts: Contexts,
+        nibbles: u32,
+        number: u64,
+    ) -> u64 {
         let (wanted, mut size) = (u64::BITS - number.leading_zeros(), 0);
         loop {
             let token = self.token::<V>(coder, contexts, wanted.saturating_sub(size).min(15) as usize);
