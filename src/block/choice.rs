@@ -9,6 +9,8 @@ use crate::stage::noise;
 /// A block up to this long is its own sample.
 const SMALL: usize = 64 << 10;
 const PIECES: usize = 4;
+/// A splitter whose sample is this many percent of the plain path's is not tried in full.
+const DOUBTFUL: usize = 115;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
 pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Workspace) -> Vec<Kind> {
@@ -36,10 +38,14 @@ pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     let (Some((size, kind)), Some(plain_size)) = (best, size_as(Kind::Plain)) else { return vec![general] };
 
     // Splitters learn more slowly than the sort, so they nearly always do better on the block than on its sample.
-    let sure_win = if matches!(kind, Kind::Lines | Kind::Table) { 92 } else { 103 };
+    let sure_win = match (kind, job.effort) {
+        (Kind::Lines | Kind::Table, _) => 92,
+        (_, Effort::Fast) => DOUBTFUL,
+        _ => 103,
+    };
     match 100 * size / plain_size {
         percent if percent < sure_win => vec![kind],
-        percent if percent < 115 && job.effort > Effort::Fast => vec![kind, general],
+        percent if percent < DOUBTFUL && job.effort > Effort::Fast => vec![kind, general],
         _ => vec![general],
     }
 }

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 use super::Job;
 use super::level::Effort;
 use super::meter::{Meter, Stage};
-use crate::stage::bytes::{Cursor, put_size, put_sized};
+use crate::stage::bytes::{Cursor, put_size};
 use crate::stage::memory::reserve_huge;
-use crate::stage::{Fault, bwt, ensure, mtf, repeats, run_model, run_tables};
+use crate::stage::{Fault, bwt, mtf, repeats, run_model, run_tables, segments};
 
 /// The coders of a segment's runs.
 const TABLES: u8 = 0;
@@ -30,9 +30,7 @@ pub(super) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<
     meter.bytes(Stage::Sort, len, len);
 
     let segments = column.par_chunks_mut(segment_len(len)).zip(work.par_chunks_mut(segment_len(len)));
-    for coded in segments.map(|(segment, work)| encode_segment(segment, work, job)).collect::<Vec<_>>() {
-        put_sized(out, &coded);
-    }
+    segments::put(out, segments.map(|(segment, work)| encode_segment(segment, work, job)));
 }
 
 /// `text` with its long repeats removed, or as it is if it has few.
@@ -76,12 +74,8 @@ pub(super) fn decode(coded: &[u8], text: &mut [u8], work: &mut [u32], meter: Met
     let column = &mut text[..len];
     let starts = (0..bwt::start_count(len)).map(|_| Ok(coded.size(len)? as u32)).collect::<Result<Vec<_>, _>>()?;
 
-    let segments = column.chunks_mut(segment_len(len)).map(|segment| Ok((coded.sized()?, segment)));
-    let segments = segments.collect::<Result<Vec<_>, _>>()?;
-    ensure(coded.is_empty(), "a sorted stream has bytes left over")?;
-    let decode = |(coded, segment)| meter.decoding(Stage::Entropy, || decode_segment(coded, segment));
-    // Collected whole, so that the fault reported does not depend on which thread is first.
-    segments.into_par_iter().map(decode).collect::<Vec<_>>().into_iter().collect::<Result<(), _>>()?;
+    let decode = |coded: &[u8], segment: &mut [u8]| meter.decoding(Stage::Entropy, || decode_segment(coded, segment));
+    segments::decode(coded, column, segment_len(len), decode)?;
 
     meter.decoding(Stage::Sort, || bwt::inverse(column, &starts, work))?;
     if removed == 0 {
