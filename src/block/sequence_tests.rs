@@ -99,6 +99,7 @@ fn untidy_files_keep_their_gain() {
         let untidy = [
             replaced(&file, "\n", "\r\n"),
             replaced(&file, "\n", "\n\n"),
+            replaced(&file, "\n", " \n"),
             [b"\xEF\xBB\xBF", &file[..]].concat(),
             [b"Run 7, exported on Monday\n\n", &file[..]].concat(),
             file[77..file.len() - 77].to_vec(),

@@ -1,7 +1,7 @@
 //! FASTA: headers, line widths and the unwrapped sequence apart.
 
 use super::letters::{Packer, Unpacker, are_bases};
-use super::{buffer, content, join_text, take_line};
+use super::{buffer, join_text, take_line};
 use crate::split::lines::{self, Dialect};
 use crate::split::{Content, Sink, Sources, Stream};
 use crate::stage::bytes::{Cursor, put_size, put_varint};
@@ -14,9 +14,8 @@ const FULL_LINES: u64 = 0;
 const LINE: u64 = 1;
 /// The usual width from here on.
 const WIDTH: u64 = 2;
-/// With 0, a line of text. With 1 to 3, the line ending from here on.
+/// With 0, a line of text. Otherwise the line ending from here on follows, one byte shorter than the number.
 const OTHER: u64 = 3;
-const ENDINGS: [&[u8]; 3] = [b"", b"\n", b"\r\n"];
 
 #[inline(always)]
 fn is_residue(byte: u8) -> bool {
@@ -34,7 +33,7 @@ fn is_text(line: &[u8], is_usual: bool) -> bool {
 fn sample(text: &[u8]) -> (Vec<u8>, usize) {
     let (mut text, mut residues, mut headers) = (&text[..text.len().min(2048)], Vec::new(), 0);
     while !text.is_empty() {
-        let line = content(take_line(&mut text));
+        let line = take_line(&mut text).trim_ascii_end();
         if line.starts_with(b">") {
             headers += 1;
         } else if line.iter().all(|&byte| is_residue(byte)) {
@@ -56,17 +55,17 @@ pub(super) fn is_near(text: &[u8]) -> bool {
 }
 
 #[derive(Default)]
-struct Layout {
+struct Layout<'a> {
     steps: Vec<u8>,
     width: usize,
-    ending: usize,
+    ending: &'a [u8],
     /// Lines of the usual width that are not yet in `steps`.
     full_lines: usize,
     /// The width of the last `LINE` step.
     odd_width: usize,
 }
 
-impl Layout {
+impl<'a> Layout<'a> {
     fn step(&mut self, step: u64, number: usize) {
         self.flush();
         put_varint(&mut self.steps, (number as u64) << 2 | step);
@@ -79,9 +78,10 @@ impl Layout {
     }
 
     #[inline(always)]
-    fn line(&mut self, width: usize, ending: usize) {
-        if ending != self.ending {
-            self.step(OTHER, 1 + ending);
+    fn line(&mut self, width: usize, ending: &'a [u8]) {
+        if !ending.iter().eq(self.ending) {
+            self.step(OTHER, 1 + ending.len());
+            self.steps.extend_from_slice(ending);
             self.ending = ending;
         }
         if width > 0 && width != self.width {
@@ -107,12 +107,12 @@ fn unwrap(mut block: &[u8], mut residues: impl FnMut(&[u8])) -> (Vec<u8>, Vec<u8
     let (mut layout, mut text) = (Layout::default(), Vec::new());
     while !block.is_empty() {
         let whole = take_line(&mut block);
-        let line = content(whole);
+        let line = whole.trim_ascii_end();
         if is_text(line, line.len() == layout.width) {
             layout.step(OTHER, 0);
             text.extend_from_slice(whole);
         } else {
-            layout.line(line.len(), whole.len() - line.len());
+            layout.line(line.len(), &whole[line.len()..]);
             residues(line);
         }
     }
@@ -160,10 +160,10 @@ fn wrap(
     mut residues: impl FnMut(&mut [u8]) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
     let (len, text) = (block.len(), join_text(sources, &mut layout, block.len())?);
-    let (mut sink, mut text, mut usual_width, mut ending) = (Sink::new(block), &text[..], 0, ENDINGS[0]);
+    let (mut sink, mut text, mut usual_width, mut ending) = (Sink::new(block), &text[..], 0, &[][..]);
     while !layout.is_empty() {
         let step = layout.varint()?;
-        let number = (step >> 2).min(len as u64 + 3) as usize;
+        let number = (step >> 2).min(len as u64 + 1) as usize;
         let (count, width) = match (step % 4, number) {
             (FULL_LINES, _) => (number, usual_width),
             (LINE, _) => (1, number),
@@ -176,7 +176,7 @@ fn wrap(
                 continue;
             }
             _ => {
-                ending = ENDINGS.get(number - 1).ok_or(Fault::Damaged("a line ending is unknown"))?;
+                ending = layout.take(number - 1)?;
                 continue;
             }
         };

@@ -37,12 +37,6 @@ fn take_line<'a>(text: &mut &'a [u8]) -> &'a [u8] {
     line
 }
 
-/// `line` without the LF or CRLF that ends it.
-#[inline(always)]
-fn content(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
-}
-
 /// The start of `text`, as far as a glance looks for a record of long reads.
 fn glance(text: &[u8]) -> &[u8] {
     &text[..text.len().min(1 << 19)]

@@ -3,7 +3,7 @@
 use super::letters::{Packer, Unpacker};
 use super::overlap::{Alignment, Predictor, Restorer};
 use super::qualities::{Collector, Reads};
-use super::{buffer, content, glance, join_text, take_line};
+use super::{buffer, glance, join_text, take_line};
 use crate::split::lines::{self, Dialect};
 use crate::split::{Content, Sink, Sources, Stream};
 use crate::stage::bytes::{put_size, word_at};
@@ -26,6 +26,12 @@ struct Record<'a> {
     scores: &'a [u8],
     /// Its tags are all that is after QUAL.
     alignment: Alignment<'a>,
+}
+
+/// `line` without the LF or CRLF that ends it.
+#[inline(always)]
+fn content(line: &[u8]) -> &[u8] {
+    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
 }
 
 /// The places of the first nine tabs. The cells between them are too short to be worth a search each.
