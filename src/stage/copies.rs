@@ -1,32 +1,57 @@
-//! Removal of far copies from compressed data, such as one archive that is in a tree twice.
+//! Far copies in binary data, such as one archive or library that is in a tree twice.
 //!
-//! Such data has every byte value about as often, so looking only where one value occurs still finds every long copy.
+//! Looking only where one byte value occurs costs next to nothing, and still finds long copies, as they grow both ways.
 
 use super::bytes::{Cursor, common_prefix, put_size, put_sized, word_at};
 use super::noise::ANCHOR;
 use super::repeats::copy_forward;
 use super::{Fault, ensure};
 
+/// The shortest copy that pays in compressed data.
 const MIN_LEN: usize = 16;
+
+/// The `len` bytes from `start` are the same as those `distance` before them.
+#[derive(Clone, Copy)]
+pub(crate) struct Repeat {
+    pub start: usize,
+    pub len: usize,
+    pub distance: usize,
+}
+
+/// Copies of `min_len` bytes or more, in order and without overlap.
+pub(crate) fn find(bytes: &[u8], min_len: usize) -> Vec<Repeat> {
+    let bits = (bytes.len() / 128).max(16).ilog2().min(19);
+    // Beside each place is a print of its bytes, which spares most visits to it.
+    let (mut seen, mut found) = (vec![[0u32; 2]; 1 << bits], Vec::new());
+    let (mut copied, mut next) = (0, 1);
+    while let Some(at) = bytes.get(next..).and_then(|rest| memchr::memchr(ANCHOR, rest)).map(|at| next + at) {
+        let hash = (word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let print = (hash >> 16) as u32;
+        let [source, old_print] = std::mem::replace(&mut seen[(hash >> (64 - bits)) as usize], [at as u32, print]);
+        next = at + 1;
+        if old_print == print {
+            let source = source as usize;
+            let after = common_prefix(&bytes[source..], &bytes[at..]);
+            let earlier = bytes[copied..at].iter().rev().zip(bytes[..source].iter().rev());
+            let before = earlier.take_while(|(a, b)| a == b).count();
+            next = next.max(at + after);
+            if before + after >= min_len {
+                found.push(Repeat { start: at - before, len: before + after, distance: at - source });
+                copied = at + after;
+            }
+        }
+    }
+    found
+}
 
 /// Appends `bytes` to `out` as literals and copies in turn, ending with literals.
 pub(crate) fn remove(bytes: &[u8], out: &mut Vec<u8>) {
-    let bits = (bytes.len() / 128).max(16).ilog2().min(19);
-    let mut seen = vec![0u32; 1 << bits];
-    let (mut copied, mut next) = (0, 1);
-    while let Some(at) = bytes.get(next..).and_then(|rest| memchr::memchr(ANCHOR, rest)).map(|at| next + at) {
-        let slot = (word_at(bytes, at).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize;
-        let source = std::mem::replace(&mut seen[slot], at as u32) as usize;
-        let after = common_prefix(&bytes[source..], &bytes[at..]);
-        let earlier = bytes[copied..at].iter().rev().zip(bytes[..source].iter().rev());
-        let before = earlier.take_while(|(a, b)| a == b).count();
-        if before + after >= MIN_LEN {
-            put_sized(out, &bytes[copied..at - before]);
-            put_size(out, before + after);
-            put_size(out, at - source);
-            copied = at + after;
-        }
-        next = copied.max(at + 1);
+    let mut copied = 0;
+    for repeat in find(bytes, MIN_LEN) {
+        put_sized(out, &bytes[copied..repeat.start]);
+        put_size(out, repeat.len);
+        put_size(out, repeat.distance);
+        copied = repeat.start + repeat.len;
     }
     put_sized(out, &bytes[copied..]);
 }

@@ -93,7 +93,7 @@ pub(crate) fn restore(reduced: &[u8], text: &mut [u8]) -> Result<(), Fault> {
 }
 
 /// Copies as if byte by byte, so that a source which overlaps its copy repeats.
-pub(super) fn copy_forward(text: &mut [u8], source: usize, mut at: usize, len: usize) -> Result<(), Fault> {
+pub(crate) fn copy_forward(text: &mut [u8], source: usize, mut at: usize, len: usize) -> Result<(), Fault> {
     ensure(source < at, "a repeat has no source")?;
     let end = at + len;
     while at < end {

@@ -6,12 +6,20 @@ mod pieces;
 #[cfg(test)]
 mod tests;
 
-use super::{Content, Sink, Sources, Stream};
-use crate::stage::Fault;
+use std::ops::Range;
+
+use super::{Content, Sources, Stream};
 use crate::stage::bytes::{Cursor, put_size};
 use crate::stage::memory::reserve_huge;
+use crate::stage::repeats::copy_forward;
+use crate::stage::{Fault, copies, ensure};
 use branches::Way;
 use class::{CELL, Class};
+
+/// The tag of a piece that repeats earlier bytes of the block.
+const COPY: u8 = 15;
+/// Long copies are taken out first, as a second copy of some code would get other branch targets than the first.
+const MIN_COPY: usize = 512;
 
 /// Whether a few evenly spread cells show a fair share of `block` to be something other than text.
 pub(super) fn is_likely(block: &[u8]) -> bool {
@@ -29,15 +37,28 @@ pub(super) fn split<'a>(block: &'a [u8], streams: &mut Vec<Stream<'a>>) {
         reserve_huge(&mut bytes, pieces.iter().filter(|piece| piece.class == class).map(|piece| piece.len).sum());
         bytes
     });
-    let (mut list, mut start) = (Vec::new(), 0);
+    let mut repeats = copies::find(block, MIN_COPY).into_iter().peekable();
+    let (mut list, mut start, mut piece_end) = (Vec::new(), 0, 0);
     for piece in pieces {
-        let (bytes, stream) = (&block[start..start + piece.len], &mut gathered[piece.class as usize]);
-        let (phase, end) = (if piece.class == Class::Arm64 { branches::arm64_phase(bytes) } else { 0 }, stream.len());
-        list.push((phase << 4) as u8 | piece.class as u8);
-        put_size(&mut list, piece.len);
-        stream.extend_from_slice(bytes);
-        convert(piece.class, &mut stream[end..], start, phase, Way::ToAbsolute);
-        start += piece.len;
+        piece_end += piece.len;
+        while start < piece_end {
+            if let Some(repeat) = repeats.next_if(|repeat| repeat.start == start) {
+                list.push(COPY);
+                put_size(&mut list, repeat.len);
+                put_size(&mut list, repeat.distance);
+                start += repeat.len;
+                continue;
+            }
+            let bytes = &block[start..repeats.peek().map_or(piece_end, |repeat| repeat.start.min(piece_end))];
+            let phase = if piece.class == Class::Arm64 { branches::arm64_phase(bytes) } else { 0 };
+            list.push((phase << 4) as u8 | piece.class as u8);
+            put_size(&mut list, bytes.len());
+            let stream = &mut gathered[piece.class as usize];
+            let end = stream.len();
+            stream.extend_from_slice(bytes);
+            convert(piece.class, &mut stream[end..], start, phase, Way::ToAbsolute);
+            start += bytes.len();
+        }
     }
     streams.push(Stream::new(Content::Text, list));
     let used = Class::ALL.into_iter().zip(gathered).filter(|(_, bytes)| !bytes.is_empty());
@@ -48,38 +69,52 @@ pub(super) fn split<'a>(block: &'a [u8], streams: &mut Vec<Stream<'a>>) {
 pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     let (list, block_len) = (sources.take()?, block.len());
     let mut used = [false; Class::ALL.len()];
-    for_each_piece(list, block_len, |class, _, _| {
-        used[class as usize] = true;
+    for_each_entry(list, block_len, |origin, _| {
+        if let Origin::Stream { class, .. } = origin {
+            used[class as usize] = true;
+        }
         Ok(())
     })?;
     let mut streams = [Cursor::default(); Class::ALL.len()];
     for (stream, _) in streams.iter_mut().zip(used).filter(|&(_, used)| used) {
         *stream = sources.take()?;
     }
-    let (mut sink, mut start) = (Sink::new(block), 0);
-    for_each_piece(list, block_len, |class, phase, len| {
-        let piece = sink.claim(len)?;
-        piece.copy_from_slice(streams[class as usize].take(len)?);
-        convert(class, piece, start, phase, Way::ToRelative);
-        start += len;
-        Ok(())
+    for_each_entry(list, block_len, |origin, range| match origin {
+        Origin::Copy { source } => copy_forward(block, source, range.start, range.len()),
+        Origin::Stream { class, phase } => {
+            let (start, piece) = (range.start, &mut block[range]);
+            piece.copy_from_slice(streams[class as usize].take(piece.len())?);
+            convert(class, piece, start, phase, Way::ToRelative);
+            Ok(())
+        }
     })?;
-    crate::stage::ensure(streams.iter().all(Cursor::is_empty), "a stream is longer than its pieces")?;
-    sink.finish()
+    ensure(streams.iter().all(Cursor::is_empty), "a stream is longer than its pieces")
 }
 
-/// Gives `visit` the class, phase and length of each piece in `list`.
-fn for_each_piece(
+/// Where the bytes of a piece come from.
+enum Origin {
+    Stream { class: Class, phase: usize },
+    Copy { source: usize },
+}
+
+/// Gives `visit` the origin of each piece in `list`, and its range, which is within the block.
+fn for_each_entry(
     mut list: Cursor,
     block_len: usize,
-    mut visit: impl FnMut(Class, usize, usize) -> Result<(), Fault>,
+    mut visit: impl FnMut(Origin, Range<usize>) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
+    let mut start = 0;
     while !list.is_empty() {
-        let tag = usize::from(list.byte()?);
-        let class = Class::ALL.get(tag % 16).ok_or(Fault::Newer("class of binary content"))?;
-        visit(*class, tag / 16, list.size(block_len)?)?;
+        let (tag, len) = (list.byte()?, list.size(block_len - start)?);
+        let origin = match Class::ALL.get(usize::from(tag % 16)) {
+            Some(&class) => Origin::Stream { class, phase: usize::from(tag / 16) },
+            None if tag == COPY => Origin::Copy { source: start - list.size(start)? },
+            None => return Err(Fault::Newer("class of binary content")),
+        };
+        visit(origin, start..start + len)?;
+        start += len;
     }
-    Ok(())
+    ensure(start == block_len, "pieces do not add up to their block")
 }
 
 /// Converts the branch targets of a piece that is at `start` in its block.

@@ -22,7 +22,7 @@ pub(super) fn cut(block: &[u8]) -> Vec<Piece> {
     // A zip archive's headers are taken out below, and so must not hide that the bytes around them are compressed.
     let headers = zip_headers(block, &votes);
     for pair in headers.windows(2).filter(|pair| pair[0].is_compressed && pair[1].start < pair[0].end + 16 * CELL) {
-        votes[pair[0].start / CELL..pair[1].start / CELL].fill(Some(Class::Compressed));
+        votes[pair[0].start / CELL..cells.len().min(pair[1].start / CELL + 1)].fill(Some(Class::Compressed));
     }
     if !tail.is_empty() {
         votes.push(votes.last().copied().flatten());

@@ -17,7 +17,7 @@ fn x86_code(rng: &mut Rng, len: usize) -> Vec<u8> {
 
 fn arm64_code(rng: &mut Rng, len: usize) -> Vec<u8> {
     let words = (0..len as u32 / 4).map(|index| match rng.below(4) {
-        0 => 0x9400_0000 | rng.pick(&[16u32, 2000]).wrapping_sub(index) & 0x03FF_FFFF,
+        0 => 0x9400_0000 | rng.pick(&[6000u32, 9000]).wrapping_sub(index) & 0x03FF_FFFF,
         _ => u32::from(rng.pick(&class::ARM64_OPCODES[..4]) | rng.pick(&[0, 0x80])) << 24 | 0x0003_03E0,
     });
     let others = [0xF940_0000u32, 0xA900_0000, 0xB940_0000, 0x9000_0020];
@@ -88,7 +88,7 @@ fn calls_to_one_function_become_alike() {
     assert_eq!(branches::arm64_phase(&code), 3);
     branches::arm64(&mut code[3..], 0, Way::ToAbsolute);
     let words = code[3..].as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
-    assert!(words.filter(|word| word >> 26 == 0x25).all(|call| [16, 2000].contains(&(call & 0x03FF_FFFF))));
+    assert!(words.filter(|word| word >> 26 == 0x25).all(|call| [6000, 9000].contains(&(call & 0x03FF_FFFF))));
 }
 
 #[test]
@@ -96,6 +96,15 @@ fn calls_that_are_not_yet_linked_stay_as_they_are() {
     let mut code = b"\x48\x89\xC7\xE8\0\0\0\0".repeat(100);
     branches::x86(&mut code, 5000, Way::ToAbsolute);
     assert_eq!(code, b"\x48\x89\xC7\xE8\0\0\0\0".repeat(100));
+}
+
+#[test]
+fn a_second_copy_of_a_program_is_in_no_stream() {
+    let program = x86_code(&mut Rng(7), 40_000);
+    let (block, mut streams) = ([&program[..], b"padding", &program].concat(), Vec::new());
+    split(&block, &mut streams);
+    assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < 40_100);
+    assert!(check_split(Kind::Binary, &block));
 }
 
 #[test]

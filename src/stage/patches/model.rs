@@ -21,6 +21,7 @@ struct Tables<const STRONG: bool, const A: usize, const B: usize, const C: usize
     third: Option<Table<C>>,
 }
 
+const RATES: [i16; 2] = [1400, 1700];
 const PACES: [Pace; 3] = [Pace::new(2250, 625), Pace::new(2250, 900), Pace::new(2250, 1350)];
 
 impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<STRONG, A, B, C> {
@@ -41,7 +42,7 @@ impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<
                 let rows = [(first, PACES[0]), (second, PACES[1]), (third.row(contexts[2]), PACES[2])];
                 mixer::code::<V, 3>(coder, rows, token)
             }
-            _ => blend::code::<V, 2>(coder, [(first, 1400), (second, 1700)], token),
+            _ => blend::code::<V, 2>(coder, [(first, RATES[0]), (second, RATES[1])], token),
         }
     }
 }
@@ -118,8 +119,7 @@ impl<'a, const STRONG: bool> Model<'a, STRONG> {
     pub(super) fn edit<V: Vector>(&mut self, coder: &mut impl Coder, state: &State, text: &[u8], edit: Edit) -> Edit {
         let (expected, len, old) = (self.expected(state), self.history as usize % 16, state.old as usize % 256);
         let shape = usize::from(state.old >> 24 == 0) << 1 | usize::from(state.old >> 16 & 255 == 0);
-        let contexts =
-            [expected << 4 | len, self.recent(if STRONG { 4 } else { 4 }, 12), (old << 2 | shape) << 2 | len.min(3)];
+        let contexts = [expected << 4 | len, self.recent(4, 12), (old << 2 | shape) << 2 | len.min(3)];
         let op = self.ops.code::<V>(coder, contexts, edit.op);
         self.history = self.history << 4 | op as u32;
         let (mut coded, mut mark) = (Edit { op, track: 0, value: 0 }, op + 1);

@@ -11,6 +11,26 @@ use crate::stage::simd::Vector;
 /// The model codes no larger number to add.
 const MAX_NUMBER: u32 = 1 << 25;
 
+/// Where an edit in place leads on for this many bytes, no other source is looked at.
+const GOOD_RUN: u32 = 16;
+
+/// About what each edit costs, on the scale of `worth`. Found by trial on debug information and machine code.
+mod cost {
+    pub(super) const LITERAL: i32 = 195;
+    pub(super) const RECORD: i32 = 225;
+    pub(super) const ADD: i32 = 110;
+    pub(super) const MOVED_ADD: i32 = 165;
+    pub(super) const TRACK: i32 = 138;
+    pub(super) const NUMBER_BIT: i32 = 16;
+    pub(super) const RETURN: i32 = 200;
+    pub(super) const JUMP: i32 = 92;
+    pub(super) const DISTANCE_BIT: i32 = 11;
+    /// Off the cost of a word's edit if the source was edited as a word too.
+    pub(super) const WAS_WORD: i32 = 65;
+    /// Off the cost for each other sign: a top byte of zero, and the very same edit at the source.
+    pub(super) const HINT: i32 = 30;
+}
+
 pub(super) struct Parser<'a> {
     text: &'a [u8],
     index: Index<'a>,
@@ -57,8 +77,8 @@ impl<'a> Parser<'a> {
         Self { text, index: Index::new(text, work, strong), indexed: 0 }
     }
 
-    /// The edit to make where a copy has stopped. `expected` is the mark at its source. `STRONG` can jump to any earlier
-    /// place, and otherwise only those of edits are remembered.
+    /// The edit to make where a copy has stopped. `expected` is the mark at its source. `STRONG` can jump to any
+    /// earlier place, and otherwise only those of edits are remembered.
     #[inline(always)]
     pub(super) fn choose<V: Vector, const STRONG: bool>(&mut self, state: &State, expected: usize) -> Edit {
         let (text, at) = (self.text, state.at);
@@ -84,8 +104,9 @@ impl<'a> Parser<'a> {
         let mut bases = state.bases(0);
         let hits = (0..op::ADD - op::MAPPED).fold(0u32, |hits, index| hits | u32::from(bases[index] == word) << index);
         if hits != 0 {
-            let first = if hits & 2 != 0 { 1 } else { hits.ilog2() as usize };
-            return Edit { op: op::MAPPED + first, track: 0, value: 0 };
+            // `REGION` is the usual one, and so the cheapest. Of the others the last is.
+            let hit = if hits & 2 != 0 { 1 } else { hits.ilog2() as usize };
+            return Edit { op: op::MAPPED + hit, track: 0, value: 0 };
         }
         if state.swap() == byte {
             return Edit { op: op::SWAP, track: 0, value: 0 };
@@ -93,32 +114,42 @@ impl<'a> Parser<'a> {
 
         sources.iter().for_each(|&source| prefetch(text, source as usize + SPAN / 2));
         let nonzero = !V::equal_mask(ahead, &[0; SPAN]);
-        let mut best = Best::new(worth(same | 1, nonzero) - 195, op::LITERAL, byte.into());
+        let mut best = Best::new(worth(same | 1, nonzero) - cost::LITERAL, op::LITERAL, byte.into());
         let track = state.nearest_track(word).0;
         bases[op::TRACK - op::MAPPED] = state.tracks[track];
         let was_word = (op::MAPPED + 1..=op::TRACK).contains(&expected) | (expected >= TRACK_MARK);
-        let as_word = worth(same | 0xF, nonzero) + 65 * i32::from(was_word) + 30 * i32::from(word >> 24 == 0);
-        for (op, mark, cost) in
-            [(op::ADD, op::ADD + 1, 110), (op::MOVED_ADD, op::MOVED_ADD + 1, 165), (op::TRACK, TRACK_MARK + track, 138)]
-        {
+        let as_word =
+            worth(same | 0xF, nonzero) + cost::WAS_WORD * i32::from(was_word) + cost::HINT * i32::from(word >> 24 == 0);
+        for (op, mark, least) in [
+            (op::ADD, op::ADD + 1, cost::ADD),
+            (op::MOVED_ADD, op::MOVED_ADD + 1, cost::MOVED_ADD),
+            (op::TRACK, TRACK_MARK + track, cost::TRACK),
+        ] {
             let number = word.wrapping_sub(bases[op - op::MAPPED]);
             let magnitude = (number as i32).unsigned_abs();
-            let gain = as_word - cost - 16 * size_of(magnitude) + 30 * i32::from(mark == expected);
+            let gain =
+                as_word - least - cost::NUMBER_BIT * size_of(magnitude) + cost::HINT * i32::from(mark == expected);
             best = best.max(Best::new(gain, op, number).only_if(magnitude < MAX_NUMBER));
         }
-        if (same | 0xF).trailing_ones() >= 16 {
+        if (same | 0xF).trailing_ones() >= GOOD_RUN {
             return best.edit(track);
         }
 
         let distance = state.record_distance(byte) as usize;
-        let gain = worth(same_at::<V>(text, ahead, at - distance) | 1, nonzero) - 225;
+        let gain = worth(same_at::<V>(text, ahead, at - distance) | 1, nonzero) - cost::RECORD;
         best = best.max(Best::new(gain, op::RECORD, byte.into()).only_if(distance >= WORD));
         for place in 1..state.distances.len() {
-            best = best.max(self.jump::<V>(at, nonzero, op::JUMP + place, state.distances[place], 200));
+            best = best.max(self.jump::<V>(at, nonzero, op::RETURN + place - 1, state.distances[place], cost::RETURN));
         }
         for source in sources {
             let distance = at as u32 - source;
-            best = best.max(self.jump::<V>(at, nonzero, op::JUMP, distance, 92 + 11 * size_of(distance)));
+            best = best.max(self.jump::<V>(
+                at,
+                nonzero,
+                op::JUMP,
+                distance,
+                cost::JUMP + cost::DISTANCE_BIT * size_of(distance),
+            ));
         }
         best.edit(track)
     }

@@ -46,6 +46,10 @@ pub(super) struct Edit {
 
 const MAP_BITS: u32 = 12;
 const REGION_BITS: u32 = 10;
+/// Words that differ only in this many low bits are of one region.
+const REGION_SHIFT: u32 = 10;
+/// A word that is this far from every track starts a new one.
+const TRACK_REACH: u32 = 6000;
 
 #[inline(always)]
 pub(super) fn hash(word: u32, bits: u32) -> usize {
@@ -114,7 +118,7 @@ impl State {
 
     #[inline(always)]
     fn region(&self) -> usize {
-        hash(self.old >> 10, REGION_BITS)
+        hash(self.old >> REGION_SHIFT, REGION_BITS)
     }
 
     /// What each kind from `MAPPED` to `TRACK` gives, before its number is added.
@@ -185,7 +189,7 @@ impl State {
             self.shifts = [shift, self.shifts[usize::from(shift == self.shifts[0])]];
             let (nearest, gap) = self.nearest_track(word);
             let stalest = self.track_uses.into_iter().fold(u32::MAX, u32::min) as usize % TRACKS;
-            let track = if gap < 6000 { nearest } else { stalest };
+            let track = if gap < TRACK_REACH { nearest } else { stalest };
             self.tracks[track] = word;
             self.track_uses[track] = (self.at as u32 / 4) << 3 | track as u32;
         }

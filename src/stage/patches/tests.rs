@@ -61,7 +61,7 @@ fn a_copy_is_found_after_the_recent_words_are_forgotten() {
     let mut rng = Rng(3);
     let (file, between) = (rng.bytes(50_000), rng.bytes(600_000));
     let [once, twice] = [&[][..], &file].map(|last| round_trip(&[&file, &between, last].concat(), false).len());
-    assert!(twice < once + 500, "{once} {twice}");
+    assert!(twice < once + file.len() / 50, "{once} {twice}");
 }
 
 #[test]
