@@ -21,10 +21,16 @@ pub(super) enum Method {
     Patched = 16,
     Table = 17,
     Copies = 18,
+    PatchedReversed = 19,
 }
 
 /// A shorter stream is smaller as it is than any coder's header.
 const MIN_CODED_LEN: usize = 24;
+
+fn reversed(mut bytes: Cow<[u8]>) -> Cow<[u8]> {
+    bytes.to_mut().reverse();
+    bytes
+}
 
 impl Method {
     pub(super) fn from_number(number: u8) -> Result<Self, Fault> {
@@ -38,6 +44,7 @@ impl Method {
             Self::Patched,
             Self::Table,
             Self::Copies,
+            Self::PatchedReversed,
         ];
         all.into_iter().find(|&method| method as u8 == number).ok_or(Fault::Newer("stream method"))
     }
@@ -63,7 +70,7 @@ impl Method {
         match self {
             Self::Sorted | Self::SortedReversed | Self::Table | Self::Bases => len,
             Self::Qualities => len.div_ceil(2),
-            Self::Patched => patches::work_len(len),
+            Self::Patched | Self::PatchedReversed => patches::work_len(len),
             _ => 0,
         }
     }
@@ -74,11 +81,8 @@ impl Method {
         match self {
             Self::Stored => return bytes,
             Self::Sorted => sorted::encode(bytes, work, job, &mut coded),
-            Self::SortedReversed => {
-                let mut reversed = bytes.into_owned();
-                reversed.reverse();
-                sorted::encode(reversed.into(), work, job, &mut coded);
-            }
+            Self::SortedReversed => return Self::Sorted.encode(reversed(bytes), guide, work, job),
+            Self::PatchedReversed => return Self::Patched.encode(reversed(bytes), guide, work, job),
             Self::Bases | Self::Qualities => {
                 job.meter.encoding(Stage::Models, || match (self, job.effort) {
                     (Self::Bases, Effort::Fast) => bases::encode(&bytes, bases::FAST, work, &mut coded),
@@ -123,6 +127,7 @@ impl Method {
             Self::Bases => meter.decoding(Stage::Models, || bases::decode(coded, bytes, work)),
             Self::Qualities => meter.decoding(Stage::Models, || qualities::decode(coded, guide, bytes)),
             Self::Patched => meter.decoding(Stage::Models, || patches::decode(coded, bytes, work)),
+            Self::PatchedReversed => Self::Patched.decode(coded, guide, bytes, work, meter).map(|()| bytes.reverse()),
             Self::Table => table::decode(coded, bytes, work, meter),
             Self::Copies => meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
             Self::Records => meter.decoding(Stage::Models, || records::decode(coded, &lines::layout(guide)?, bytes)),

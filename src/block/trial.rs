@@ -14,7 +14,7 @@ pub(super) fn best_method(bytes: &[u8], effort: Effort) -> Method {
         Effort::Fast if bytes.len() < 64 << 10 => return Method::Sorted,
         Effort::Fast => (16 << 10, 8),
         Effort::Normal => (48 << 10, 0),
-        Effort::Strong => (512 << 10, 0),
+        Effort::Strong => (192 << 10, 0),
     };
     let width = table::width(bytes, effort);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
@@ -30,6 +30,10 @@ pub(super) fn best_method(bytes: &[u8], effort: Effort) -> Method {
     let (sorted, patched) = (size(Method::Sorted), size(Method::Patched).0);
     let mut sizes = vec![sorted, (patched + patched * margin / 64, Method::Patched)];
     sizes.extend(width.map(|_| size(Method::Table)));
+    if effort == Effort::Strong {
+        // Backwards, big-endian words read as the little-endian ones that patches edit.
+        sizes.push(size(Method::PatchedReversed));
+    }
     // The direction is worth a few percent at most.
     if effort > Effort::Fast && sizes.iter().all(|&(size, _)| size > sorted.0 - sorted.0 / 32) {
         sizes.push(size(Method::SortedReversed));
@@ -84,6 +88,14 @@ mod tests {
             assert_eq!(best_method(&linked_records(rng, 100_000), effort), Method::Patched);
             assert!(matches!(best_method(&rng.prose(100_000), effort), Method::Sorted | Method::SortedReversed));
         }
+    }
+
+    #[test]
+    fn big_endian_records_are_patched_backwards() {
+        let mut records = linked_records(&mut Rng(3), 50_000);
+        records.reverse();
+        assert_eq!(best_method(&records, Effort::Strong), Method::PatchedReversed);
+        survives_damage(&round_trip(&records, 9), records.len(), 10);
     }
 
     #[test]

@@ -172,7 +172,7 @@ impl<'a, const STRONG: bool> Model<'a, STRONG> {
         let number = u64::from(distance) + 4;
         let size = number.max(8).ilog2() - 3;
         let pair = self.distances.code::<V>(coder, [0, self.last << 4 | len, self.recent(4, 9)], size as usize / 2);
-        let rest = (size as usize % 2) << 3 | (number >> size) as usize % 8;
+        let rest = size as usize % 2 * 8 + (number >> size) as usize % 8;
         let rest = self.distances.code::<V>(coder, [16 + pair, 480 + pair, 496 + pair], rest);
         let size = (2 * pair + rest / 8) as u32;
         (((8 + rest as u64 % 8) << size | coder.bits(number, size)) - 4) as u32
