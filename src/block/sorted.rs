@@ -35,13 +35,20 @@ pub(super) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<
 
 /// `text` with its long repeats removed, or as it is if it has few.
 fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
+    let min_len = if effort == Effort::Fast { 32 } else { 64 };
     let mut reduced = Vec::new();
     reserve_huge(&mut reduced, text.len() + text.len() / 64);
-    repeats::remove(&text, if effort == Effort::Fast { 32 } else { 64 }, &mut reduced);
-    if reduced.len() >= text.len() - text.len() / 32 {
-        reduced.clear();
-        reduced.extend_from_slice(&text);
+    if repeats::is_worthwhile(&text, min_len) {
+        repeats::remove(&text, min_len, &mut reduced);
+        if reduced.len() < text.len() - text.len() / 32 {
+            return reduced;
+        }
     }
+    if let Cow::Owned(text) = text {
+        return text;
+    }
+    reduced.clear();
+    reduced.extend_from_slice(&text);
     reduced
 }
 

@@ -11,25 +11,48 @@ const CONTEXT: usize = 8;
 /// The range of the shortest repeat that is removed.
 pub(crate) const MIN_LENS: std::ops::RangeInclusive<usize> = 8..=4096;
 
+const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
+
 fn table_bits(len: usize) -> u32 {
     (len / 8).max(1).ilog2().clamp(8, 17)
 }
 
 #[inline(always)]
 fn slot(context: u64, bits: u32) -> usize {
-    ((context >> 16).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - bits)) as usize
+    ((context >> 16).wrapping_mul(MULTIPLIER) >> (64 - bits)) as usize
 }
 
-/// A byte value that `text` hardly has, judging by a sample.
-fn rare_byte(text: &[u8]) -> u8 {
-    let sample: Vec<u8> = text.iter().step_by((text.len() >> 16) | 1).copied().collect();
+/// The byte values, from the rarest in a sample of `text` up, each with how often it is there in 2^16 bytes.
+fn by_rarity(text: &[u8]) -> [(u32, u8); 256] {
+    let sample: Vec<u8> = text.iter().step_by((text.len() >> 15) | 1).copied().collect();
     let counts = histogram(&sample);
-    (0..=255).rev().min_by_key(|&byte| counts[usize::from(byte)]).expect("256 values")
+    let share = |count: u32| ((u64::from(count) << 16) / sample.len().max(1) as u64) as u32;
+    let mut bytes = std::array::from_fn(|byte| (share(counts[byte]), byte as u8));
+    bytes.sort_unstable();
+    bytes
+}
+
+/// Whether `remove` is likely to take out enough to pay for its time. It looks only after a few middling byte values.
+pub(crate) fn is_worthwhile(text: &[u8], min_len: usize) -> bool {
+    let bytes = by_rarity(text);
+    let first = bytes.partition_point(|&(share, _)| share < 100).min(253);
+    let [a, b, c] = [first, first + 1, first + 2].map(|place| bytes[place].1);
+    let mut seen = vec![0u32; 1 << 14];
+    let (mut looks, mut repeats) = (0, 0);
+    for at in memchr::memchr3_iter(a, b, c, text).take(text.len() / 64) {
+        let words = [0, min_len / 2, min_len - 8].map(|offset| word_at(text, at + offset));
+        let hash = words.into_iter().fold(0u64, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(MULTIPLIER));
+        repeats += usize::from(
+            std::mem::replace(&mut seen[(hash >> 50) as usize], (hash >> 16) as u32) == (hash >> 16) as u32,
+        );
+        looks += 1;
+    }
+    100 * repeats >= looks
 }
 
 /// Appends `text` to `out` without its repeats of `min_len` bytes or more.
 pub(crate) fn remove(text: &[u8], min_len: usize, out: &mut Vec<u8>) {
-    let marker = rare_byte(text);
+    let (_, marker) = by_rarity(text)[0];
     out.push(marker);
     put_size(out, min_len);
     let bits = table_bits(text.len());
@@ -37,7 +60,7 @@ pub(crate) fn remove(text: &[u8], min_len: usize, out: &mut Vec<u8>) {
     let mut table = vec![[0u32; 2]; 1 << bits];
     let (mut copied, mut at) = (0, CONTEXT);
     while let Some(window) = text.get(at - CONTEXT..at + min_len) {
-        let print = (word_at(window, min_len).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32;
+        let print = (word_at(window, min_len).wrapping_mul(MULTIPLIER) >> 32) as u32;
         let [source, old_print] = std::mem::replace(&mut table[slot(word_at(window, 0), bits)], [at as u32, print]);
         let len = if old_print == print { common_prefix(&text[source as usize..], &text[at..]) } else { 0 };
         if len >= min_len {

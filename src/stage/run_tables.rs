@@ -1,6 +1,6 @@
 //! Runs through static tables, for the fast levels: one Huffman code for a run's rank and length together.
 //!
-//! The run before chooses among a few tables. Each run is one write and one lookup, its plain bits included.
+//! How scattered the symbol has lately been chooses among a few tables. Each run is one write and one lookup, its plain bits included.
 
 use super::bits::{BitReader, BitWriter};
 use super::bytes::Cursor;
@@ -16,43 +16,36 @@ pub(crate) const MIN_RUNS: usize = 30_000;
 const TABLES: usize = 8;
 const MAX_BITS: u8 = 11;
 
-/// The table that follows each token.
-static NEXT_TABLE: [u8; 256] = {
-    let (mut next, mut token) = ([0; 256], 0);
-    while token < 256 {
-        let (rank, len) = (token / 16, token % 16);
-        next[token] = match (rank, len) {
-            (0, 0..=2) => 0,
-            (0, _) => 1,
-            (1..=2, 0..=1) => 2,
-            (1..=6, 2..) => 3,
-            (3..=6, _) => 4,
-            (_, 2..) => 5,
-            (7..=12, _) => 6,
-            _ => 7,
-        };
-        token += 1;
+/// For each symbol, an average of its recent runs: high if they were short and far apart.
+struct Scatter([u8; 256]);
+
+impl Scatter {
+    #[inline(always)]
+    fn table(&self, symbol: u8) -> usize {
+        usize::from(self.0[usize::from(symbol)]) * TABLES / 256
     }
-    next
-};
+
+    #[inline(always)]
+    fn learn(&mut self, symbol: u8, meaning: Meaning) {
+        let average = &mut self.0[usize::from(symbol)];
+        *average = *average / 2 + meaning.half_scatter;
+    }
+}
 
 #[inline(always)]
 fn token_of(run: Run) -> usize {
     RANKS.of(u32::from(run.rank) - 1) << 4 | LENGTHS.of(run.len - 1)
 }
 
-#[inline(always)]
-fn table_after(token: usize) -> usize {
-    usize::from(NEXT_TABLE[token % 256]) % TABLES
-}
-
 /// What a token says of its run.
 #[derive(Clone, Copy)]
+#[repr(align(8))]
 struct Meaning {
     least_rank: u8,
     least_len: u8,
     rank_bits: u8,
     all_bits: u8,
+    half_scatter: u8,
 }
 
 fn meanings() -> [Meaning; 256] {
@@ -61,16 +54,18 @@ fn meanings() -> [Meaning; 256] {
         least_len: LENGTHS.first[token % 16] as u8 + 1,
         rank_bits: RANKS.bits[token / 16],
         all_bits: RANKS.bits[token / 16] + LENGTHS.bits[token % 16],
+        half_scatter: (6 * (token / 16 + 5).saturating_sub(token % 16)) as u8,
     })
 }
 
 /// Appends `runs` to `out`.
 pub(crate) fn encode(runs: &Runs, out: &mut Vec<u8>) {
     runs.put_header(out);
-    let (mut counts, mut table) = ([[0u32; 256]; TABLES], 0);
-    for token in runs.iter().map(token_of) {
-        counts[table][token % 256] += 1;
-        table = table_after(token);
+    let (mut counts, mut scatter, meanings) = ([[0u32; 256]; TABLES], Scatter([0; 256]), meanings());
+    for run in runs.iter() {
+        let token = token_of(run);
+        counts[scatter.table(run.symbol)][token] += 1;
+        scatter.learn(run.symbol, meanings[token]);
     }
     let mut codes = [[(0u16, 0u8); 256]; TABLES];
     for (codes, counts) in codes.iter_mut().zip(counts) {
@@ -97,10 +92,10 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> BitWriter {
-        let (meanings, mut bits, mut table) = (meanings(), BitWriter::default(), 0);
+        let (meanings, mut bits, mut scatter) = (meanings(), BitWriter::default(), Scatter([0; 256]));
         for run in self.runs.iter() {
-            let token = token_of(run) % 256;
-            let ((code, code_len), meaning) = (self.codes[table][token], meanings[token]);
+            let token = token_of(run);
+            let ((code, code_len), meaning) = (self.codes[scatter.table(run.symbol)][token], meanings[token]);
             let excess = u64::from(run.len - u32::from(meaning.least_len));
             let plain = excess << meaning.rank_bits | u64::from(run.rank - meaning.least_rank);
             bits.put(plain << code_len | u64::from(code), u32::from(code_len + meaning.all_bits));
@@ -108,7 +103,7 @@ impl Kernel for Encode<'_> {
                 let size = (excess + 64).ilog2();
                 bits.put((excess + 64) << 5 | u64::from(size), 5 + size);
             }
-            table = table_after(token);
+            scatter.learn(run.symbol, meaning);
         }
         bits
     }
@@ -119,13 +114,12 @@ pub(crate) fn decode(coded: &[u8], column: &mut [u8]) -> Result<(), Fault> {
     dispatch(Decode { coded, column })
 }
 
-/// What the next bits start with. It has all that the next lookup waits for.
+/// What the next bits start with.
 #[derive(Clone, Copy, Default)]
 struct Entry {
     token: u8,
-    code_len: u8,
+    /// Of the code and its plain bits.
     total_len: u8,
-    next_table: u8,
 }
 
 fn read_entries(coded: &mut Cursor) -> Result<Vec<Entry>, Fault> {
@@ -136,9 +130,8 @@ fn read_entries(coded: &mut Cursor) -> Result<Vec<Entry>, Fault> {
         ensure(lengths.iter().all(|&len| len <= MAX_BITS), NO_CODE)?;
         for (token, span) in canonical(&lengths, MAX_BITS) {
             ensure(span.end <= entries.len(), NO_CODE)?;
-            let (code_len, next_table) = (lengths[token], NEXT_TABLE[token]);
-            let entry =
-                Entry { token: token as u8, code_len, total_len: code_len + meanings[token].all_bits, next_table };
+            let code_len = lengths[token];
+            let entry = Entry { token: token as u8, total_len: code_len + meanings[token].all_bits };
             entries[low_bit_first(span.start).into()..]
                 .iter_mut()
                 .step_by(1 << code_len)
@@ -161,12 +154,13 @@ impl Kernel for Decode<'_> {
         let mut coded = Cursor(self.coded);
         let (mut expander, count) = Expander::new(&mut coded, self.column)?;
         let (meanings, entries) = (meanings(), read_entries(&mut coded)?);
-        let (mut bits, mut table) = (BitReader::new(coded.0), 0);
+        let (mut bits, mut scatter) = (BitReader::new(coded.0), Scatter([0; 256]));
         let mut ahead = bits.peek();
         for _ in 0..count {
-            let entry = entries[table << MAX_BITS | ahead as usize % (1 << MAX_BITS)];
+            let [symbol, _] = expander.upcoming();
+            let entry = entries[scatter.table(symbol) << MAX_BITS | ahead as usize % (1 << MAX_BITS)];
             let meaning = meanings[usize::from(entry.token)];
-            let plain = (ahead & ((1 << entry.total_len) - 1)) >> entry.code_len;
+            let plain = (ahead & ((1 << entry.total_len) - 1)) >> (entry.total_len - meaning.all_bits);
             // Loaded from the old position, so that the load need not wait for the lookup.
             ahead = bits.peek() >> entry.total_len;
             bits.skip(entry.total_len.into());
@@ -178,7 +172,7 @@ impl Kernel for Decode<'_> {
                 ahead = bits.peek();
             }
             expander.push::<V>(rank, len);
-            table = entry.next_table.into();
+            scatter.learn(symbol, meaning);
         }
         ensure(bits.is_exhausted(), "a table-coded stream does not end where it should").and(expander.finish())
     }
