@@ -8,6 +8,8 @@ mod block;
 pub mod cli;
 mod error;
 mod format;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod options;
 #[cfg(feature = "cli")]
 mod pack;
@@ -17,7 +19,7 @@ pub mod profile;
 mod seek;
 mod split;
 mod stage;
-#[cfg(test)]
+#[cfg(any(test, fuzzing))]
 mod testing;
 pub mod textbook;
 

@@ -1,10 +1,13 @@
-//! Seeded inputs for unit tests.
+//! Seeded inputs for unit tests and fuzz targets.
 
+#[cfg(test)]
 pub(crate) mod sequences;
 
+#[cfg(test)]
 use proptest::test_runner::{Config, RngSeed};
 
 /// Property-test settings that give the same cases on every run.
+#[cfg(test)]
 pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0xB3_2026), failure_persistence: None, ..Config::default() }
 }

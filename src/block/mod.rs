@@ -9,6 +9,8 @@ mod sequence_tests;
 mod sorted;
 mod streams;
 mod table;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 mod trial;

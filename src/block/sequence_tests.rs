@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 
-use super::tests::{round_trip, survives_damage};
+use super::testing::{round_trip, survives_damage};
 use super::{cut_point, kind_name};
 use crate::stage::{bases, qualities};
 use crate::testing::sequences::{fasta, fastq, letters, sam};

@@ -1,27 +1,8 @@
 use proptest::prelude::*;
 
+use super::testing::{payload_as, round_trip, survives_damage};
 use super::*;
 use crate::testing::{Rng, seeded};
-
-/// Round-trips `block`, and gives its payload.
-pub(super) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
-    let (mut workspace, mut payload, mut decoded) = (Workspace::default(), Vec::new(), vec![7; 5]);
-    encode(block, Settings { level, split: true }, &mut workspace, &mut payload);
-    assert!(payload.len() <= max_payload(block.len()));
-    assert_eq!(decode(&payload, block.len(), &mut workspace, &mut decoded), Ok(()));
-    assert!(decoded == block);
-    payload
-}
-
-/// Asserts that damaged copies of a payload decode without a panic, to an error or to a block of the right length.
-pub(super) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
-    let (mut rng, mut workspace, mut decoded) = (Rng(len as u64), Workspace::default(), Vec::new());
-    for _ in 0..copies {
-        let mut damaged = payload.to_vec();
-        rng.damage(&mut damaged);
-        assert!(decode(&damaged, len, &mut workspace, &mut decoded).is_err() || decoded.len() == len);
-    }
-}
 
 proptest! {
     #![proptest_config(seeded(60))]
@@ -76,4 +57,20 @@ fn unknown_kinds_and_methods_are_newer_not_damaged() {
     assert_eq!(decode(&[200, 0]), Err(Fault::Newer("block kind")));
     assert_eq!(decode(&[1, 1, 100, 1, 1, 0]), Err(Fault::Newer("stream method")));
     assert_eq!(decode(&[1, 1, 0, 1, 1, 0]), Ok(()));
+}
+
+#[test]
+fn every_splitter_takes_every_sample_at_every_effort() {
+    let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap();
+    let mut payloads = 0;
+    for sample in samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()) {
+        let block = &sample[1000..9000];
+        for (kind, level) in Kind::all().flat_map(|kind| [(kind, 1), (kind, 5), (kind, 9)]) {
+            if let Some(payload) = payload_as(kind, block, level) {
+                survives_damage(&payload, block.len(), 4);
+                payloads += 1;
+            }
+        }
+    }
+    assert!(payloads > 200, "{payloads}");
 }

@@ -55,7 +55,7 @@ fn sample(bytes: &[u8], len: usize, width: usize) -> Cow<'_, [u8]> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::block::tests::{round_trip, survives_damage};
+    use crate::block::testing::{round_trip, survives_damage};
     use crate::testing::Rng;
 
     /// Two channels of 16-bit samples that wander.

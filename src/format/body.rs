@@ -35,7 +35,7 @@ impl Body {
 
     /// Checks stored bytes, and takes the mask off.
     pub(super) fn open(&self, bytes: &mut [u8]) -> Result<(), Fault> {
-        if (Self { mask: self.mask, ..Self::plain(bytes) }) != *self {
+        if bytes.len() as u64 != self.len || !super::checksum::holds(bytes, self.crc) {
             return Err(FAILS_CHECKSUM);
         }
         apply(self.mask, bytes);

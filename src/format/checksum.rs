@@ -1,4 +1,9 @@
-//! The checksum that ends a header, a head or the first part of a footer.
+//! Checking bytes, and the checksum that ends a header, a head or the first part of a footer.
+
+/// Whether `bytes` have the checksum `crc`. Under a fuzzer all do, so that damage gets deep.
+pub(super) fn holds(bytes: &[u8], crc: u32) -> bool {
+    cfg!(fuzzing) || crc32fast::hash(bytes) == crc
+}
 
 /// Appends the checksum of all of `bytes`, and returns it.
 pub(super) fn seal(bytes: &mut Vec<u8>) -> u32 {
@@ -11,5 +16,5 @@ pub(super) fn seal(bytes: &mut Vec<u8>) -> u32 {
 pub(super) fn unseal(bytes: &[u8]) -> Option<(&[u8], u32)> {
     let (covered, crc) = bytes.split_last_chunk()?;
     let crc = u32::from_le_bytes(*crc);
-    (crc32fast::hash(covered) == crc).then_some((covered, crc))
+    holds(covered, crc).then_some((covered, crc))
 }

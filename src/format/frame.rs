@@ -5,7 +5,7 @@ use std::mem;
 use super::body::Body;
 use super::read_at::{ReadAt, read_exactly};
 use super::record::{Contents, Entry, Head, Listed, Summary};
-use super::{Writer, locate};
+use super::{Writer, checksum, locate};
 use crate::Error;
 use crate::block::{self, Settings, Workspace};
 use crate::stage::Fault;
@@ -160,7 +160,7 @@ impl Coder {
             reserve_huge(buffer, len + len / 8);
         }
         block::decode(payload, len, &mut self.workspace, buffer)?;
-        if crc32fast::hash(buffer) != original_crc {
+        if !checksum::holds(buffer, original_crc) {
             return Err(Fault::Damaged("the decoded bytes fail their checksum"));
         }
         if payload.first().map(|&kind| Summary::of(buffer, kind)) != Some(summary) {

@@ -4,8 +4,8 @@ mod binary;
 pub(crate) mod lines;
 mod sequences;
 mod stream;
-#[cfg(test)]
-mod testing;
+#[cfg(any(test, fuzzing))]
+pub(crate) mod testing;
 mod words;
 
 pub(crate) use sequences::fastq::last_record_end;
@@ -41,6 +41,11 @@ const NAMES: &[(Kind, &str)] = &[
 ];
 
 impl Kind {
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        NAMES.iter().map(|&(kind, _)| kind)
+    }
+
     /// The kind of this number, and the word for it.
     pub(crate) fn named(number: u8) -> Option<(Self, &'static str)> {
         NAMES.iter().copied().find(|&(kind, _)| kind as u8 == number)

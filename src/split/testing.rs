@@ -1,10 +1,10 @@
-//! Checks that every splitter's tests share.
+//! Checks that every splitter's tests and the fuzzer share.
 
 use super::{Kind, join, split};
 use crate::testing::Rng;
 
 /// Asserts that `block` joins exactly if it splits, and that damaged streams join without a panic. Tells if it split.
-pub(super) fn check_split(kind: Kind, block: &[u8]) -> bool {
+pub(crate) fn check_split(kind: Kind, block: &[u8]) -> bool {
     let Some(streams) = split(kind, block) else { return false };
     let mut joined = vec![0; block.len()];
     let mut join_all = |streams: &[Vec<u8>]| {

@@ -6,8 +6,8 @@ use super::ways::{self, Step};
 use super::{Layout, Role, Value};
 use crate::stage::bytes::zigzag;
 
-/// The usual gain from which differences are used: two bits, of which the sign takes one.
-const WORTHWHILE: i32 = 512;
+/// The usual gain from which differences are used: three bits, of which the sign takes one.
+const WORTHWHILE: i32 = 768;
 
 /// How many bits a column's values save, in 256ths, as differences from the value above and from the one before.
 #[derive(Clone, Copy, Default)]
@@ -79,7 +79,7 @@ impl Advisor {
         }
         // Small numbers recur by chance, and linking to them teaches nothing.
         let is_distinctive = view.site.role == Role::Field && (is_symbol || magnitude >= 360);
-        let back_cost = size(distance as u64) + if is_symbol { 6 } else { 4 };
+        let back_cost = size(distance as u64) + 6;
         if is_distinctive && distance > 0 && back_cost < cost && model.history.back(distance) == value {
             (way, number) = (ways::BACK, distance as u64 - 1);
         }

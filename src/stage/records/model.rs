@@ -63,7 +63,7 @@ impl<'a> Model<'a> {
     /// Tables are sized to the stream, so that a short one is quick to start.
     pub(super) fn new(layout: &'a Layout, items_len: usize) -> Self {
         let bits = (items_len / 2).max(1 << 12).next_power_of_two().ilog2();
-        let table_bits = (bits - 2).min(13);
+        let table_bits = (bits - 2).min(14);
         let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
         Self {
             layout,
@@ -78,7 +78,7 @@ impl<'a> Model<'a> {
             symbols: [0; 2],
             record_hash: 0,
             templates: [0; 2],
-            records: Memory::new(bits.min(15)),
+            records: Memory::new(bits.min(17)),
             follows: Memory::new(bits.min(14)),
             last_way: 0,
             way_tables: starts.map(|start| HashedTable::new(start, table_bits)),
