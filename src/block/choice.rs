@@ -2,8 +2,8 @@
 
 use super::level::Effort;
 use super::meter::Meter;
-use super::{Job, Settings, Workspace, encode_as};
-use crate::split::{self, Kind};
+use super::{Job, Settings, Workspace, streams};
+use crate::split::{self, Content, Kind};
 use crate::stage::noise;
 
 /// A block up to this long is its own sample.
@@ -25,29 +25,51 @@ pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     }
     // Word codes change the size little and are there for speed, which a sample does not show.
     let general = kinds.pop_if(|kind| *kind == Kind::Words).unwrap_or(Kind::Plain);
-    if kinds.is_empty() {
-        return vec![general];
-    }
-    let sample = sample(block, block.len() / if is_thorough { 48 } else { 128 });
     let job = Job { effort: settings.effort(), meter: Meter::OFF };
-    let mut size_as = |kind| {
-        let mut payload = Vec::new();
-        encode_as(kind, &sample, workspace, job, &mut payload).then_some(payload.len())
-    };
-    let best = kinds.into_iter().filter_map(|kind| Some((size_as(kind)?, kind))).min_by_key(|&(size, _)| size);
-    let (Some((size, kind)), Some(plain_size)) = (best, size_as(Kind::Plain)) else { return vec![general] };
-
-    // Splitters learn more slowly than the sort, so they nearly always do better on the block than on its sample.
-    let sure_win = match (kind, job.effort) {
-        (Kind::Lines | Kind::Table, _) => 92,
-        (_, Effort::Fast) => DOUBTFUL,
-        _ => 103,
-    };
-    match 100 * size / plain_size {
-        percent if percent < sure_win => vec![kind],
-        percent if percent < DOUBTFUL && job.effort > Effort::Fast => vec![kind, general],
-        _ => vec![general],
+    // Its own splitter tries methods piece by piece, the plain one among them.
+    if kinds == [Kind::Binary] {
+        return vec![Kind::Binary];
     }
+    // Splitters learn more slowly than the sort, so they nearly always do better on a block than on its sample. A near
+    // tie goes to a larger sample, and at last to the block itself.
+    let shares: &[usize] = if is_thorough { &[64, 8] } else { &[192, 16] };
+    for &share in shares {
+        let Some((kind, percent)) = best_on(&sample(block, block.len() / share), &kinds, job, workspace) else {
+            return vec![general];
+        };
+        let is_lines = matches!(kind, Kind::Lines | Kind::Table);
+        match percent {
+            ..92 => return vec![kind],
+            ..103 if !is_lines => return vec![kind],
+            ..DOUBTFUL if job.effort > Effort::Fast => kinds = vec![kind],
+            ..DOUBTFUL if !is_lines => return vec![kind],
+            _ => return vec![general],
+        }
+    }
+    kinds.push(general);
+    kinds
+}
+
+/// The kind that codes `sample` smallest, and its size in percent of the plain path's.
+fn best_on(sample: &[u8], kinds: &[Kind], job: Job, workspace: &mut Workspace) -> Option<(Kind, usize)> {
+    let mut size_as = |kind| {
+        let streams = split::split(kind, sample)?;
+        let len_of = |content| {
+            streams.iter().filter(|stream| stream.content == content).map(|stream| stream.bytes.len()).sum::<usize>()
+        };
+        // Lines that are nearly all templates of their own are prose, however many numbers they hold.
+        let is_prose = kind == Kind::Lines && 3 * len_of(Content::Text) > 2 * sample.len();
+        // Where fields are this dense, modelling them takes longer than the sort.
+        let is_slow = job.effort == Effort::Fast && kind != Kind::Sam && 3 * len_of(Content::Records) > sample.len();
+        if is_prose || is_slow {
+            return None;
+        }
+        let mut payload = Vec::new();
+        streams::encode(streams, workspace, job, &mut payload);
+        Some(payload.len())
+    };
+    let (size, kind) = kinds.iter().filter_map(|&kind| Some((size_as(kind)?, kind))).min_by_key(|&(size, _)| size)?;
+    Some((kind, 100 * size / size_as(Kind::Plain)?))
 }
 
 /// About `len` bytes in a few pieces from all over `block`, cut at line ends where there are any.

@@ -53,10 +53,9 @@ impl Method {
         match content {
             _ if bytes.len() < MIN_CODED_LEN => Self::Stored,
             Content::Noise => Self::Stored,
-            Content::Text | Content::Reversed if noise::is_noise(bytes) => Self::Stored,
+            Content::Text if noise::is_noise(bytes) => Self::Stored,
             Content::Text => Self::Sorted,
             Content::Records => Self::Records,
-            Content::Reversed => Self::SortedReversed,
             Content::Bases => Self::Bases,
             Content::Qualities => Self::Qualities,
             Content::Binary => job.meter.encoding(Stage::Choose, || trial::best_method(bytes, job.effort)),

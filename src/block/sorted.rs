@@ -9,6 +9,7 @@ use super::level::Effort;
 use super::meter::{Meter, Stage};
 use crate::stage::bytes::{Cursor, put_size};
 use crate::stage::memory::reserve_huge;
+use crate::stage::run_model::{Quick, Strong};
 use crate::stage::{Fault, bwt, mtf, repeats, run_model, run_tables, segments};
 
 /// The coders of a segment's runs.
@@ -63,8 +64,8 @@ fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
     let count = runs.iter().len();
     let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
         Effort::Fast if count >= run_tables::MIN_RUNS => (TABLES, run_tables::encode),
-        Effort::Fast | Effort::Normal => (MODEL, run_model::encode::<false>),
-        Effort::Strong => (STRONG_MODEL, run_model::encode::<true>),
+        Effort::Fast | Effort::Normal => (MODEL, run_model::encode::<Quick>),
+        Effort::Strong => (STRONG_MODEL, run_model::encode::<Strong>),
     };
     let mut coded = vec![coder];
     job.meter.encoding(Stage::Entropy, || encode(&runs, &mut coded));
@@ -100,8 +101,8 @@ fn decode_segment(coded: &[u8], segment: &mut [u8]) -> Result<(), Fault> {
     let mut coded = Cursor(coded);
     match coded.byte()? {
         TABLES => run_tables::decode(coded.0, segment),
-        MODEL => run_model::decode::<false>(coded.0, segment),
-        STRONG_MODEL => run_model::decode::<true>(coded.0, segment),
+        MODEL => run_model::decode::<Quick>(coded.0, segment),
+        STRONG_MODEL => run_model::decode::<Strong>(coded.0, segment),
         _ => Err(Fault::Newer("entropy coder")),
     }
 }

@@ -10,8 +10,6 @@ use crate::stage::{Fault, ensure};
 pub(crate) enum Content {
     /// Bytes that predict the bytes after them.
     Text,
-    /// Bytes that are better predicted with the sort run the other way.
-    Reversed,
     /// Bytes that nothing predicts.
     Noise,
     /// DNA or RNA, four bases to a byte.

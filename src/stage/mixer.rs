@@ -81,21 +81,51 @@ fn probabilities<V: Vector>(sums: V) -> V {
     half.saturating_add(distance.with_sign_of(sums)).min(V::load(&const { last_lane(CEILING, 0) }))
 }
 
+/// A row of each of a token's contexts, with its table's pace.
+pub(crate) type Contexts<'a, const N: usize> = [(&'a mut Row, Pace); N];
+
 /// Codes `token` in the given contexts, and teaches them the result.
 #[inline(always)]
-pub(crate) fn code<V: Vector, const N: usize>(
+pub(crate) fn code<V: Vector, const N: usize>(coder: &mut impl Coder, contexts: Contexts<N>, token: usize) -> usize {
+    let past = probabilities(sums::<V, N>(&contexts));
+    let token = coder.token(floors(past), token);
+    learn(contexts, past, token);
+    token
+}
+
+/// Codes two tokens whose contexts do not depend on each other. A prediction is one long chain of multiplications, so
+/// two side by side take little longer than one.
+#[inline(always)]
+pub(crate) fn code_pair<V: Vector, const N: usize>(
     coder: &mut impl Coder,
-    contexts: [(&mut Row, Pace); N],
-    token: usize,
-) -> usize {
+    [first, second]: [Contexts<N>; 2],
+    tokens: [usize; 2],
+) -> [usize; 2] {
+    let past = [probabilities(sums::<V, N>(&first)), probabilities(sums::<V, N>(&second))];
+    let floors = [floors(past[0]), floors(past[1])];
+    let tokens = [coder.token(floors[0], tokens[0]), coder.token(floors[1], tokens[1])];
+    learn(first, past[0], tokens[0]);
+    learn(second, past[1], tokens[1]);
+    tokens
+}
+
+#[inline(always)]
+fn sums<V: Vector, const N: usize>(contexts: &Contexts<N>) -> V {
     let mut sums = V::load(contexts[0].0);
     for (row, _) in &contexts[1..] {
         sums = sums.saturating_add(V::load(row));
     }
-    let past = probabilities(sums);
-    let one_slot_each = V::load(&Row([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
-    let token = coder.token(past.running_product().add(one_slot_each), token);
+    sums
+}
 
+/// The distribution, in which every token has a slot at least.
+#[inline(always)]
+fn floors<V: Vector>(past: V) -> V {
+    past.running_product().add(V::load(&Row([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0])))
+}
+
+#[inline(always)]
+fn learn<V: Vector, const N: usize>(contexts: Contexts<N>, past: V, token: usize) {
     let [outcome, reached] = &OUTCOMES[token % 16];
     let error = V::load(outcome).sub(past.and(V::load(reached)));
     for (row, pace) in contexts {
@@ -107,7 +137,6 @@ pub(crate) fn code<V: Vector, const N: usize>(
             moved.max(V::load(&last_lane(i16::MIN, pace.last))).store(row);
         }
     }
-    token
 }
 
 /// A row for each of `N` contexts.

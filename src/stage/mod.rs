@@ -28,4 +28,4 @@ pub(crate) mod simd;
 mod statistics;
 
 pub(crate) use fault::{Fault, ensure};
-pub(crate) use statistics::{entropy_bits, histogram, log2_q8};
+pub(crate) use statistics::{entropy_bits, histogram};

@@ -19,8 +19,6 @@ const CHUNK: usize = 1 << 17;
 
 /// One direction of coding. Each method takes the value to encode, which a decoder ignores, and gives the value coded.
 pub(crate) trait Coder {
-    const DECODES: bool;
-
     /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the first.
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize;
 
@@ -91,8 +89,6 @@ impl Encoder {
 }
 
 impl Coder for Encoder {
-    const DECODES: bool = false;
-
     #[inline(always)]
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize {
         let (floor, width) = self.bounds.slots(floors, token);
@@ -152,8 +148,6 @@ impl<'a> Decoder<'a> {
 }
 
 impl Coder for Decoder<'_> {
-    const DECODES: bool = true;
-
     #[inline(always)]
     fn token<V: Vector>(&mut self, floors: V, _: usize) -> usize {
         if self.left_in_chunk == 0 {

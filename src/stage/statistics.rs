@@ -18,7 +18,7 @@ pub(crate) fn histogram(bytes: &[u8]) -> [u32; 256] {
 
 /// The binary logarithm of `value`, at least 1, in 256ths of a bit. Integers keep choices the same on every machine.
 #[inline]
-pub(crate) fn log2_q8(value: u64) -> u64 {
+fn log2_q8(value: u64) -> u64 {
     let whole = value.max(1).ilog2();
     let fraction = (value << (63 - whole)) >> 55 & 0xFF;
     u64::from(whole) * 256 + fraction + ((fraction * (256 - fraction) * 88) >> 16)

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use crate::stage::bytes::Cursor;
+use crate::stage::bytes::{Cursor, word_at};
 use crate::stage::records::{Layout, Role, Site, Value};
 use crate::stage::{Fault, ensure};
 
@@ -33,7 +33,16 @@ pub(super) enum Part<'a> {
 /// Takes the next part of a template.
 #[inline]
 pub(super) fn next_part<'a>(templates: &mut Cursor<'a>) -> Result<Part<'a>, Fault> {
-    let literal = templates.0.iter().take_while(|&&byte| byte >= FIRST_LITERAL).count();
+    const ONES: u64 = 0x0101_0101_0101_0101;
+    let mut literal = 0;
+    loop {
+        let word = word_at(templates.0, literal);
+        let marks = word.wrapping_sub(ONES * u64::from(FIRST_LITERAL)) & !word & ONES << 7;
+        literal += marks.trailing_zeros() as usize / 8;
+        if marks != 0 {
+            break;
+        }
+    }
     if literal > 0 {
         return templates.take(literal).map(Part::Literal);
     }
@@ -53,6 +62,9 @@ pub(super) fn check_site_count(sites: usize) -> Result<(), Fault> {
 fn hash(hash: u64, byte: u8) -> u64 {
     (hash.rotate_left(5) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
 }
+
+/// Only the end of a long literal counts towards a name.
+const NAMING_BYTES: usize = 48;
 
 /// What names a field's column: the text since the last label, or else the text around the field before it.
 ///
@@ -74,7 +86,7 @@ impl Naming {
     }
 
     fn text(&mut self, text: &[u8]) {
-        for &byte in text {
+        for &byte in &text[text.len().saturating_sub(NAMING_BYTES)..] {
             if !byte.is_ascii_digit() {
                 self.push(byte);
                 (self.len, self.in_number) = (self.len + 1, false);

@@ -17,6 +17,7 @@ const ALPHANUMERIC: AsciiSet = DIGITS.with_range(b'a', b'z').with_range(b'A', b'
 const WORD: AsciiSet = ALPHANUMERIC.with(b"-_");
 const LOWER_HEX: AsciiSet = DIGITS.with_range(b'a', b'f');
 const UPPER_HEX: AsciiSet = DIGITS.with_range(b'A', b'F');
+const HEX: AsciiSet = LOWER_HEX.with_range(b'A', b'F');
 
 /// A record ends here at the latest, so that no line needs memory in proportion to its length.
 const MAX_FIELDS: usize = 512;
@@ -84,6 +85,7 @@ fn digits<V: Vector>(builder: &mut Builder, text: &[u8], free: Range<usize>, at:
     let before = if at > floor { text[at - 1] } else { 0 };
     let after = text.get(at + len).copied().unwrap_or(0);
     if (WORD.contains(before) || WORD.contains(after) || len > MAX_DIGITS)
+        && may_be_id_or_hex::<V>(text, at, len)
         && let Some(end) = word::<V>(builder, text, at, floor, judged)
     {
         return end;
@@ -103,6 +105,16 @@ fn digits<V: Vector>(builder: &mut Builder, text: &[u8], free: Range<usize>, at:
     let len = if len > MAX_DIGITS { len - 9 } else { len };
     builder.field(spelling::integer(text, at, len));
     at + len
+}
+
+/// Rules out most words around `len` digits at `at`, such as "eth0" or "gcc-12", from one look.
+#[inline(always)]
+fn may_be_id_or_hex<V: Vector>(text: &[u8], at: usize, len: usize) -> bool {
+    let Some(start) = at.checked_sub(16) else { return true };
+    let around = window(text, start);
+    let masks = [V::member_mask(&around, &WORD), V::member_mask(&around, &ALPHANUMERIC), V::member_mask(&around, &HEX)];
+    let [word, alphanumeric, hex] = masks.map(|mask| (mask as u16).leading_ones() + (mask >> 16).trailing_ones());
+    word >= 15 || hex == alphanumeric && hex as usize > len || around[16..18] == *b"0x"
 }
 
 /// Adds the id or the hex number that the digit at `at` is part of, if any, and gives where it ends.

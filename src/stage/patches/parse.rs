@@ -104,9 +104,9 @@ impl<'a> Parser<'a> {
         let mut bases = state.bases(0);
         let hits = (0..op::ADD - op::MAPPED).fold(0u32, |hits, index| hits | u32::from(bases[index] == word) << index);
         if hits != 0 {
-            // `REGION` is the usual one, and so the cheapest. Of the others the last is.
-            let hit = if hits & 2 != 0 { 1 } else { hits.ilog2() as usize };
-            return Edit { op: op::MAPPED + hit, track: 0, value: 0 };
+            let cheapest_first = [op::REGION, op::MOVED, op::EARLIER_SHIFT, op::SHIFT];
+            let hit = cheapest_first.into_iter().find(|kind| hits >> (kind - op::MAPPED) & 1 != 0);
+            return Edit { op: hit.unwrap_or(op::MAPPED), track: 0, value: 0 };
         }
         if state.swap() == byte {
             return Edit { op: op::SWAP, track: 0, value: 0 };

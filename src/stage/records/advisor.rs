@@ -34,7 +34,7 @@ fn size(number: u64) -> i32 {
 
 impl Advisor {
     pub(super) fn new(layout: &Layout, items_len: usize) -> Self {
-        let known_places = vec![0; (items_len / 4).next_power_of_two().min(1 << 18)];
+        let known_places = vec![0; (items_len / 4).next_power_of_two().min(1 << 16)];
         Self { drifts: vec![Drift::default(); layout.columns], last_places: Box::new([0; _]), known_places }
     }
 
@@ -43,8 +43,11 @@ impl Advisor {
     pub(super) fn choose(&mut self, model: &Model, view: &View, value: Value) -> Step {
         let place = model.history.count as u32;
         let last_place = std::mem::replace(&mut self.last_places[(mix(0, value.bits()) >> 52) as usize], place);
+        if value == model.prediction(view, ways::MATCH) {
+            return Step { way: ways::MATCH, ..Step::default() };
+        }
         let mut right = 0u32;
-        for way in 0..ways::PREDICTIONS {
+        for way in ways::RECORD..ways::PREDICTIONS {
             right |= u32::from(model.prediction(view, way) == value) << way;
         }
         let mut step = Step { way: right.trailing_zeros() as usize, ..Step::default() };

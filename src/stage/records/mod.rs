@@ -7,16 +7,19 @@ mod advisor;
 mod items;
 mod model;
 mod numbers;
+mod parents;
 mod recall;
 mod ways;
 
 pub(crate) use items::{Items, Value, put_item};
 
+use super::bytes::Cursor;
 use super::rans::{Decoder, Encoder};
 use super::simd::{Kernel, Vector, dispatch};
 use super::{Fault, ensure};
 use advisor::Advisor;
 use model::Model;
+use parents::Parents;
 use ways::Step;
 
 /// A place where a value occurs: a field of a template, or the choice of the template after it.
@@ -60,17 +63,22 @@ impl Layout {
 
 /// Appends the coded form of `items`, which follow `layout`.
 pub(crate) fn encode(items: &[u8], layout: &Layout, out: &mut Vec<u8>) {
-    dispatch(Encode { items, layout }).finish(out);
+    let parents = Parents::choose(items, layout);
+    parents.put(out);
+    dispatch(Encode { items, layout, parents }).finish(out);
 }
 
 /// Fills `items` from what `encode` wrote.
 pub(crate) fn decode(coded: &[u8], layout: &Layout, items: &mut [u8]) -> Result<(), Fault> {
-    dispatch(Decode { coded, layout, items })
+    let mut coded = Cursor(coded);
+    let parents = Parents::read(&mut coded, layout)?;
+    dispatch(Decode { coded: coded.0, layout, parents, items })
 }
 
 struct Encode<'a> {
     items: &'a [u8],
     layout: &'a Layout,
+    parents: Parents,
 }
 
 impl Kernel for Encode<'_> {
@@ -79,7 +87,7 @@ impl Kernel for Encode<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
         let (mut model, mut advisor) =
-            (Model::new(self.layout, self.items.len()), Advisor::new(self.layout, self.items.len()));
+            (Model::new(self.layout, self.parents, self.items.len()), Advisor::new(self.layout, self.items.len()));
         let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
         while !items.is_done() {
             let (value, view) = (items.take(), model.view(site));
@@ -95,6 +103,7 @@ impl Kernel for Encode<'_> {
 struct Decode<'a> {
     coded: &'a [u8],
     layout: &'a Layout,
+    parents: Parents,
     items: &'a mut [u8],
 }
 
@@ -103,7 +112,8 @@ impl Kernel for Decode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (mut model, mut coder) = (Model::new(self.layout, self.items.len()), Decoder::new(self.coded)?);
+        let (mut model, mut coder) =
+            (Model::new(self.layout, self.parents, self.items.len()), Decoder::new(self.coded)?);
         let (mut at, mut site) = (0, 0);
         while at < self.items.len() {
             let view = model.view(site);

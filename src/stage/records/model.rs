@@ -1,6 +1,7 @@
 //! What encoder and decoder both know of the values so far, and the coding of one more.
 
 use super::numbers::{Contexts, Numbers};
+use super::parents::Parents;
 use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
 use super::ways::{self, Step};
 use super::{Layout, Role, Site, Value};
@@ -39,6 +40,9 @@ pub(super) struct Model<'a> {
     layout: &'a Layout,
     states: Vec<SiteState>,
     pub history: History,
+    parents: Parents,
+    /// Each column's last value.
+    latest: Vec<Value>,
     /// The last two fields, and the step that the last one took in its column.
     pub before: [Value; 2],
     step_before: u64,
@@ -50,25 +54,29 @@ pub(super) struct Model<'a> {
     /// How many templates and how many strings have been used.
     symbols: [u64; 2],
     record_hash: u64,
+    line_hash: u64,
     /// This record's template, and the last one's.
     templates: [u64; 2],
     records: Memory,
     follows: Memory,
-    last_way: usize,
+    /// Which predictions gave the last value. Unlike its way, this is known without its token.
+    last_hits: u32,
     way_tables: [HashedTable; 4],
     numbers: Numbers,
 }
 
 impl<'a> Model<'a> {
     /// Tables are sized to the stream, so that a short one is quick to start.
-    pub(super) fn new(layout: &'a Layout, items_len: usize) -> Self {
+    pub(super) fn new(layout: &'a Layout, parents: Parents, items_len: usize) -> Self {
         let bits = (items_len / 2).max(1 << 12).next_power_of_two().ilog2();
-        let table_bits = (bits - 2).min(14);
+        let table_bits = (bits - 2).min(11);
         let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
         Self {
             layout,
             states: vec![SiteState::default(); layout.sites.len()],
             history: History::new(bits.min(HISTORY_BITS)),
+            parents,
+            latest: vec![Value::default(); layout.columns],
             before: Default::default(),
             step_before: 0,
             above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << (bits - 2).min(15))],
@@ -77,12 +85,13 @@ impl<'a> Model<'a> {
             known_total: 0,
             symbols: [0; 2],
             record_hash: 0,
+            line_hash: 0,
             templates: [0; 2],
-            records: Memory::new(bits.min(17)),
-            follows: Memory::new(bits.min(14)),
-            last_way: 0,
+            records: Memory::new(bits.min(14)),
+            follows: Memory::new(bits.min(13)),
+            last_hits: 0,
             way_tables: starts.map(|start| HashedTable::new(start, table_bits)),
-            numbers: Numbers::new(table_bits),
+            numbers: Numbers::new((bits - 2).min(12)),
         }
     }
 
@@ -92,7 +101,9 @@ impl<'a> Model<'a> {
         let above_slot = (site.column as usize + self.cell * 1021) & (self.above.len() - 1);
         let (above, stride) = self.above[above_slot];
         let follow = match site.role {
-            Role::Field => mix(site.column.into(), self.before[0].bits() << 8),
+            Role::Field => {
+                mix(site.column.into(), self.latest[self.parents.0[site.column as usize] as usize].bits() << 8)
+            }
             _ => mix(self.templates[0] << 32, self.templates[1]),
         };
         let (record, follow) = (self.records.recall(self.record_hash), self.follows.recall(follow));
@@ -120,11 +131,11 @@ impl<'a> Model<'a> {
     #[inline(always)]
     pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
         let way = self.code_way::<V>(coder, view, step.way);
-        // The commonest ways are looked up, as a jump among them would often be mispredicted.
-        let value = match [view.matched, view.record.value, view.follow.value, view.above].get(way) {
-            Some(value) => Value::from_bits(value.bits()),
-            None if way < ways::PREDICTIONS => self.prediction(view, way),
-            None => self.code_number::<V>(coder, view, Step { way, ..step }),
+        // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
+        let value = match way {
+            ways::MATCH => Value::from_bits(view.matched.bits()),
+            ..ways::PREDICTIONS => self.prediction(view, way),
+            _ => self.code_number::<V>(coder, view, Step { way, ..step }),
         };
         self.learn(view, way, value);
         value
@@ -143,7 +154,7 @@ impl<'a> Model<'a> {
             | bit(matched == Value::NONE, 6);
         let confidence = (view.record.confidence << 2 | view.follow.confidence) as u32;
         let trust = bit(view.site.role == Role::Field, 6) | (self.history.streak() as u32) << 4 | confidence;
-        let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_way as u32;
+        let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_hits;
         let spread = |context: u32| context.wrapping_mul(0x9E37_79B1);
         let [by_site, by_recent, by_column, by_agreement] = &mut self.way_tables;
         let contexts = [
@@ -219,16 +230,24 @@ impl<'a> Model<'a> {
         self.follows.learn(view.follow, value);
         let step = value.magnitude().wrapping_sub(view.above.magnitude());
         self.above[view.above_slot] = (value, std::hint::select_unpredictable(step == 0, view.stride, step));
-        (self.states[view.index].last_way, self.last_way) = (way as u8, way);
+        self.states[view.index].last_way = way as u8;
+        self.last_hits = u32::from(value == view.record.value)
+            | u32::from(value == view.follow.value) << 1
+            | u32::from(value == view.above) << 2
+            | u32::from(is_new) << 3;
         self.history.push(site.column, value, value == view.matched);
 
         if site.role == Role::Field {
             (self.before, self.step_before) = ([value, self.before[0]], step);
+            (self.latest[0], self.latest[site.column as usize]) = (value, value);
             self.record_hash = mix(self.record_hash, value.bits());
         } else {
             self.cell =
                 if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
-            self.history.start_record(self.record_hash, value);
+            self.line_hash = mix(self.line_hash, self.record_hash);
+            if site.role == Role::NextLine {
+                self.history.start_line(std::mem::take(&mut self.line_hash), value);
+            }
             (self.templates, self.record_hash) = ([value.magnitude(), self.templates[0]], mix(0, value.bits()));
         }
     }

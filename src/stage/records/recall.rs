@@ -41,26 +41,26 @@ impl Memory {
     }
 }
 
-pub(super) const HISTORY_BITS: u32 = 20;
+pub(super) const HISTORY_BITS: u32 = 19;
 
 /// The latest values, and a place among them that the present ones seem to repeat.
 pub(super) struct History {
     /// Each value is above the low byte of its column.
     ring: Vec<u64>,
     pub count: usize,
-    /// By a hash of some records: the place after them, below twelve more bits of the hash.
+    /// By a hash of some lines: the place after them, below twelve more bits of the hash.
     places: Vec<u32>,
     pointer: usize,
     /// One bit for each of the last values: whether the match gave it.
     hits: u32,
-    /// Hashes of the last three records.
-    records: [u64; 3],
+    /// Hashes of the last three lines.
+    lines: [u64; 3],
 }
 
 impl History {
     pub(super) fn new(bits: u32) -> Self {
-        let (ring, places) = (vec![0; 1 << bits], vec![0; 1 << (bits - 2)]);
-        Self { ring, count: 0, places, pointer: 0, hits: 0, records: [0; 3] }
+        let (ring, places) = (vec![0; 1 << bits], vec![0; 1 << (bits - 2).min(15)]);
+        Self { ring, count: 0, places, pointer: 0, hits: 0, lines: [0; 3] }
     }
 
     #[inline(always)]
@@ -97,19 +97,20 @@ impl History {
         self.hits = self.hits << 1 | u32::from(was_matched);
     }
 
-    /// Notes that `template` starts a record after the one with this hash. If the match is failing, moves it to where
-    /// the last three records, or else the last one, came before this template.
+    /// Notes that `template` starts a line after the one with this hash. If the match is failing, moves it to where the
+    /// last three lines, or else the last one, came before this template.
     #[inline(always)]
-    pub(super) fn start_record(&mut self, last_record: u64, template: Value) {
-        self.records = [last_record, self.records[0], self.records[1]];
-        let short = mix(last_record, template.bits());
-        for hash in [short, mix(mix(short, self.records[1]), self.records[2])] {
+    pub(super) fn start_line(&mut self, last_line: u64, template: Value) {
+        self.lines = [last_line, self.lines[0], self.lines[1]];
+        let short = mix(last_line, template.bits());
+        for hash in [short, mix(mix(short, self.lines[1]), self.lines[2])] {
             let entry = ((hash >> 24) as u32) << HISTORY_BITS | self.count as u32 % (1 << HISTORY_BITS);
             let slot = (hash >> 44) as usize & (self.places.len() - 1);
-            let old = std::mem::replace(&mut self.places[slot], entry);
-            if self.hits & 3 != 3 && (old ^ entry) >> HISTORY_BITS == 0 {
-                self.pointer = old as usize;
+            // The load usually misses the cache, and a match that is holding need not wait for it.
+            if self.hits & 3 != 3 && (self.places[slot] ^ entry) >> HISTORY_BITS == 0 {
+                self.pointer = self.places[slot] as usize;
             }
+            self.places[slot] = entry;
         }
     }
 }

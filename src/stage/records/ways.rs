@@ -1,10 +1,10 @@
 //! The ways to give a value. The first ten predict all of it, and the rest take a number.
 
-/// What came next where the last few records occurred before.
+/// What came next where the last few lines occurred before.
 pub(super) const MATCH: usize = 0;
 /// What came next when a record last began the same way.
 pub(super) const RECORD: usize = 1;
-/// What this column last had after the same value.
+/// What this column last had when its parent had the same value.
 pub(super) const FOLLOW: usize = 2;
 /// The last value of this column, in this cell.
 pub(super) const ABOVE: usize = 3;
