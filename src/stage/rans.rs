@@ -22,6 +22,9 @@ pub(crate) trait Coder {
     /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the first.
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize;
 
+    /// Yes or no, where yes has the `chance` highest slots: from 1 to 2^15 - 1 of them.
+    fn answer(&mut self, chance: u16, yes: bool) -> bool;
+
     /// Up to 56 bits, each as likely 0 as 1.
     fn bits(&mut self, value: u64, count: u32) -> u64;
 }
@@ -44,6 +47,12 @@ impl Bounds {
     }
 }
 
+#[inline(always)]
+fn answer_slots(chance: u16, yes: bool) -> (u32, u32) {
+    let no = (1 << PRECISION) - u32::from(chance);
+    if yes { (no, chance.into()) } else { (0, no) }
+}
+
 pub(crate) struct Encoder {
     bounds: Bounds,
     held: Vec<[u16; 2]>,
@@ -55,6 +64,14 @@ pub(crate) struct Encoder {
 impl Encoder {
     pub(crate) fn new() -> Self {
         Self { bounds: Bounds::new(), held: vec![], words: vec![], chunks: vec![], bits: BitWriter::default() }
+    }
+
+    #[inline(always)]
+    fn hold(&mut self, floor: u32, width: u32) {
+        self.held.push([floor as u16, width as u16]);
+        if self.held.len() == CHUNK {
+            self.flush();
+        }
     }
 
     #[inline(never)]
@@ -92,11 +109,15 @@ impl Coder for Encoder {
     #[inline(always)]
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize {
         let (floor, width) = self.bounds.slots(floors, token);
-        self.held.push([floor as u16, width as u16]);
-        if self.held.len() == CHUNK {
-            self.flush();
-        }
+        self.hold(floor, width);
         token
+    }
+
+    #[inline(always)]
+    fn answer(&mut self, chance: u16, yes: bool) -> bool {
+        let (floor, width) = answer_slots(chance, yes);
+        self.hold(floor, width);
+        yes
     }
 
     #[inline(always)]
@@ -138,6 +159,24 @@ impl<'a> Decoder<'a> {
         word_at(self.chunks, self.position - STATE_BYTES) & ((1 << (8 * STATE_BYTES)) - 1)
     }
 
+    #[inline(always)]
+    fn next_slot(&mut self) -> u32 {
+        if self.left_in_chunk == 0 {
+            (self.current, self.other, self.left_in_chunk) = (self.read_state(), self.read_state(), CHUNK);
+        }
+        self.left_in_chunk -= 1;
+        self.current as u32 % (1 << PRECISION)
+    }
+
+    /// Takes the token that has `slot` out of the current state, and turns to the other.
+    #[inline(always)]
+    fn advance(&mut self, slot: u32, (floor, width): (u32, u32)) {
+        let state = u64::from(width) * (self.current >> PRECISION) + u64::from(slot - floor);
+        let refilled = state << 32 | word_at(self.chunks, self.position) & 0xFFFF_FFFF;
+        self.position += 4 * usize::from(state < LOW);
+        (self.current, self.other) = (self.other, select_unpredictable(state < LOW, refilled, state));
+    }
+
     pub(crate) fn finish(self) -> Result<(), Fault> {
         let used_up = self.position == self.chunks.len() && self.bits.is_exhausted();
         ensure(
@@ -150,18 +189,19 @@ impl<'a> Decoder<'a> {
 impl Coder for Decoder<'_> {
     #[inline(always)]
     fn token<V: Vector>(&mut self, floors: V, _: usize) -> usize {
-        if self.left_in_chunk == 0 {
-            (self.current, self.other, self.left_in_chunk) = (self.read_state(), self.read_state(), CHUNK);
-        }
-        self.left_in_chunk -= 1;
-        let slot = self.current as u32 % (1 << PRECISION);
+        let slot = self.next_slot();
         let token = floors.count_above(slot as i16) % 16;
-        let (floor, width) = self.bounds.slots(floors, token);
-        let state = u64::from(width) * (self.current >> PRECISION) + u64::from(slot - floor);
-        let refilled = state << 32 | word_at(self.chunks, self.position) & 0xFFFF_FFFF;
-        self.position += 4 * usize::from(state < LOW);
-        (self.current, self.other) = (self.other, select_unpredictable(state < LOW, refilled, state));
+        let slots = self.bounds.slots(floors, token);
+        self.advance(slot, slots);
         token
+    }
+
+    #[inline(always)]
+    fn answer(&mut self, chance: u16, _: bool) -> bool {
+        let slot = self.next_slot();
+        let yes = slot + u32::from(chance) >= 1 << PRECISION;
+        self.advance(slot, answer_slots(chance, yes));
+        yes
     }
 
     #[inline(always)]

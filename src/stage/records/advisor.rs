@@ -34,7 +34,7 @@ fn size(number: u64) -> i32 {
 
 impl Advisor {
     pub(super) fn new(layout: &Layout, items_len: usize) -> Self {
-        let known_places = vec![0; (items_len / 4).next_power_of_two().min(1 << 16)];
+        let known_places = vec![0; (items_len / 64).next_power_of_two().clamp(1 << 12, 1 << 18)];
         Self { drifts: vec![Drift::default(); layout.columns], last_places: Box::new([0; _]), known_places }
     }
 

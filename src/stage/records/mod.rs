@@ -90,11 +90,14 @@ impl Kernel for Encode<'_> {
             (Model::new(self.layout, self.parents, self.items.len()), Advisor::new(self.layout, self.items.len()));
         let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
         while !items.is_done() {
-            let (value, view) = (items.take(), model.view(site));
-            let step = advisor.choose(&model, &view, value);
-            let coded = model.code::<V>(&mut coder, &view, step);
-            debug_assert_eq!(coded, value);
-            site = self.layout.site_after(site, coded).expect("the splitter names only its own templates");
+            let value = items.take();
+            if model.code_shortcut(&mut coder, site, value).is_none() {
+                let view = model.view(site);
+                let step = advisor.choose(&model, &view, value);
+                let coded = model.code::<V>(&mut coder, &view, step);
+                debug_assert_eq!(coded, value);
+            }
+            site = self.layout.site_after(site, value).expect("the splitter names only its own templates");
         }
         coder
     }
@@ -116,8 +119,10 @@ impl Kernel for Decode<'_> {
             (Model::new(self.layout, self.parents, self.items.len()), Decoder::new(self.coded)?);
         let (mut at, mut site) = (0, 0);
         while at < self.items.len() {
-            let view = model.view(site);
-            let value = model.code::<V>(&mut coder, &view, Step::default());
+            let value = match model.code_shortcut(&mut coder, site, Value::default()) {
+                Some(value) => value,
+                None => model.code::<V>(&mut coder, &model.view(site), Step::default()),
+            };
             let ((word, len), room) = (value.to_item(), &mut self.items[at..]);
             match room.first_chunk_mut() {
                 Some(room) => *room = word,

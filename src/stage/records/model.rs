@@ -1,6 +1,6 @@
 //! What encoder and decoder both know of the values so far, and the coding of one more.
 
-use super::numbers::{Contexts, Numbers};
+use super::numbers::{Contexts, Numbers, rough_size};
 use super::parents::Parents;
 use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
 use super::ways::{self, Step};
@@ -15,7 +15,7 @@ const MAX_KNOWN: usize = 1 << 18;
 /// A smaller number is as cheap to give by its magnitude.
 const MIN_KNOWN_MAGNITUDE: u64 = 1 << 8;
 
-const PACES: [Pace; 4] = [Pace::new(8000, 2000), Pace::new(6400, 1100), Pace::new(6400, 1100), Pace::new(3600, 580)];
+const PACES: [Pace; 4] = [Pace::new(8000, 1000), Pace::new(6400, 1100), Pace::new(6400, 1100), Pace::new(3600, 580)];
 
 /// What is predicted at a site, and where it was looked up.
 pub(super) struct View {
@@ -24,7 +24,6 @@ pub(super) struct View {
     matched: Value,
     pub above: Value,
     stride: u64,
-    above_slot: usize,
     record: Recall,
     follow: Recall,
 }
@@ -34,6 +33,8 @@ struct SiteState {
     /// The distance of its last `BACK`, less one.
     link: u32,
     last_way: u8,
+    /// How often a long match has lately failed here, in 2^16ths.
+    breaks: u16,
 }
 
 pub(super) struct Model<'a> {
@@ -49,6 +50,8 @@ pub(super) struct Model<'a> {
     /// By column and cell: the last value, and the last step that was not zero.
     above: Vec<(Value, u64)>,
     cell: usize,
+    /// As a site's `breaks`, over all sites.
+    breaks: u16,
     pub known: Vec<Vec<Value>>,
     known_total: usize,
     /// How many templates and how many strings have been used.
@@ -69,7 +72,9 @@ impl<'a> Model<'a> {
     /// Tables are sized to the stream, so that a short one is quick to start.
     pub(super) fn new(layout: &'a Layout, parents: Parents, items_len: usize) -> Self {
         let bits = (items_len / 2).max(1 << 12).next_power_of_two().ilog2();
-        let table_bits = (bits - 2).min(11);
+        // These fit the second-level cache, unless there are so many values that larger ones pay for their misses.
+        let scaled = |usual: u32| if bits > 22 { usual + 2 } else { usual - 16u32.saturating_sub(bits) };
+        let table_bits = scaled(11);
         let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
         Self {
             layout,
@@ -81,33 +86,66 @@ impl<'a> Model<'a> {
             step_before: 0,
             above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << (bits - 2).min(15))],
             cell: 0,
+            breaks: 0,
             known: vec![Vec::new(); layout.columns],
             known_total: 0,
             symbols: [0; 2],
             record_hash: 0,
             line_hash: 0,
             templates: [0; 2],
-            records: Memory::new(bits.min(14)),
-            follows: Memory::new(bits.min(13)),
+            records: Memory::new(scaled(14)),
+            follows: Memory::new(scaled(13)),
             last_hits: 0,
             way_tables: starts.map(|start| HashedTable::new(start, table_bits)),
-            numbers: Numbers::new((bits - 2).min(12)),
+            numbers: Numbers::new(scaled(12)),
         }
+    }
+
+    /// Within a long match, codes only whether the value at a site goes on with it, and gives the value if so. This
+    /// is most values of a repetitive log, and it spares them the lookups and the mixing.
+    #[inline(always)]
+    pub(super) fn code_shortcut(&mut self, coder: &mut impl Coder, index: usize, value: Value) -> Option<Value> {
+        let site = self.layout.sites[index];
+        let matched = self.history.matched(site.column);
+        let state = &mut self.states[index];
+        if self.history.held() < 4 || matched == Value::NONE || state.breaks > 12_000 {
+            return None;
+        }
+        let chance = i16::MAX as u16 - (state.breaks / 4 + self.breaks / 4).clamp(16, 1 << 14);
+        let holds = coder.answer(chance, value == matched);
+        let target = if holds { 0 } else { u16::MAX };
+        state.breaks = state.breaks - (state.breaks >> 4) + (target >> 4);
+        self.breaks = self.breaks - (self.breaks >> 6) + (target >> 6);
+        if !holds {
+            self.history.rule_out();
+            return None;
+        }
+        self.advance(index, matched, true);
+        Some(matched)
+    }
+
+    #[inline(always)]
+    fn parent_value(&self, site: Site) -> Value {
+        self.latest[self.parents.0[site.column as usize] as usize]
+    }
+
+    #[inline(always)]
+    fn above_slot(&self, site: Site) -> usize {
+        (site.column as usize + self.cell * 1021) & (self.above.len() - 1)
     }
 
     #[inline(always)]
     pub(super) fn view(&self, index: usize) -> View {
         let site = self.layout.sites[index];
-        let above_slot = (site.column as usize + self.cell * 1021) & (self.above.len() - 1);
-        let (above, stride) = self.above[above_slot];
+        let (above, stride) = self.above[self.above_slot(site)];
         let follow = match site.role {
             Role::Field => {
-                mix(site.column.into(), self.latest[self.parents.0[site.column as usize] as usize].bits() << 8)
+                mix(site.column.into(), self.parent_value(site).bits() << 8)
             }
             _ => mix(self.templates[0] << 32, self.templates[1]),
         };
         let (record, follow) = (self.records.recall(self.record_hash), self.follows.recall(follow));
-        View { index, site, matched: self.history.matched(site.column), above, stride, above_slot, record, follow }
+        View { index, site, matched: self.history.matched(site.column), above, stride, record, follow }
     }
 
     /// What one of the first ten ways predicts.
@@ -172,7 +210,7 @@ impl<'a> Model<'a> {
         // A context that is new has nothing to tell, and would only push others out.
         let specific = if view.record.confidence > 0 { (view.record.hash >> 32) as u32 } else { view.index as u32 };
         let general = u32::from(site.format.unwrap_or(u8::MAX)) << 1 | u32::from(site.role == Role::Field);
-        let mut contexts = Contexts([general, site.column, specific]).and(way);
+        let mut contexts = Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
 
         let mut format = site.format.unwrap_or(0);
         if site.format.is_none() && !matches!(way, ways::KNOWN | ways::BACK) {
@@ -228,14 +266,24 @@ impl<'a> Model<'a> {
         self.symbols[usize::from(site.role == Role::Field)] += u64::from(is_new);
         self.records.learn(view.record, value);
         self.follows.learn(view.follow, value);
-        let step = value.magnitude().wrapping_sub(view.above.magnitude());
-        self.above[view.above_slot] = (value, std::hint::select_unpredictable(step == 0, view.stride, step));
-        self.states[view.index].last_way = way as u8;
-        self.last_hits = u32::from(value == view.record.value)
-            | u32::from(value == view.follow.value) << 1
-            | u32::from(value == view.above) << 2
-            | u32::from(is_new) << 3;
-        self.history.push(site.column, value, value == view.matched);
+        let state = &mut self.states[view.index];
+        state.last_way = way as u8;
+        // A site that has left the shortcut may earn it back.
+        state.breaks -= u16::from(way == ways::MATCH) * (state.breaks >> 5);
+        let bit = |is_right: bool, place: u32| u32::from(is_right) << place;
+        self.last_hits = bit(value == view.record.value, 0) | bit(value == view.follow.value, 1) | bit(value == view.above, 2) | bit(is_new, 3);
+        self.advance(view.index, value, value == view.matched);
+    }
+
+    /// Moves past `value`, which is at the site `index`.
+    #[inline(always)]
+    fn advance(&mut self, index: usize, value: Value, was_matched: bool) {
+        let site = self.layout.sites[index];
+        let slot = self.above_slot(site);
+        let (above, stride) = self.above[slot];
+        let step = value.magnitude().wrapping_sub(above.magnitude());
+        self.above[slot] = (value, std::hint::select_unpredictable(step == 0, stride, step));
+        self.history.push(site.column, value, was_matched);
 
         if site.role == Role::Field {
             (self.before, self.step_before) = ([value, self.before[0]], step);

@@ -1,5 +1,6 @@
 //! A number that nothing predicted: a token for its size, tokens for its leading bits, and the rest as they are.
 
+use super::Value;
 use crate::stage::mixer::{self, HashedTable, Pace};
 use crate::stage::rans::Coder;
 use crate::stage::simd::Vector;
@@ -16,6 +17,13 @@ impl Contexts {
         let narrow = |hash: u32| (hash.rotate_left(11) ^ detail as u32).wrapping_add(1).wrapping_mul(0x9E37_79B1);
         Self([narrow(a), narrow(b), narrow(c)])
     }
+}
+
+/// A magnitude's length and leading bits, in one byte.
+#[inline(always)]
+pub(super) fn rough_size(value: Value) -> u32 {
+    let dropped = (value.magnitude() | 3).ilog2() - 1;
+    4 * dropped + (value.magnitude() >> dropped) as u32
 }
 
 const PACES: [Pace; 3] = [Pace::new(4800, 500), Pace::new(2500, 400), Pace::new(2500, 600)];

@@ -53,6 +53,7 @@ pub(super) struct History {
     pointer: usize,
     /// One bit for each of the last values: whether the match gave it.
     hits: u32,
+    is_ruled_out: bool,
     /// Hashes of the last three lines.
     lines: [u64; 3],
 }
@@ -60,7 +61,7 @@ pub(super) struct History {
 impl History {
     pub(super) fn new(bits: u32) -> Self {
         let (ring, places) = (vec![0; 1 << bits], vec![0; 1 << (bits - 2).min(15)]);
-        Self { ring, count: 0, places, pointer: 0, hits: 0, lines: [0; 3] }
+        Self { ring, count: 0, places, pointer: 0, hits: 0, is_ruled_out: false, lines: [0; 3] }
     }
 
     #[inline(always)]
@@ -78,13 +79,25 @@ impl History {
     #[inline(always)]
     pub(super) fn matched(&self, column: u32) -> Value {
         let entry = self.entry(self.pointer);
-        std::hint::select_unpredictable(entry as u8 == column as u8, Value::from_bits(entry >> 8), Value::NONE)
+        std::hint::select_unpredictable((entry as u8 == column as u8) & !self.is_ruled_out, Value::from_bits(entry >> 8), Value::NONE)
+    }
+
+    /// For how many values the match has held, up to 32.
+    #[inline(always)]
+    pub(super) fn held(&self) -> u32 {
+        self.hits.trailing_ones()
+    }
+
+    /// Notes that the match is known to be wrong about the next value.
+    #[inline(always)]
+    pub(super) fn rule_out(&mut self) {
+        self.is_ruled_out = true;
     }
 
     /// How long the match has held, from 0 to 3.
     #[inline(always)]
     pub(super) fn streak(&self) -> usize {
-        let held = self.hits.trailing_ones();
+        let held = self.held();
         usize::from(held >= 1) + usize::from(held >= 3) + usize::from(held >= 12)
     }
 
@@ -94,6 +107,7 @@ impl History {
         self.ring[place] = value.bits() << 8 | u64::from(column as u8);
         self.count += 1;
         self.pointer += 1;
+        self.is_ruled_out = false;
         self.hits = self.hits << 1 | u32::from(was_matched);
     }
 
