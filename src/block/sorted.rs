@@ -36,7 +36,12 @@ pub(super) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<
 
 /// `text` with its long repeats removed, or as it is if it has few.
 fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
-    let min_len = if effort == Effort::Fast { 32 } else { 64 };
+    // Short repeats cost less left to the sort, but take time there.
+    let min_len = match effort {
+        Effort::Fast => 32,
+        Effort::Normal => 48,
+        Effort::Strong => 64,
+    };
     let mut reduced = Vec::new();
     reserve_huge(&mut reduced, text.len() + text.len() / 64);
     if repeats::is_worthwhile(&text, min_len) {

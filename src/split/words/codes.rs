@@ -1,6 +1,6 @@
 //! Frequent words as codes of one or two bytes from 0x80.
 //!
-//! A word is a run of small letters. Codes are given out in alphabetical order, so that like contexts still sort together.
+//! A word is a run of letters. Codes are given out in alphabetical order, so that like contexts still sort together.
 
 use std::cmp::Reverse;
 use std::hint::select_unpredictable;
@@ -14,7 +14,7 @@ use crate::stage::simd::{AsciiSet, Kernel, Vector, dispatch};
 use crate::stage::{Fault, ensure};
 
 const ASCII: AsciiSet = AsciiSet::EMPTY.with_range(0, 0x7F);
-const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z');
+const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z').with_range(b'A', b'Z');
 const MAX_WORD: usize = 13;
 /// Codes from here up take a second byte. After the last, that byte stands for itself.
 const FIRST_LEAD: u8 = 0xE0;
@@ -22,7 +22,7 @@ const ESCAPE: u8 = 0xFF;
 const SHORT_CODES: usize = FIRST_LEAD as usize - 0x80;
 const LONG_CODES: usize = (ESCAPE - FIRST_LEAD) as usize * 256;
 /// A rarer word would not pay for its place in the dictionary.
-const MIN_USES: usize = 80;
+const MIN_USES: usize = 64;
 const SLOT_BITS: u32 = 14;
 
 /// A word's letters, padded with zeros. A word that is too long has a key that no other word has.

@@ -139,9 +139,7 @@ impl<'a> Model<'a> {
         let site = self.layout.sites[index];
         let (above, stride) = self.above[self.above_slot(site)];
         let follow = match site.role {
-            Role::Field => {
-                mix(site.column.into(), self.parent_value(site).bits() << 8)
-            }
+            Role::Field => mix(site.column.into(), self.parent_value(site).bits() << 8),
             _ => mix(self.templates[0] << 32, self.templates[1]),
         };
         let (record, follow) = (self.records.recall(self.record_hash), self.follows.recall(follow));
@@ -210,7 +208,8 @@ impl<'a> Model<'a> {
         // A context that is new has nothing to tell, and would only push others out.
         let specific = if view.record.confidence > 0 { (view.record.hash >> 32) as u32 } else { view.index as u32 };
         let general = u32::from(site.format.unwrap_or(u8::MAX)) << 1 | u32::from(site.role == Role::Field);
-        let mut contexts = Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
+        let mut contexts =
+            Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
 
         let mut format = site.format.unwrap_or(0);
         if site.format.is_none() && !matches!(way, ways::KNOWN | ways::BACK) {
@@ -271,7 +270,10 @@ impl<'a> Model<'a> {
         // A site that has left the shortcut may earn it back.
         state.breaks -= u16::from(way == ways::MATCH) * (state.breaks >> 5);
         let bit = |is_right: bool, place: u32| u32::from(is_right) << place;
-        self.last_hits = bit(value == view.record.value, 0) | bit(value == view.follow.value, 1) | bit(value == view.above, 2) | bit(is_new, 3);
+        self.last_hits = bit(value == view.record.value, 0)
+            | bit(value == view.follow.value, 1)
+            | bit(value == view.above, 2)
+            | bit(is_new, 3);
         self.advance(view.index, value, value == view.matched);
     }
 

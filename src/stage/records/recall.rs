@@ -79,7 +79,11 @@ impl History {
     #[inline(always)]
     pub(super) fn matched(&self, column: u32) -> Value {
         let entry = self.entry(self.pointer);
-        std::hint::select_unpredictable((entry as u8 == column as u8) & !self.is_ruled_out, Value::from_bits(entry >> 8), Value::NONE)
+        std::hint::select_unpredictable(
+            (entry as u8 == column as u8) & !self.is_ruled_out,
+            Value::from_bits(entry >> 8),
+            Value::NONE,
+        )
     }
 
     /// For how many values the match has held, up to 32.
