@@ -24,7 +24,7 @@ pub(crate) use crate::stage::Fault;
 
 use crate::split::{self, Kind, Stream};
 use crate::stage::ensure;
-use crate::stage::memory::resize_scratch;
+use crate::stage::memory::{reserve_huge, resize_scratch};
 use level::Effort;
 use meter::{Costs, Meter, Stage};
 
@@ -77,6 +77,7 @@ fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, m
     }
     if !(1..=block.len()).contains(&(payload.len() - start)) {
         payload.truncate(start);
+        reserve_huge(payload, start + max_payload(block.len()));
         payload.push(Kind::Stored as u8);
         payload.extend_from_slice(block);
     }
@@ -95,6 +96,10 @@ fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, job: Job, payl
 
 /// The streams of `block`, if they join to give it again.
 fn split_exactly<'a>(kind: Kind, block: &'a [u8], workspace: &mut Workspace) -> Option<Vec<Stream<'a>>> {
+    if matches!(kind, Kind::Lines | Kind::Table | Kind::Sam) {
+        // The line engine needs room of its own, and sorts little.
+        workspace.shrink_to(block.len() * 3 / 4);
+    }
     let streams = split::split(kind, block)?;
     if kind != Kind::Plain {
         let joined = workspace.bytes(block.len());

@@ -42,20 +42,21 @@ fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
         Effort::Normal => 48,
         Effort::Strong => 64,
     };
-    let mut reduced = Vec::new();
-    reserve_huge(&mut reduced, text.len() + text.len() / 64);
+    let mut column = Vec::new();
     if repeats::is_worthwhile(&text, min_len) {
-        repeats::remove(&text, min_len, &mut reduced);
-        if reduced.len() < text.len() - text.len() / 32 {
-            return reduced;
+        reserve_huge(&mut column, text.len() + text.len() / 64);
+        repeats::remove(&text, min_len, &mut column);
+        if column.len() < text.len() - text.len() / 32 {
+            return column;
         }
     }
     if let Cow::Owned(text) = text {
         return text;
     }
-    reduced.clear();
-    reduced.extend_from_slice(&text);
-    reduced
+    column.clear();
+    reserve_huge(&mut column, text.len());
+    column.extend_from_slice(&text);
+    column
 }
 
 /// Segments are coded apart, so that idle cores can share a block. Each costs the models a fresh start.

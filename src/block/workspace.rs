@@ -15,6 +15,13 @@ impl Workspace {
         &mut self.0[..len]
     }
 
+    /// Gives the table back if it has more than `len` words.
+    pub(super) fn shrink_to(&mut self, len: usize) {
+        if self.0.len() > len {
+            self.0 = Vec::new();
+        }
+    }
+
     pub(super) fn bytes(&mut self, len: usize) -> &mut [u8] {
         &mut bytemuck::cast_slice_mut(self.words(len.div_ceil(4)))[..len]
     }

@@ -1,5 +1,6 @@
 //! The command line: arguments, files, signals, progress and messages.
 
+mod allocator;
 mod args;
 mod bench;
 mod cat;
@@ -28,6 +29,7 @@ use args::{Cli, Command, Mode};
 
 /// Runs the command.
 pub fn main() -> ExitCode {
+    allocator::prepare();
     signals::prepare();
     let cli = args::parse();
     match cli.command {

@@ -67,7 +67,7 @@ impl Budget {
         let (coders, buffers) = coders.map_or((1, 1), |coders| (coders, coders + 1));
         let queue = (QUEUE_BYTES / len.max(1)).min(MAX_SPARES_PER_CODER * coders);
         let wanted =
-            if matches!(self.work, Work::Compress { verify: true, .. }) { queue } else { queue.max(coders / 2) };
+            if matches!(self.work, Work::Compress { verify: true, .. }) { queue } else { queue.max((coders - 1) / 2) };
         let spares = (1..=wanted).rev().find(|spares| fits(coders, buffers + spares)).unwrap_or(0);
         Ok(Plan { threads: self.threads.min(coders * THREADS_PER_CODER), coders, buffers, spares })
     }
@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn with_room_every_thread_has_a_block() {
-        assert_eq!(capped(2, u64::MAX).plan(LEN).unwrap(), Plan { threads: 2, coders: 2, buffers: 3, spares: 1 });
+        assert_eq!(capped(2, u64::MAX).plan(LEN).unwrap(), Plan { threads: 2, coders: 2, buffers: 3, spares: 0 });
     }
 
     #[test]
