@@ -158,7 +158,7 @@ impl Kernel for Decode<'_> {
         let mut ahead = bits.peek();
         for _ in 0..count {
             let [symbol, _] = expander.upcoming();
-            let entry = entries[scatter.table(symbol) << MAX_BITS | ahead as usize % (1 << MAX_BITS)];
+            let entry = entries[(scatter.table(symbol) << MAX_BITS) | (ahead as usize % (1 << MAX_BITS))];
             let meaning = meanings[usize::from(entry.token)];
             let plain = (ahead & ((1 << entry.total_len) - 1)) >> (entry.total_len - meaning.all_bits);
             // Loaded from the old position, so that the load need not wait for the lookup.

@@ -62,7 +62,7 @@ pub(super) fn is_id(word: &[u8]) -> bool {
 /// the padding at the end of base64.
 fn is_skewed(id: &[u8], alphabet: usize, at: usize) -> bool {
     match alphabet {
-        BASE64 => at + 1 == id.len() && id.len() % 4 != 0,
+        BASE64 => at + 1 == id.len() && !id.len().is_multiple_of(4),
         _ => id.len() == 36 && (at == 14 || at == 19),
     }
 }

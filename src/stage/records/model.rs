@@ -170,7 +170,7 @@ impl<'a> Model<'a> {
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
         let value = match way {
             ways::MATCH => Value::from_bits(view.matched.bits()),
-            ..ways::PREDICTIONS => self.prediction(view, way),
+            ways::RECORD..ways::PREDICTIONS => self.prediction(view, way),
             _ => self.code_number::<V>(coder, view, Step { way, ..step }),
         };
         self.learn(view, way, value);

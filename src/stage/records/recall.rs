@@ -122,7 +122,7 @@ impl History {
         self.lines = [last_line, self.lines[0], self.lines[1]];
         let short = mix(last_line, template.bits());
         for hash in [short, mix(mix(short, self.lines[1]), self.lines[2])] {
-            let entry = ((hash >> 24) as u32) << HISTORY_BITS | self.count as u32 % (1 << HISTORY_BITS);
+            let entry = (((hash >> 24) as u32) << HISTORY_BITS) | (self.count as u32 % (1 << HISTORY_BITS));
             let slot = (hash >> 44) as usize & (self.places.len() - 1);
             // The load usually misses the cache, and a match that is holding need not wait for it.
             if self.hits & 3 != 3 && (self.places[slot] ^ entry) >> HISTORY_BITS == 0 {
