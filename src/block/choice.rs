@@ -9,7 +9,7 @@ use crate::stage::noise;
 /// A block up to this long is its own sample.
 const SMALL: usize = 64 << 10;
 const PIECES: usize = 4;
-/// A splitter whose sample is this many percent of the plain path's is not tried in full.
+/// The line engine, when its sample is this many percent of the plain path's, is not tried in full.
 const DOUBTFUL: usize = 115;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
@@ -41,8 +41,10 @@ pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
         match percent {
             ..92 => return vec![kind],
             ..103 if !is_lines => return vec![kind],
+            ..DOUBTFUL if !is_lines && job.effort == Effort::Fast => return vec![kind],
+            // A sample cuts long reads apart and overstates their tables, so it never rules them out.
+            _ if !is_lines => kinds = vec![kind],
             ..DOUBTFUL if job.effort > Effort::Fast => kinds = vec![kind],
-            ..DOUBTFUL if !is_lines => return vec![kind],
             _ => return vec![general],
         }
     }

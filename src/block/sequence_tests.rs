@@ -2,8 +2,9 @@
 
 use proptest::prelude::*;
 
-use super::testing::{round_trip, survives_damage};
+use super::testing::{payload_as, round_trip, survives_damage};
 use super::{cut_point, kind_name};
+use crate::split::{Kind, candidates};
 use crate::stage::{bases, qualities};
 use crate::testing::sequences::{fasta, fastq, letters, sam};
 use crate::testing::{Rng, seeded};
@@ -70,12 +71,17 @@ proptest! {
 fn every_kind_comes_back_at_every_effort() {
     let rng = &mut Rng(1);
     let genome = fasta(&letters(rng, 700_000), 90_000, 70);
-    let files =
-        [("fasta", genome), ("fastq", fastq(rng, 6000, 100)), ("fastq", fastq(rng, 20, 9000)), ("sam", sam(rng, 2000))];
+    let files = [
+        (Kind::Fasta, genome),
+        (Kind::Fastq, fastq(rng, 6000, 100)),
+        (Kind::Fastq, fastq(rng, 20, 9000)),
+        (Kind::Sam, sam(rng, 2000)),
+    ];
     for (kind, file) in files {
+        assert_eq!(candidates(&file), [kind]);
         for level in [1, 5, 9] {
-            let payload = round_trip(&file, level);
-            assert_eq!(kind_name(payload[0]), kind);
+            round_trip(&file, level);
+            let payload = payload_as(kind, &file, level).unwrap();
             survives_damage(&payload, file.len(), 4);
         }
     }
@@ -117,7 +123,16 @@ fn a_plus_line_that_repeats_the_name_costs_nothing() {
     let lines: Vec<&str> = bare.lines().collect();
     let repeat = |[name, bases, _, scores]: &[&str; 4]| format!("{name}\n{bases}\n+{}\n{scores}\n", &name[1..]);
     let repeated: String = lines.as_chunks().0.iter().map(repeat).collect();
-    assert!(round_trip(repeated.as_bytes(), 5).len() <= round_trip(bare.as_bytes(), 5).len() + 8);
+    let size = |text: &str| payload_as(Kind::Fastq, text.as_bytes(), 5).unwrap().len();
+    assert!(size(&repeated) <= size(&bare) + 8);
+}
+
+#[test]
+fn scores_that_the_sort_codes_better_take_the_plain_path() {
+    let file = fastq(&mut Rng(1), 6000, 100);
+    let chosen = round_trip(&file, 5);
+    assert_eq!(kind_name(chosen[0]), "plain");
+    assert!(chosen.len() < payload_as(Kind::Fastq, &file, 5).unwrap().len());
 }
 
 #[test]

@@ -1,4 +1,6 @@
 //! The vector operations in plain Rust, which the compiler maps to whatever the target has.
+//!
+//! Inlining is left to the compiler: forcing it into every kernel makes test builds several times slower.
 
 use std::array::from_fn;
 
@@ -8,104 +10,104 @@ use super::{AsciiSet, Row, SymbolList, Vector};
 pub(crate) struct Portable([i16; 16]);
 
 impl Portable {
-    #[inline(always)]
+    #[inline]
     fn zip(self, other: Self, operation: impl Fn(i16, i16) -> i16) -> Self {
         Self(from_fn(|lane| operation(self.0[lane], other.0[lane])))
     }
 
-    #[inline(always)]
+    #[inline]
     fn product_step<const HALF: usize>(self) -> Self {
         self.scale(Self(from_fn(|lane| if lane & HALF == 0 { i16::MAX } else { self.0[(lane & !(HALF - 1)) - 1] })))
     }
 }
 
-#[inline(always)]
+#[inline]
 fn mask(test: impl Fn(usize) -> bool) -> u32 {
     (0..32).fold(0, |mask, at| mask | u32::from(test(at)) << at)
 }
 
 impl Vector for Portable {
-    #[inline(always)]
+    #[inline]
     fn load(row: &Row) -> Self {
         Self(row.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn store(self, row: &mut Row) {
         row.0 = self.0;
     }
 
-    #[inline(always)]
+    #[inline]
     fn splat(value: i16) -> Self {
         Self([value; 16])
     }
 
-    #[inline(always)]
+    #[inline]
     fn add(self, other: Self) -> Self {
         self.zip(other, i16::wrapping_add)
     }
 
-    #[inline(always)]
+    #[inline]
     fn sub(self, other: Self) -> Self {
         self.zip(other, i16::wrapping_sub)
     }
 
-    #[inline(always)]
+    #[inline]
     fn saturating_add(self, other: Self) -> Self {
         self.zip(other, i16::saturating_add)
     }
 
-    #[inline(always)]
+    #[inline]
     fn and(self, other: Self) -> Self {
         self.zip(other, |a, b| a & b)
     }
 
-    #[inline(always)]
+    #[inline]
     fn min(self, other: Self) -> Self {
         self.zip(other, i16::min)
     }
 
-    #[inline(always)]
+    #[inline]
     fn max(self, other: Self) -> Self {
         self.zip(other, i16::max)
     }
 
-    #[inline(always)]
+    #[inline]
     fn scale(self, other: Self) -> Self {
         self.zip(other, |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16)
     }
 
-    #[inline(always)]
+    #[inline]
     fn abs(self) -> Self {
         Self(self.0.map(i16::wrapping_abs))
     }
 
-    #[inline(always)]
+    #[inline]
     fn with_sign_of(self, other: Self) -> Self {
         self.zip(other, |a, b| a.wrapping_mul(b.signum()))
     }
 
-    #[inline(always)]
+    #[inline]
     fn running_product(self) -> Self {
         self.product_step::<1>().product_step::<2>().product_step::<4>().product_step::<8>()
     }
 
-    #[inline(always)]
+    #[inline]
     fn count_above(self, value: i16) -> usize {
         self.0.iter().map(|&lane| u16::from(lane > value)).sum::<u16>().into()
     }
 
-    #[inline(always)]
+    #[inline]
     fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32 {
         mask(|at| a[at] == b[at])
     }
 
-    #[inline(always)]
+    #[inline]
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32 {
         mask(|at| set.contains(bytes[at]))
     }
 
-    #[inline(always)]
+    #[inline]
     fn raise(list: &mut SymbolList, symbol: u8) -> u8 {
         let mut carried = symbol;
         let place = list.0.iter_mut().position(|slot| {
@@ -115,7 +117,7 @@ impl Vector for Portable {
         place.expect("the list holds every symbol") as u8
     }
 
-    #[inline(always)]
+    #[inline]
     fn sink(list: &mut SymbolList, place: u8) -> u8 {
         let (symbol, place) = (list.0[0], usize::from(place));
         list.0.copy_within(1..place + 1, 0);
