@@ -4,7 +4,7 @@ mod common;
 
 use std::time::Duration;
 
-use bwz::profile::{self, Stage};
+use bwz::__private::{Stage, stages};
 use criterion::{SamplingMode, Throughput};
 
 fn main() {
@@ -13,7 +13,7 @@ fn main() {
         let mut group = criterion.benchmark_group(name);
         group.sampling_mode(SamplingMode::Flat);
         for level in common::LEVELS {
-            let profile = || profile::stages(&data, level, None).unwrap();
+            let profile = || stages(&data, level, None).unwrap();
             for (nth, stage) in profile().iter().enumerate().filter(|(_, stage)| stage.bytes_in > 0) {
                 group.throughput(Throughput::Bytes(stage.bytes_in));
                 let encode: fn(&Stage) -> Duration = |stage| stage.encode;

@@ -4,7 +4,8 @@ use std::io::{self, ErrorKind};
 
 /// Why compressing or decompressing failed.
 ///
-/// Blocks count from 0 through the whole archive, and offsets are positions in the compressed bytes.
+/// Blocks count from 0 through the whole archive, and offsets are positions in the compressed bytes. Later
+/// versions may add variants and fields, and may reword any `reason` or `feature`.
 ///
 /// Where a `Read` or `Write` method has to return an [`io::Error`], this error is inside it, and `Error::from`
 /// takes it out again.
@@ -24,12 +25,17 @@ pub enum Error {
     #[error("{0}")]
     Io(#[source] io::Error),
 
-    /// An option is out of range, in the way described.
-    #[error("{0}")]
-    InvalidOption(&'static str),
+    /// An option is out of range.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    InvalidOption {
+        /// Which, and what its range is.
+        reason: &'static str,
+    },
 
     /// The input does not start as an archive does.
     #[error("not in bwz format{}", .format.map_or(String::new(), |name| format!(": this is {name} data")))]
+    #[non_exhaustive]
     NotBwz {
         /// The format that it is in, such as `gzip`, if that is a well-known one.
         format: Option<&'static str>,
@@ -37,6 +43,7 @@ pub enum Error {
 
     /// The archive fails a check.
     #[error("damaged {}: {reason}", place(*.block, *.offset))]
+    #[non_exhaustive]
     Damaged {
         /// The block at fault, unless the fault is outside the blocks.
         block: Option<u64>,
@@ -48,6 +55,7 @@ pub enum Error {
 
     /// The archive is intact, but uses something that this version does not know.
     #[error("made by a newer bwz: unknown {feature} {}; upgrade bwz to read it", place(*.block, *.offset))]
+    #[non_exhaustive]
     Newer {
         /// The block that uses it, unless it is outside the blocks.
         block: Option<u64>,
@@ -62,6 +70,7 @@ pub enum Error {
         "unfinished archive: it ends at offset {offset}, before block {block} or the index is complete \
          (truncated, or still being written)"
     )]
+    #[non_exhaustive]
     Unfinished {
         /// The first block that is not whole, which is the number of whole blocks before it.
         block: u64,
@@ -71,6 +80,7 @@ pub enum Error {
 
     /// A whole archive is followed by something other than zeros or another archive.
     #[error("trailing bytes at offset {offset}, after the end of the archive, are not bwz data")]
+    #[non_exhaustive]
     TrailingBytes {
         /// Where they start.
         offset: u64,
@@ -78,6 +88,7 @@ pub enum Error {
 
     /// Even one block at a time would take more memory than is allowed.
     #[error("one block needs {} MiB of memory, but the limit is {}", .needed.div_ceil(1 << 20), amount(*.limit))]
+    #[non_exhaustive]
     Memory {
         /// The least limit that would do, in bytes.
         needed: u64,
@@ -87,6 +98,7 @@ pub enum Error {
 
     /// With [`Options::verify`](crate::Options::verify), a block did not decode to its input. It was not written.
     #[error("verification failed: block {block} does not decode to its input (faulty memory, or a bug in bwz)")]
+    #[non_exhaustive]
     Verify {
         /// The block.
         block: u64,
@@ -98,7 +110,7 @@ impl Error {
     pub(crate) fn duplicate(&self) -> Self {
         match *self {
             Self::Io(ref error) => Self::Io(io::Error::new(error.kind(), error.to_string())),
-            Self::InvalidOption(problem) => Self::InvalidOption(problem),
+            Self::InvalidOption { reason } => Self::InvalidOption { reason },
             Self::NotBwz { format } => Self::NotBwz { format },
             Self::Damaged { block, offset, reason } => Self::Damaged { block, offset, reason },
             Self::Newer { block, offset, feature } => Self::Newer { block, offset, feature },
@@ -120,7 +132,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Io(error) => return error,
-            Error::InvalidOption(_) => ErrorKind::InvalidInput,
+            Error::InvalidOption { .. } => ErrorKind::InvalidInput,
             Error::NotBwz { .. } | Error::Damaged { .. } | Error::TrailingBytes { .. } => ErrorKind::InvalidData,
             Error::Newer { .. } => ErrorKind::Unsupported,
             Error::Unfinished { .. } => ErrorKind::UnexpectedEof,

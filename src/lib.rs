@@ -4,8 +4,7 @@
 
 mod block;
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod cli;
+mod cli;
 mod error;
 mod format;
 #[cfg(fuzzing)]
@@ -14,8 +13,7 @@ mod options;
 #[cfg(feature = "cli")]
 mod pack;
 mod pipeline;
-#[doc(hidden)]
-pub mod profile;
+mod profile;
 mod seek;
 mod split;
 mod stage;
@@ -26,7 +24,14 @@ pub mod textbook;
 pub use error::Error;
 pub use format::{BlockInfo, ReadAt, Totals};
 pub use options::Options;
-#[doc(hidden)]
-pub use pipeline::decode_frame;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
 pub use seek::Reader;
+
+/// What the project's own binary, benchmarks and Python package need. Any release may change it.
+#[doc(hidden)]
+pub mod __private {
+    #[cfg(feature = "cli")]
+    pub use crate::cli::main;
+    pub use crate::pipeline::decode_frame;
+    pub use crate::profile::{Stage, stages};
+}

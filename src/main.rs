@@ -1,5 +1,5 @@
 //! The `bwz` command.
 
 fn main() -> std::process::ExitCode {
-    bwz::cli::main()
+    bwz::__private::main()
 }

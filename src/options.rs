@@ -75,10 +75,10 @@ impl Options {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         if !(1..=9).contains(&self.level) {
-            return Err(Error::InvalidOption("the level must be from 1 to 9"));
+            return Err(Error::InvalidOption { reason: "the level must be from 1 to 9" });
         }
         if !(1..=Self::MAX_BLOCK_SIZE).contains(&self.block_len()) {
-            return Err(Error::InvalidOption("the block size must be from 1 byte to 1 GiB"));
+            return Err(Error::InvalidOption { reason: "the block size must be from 1 byte to 1 GiB" });
         }
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Where the codec's time and bytes go, for `bwz bench --stages` and the benchmarks. Not part of the stable interface.
+//! Where the codec's time and bytes go, for `bwz bench --stages` and the benchmarks.
 
 use std::hint::black_box;
 use std::io;

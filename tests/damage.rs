@@ -101,7 +101,9 @@ fn a_cut_anywhere_gives_the_whole_blocks_and_says_unfinished() {
         let whole = sample.blocks_before(len);
         let (data, error) = failure(&sample.archive[..len]);
         assert_eq!(data, sample.data[..whole * 150]);
-        assert!(matches!(error, Error::Unfinished { block, offset } if (block, offset) == (whole as u64, len as u64)));
+        assert!(
+            matches!(error, Error::Unfinished { block, offset, .. } if (block, offset) == (whole as u64, len as u64))
+        );
         assert!(matches!(seek_all(&sample.archive[..len]), Err(Error::Unfinished { .. })), "{len}");
     }
 }
@@ -156,7 +158,7 @@ fn trailing_bytes_give_all_the_data_and_then_an_error() {
     for padding in [0, 70_000] {
         let (data, error) = failure(&[&sample.archive, &vec![0; padding][..], b"junk"].concat());
         let end = (sample.archive.len() + padding) as u64;
-        assert!(data == sample.data && matches!(error, Error::TrailingBytes { offset } if offset == end));
+        assert!(data == sample.data && matches!(error, Error::TrailingBytes { offset, .. } if offset == end));
     }
 }
 
@@ -171,8 +173,8 @@ fn other_formats_are_named() {
         (&[0; 100], None),
     ];
     for (start, name) in starts {
-        assert!(matches!(failure(start).1, Error::NotBwz { format } if format == name));
-        assert!(matches!(seek_all(start), Err(Error::NotBwz { format }) if format == name));
+        assert!(matches!(failure(start).1, Error::NotBwz { format, .. } if format == name));
+        assert!(matches!(seek_all(start), Err(Error::NotBwz { format, .. }) if format == name));
     }
 }
 

@@ -137,7 +137,7 @@ fn an_encoder_that_is_dropped_leaves_an_unfinished_stream() {
     drop(encoder);
     let mut decoded = Vec::new();
     let error = decompress_stream(&archive[..], &mut decoded, &Options::new()).unwrap_err();
-    assert!(matches!(error, Error::Unfinished { block: 1, offset } if offset == archive.len() as u64));
+    assert!(matches!(error, Error::Unfinished { block: 1, offset, .. } if offset == archive.len() as u64));
     assert_eq!(decoded, b"flushed\n");
 
     archive.extend(compress(b"appended\n", &Options::new()).unwrap());
@@ -257,7 +257,7 @@ fn a_short_input_fits_where_a_whole_block_would_not() {
 fn options_out_of_range_are_refused() {
     let too_large = blocks_of(Options::MAX_BLOCK_SIZE + 1);
     for options in [Options::new().level(0), Options::new().level(10), blocks_of(0), too_large] {
-        assert!(matches!(compress(b"", &options), Err(Error::InvalidOption(_))));
+        assert!(matches!(compress(b"", &options), Err(Error::InvalidOption { .. })));
     }
 }
 

@@ -19,7 +19,7 @@ pub fn raise(error: impl Into<Error>) -> PyErr {
 pub fn exception(error: &Error) -> PyErr {
     let message = error.to_string();
     match error {
-        Error::InvalidOption(_) => PyValueError::new_err(message),
+        Error::InvalidOption { .. } => PyValueError::new_err(message),
         Error::Damaged { .. } | Error::TrailingBytes { .. } => DamagedError::new_err(message),
         Error::Unfinished { .. } => UnfinishedError::new_err(message),
         _ => BwzError::new_err(message),

@@ -129,7 +129,7 @@ fn read_into(reader: &mut (impl BufRead + Send), view: &Bound<'_, PyAny>) -> PyR
 /// The original bytes of block `number`, given its bytes in the archive and their offset.
 #[pyfunction]
 fn decode_block<'py>(py: Python<'py>, frame: &[u8], number: u64, offset: u64) -> PyResult<Bound<'py, PyBytes>> {
-    let original = py.detach(|| bwz::decode_frame(frame, number, offset)).map_err(raise)?;
+    let original = py.detach(|| bwz::__private::decode_frame(frame, number, offset)).map_err(raise)?;
     Ok(PyBytes::new(py, &original))
 }
 

@@ -39,7 +39,7 @@ pub fn decode(input: impl Read, output: impl Write) -> io::Result<()> {
 /// Where each rotation of `block` starts, in sorted order. Equal rotations are in the order of their starts.
 ///
 /// Fails if `block` is longer than [`MAX_BLOCK_SIZE`].
-pub fn sorted_rotations(block: &[u8]) -> io::Result<Vec<u32>> {
+pub(crate) fn sorted_rotations(block: &[u8]) -> io::Result<Vec<u32>> {
     let len = block.len();
     if len > MAX_BLOCK_SIZE {
         return Err(wrong_size());

@@ -6,13 +6,15 @@
 use std::io::{self, Read, Write};
 
 use super::blocks;
-use super::bwt::DEFAULT_BLOCK_SIZE;
 use super::lyndon::Rings;
 use crate::stage::bwt::previous_rows;
 
+/// The output does not record it, so it can never change.
+const BLOCK_SIZE: usize = 16 << 20;
+
 /// Transforms `input`.
 pub fn encode(input: impl Read, output: impl Write) -> io::Result<()> {
-    blocks::map(input, output, DEFAULT_BLOCK_SIZE, |block, column| {
+    blocks::map(input, output, BLOCK_SIZE, |block, column| {
         let rings = Rings::new(block, 256);
         column.extend(rings.sort().iter().map(|&at| block[rings.before[at as usize] as usize]));
         Ok(())
@@ -22,7 +24,7 @@ pub fn encode(input: impl Read, output: impl Write) -> io::Result<()> {
 /// Undoes [`encode`].
 pub fn decode(input: impl Read, output: impl Write) -> io::Result<()> {
     const VISITED: u32 = u32::MAX;
-    blocks::map(input, output, DEFAULT_BLOCK_SIZE, |column, block| {
+    blocks::map(input, output, BLOCK_SIZE, |column, block| {
         // Each cycle of rows spells one word backwards, and the smallest word is the last in the text.
         let mut previous = previous_rows(column);
         for mut row in 0..column.len() {

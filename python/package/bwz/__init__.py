@@ -8,11 +8,9 @@ import io
 import os
 from typing import IO, TYPE_CHECKING, Literal, TypeAlias, overload
 
-from . import _native
+from . import _native, _reading, _writing
 from ._errors import BwzError, DamagedError, UnfinishedError
 from ._fsspec import register_fsspec
-from ._reading import PIECE_SIZE, RawReader
-from ._writing import TextWriter, Writer
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -111,7 +109,7 @@ def open(
         return filename
 
     if mode[0] == "r":
-        reader = io.BufferedReader(RawReader(open_file(), options, owns_file=is_path, is_local=is_path), PIECE_SIZE)
+        reader = _reading.open_reader(open_file(), options, owns_file=is_path, is_local=is_path)
         return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
-    writer = Writer(open_file, options, owns_file=is_path)
-    return TextWriter(writer, encoding, errors, newline) if is_text else writer
+    writer = _writing.Writer(open_file, options, owns_file=is_path)
+    return _writing.TextWriter(writer, encoding, errors, newline) if is_text else writer

@@ -5,7 +5,7 @@ import sys
 from typing import IO
 
 from . import _native
-from ._reading import PIECE_SIZE, RawReader
+from ._reading import open_reader
 from ._writing import Writer
 
 
@@ -19,7 +19,7 @@ def register_fsspec() -> None:
 def _wrap(file: IO[bytes], mode: str = "r") -> io.BufferedIOBase:
     # `AbstractFileSystem.open` hands back only the wrapper, so closing that has to close and commit the file.
     if mode.startswith("r"):
-        return io.BufferedReader(RawReader(file, _native.Options(), owns_file=True, is_local=False), PIECE_SIZE)
+        return open_reader(file, _native.Options(), owns_file=True, is_local=False)
     return _Writer(file)
 
 
@@ -34,4 +34,4 @@ class _Writer(Writer):
         if sys.exception() is self._exception_at_start:
             super().close()
         else:
-            self.abandon()
+            self._abandon()

@@ -26,6 +26,11 @@ def read_index(file: IO[bytes], start: int, options: _native.Options) -> _native
     return _native.Reader(read_at, max(0, file.tell() - start), options)
 
 
+def open_reader(file: IO[bytes], options: _native.Options, *, owns_file: bool, is_local: bool) -> io.BufferedReader:
+    """The original bytes of the archive in `file`, buffered."""
+    return io.BufferedReader(RawReader(file, options, owns_file=owns_file, is_local=is_local), PIECE_SIZE)
+
+
 class RawReader(io.RawIOBase):
     """The original bytes of an archive, unbuffered.
 

@@ -67,7 +67,7 @@ class Writer(io.BufferedIOBase):
         """Finishes the archive."""
         self._end(_native.Encoder.finish)
 
-    def abandon(self) -> None:
+    def _abandon(self) -> None:
         """Closes without writing more. Readers report what was written as unfinished."""
         self._end(None)
 
@@ -77,7 +77,7 @@ class Writer(io.BufferedIOBase):
         if kind is None:
             self.close()
         else:
-            self.abandon()
+            self._abandon()
 
     def __del__(self) -> None:
         # Nobody has said that the data is complete, so it is saved but the archive does not claim to be whole.
@@ -119,7 +119,7 @@ class TextWriter(io.TextIOWrapper):
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
         if kind is not None:
-            self.buffer.abandon()
+            self.buffer._abandon()
         self.close()
 
     def __del__(self) -> None:
