@@ -4,12 +4,11 @@ use std::ffi::OsStr;
 use std::fmt::Debug;
 use std::os::unix::ffi::OsStrExt;
 
-use common::{BWZ, Printed, Sandbox, compress, log_text, noise};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
-pub mod common;
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, noise};
 
 const ODD_LINES: &[u8] = b"foo\nfoobar foo_bar Foo\n\n\nbar foo\r\n(foo) a+b a|b a*b\n{\"id\": 12} a{2} aaa\n\
     [x] back\\slash ^caret $5 -dash\n\ttab  two\n\xff\xfefoo\0bar caf\xe9\n-@foo@- a.b a)b\nend foo";

@@ -4,9 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 
-use common::{BWZ, Printed, Sandbox, compress, log_text, wait_until};
-
-pub mod common;
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, wait_until};
 
 fn start_writer(sandbox: &Sandbox) -> Child {
     let archive = File::create(sandbox.path("a.bwz")).unwrap();

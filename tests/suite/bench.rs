@@ -1,12 +1,11 @@
 //! `bwz bench`. Nothing here depends on how long anything takes.
 
-pub mod common;
-
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
-use common::{Printed, Sandbox, compress, log_text};
 use serde_json::{Value, json};
+
+use crate::common::{Printed, Sandbox, compress, log_text};
 
 const LEN: usize = 40_000;
 

@@ -1,8 +1,6 @@
 //! `bwz stage`.
 
-pub mod common;
-
-use common::{Printed, Sandbox, log_text, noise};
+use crate::common::{Printed, Sandbox, log_text, noise};
 
 const PIXIES: &str = "SIX.MIXED.PIXIES.SIFT.SIXTY.PIXIE.DUST.BOXES";
 

@@ -1,11 +1,8 @@
 //! `bwz pack`, `unpack` and `ls` on good archives, against GNU tar.
-#![cfg(feature = "cli")]
-
-pub mod common;
 
 use std::io::Read;
 
-use common::{Printed, Sandbox, log_text, noise};
+use crate::common::{Printed, Sandbox, log_text, noise};
 
 /// A folder `tree` with one of everything.
 fn sandbox() -> Sandbox {

@@ -1,14 +1,12 @@
 //! The main command's flags, and what it prints.
-#![cfg(feature = "cli")]
-
-pub mod common;
 
 use std::io::Write;
 use std::process::Stdio;
 
-use common::terminal::Terminal;
-use common::{BWZ, Printed, Sandbox, compress, log_text, noise, wait_for_exit, wait_until};
 use serde_json::Value;
+
+use crate::common::terminal::Terminal;
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, noise, wait_for_exit, wait_until};
 
 #[test]
 fn a_file_goes_there_and_back_silently_and_sources_are_kept() {

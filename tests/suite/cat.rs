@@ -3,9 +3,8 @@
 use std::io::{self, Seek, SeekFrom};
 
 use bwz::Reader;
-use common::{Printed, Sandbox, compress, log_text, noise};
 
-pub mod common;
+use crate::common::{Printed, Sandbox, compress, log_text, noise};
 
 /// Options, and the command that does the same to the original.
 const RANGES: [(&str, &str); 22] = [

@@ -1,7 +1,4 @@
 //! Nothing is lost.
-#![cfg(feature = "cli")]
-
-pub mod common;
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
@@ -11,8 +8,9 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
-use common::{BWZ, Printed, Sandbox, compress, log_text, noise, signal, wait_for_exit, wait_until};
 use serde_json::Value;
+
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, noise, signal, wait_for_exit, wait_until};
 
 /// Waits for the temporary file, and gives its name.
 fn temporary(dir: &Sandbox) -> String {

@@ -1,15 +1,14 @@
 //! The library's one-pass interfaces on good input.
 
-pub mod common;
-
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc;
 
 use bwz::{Decoder, Encoder, Error, Options, compress, compress_stream, decompress, decompress_stream};
-use common::{log_text, noise};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
+
+use crate::common::{log_text, noise};
 
 fn blocks_of(len: usize) -> Options {
     Options::new().block_size(len)
@@ -273,7 +272,7 @@ fn encoders_decoders_and_errors_can_move_between_threads() {
 
 #[test]
 fn the_empty_archive_is_as_the_format_specifies() {
-    let example = include_str!("../docs/format.md").rsplit("```text").next().unwrap();
+    let example = include_str!("../../docs/format.md").rsplit("```text").next().unwrap();
     let is_byte = |word: &&str| word.len() == 2 && word.bytes().all(|digit| matches!(digit, b'0'..=b'9' | b'A'..=b'F'));
     let words = example.lines().flat_map(|line| line.split(' ').take_while(is_byte));
     let bytes: Vec<u8> = words.map(|word| u8::from_str_radix(word, 16).unwrap()).collect();

@@ -1,12 +1,11 @@
 //! Damaged archives: the library detects every fault, and `bwz recover` saves the rest.
 
-pub mod common;
-
 use std::io::Read;
 use std::ops::Range;
 
 use bwz::{Decoder, Error, Options, compress, decompress, decompress_stream};
-use common::{Printed, Sandbox, log_text, noise};
+
+use crate::common::{Printed, Sandbox, log_text, noise};
 
 const HEADER_LEN: usize = 9;
 const FOOTER_LEN: usize = 12;

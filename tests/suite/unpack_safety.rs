@@ -1,13 +1,11 @@
 //! `bwz unpack` stays inside its folder, and leaves nothing half written.
-#![cfg(feature = "cli")]
-
-pub mod common;
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 
-use common::{Printed, Sandbox, compress, noise, signal, wait_for_exit, wait_until};
 use tar::{EntryType, Header};
+
+use crate::common::{Printed, Sandbox, compress, noise, signal, wait_for_exit, wait_until};
 
 /// A member that no careful tar would write. `rest` is a file's contents, or where a link leads.
 fn member(kind: EntryType, name: &str, rest: &str) -> Vec<u8> {

@@ -1,8 +1,6 @@
 //! The vector kernels and their portable twins, through the real binary.
 
-pub mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 
 #[test]
 fn every_sample_gives_the_same_bytes_with_and_without_avx2() {

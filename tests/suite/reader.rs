@@ -5,12 +5,11 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use bwz::{Error, Options, ReadAt, Reader};
-use common::{log_text, noise};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use rayon::prelude::*;
 
-pub mod common;
+use crate::common::{log_text, noise};
 
 fn archive(data: &[u8], block_size: usize) -> Vec<u8> {
     bwz::compress(data, &Options::new().level(1).block_size(block_size)).unwrap()

@@ -1,7 +1,4 @@
 //! At home wherever gzip or zstd is used.
-#![cfg(feature = "cli")]
-
-pub mod common;
 
 use std::ffi::OsStr;
 use std::fs;
@@ -10,7 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
 
-use common::{Printed, Sandbox, compress, log_text, noise, wait_for_exit, wait_until};
+use crate::common::{Printed, Sandbox, compress, log_text, noise, wait_for_exit, wait_until};
 
 #[test]
 fn it_works_under_tar_in_pipes_and_with_process_substitution() {

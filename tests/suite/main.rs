@@ -1,0 +1,19 @@
+//! The tests of the library and the real binary. They are one program, so that what they share is compiled once.
+
+#[path = "../common/mod.rs"]
+pub mod common;
+
+mod bench;
+mod cat;
+mod cli_files;
+mod cli_safety;
+mod cli_usage;
+mod damage;
+mod grep;
+mod library;
+mod live;
+mod pack;
+mod portable;
+mod reader;
+mod stage;
+mod unpack_safety;
