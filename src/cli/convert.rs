@@ -89,6 +89,10 @@ fn destination(cli: &Cli, input: &Input) -> Result<PathBuf, Failure> {
 fn compress(cli: &Cli, input: &Input, output: &mut Output) -> Result<Totals, Error> {
     let options = cli.tuning.options().verify(cli.tuning.verify || cli.remove);
     let live = cli.flush_every.map(|every| input.file.try_clone().map(|file| live(every, file))).transpose()?;
+    // What a pipe has given can't be read again.
+    if live.is_some() && !input.metadata.is_file() {
+        output.commit_on_flush();
+    }
     let shows_progress = live.is_none() && !input.file.is_terminal() && !output.file.is_terminal();
     let progress = start_progress(cli, input, shows_progress);
     let source = Advising { input: input.duplicate()?, is_due: !cli.quiet && io::stderr().is_terminal() };

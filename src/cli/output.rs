@@ -20,6 +20,7 @@ pub(super) struct Output {
     /// The name that the file has until it is whole. Streams have none.
     temporary: Option<TempPath>,
     overwrite: bool,
+    commits_on_flush: bool,
 }
 
 impl Output {
@@ -39,7 +40,7 @@ impl Output {
             }
         }
         if let Some(file) = existing {
-            return Ok(Self { path: path.to_owned(), file, temporary: None, overwrite });
+            return Ok(Self { path: path.to_owned(), file, temporary: None, overwrite, commits_on_flush: false });
         }
         match fs::symlink_metadata(path) {
             Ok(_) if !overwrite => return Err(already_exists(path)),
@@ -51,12 +52,17 @@ impl Output {
         };
         let mode = if sources.iter().any(is_private) { 0o600 } else { 0o666 };
         let (file, temporary) = create_temporary(folder_of(path), mode).about(path)?;
-        Ok(Self { path: path.to_owned(), file, temporary: Some(temporary), overwrite })
+        Ok(Self { path: path.to_owned(), file, temporary: Some(temporary), overwrite, commits_on_flush: false })
     }
 
     /// Whether this is a new file of our own, and not a stream or a device.
     pub(super) fn is_new_file(&self) -> bool {
         self.temporary.is_some()
+    }
+
+    /// Makes the first flush commit, so that a file that may never end can be read, and outlives a signal.
+    pub(super) fn commit_on_flush(&mut self) {
+        self.commits_on_flush = true;
     }
 
     /// Compressed data would garble a terminal.
@@ -122,6 +128,9 @@ impl Write for Output {
     }
 
     fn flush(&mut self) -> io::Result<()> {
+        if self.commits_on_flush {
+            self.commit()?;
+        }
         Ok(())
     }
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Stdio};
 
-use crate::common::{BWZ, Printed, Sandbox, compress, log_text, wait_until};
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, signal, wait_until};
 
 fn start_writer(sandbox: &Sandbox) -> Child {
     let archive = File::create(sandbox.path("a.bwz")).unwrap();
@@ -56,6 +56,20 @@ fn a_log_that_ends_is_whole_and_can_be_appended_to() {
     assert!(writer.wait().unwrap().success());
     sandbox.sh("echo three >more; bwz -c more >>a.bwz; bwz -t a.bwz").success();
     sandbox.sh("bwz cat a.bwz --tail 2; bwz grep -n three a.bwz").success().stdout("two\nthree\n3:three\n");
+}
+
+#[test]
+fn a_log_written_to_a_named_file_can_be_read_meanwhile_and_outlives_a_signal() {
+    let sandbox = Sandbox::new();
+    let mut writer = sandbox.start(&["--flush-every", "0.05", "-o", "a.bwz"]);
+    log(&sandbox, &mut writer, "one\n");
+    let _still_open = writer.stdin.take();
+    signal(&writer, libc::SIGTERM);
+    writer.wait().unwrap();
+    assert_eq!(sandbox.names("."), ["a.bwz"]);
+    assert_eq!(sandbox.sh("bwz -dc a.bwz").code(1).says(&["unfinished"]).text(), "one\n");
+    sandbox.sh("echo two | bwz --flush-every 1 -o a.bwz").code(1).says(&["already exists"]);
+    sandbox.sh("echo two | bwz --flush-every 1 -fo a.bwz; bwz -dc a.bwz").success().stdout("two\n");
 }
 
 #[test]
