@@ -109,6 +109,10 @@ impl Error {
     /// A copy, for readers and writers that go on failing after their first failure.
     pub(crate) fn duplicate(&self) -> Self {
         match *self {
+            // `write_all` and its kin would retry this kind for ever.
+            Self::Io(ref error) if error.kind() == ErrorKind::Interrupted => {
+                Self::Io(io::Error::other(error.to_string()))
+            }
             Self::Io(ref error) => Self::Io(io::Error::new(error.kind(), error.to_string())),
             Self::InvalidOption { reason } => Self::InvalidOption { reason },
             Self::NotBwz { format } => Self::NotBwz { format },

@@ -253,6 +253,23 @@ fn a_short_input_fits_where_a_whole_block_would_not() {
 }
 
 #[test]
+fn an_encoder_that_failed_on_an_interruption_does_not_ask_to_be_retried() {
+    struct Interrupting;
+    impl Write for Interrupting {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Err(ErrorKind::Interrupted.into())
+        }
+    }
+    let mut encoder = Encoder::new(Interrupting, &Options::new()).unwrap();
+    encoder.flush().unwrap_err();
+    assert_eq!(encoder.write(b"more").unwrap_err().kind(), ErrorKind::Other);
+}
+
+#[test]
 fn options_out_of_range_are_refused() {
     let too_large = blocks_of(Options::MAX_BLOCK_SIZE + 1);
     for options in [Options::new().level(0), Options::new().level(10), blocks_of(0), too_large] {
