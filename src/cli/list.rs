@@ -14,6 +14,7 @@ use super::message::{self, About, Failure, Tally};
 use super::{size, stdio};
 use crate::format::Index;
 use crate::pipeline::Blocks;
+use crate::seek::{line_count, original_len};
 use crate::{BlockInfo, Error};
 
 /// What is known of one archive.
@@ -22,16 +23,6 @@ struct Listing {
     compressed: u64,
     /// What is wrong with the file after those blocks.
     fault: Option<Error>,
-}
-
-impl Listing {
-    fn original(&self) -> u64 {
-        self.blocks.last().map_or(0, |last| last.offset + last.len)
-    }
-
-    fn lines(&self) -> u64 {
-        self.blocks.last().map_or(0, |last| last.newlines_before + last.newlines + u64::from(!last.ends_with_newline))
-    }
 }
 
 pub(super) fn run(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
@@ -99,13 +90,13 @@ fn table(path: &Path, listing: &Listing, with_heading: bool, with_blocks: bool) 
     if with_heading {
         row([&"blocks", &"compressed", &"original", &"ratio", &"lines", &"file"]);
     }
-    let (compressed, original) = (listing.compressed, listing.original());
+    let (compressed, original) = (listing.compressed, original_len(&listing.blocks));
     row([
         &listing.blocks.len(),
         &compressed,
         &original,
         &ratio(original, compressed),
-        &listing.lines(),
+        &line_count(&listing.blocks),
         &message::name(path),
     ]);
     if with_blocks {
@@ -123,9 +114,9 @@ fn object(path: &Path, listing: &Listing, with_blocks: bool) -> Value {
     let mut object = json!({
         "file": path.to_string_lossy(),
         "compressed_size": listing.compressed,
-        "original_size": listing.original(),
-        "ratio": size::ratio(listing.original(), listing.compressed),
-        "lines": listing.lines(),
+        "original_size": original_len(&listing.blocks),
+        "ratio": size::ratio(original_len(&listing.blocks), listing.compressed),
+        "lines": line_count(&listing.blocks),
         "block_count": listing.blocks.len(),
         "complete": listing.fault.is_none(),
     });

@@ -15,7 +15,6 @@ use super::output::{Output, same_file};
 use super::progress::Progress;
 use super::tuning::Tuning;
 use crate::Encoder;
-use crate::format::MEMBER_TABLE;
 use crate::pack::{self, Packer, Rules};
 
 const EXAMPLES: &str = "\
@@ -24,9 +23,6 @@ Examples:
   bwz pack -o site.tar.bwz -C public --exclude '*.map' .
 
 With SOURCE_DATE_EPOCH set, the same tree gives the same bytes on any machine.";
-
-/// Small blocks let the cores share the table, which every `ls` and `unpack MEMBER` waits for.
-const TABLE_BLOCK: usize = 1 << 20;
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
@@ -118,9 +114,7 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let mut encoder = Encoder::new(&mut output, &options).about(&name)?;
     let tar = Watched { tar: &mut encoder, progress: &progress, len: 0 };
     let rows = Packer::new(tar, rules).pack(&base, &args.paths).map_err(|error| explain(error, &name))?;
-    let table_options = options.clone().block_size(options.block_len().min(TABLE_BLOCK)).split(false).threads(1);
-    let table = crate::compress(&rows, &table_options).about(&name)?;
-    encoder.finish_with(&[(MEMBER_TABLE, &table)]).about(&name)?;
+    pack::finish_with_table(encoder, &rows, &options).about(&name)?;
     output.commit()
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -10,6 +10,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::message;
+use crate::pipeline::lock;
 
 const DELAY: Duration = Duration::from_millis(500);
 const REDRAW: Duration = Duration::from_millis(200);
@@ -47,7 +48,7 @@ impl Progress {
                 drawn.finish_and_clear();
             }
         };
-        *CURRENT.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.clone());
+        *lock(&CURRENT) = Some(bar.clone());
         Self(std::thread::Builder::new().name("progress".into()).spawn(draw).ok().map(|thread| (bar, stop, thread)))
     }
 
@@ -63,14 +64,14 @@ impl Drop for Progress {
         if let Some((_, stop, thread)) = self.0.take() {
             drop(stop);
             let _ = thread.join();
-            *CURRENT.lock().unwrap_or_else(PoisonError::into_inner) = None;
+            *lock(&CURRENT) = None;
         }
     }
 }
 
 /// Takes the bar off the screen while `print` runs.
 pub(super) fn make_way(print: impl FnOnce()) {
-    let current = CURRENT.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    let current = lock(&CURRENT).clone();
     match current {
         Some(bar) => bar.suspend(print),
         None => print(),

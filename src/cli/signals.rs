@@ -3,16 +3,18 @@
 use std::collections::BTreeSet;
 use std::io;
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, c_int};
 use signal_hook::iterator::Signals;
+
+use crate::pipeline::lock;
 
 static UNFINISHED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
 
 /// The files that a signal removes. Hold the lock while making or renaming one, so that no signal comes in between.
 pub(super) fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&UNFINISHED)
 }
 
 /// Makes a file size limit an error like a full disk, in place of a signal that kills.
@@ -24,7 +26,7 @@ pub(super) fn prepare() {
 /// Starts the thread that cleans up on a signal, unless it runs already.
 pub(super) fn watch() -> io::Result<()> {
     static WATCHING: Mutex<bool> = Mutex::new(false);
-    let mut watching = WATCHING.lock().unwrap_or_else(PoisonError::into_inner);
+    let mut watching = lock(&WATCHING);
     if !*watching {
         // What `nohup` or a shell's `&` has turned off stays off.
         let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal));

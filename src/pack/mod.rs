@@ -17,6 +17,7 @@ pub(crate) use create::{Packer, Rules};
 pub(crate) use extract::{Observer, unpack};
 pub(crate) use folders::close;
 pub(crate) use member::{Kind, Member};
+pub(crate) use table::finish_with_table;
 pub(crate) use target::Target;
 
 /// Why a job, or a member's part in it, was not done.

@@ -1,11 +1,16 @@
 //! The member table, which says what a tar holds and where. `docs/artifacts.md` has its layout.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, Read, Write};
 use std::ops::Range;
 
 use super::member::{Kind, Member};
 use super::{RECORD, damaged};
+use crate::format::MEMBER_TABLE;
 use crate::stage::bytes::{common_prefix, put_varint, unzigzag, zigzag};
+use crate::{Encoder, Options};
+
+/// Small blocks let the cores share the table, which every `ls` and `unpack MEMBER` waits for.
+const BLOCK_LEN: usize = 1 << 20;
 
 /// No name is longer, so a false length cannot take much memory.
 const MAX_NAME: u64 = 1 << 20;
@@ -43,6 +48,12 @@ impl Writer {
     pub(super) fn finish(self) -> Vec<u8> {
         self.rows
     }
+}
+
+/// Finishes the archive of a tar, with its `rows` compressed into a section.
+pub(crate) fn finish_with_table<W: Write>(tar: Encoder<W>, rows: &[u8], options: &Options) -> Result<W, crate::Error> {
+    let options = options.clone().block_size(options.block_len().min(BLOCK_LEN)).split(false).threads(1);
+    tar.finish_with(&[(MEMBER_TABLE, &crate::compress(rows, &options)?)])
 }
 
 /// Shows `visit` each member, with the bytes of the tar that hold it. One row at a time is in memory.

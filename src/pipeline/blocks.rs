@@ -7,7 +7,6 @@ use super::budget::Work;
 use super::crew::{Decoded, Foreman, Map, no_map};
 use super::decoder::{Unread, read_buffered};
 use super::relay::{Feed, Relay};
-use super::workers::Pending;
 use crate::error::Fuse;
 use crate::format::{self, BlockInfo, ReadAt, Scanner, Step, Totals};
 use crate::{Decoder, Error, Options};
@@ -155,33 +154,4 @@ fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, feed: &Feed<Decoded<T
             Step::End => return Ok(scanner.position()),
         }
     }
-}
-
-/// Decodes blocks in any order, for a caller that reads the frames and keeps the buffers itself.
-pub(crate) struct BlockDecoder(Foreman);
-
-impl BlockDecoder {
-    pub(crate) fn new(options: &Options, largest_block_len: usize) -> Result<Self, Error> {
-        let foreman = Foreman::new(Work::Decompress, options);
-        foreman.admit(largest_block_len)?;
-        Ok(Self(foreman))
-    }
-
-    /// How many blocks the caller may hold, decoded or in flight.
-    pub(crate) fn window(&self) -> usize {
-        self.0.window()
-    }
-
-    /// Starts to turn `frame`, from [`format::read_frame`], into the checked bytes of `block`.
-    pub(crate) fn start(&self, block: BlockInfo, mut frame: Vec<u8>) -> Result<Pending<Vec<u8>>, Error> {
-        self.0.submit(block.len as usize, move |coder| coder.unpack(&block, &mut frame).map(|()| frame))
-    }
-}
-
-/// Decodes one block from its record alone, on one thread. `number` and `offset` are for errors.
-///
-/// This serves the Python package, whose workers are told where their blocks are.
-pub fn decode_frame(frame: &[u8], number: u64, offset: u64) -> Result<Vec<u8>, Error> {
-    let block = BlockInfo::of_frame(frame, number, offset)?;
-    BlockDecoder::new(&Options::new().threads(1), block.len as usize)?.start(block, frame.to_vec())?.wait()
 }

@@ -9,6 +9,7 @@
 //! blocks in flight and the memory. The stream functions give the reader a thread of its own, while [`Encoder`] and
 //! [`Decoder`] read and write on the caller's.
 
+mod block_decoder;
 mod blocks;
 mod budget;
 mod compress;
@@ -16,17 +17,21 @@ mod crew;
 mod cutter;
 mod decoder;
 mod encoder;
+mod live;
 mod recover;
 mod relay;
 mod system;
 mod workers;
 
-pub(crate) use blocks::{BlockDecoder, Blocks, decompress_pipe};
-pub use blocks::{decode_frame, decompress, decompress_stream};
-pub(crate) use compress::{Live, compress_pipe};
+pub(crate) use block_decoder::BlockDecoder;
+pub use block_decoder::decode_frame;
+pub(crate) use blocks::{Blocks, decompress_pipe};
+pub use blocks::{decompress, decompress_stream};
+pub(crate) use compress::compress_pipe;
 pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
+pub(crate) use live::Live;
 pub(crate) use recover::{Loss, Recovery};
 pub(crate) use workers::Pending;
 

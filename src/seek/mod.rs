@@ -23,7 +23,12 @@ fn lines_begun(block: &BlockInfo) -> u64 {
     block.newlines_before + block.newlines + u64::from(!block.ends_with_newline)
 }
 
+/// How many original bytes `blocks` hold.
+pub(crate) fn original_len(blocks: &[BlockInfo]) -> u64 {
+    blocks.last().map_or(0, end)
+}
+
 /// How many lines `blocks` hold, counting a last one that has no line feed.
-fn line_count(blocks: &[BlockInfo]) -> u64 {
+pub(crate) fn line_count(blocks: &[BlockInfo]) -> u64 {
     blocks.last().map_or(0, lines_begun)
 }

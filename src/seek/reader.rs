@@ -8,7 +8,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::cache::{Cache, Decoded};
-use super::{end, line_count, lines, lines_begun};
+use super::{end, line_count, lines, lines_begun, original_len};
 use crate::format::Index;
 use crate::pipeline::lock;
 use crate::{BlockInfo, Error, Options, ReadAt};
@@ -174,7 +174,7 @@ impl<S: ReadAt> Reader<S> {
 impl<S> Reader<S> {
     /// The length of the original.
     pub fn len(&self) -> u64 {
-        self.blocks.last().map_or(0, end)
+        original_len(&self.blocks)
     }
 
     /// Whether the original is empty.
