@@ -10,6 +10,7 @@ mod cli_safety;
 mod cli_usage;
 mod damage;
 mod grep;
+mod interface;
 mod library;
 mod live;
 mod pack;

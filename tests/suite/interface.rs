@@ -1,0 +1,197 @@
+//! The names that `docs/compatibility.md` promises. These lists only ever grow.
+
+use std::fs::File;
+use std::io::{self, BufRead, Read, Seek, Write};
+use std::sync::Arc;
+
+use bwz::textbook::{ari, bwt, bwts, huffman, mtf, rle};
+use bwz::{BlockInfo, Decoder, Encoder, Error, Options, ReadAt, Reader, Totals};
+use serde_json::Value;
+
+use crate::common::{Printed, Sandbox, compress, log_text};
+
+const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
+const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
+const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --verify";
+const COMMON: &str = "-h --help -f --force -q --quiet";
+
+/// Each command's flags, with a value for those that take one. The main command has no name.
+const FLAGS: [(&str, &[&str]); 9] = [
+    (
+        "",
+        &[
+            "-z --compress -d --decompress --uncompress -t --test -l --list --json -c --stdout --to-stdout",
+            "-o=a --output=a -k --keep --rm -r --recursive --flush-every=0.5 -v --verbose -V --version",
+            "--generate=man --generate=bash --generate=zsh --generate=fish",
+            COMMON,
+            LEVELS,
+            TUNING,
+            RESOURCES,
+        ],
+    ),
+    ("cat", &["-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1", RESOURCES]),
+    (
+        "grep",
+        &[
+            "-e=a --regexp=a -f=a --file=a -G --basic-regexp -E --extended-regexp -F --fixed-strings -P --perl-regexp",
+            "-i --ignore-case -v --invert-match -w --word-regexp -x --line-regexp -m=1 --max-count=1 -c --count",
+            "-l --files-with-matches -L --files-without-match -o --only-matching -q --quiet --silent",
+            "-s --no-messages -n --line-number -H --with-filename -h --no-filename -a --text --help",
+            "-A=1 --after-context=1 -B=1 --before-context=1 -C=1 --context=1",
+            "--color --color=auto --color=always --color=never --colour",
+            RESOURCES,
+        ],
+    ),
+    ("recover", &["-o=a --output=a", COMMON, RESOURCES]),
+    ("pack", &["-o=a --output=a -C=a --directory=a --exclude=*.o -v --verbose", COMMON, LEVELS, TUNING, RESOURCES]),
+    ("unpack", &["-C=a --directory=a -v --verbose", COMMON, RESOURCES]),
+    ("ls", &["-h --help -l -v --long", RESOURCES]),
+    (
+        "bench",
+        &[
+            "-h --help -l=1-9 --levels=1,5 --level=1 -b=1M --block-sizes=1M,4M --block-size=1M -T=1 --threads=1,0",
+            "-r=1 --runs=1 --stages --peers --peers=default,all --json --csv --plot=a -f --force",
+            LEVELS,
+        ],
+    ),
+    ("stage", &["-h --help rle bwt bwts mtf ari huffman -d --decompress --decode -b=1M --block-size=1M --show"]),
+];
+
+/// In the order of the CSV columns.
+const BENCH_FIELDS: &str = "file,tool,mode,stage,level,block_size,threads,bytes,compressed_bytes,ratio,bits_per_byte,\
+    compress_seconds,compress_mb_s,compress_spread,compress_speed_up,\
+    decompress_seconds,decompress_mb_s,decompress_spread,decompress_speed_up,command";
+
+/// What `bwz COMMAND FLAG --help` prints. A flag or a value that is not known is refused before the help is reached.
+fn help(command: &str, flag: &str) -> assert_cmd::assert::Assert {
+    let words: Vec<&str> = [command, flag, "--help"].into_iter().filter(|word| !word.is_empty()).collect();
+    Sandbox::new().bwz(&words).assert()
+}
+
+#[test]
+fn every_promised_flag_is_accepted() {
+    for (command, flags) in FLAGS {
+        help(command, "--no-such-flag").code(2);
+        for flag in flags.join(" ").split(' ') {
+            help(command, flag).success();
+        }
+    }
+}
+
+#[test]
+fn every_flag_in_the_help_is_promised() {
+    for (command, flags) in FLAGS {
+        let (text, flags) = (help(command, "").success().text(), flags.join(" "));
+        let promised: Vec<&str> = flags.split([' ', '=']).collect();
+        // Descriptions are indented further than this, or follow the names.
+        let lines = text.lines().filter(|line| line.starts_with("  -") || line.starts_with("      --"));
+        let names = lines.flat_map(|line| line.trim().split("  ").next().unwrap().split([' ', ',', '[']));
+        let listed: Vec<&str> = names.filter(|name| name.starts_with('-')).collect();
+        assert!(listed.contains(&"--help"), "{text}");
+        for name in listed {
+            assert!(promised.contains(&name), "{command} {name}");
+        }
+    }
+}
+
+#[test]
+fn no_further_word_is_taken_for_a_command() {
+    let text = help("", "").success().text();
+    let lines = text.lines().skip_while(|line| *line != "Commands:").skip(1).take_while(|line| !line.is_empty());
+    let commands: Vec<&str> = lines.filter_map(|line| line.split(' ').nth(2)).filter(|word| !word.is_empty()).collect();
+    assert_eq!(commands, FLAGS.map(|(command, _)| command)[1..]);
+}
+
+/// The fields of an object, each as `name:type`.
+fn shape(object: &Value) -> String {
+    let field = |(name, value): (&String, &Value)| match value {
+        Value::Null => format!("{name}:null"),
+        Value::Bool(_) => format!("{name}:boolean"),
+        Value::Number(number) => format!("{name}:{}", if number.is_u64() { "integer" } else { "number" }),
+        Value::String(_) => format!("{name}:string"),
+        Value::Array(_) => format!("{name}:array"),
+        Value::Object(_) => format!("{name}:object"),
+    };
+    object.as_object().unwrap().iter().map(field).collect::<Vec<_>>().join(" ")
+}
+
+fn json(args: &[&str], input: Vec<u8>) -> Value {
+    serde_json::from_slice(&Sandbox::new().bwz(args).write_stdin(input).assert().success().bytes()).unwrap()
+}
+
+#[test]
+fn a_listing_has_the_promised_fields() {
+    let listing = json(&["-lv", "--json"], compress(b"one\n", &[]));
+    assert_eq!(
+        shape(&listing[0]),
+        "file:string compressed_size:integer original_size:integer ratio:number lines:integer block_count:integer \
+         complete:boolean blocks:array"
+    );
+    assert_eq!(
+        shape(&listing[0]["blocks"][0]),
+        "original_offset:integer original_size:integer compressed_offset:integer compressed_size:integer \
+         line_ends:integer coding:string"
+    );
+}
+
+#[test]
+fn a_benchmark_has_the_promised_fields_and_columns() {
+    let report = json(&["bench", "-r1", "-T1", "--stages", "--json", "-"], log_text(1, 5000));
+    assert_eq!(shape(&report), "version:string runs:integer missing_peers:array results:array stages:array");
+    for records in ["results", "stages"] {
+        assert!(report[records][0].as_object().unwrap().keys().eq(BENCH_FIELDS.split(',')), "{records}");
+    }
+    let table = Sandbox::new().bwz(&["bench", "-r1", "-T1", "--csv", "-"]).write_stdin("text").assert().success();
+    assert_eq!(table.text().lines().next(), Some(BENCH_FIELDS));
+}
+
+/// This fails by not compiling.
+#[test]
+fn the_library_has_the_promised_signatures_and_traits() {
+    type Fallible<T> = Result<T, Error>;
+    type Archive = Reader<File>;
+    let _: fn(&[u8], &Options) -> Fallible<Vec<u8>> = bwz::compress;
+    let _: fn(&[u8]) -> Fallible<Vec<u8>> = bwz::decompress;
+    type Stream = fn(File, File, &Options) -> Fallible<Totals>;
+    let _: [Stream; 2] = [bwz::compress_stream, bwz::decompress_stream];
+    let _: fn(Totals) -> [u64; 3] = |totals| [totals.original, totals.compressed, totals.blocks];
+
+    let _: fn(Options, u8) -> Options = Options::level;
+    let _: [fn(Options, usize) -> Options; 2] = [Options::block_size, Options::threads];
+    let _: fn(Options, u64) -> Options = Options::memory;
+    let _: [fn(Options, bool) -> Options; 2] = [Options::verify, Options::split];
+
+    let _: fn(File, &Options) -> Fallible<Encoder<File>> = Encoder::new;
+    let _: fn(&Encoder<File>) -> &File = Encoder::get_ref;
+    let _: fn(Encoder<File>) -> Fallible<File> = Encoder::finish;
+    let _: fn(File) -> Decoder<File> = Decoder::new;
+    let _: fn(File, &Options) -> Decoder<File> = Decoder::with_options;
+
+    let _: fn(String) -> Fallible<Archive> = Reader::open;
+    let _: fn(File) -> Fallible<Archive> = Reader::new;
+    let _: [fn(File, &Options) -> Fallible<Archive>; 2] = [Reader::with_options, Reader::tolerant];
+    let _: fn(&Archive, &mut [u8], u64) -> io::Result<usize> = Reader::read_at;
+    let _: fn(&Archive, u64) -> Fallible<u64> = Reader::line_offset;
+    let _: fn(&mut Archive, u64) -> Fallible<u64> = Reader::seek_line;
+    let _: [fn(&Archive) -> u64; 2] = [Reader::len, Reader::line_count];
+    let _: fn(&Archive) -> bool = Reader::is_empty;
+    let _: fn(&Archive) -> &[BlockInfo] = Reader::blocks;
+    let _: fn(&Archive) -> Option<&Error> = Reader::fault;
+    let _: fn(&Archive) -> &File = Reader::get_ref;
+    let _: fn(Archive) -> File = Reader::into_inner;
+    let _: fn(BlockInfo) -> [u64; 5] = |it| [it.number, it.offset, it.len, it.compressed_offset, it.compressed_len];
+    let _: fn(BlockInfo) -> (u64, u64, bool) = |it| (it.newlines_before, it.newlines, it.ends_with_newline);
+    let _: fn(&BlockInfo) -> &'static str = BlockInfo::kind;
+
+    type Stage = fn(File, File) -> io::Result<()>;
+    let _: [Stage; 6] = [rle::encode, bwt::encode, bwts::encode, mtf::encode, ari::encode, huffman::encode];
+    let _: [Stage; 6] = [rle::decode, bwt::decode, bwts::decode, mtf::decode, ari::decode, huffman::decode];
+    let _: fn(File, File, usize) -> io::Result<()> = bwt::encode_in_blocks;
+    let _: (Vec<u8>, usize) = bwt::transform(b"").unwrap();
+    let _: fn(&[u8], usize) -> io::Result<Vec<u8>> = bwt::invert;
+
+    fn traits<W: Write, R: Read + BufRead, S: BufRead + Seek + ReadAt + Send + Sync, V: Copy + Eq + Send + Sync>() {}
+    traits::<Encoder<File>, Decoder<File>, Reader<Arc<Box<&Vec<u8>>>>, (Totals, BlockInfo)>();
+
+    assert_eq!([Options::MAX_BLOCK_SIZE, bwt::MAX_BLOCK_SIZE, bwt::DEFAULT_BLOCK_SIZE], [1 << 30, 1 << 30, 16 << 20]);
+}
