@@ -93,6 +93,6 @@ impl Options {
     }
 
     pub(crate) fn settings(&self) -> block::Settings {
-        block::Settings { level: self.level, split: self.split }
+        block::Settings { level: self.level, split: self.split, block_size: self.block_len() }
     }
 }

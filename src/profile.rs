@@ -25,8 +25,8 @@ pub struct Stage {
 ///
 /// `block_size` defaults to that of `level`. Both must be valid [`Options`](crate::Options).
 pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<Vec<Stage>> {
-    let settings = Settings { level, split: true };
     let block_size = block_size.unwrap_or_else(|| block::default_size(level));
+    let settings = Settings { level, split: true, block_size };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
     let (mut totals, mut rest) = (Vec::<Stage>::new(), data);
     let mut checksums = Stage { name: "checksums", ..Stage::default() };

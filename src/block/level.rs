@@ -7,6 +7,8 @@ pub(crate) struct Settings {
     pub level: u8,
     /// Whether the block may be split by its structure.
     pub split: bool,
+    /// The length of a full block.
+    pub block_size: usize,
 }
 
 pub(crate) const DEFAULT_LEVEL: u8 = 5;
@@ -25,6 +27,12 @@ pub(super) enum Effort {
 }
 
 impl Settings {
+    /// What `level` means when nothing else is asked for.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of_level(level: u8) -> Self {
+        Self { level, split: true, block_size: default_size(level) }
+    }
+
     pub(super) fn effort(self) -> Effort {
         match self.level {
             ..=2 => Effort::Fast,

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use strum::FromRepr;
+
 use super::level::Effort;
 use super::meter::{Meter, Stage};
 use super::{Job, sorted, table, trial};
@@ -9,7 +11,7 @@ use crate::split::{Content, lines};
 use crate::stage::{Fault, bases, copies, ensure, noise, patches, qualities, records};
 
 /// How a stream is coded. The number is in the payload.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
 #[repr(u8)]
 pub(super) enum Method {
     Stored = 0,
@@ -33,22 +35,6 @@ fn reversed(mut bytes: Cow<[u8]>) -> Cow<[u8]> {
 }
 
 impl Method {
-    pub(super) fn from_number(number: u8) -> Result<Self, Fault> {
-        let all = [
-            Self::Stored,
-            Self::Sorted,
-            Self::SortedReversed,
-            Self::Records,
-            Self::Bases,
-            Self::Qualities,
-            Self::Patched,
-            Self::Table,
-            Self::Copies,
-            Self::PatchedReversed,
-        ];
-        all.into_iter().find(|&method| method as u8 == number).ok_or(Fault::Newer("stream method"))
-    }
-
     pub(super) fn for_stream(content: Content, bytes: &[u8], job: Job) -> Self {
         match content {
             _ if bytes.len() < MIN_CODED_LEN => Self::Stored,
@@ -67,8 +53,7 @@ impl Method {
     /// The words of work space that a stream of `len` bytes needs, either way.
     pub(super) fn work_len(self, len: usize) -> usize {
         match self {
-            Self::Sorted | Self::SortedReversed | Self::Table | Self::Bases => len,
-            Self::Qualities => len.div_ceil(2),
+            Self::Sorted | Self::SortedReversed | Self::Table | Self::Bases | Self::Qualities => len,
             Self::Patched | Self::PatchedReversed => patches::work_len(len),
             _ => 0,
         }

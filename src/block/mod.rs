@@ -64,16 +64,16 @@ pub(crate) fn encode(block: &[u8], settings: Settings, workspace: &mut Workspace
 
 fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, meter: Meter, payload: &mut Vec<u8>) {
     let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
-    for kind in meter.encoding(Stage::Choose, || choice::shortlist(block, settings, workspace)) {
+    let kinds = meter.encoding(Stage::Choose, || choice::shortlist(block, settings, workspace));
+    for &kind in &kinds {
         let end = payload.len();
-        if !encode_as(kind, block, workspace, job, payload) && end == start {
-            encode_as(Kind::Plain, block, workspace, job, payload);
+        if encode_as(kind, block, workspace, job, payload) && end > start {
+            let loser = if payload.len() - end < end - start { start..end } else { end..payload.len() };
+            payload.drain(loser);
         }
-        if end > start && (1..end - start).contains(&(payload.len() - end)) {
-            payload.drain(start..end);
-        } else if end > start {
-            payload.truncate(end);
-        }
+    }
+    if payload.len() == start && !kinds.is_empty() {
+        encode_as(Kind::Plain, block, workspace, job, payload);
     }
     if !(1..=block.len()).contains(&(payload.len() - start)) {
         payload.truncate(start);
@@ -127,7 +127,7 @@ fn decode_metered(
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let (&number, rest) = payload.split_first().ok_or(Fault::Damaged("a payload is empty"))?;
-    let (kind, _) = Kind::named(number).ok_or(Fault::Newer("block kind"))?;
+    let kind = Kind::from_repr(number).ok_or(Fault::Newer("block kind"))?;
     if kind == Kind::Stored {
         ensure(rest.len() == len, "a stored block has the wrong length")?;
         block.clear();
@@ -146,7 +146,7 @@ fn decode_metered(
 
 /// The name of the block kind that a payload's first byte stands for.
 pub(crate) fn kind_name(first_byte: u8) -> &'static str {
-    Kind::named(first_byte).map_or("unknown", |(_, name)| name)
+    Kind::from_repr(first_byte).map_or("unknown", Into::into)
 }
 
 /// Encodes and decodes `block` with the meter on, and gives every stage's cost, always in the same order.

@@ -2,7 +2,8 @@
 
 use proptest::prelude::*;
 
-use super::testing::{payload_as, round_trip, survives_damage};
+use super::method::Method;
+use super::testing::{methods, payload_as, round_trip, survives_damage};
 use super::{cut_point, kind_name};
 use crate::split::{Kind, candidates};
 use crate::stage::{bases, qualities};
@@ -128,11 +129,14 @@ fn a_plus_line_that_repeats_the_name_costs_nothing() {
 }
 
 #[test]
-fn scores_that_the_sort_codes_better_take_the_plain_path() {
+fn scores_that_the_sort_codes_better_are_sorted() {
     let file = fastq(&mut Rng(1), 6000, 100);
-    let chosen = round_trip(&file, 5);
-    assert_eq!(kind_name(chosen[0]), "plain");
-    assert!(chosen.len() < payload_as(Kind::Fastq, &file, 5).unwrap().len());
+    for level in [1, 5] {
+        let chosen = round_trip(&file, level);
+        assert_eq!(kind_name(chosen[0]), "fastq");
+        assert!(!methods(&chosen, file.len()).contains(&(Method::Qualities as u8)));
+        assert!(chosen.len() < payload_as(Kind::Plain, &file, level).unwrap().len());
+    }
 }
 
 #[test]

@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::meter::Meter;
 use super::method::Method;
-use super::{Job, Workspace};
+use super::{Job, Workspace, trial};
 use crate::split::{MAX_STREAMS, Stream, max_total};
 use crate::stage::bytes::{Cursor, put_size, put_sized};
 use crate::stage::memory::resize_scratch;
@@ -30,11 +30,11 @@ pub(super) fn encode(mut streams: Vec<Stream>, workspace: &mut Workspace, job: J
     let tasks = taken.into_par_iter().zip(works).enumerate().with_max_len(1);
     let coded = tasks.map(|(index, (bytes, work))| {
         let guide: &[u8] = if headers[index].guided { &streams[index - 1].bytes } else { &[] };
-        headers[index].method.encode(bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)), guide, work, job)
+        headers[index].encode(bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)), guide, work, job)
     });
-    let coded: Vec<Cow<[u8]>> = coded.collect();
-    put_size(payload, headers.len());
-    for (header, coded) in headers.iter().zip(coded) {
+    let coded: Vec<(Header, Cow<[u8]>)> = coded.collect();
+    put_size(payload, coded.len());
+    for (header, coded) in coded {
         payload.push(header.method as u8 | if header.guided { GUIDED } else { 0 });
         put_size(payload, header.len);
         put_sized(payload, &coded);
@@ -60,6 +60,18 @@ impl Header {
     fn work_len(&self) -> usize {
         self.method.work_len(self.len)
     }
+
+    /// The coded `bytes`, and the header that goes with them, as their method may give way to a better one.
+    fn encode<'a>(self, bytes: Cow<'a, [u8]>, guide: &[u8], work: &mut [u32], job: Job) -> (Self, Cow<'a, [u8]>) {
+        if self.method != Method::Qualities {
+            return (self, self.method.encode(bytes, guide, work, job));
+        }
+        let modelled = self.method.encode(Cow::Borrowed(&bytes), guide, work, job).into_owned();
+        match trial::sorted_scores(&bytes, modelled.len(), work, job) {
+            Some(sorted) => (Self { method: Method::Sorted, guided: false, ..self }, sorted.into()),
+            None => (self, modelled.into()),
+        }
+    }
 }
 
 /// Streams that have been found in a payload, with their sizes checked.
@@ -71,7 +83,8 @@ impl<'a> Coded<'a> {
         let (mut streams, mut room) = (Vec::<(Header, _)>::new(), max_total(block_len));
         for _ in 0..payload.size(MAX_STREAMS)? {
             let number = payload.byte()?;
-            let (method, guided) = (Method::from_number(number & !GUIDED)?, number & GUIDED != 0);
+            let (method, guided) =
+                (Method::from_repr(number & !GUIDED).ok_or(Fault::Newer("stream method"))?, number & GUIDED != 0);
             ensure(!guided || streams.last().is_some_and(|(guide, _)| !guide.guided), "a stream lacks its guide")?;
             let len = payload.size(room)?;
             room -= len;
@@ -79,6 +92,11 @@ impl<'a> Coded<'a> {
         }
         ensure(payload.is_empty(), "a payload has bytes left over")?;
         Ok(Self(streams))
+    }
+
+    #[cfg(test)]
+    pub(super) fn methods(&self) -> impl Iterator<Item = Method> {
+        self.0.iter().map(|(header, _)| header.method)
     }
 
     /// Decodes the one stream of a block that was not split, straight into `block`.

@@ -6,7 +6,7 @@ use crate::testing::Rng;
 /// Round-trips `block`, and gives its payload.
 pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
     let (mut workspace, mut payload, mut decoded) = (Workspace::default(), Vec::new(), vec![7; 5]);
-    encode(block, Settings { level, split: true }, &mut workspace, &mut payload);
+    encode(block, Settings::of_level(level), &mut workspace, &mut payload);
     assert!(payload.len() <= max_payload(block.len()));
     assert_eq!(decode(&payload, block.len(), &mut workspace, &mut decoded), Ok(()));
     assert!(decoded == block);
@@ -25,7 +25,7 @@ pub(crate) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
 
 /// The payload of `block` split as `kind`, whether or not that would be chosen.
 pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>> {
-    let (job, mut payload) = (Job { effort: Settings { level, split: true }.effort(), meter: Meter::OFF }, Vec::new());
+    let (job, mut payload) = (Job { effort: Settings::of_level(level).effort(), meter: Meter::OFF }, Vec::new());
     let mut workspace = Workspace::default();
     (kind != Kind::Stored && encode_as(kind, block, &mut workspace, job, &mut payload)).then(|| {
         let mut decoded = Vec::new();
@@ -33,4 +33,10 @@ pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>>
         assert!(decoded == block);
         payload
     })
+}
+
+/// The numbers of the methods of a payload's streams.
+#[cfg(test)]
+pub(crate) fn methods(payload: &[u8], len: usize) -> Vec<u8> {
+    streams::Coded::parse(&payload[1..], len).unwrap().methods().map(|method| method as u8).collect()
 }

@@ -1,9 +1,9 @@
-//! Choosing the method for a binary stream, by trying each on a sample.
+//! Choosing the method for a stream that no one method always suits, by trying each on a sample.
 
 use std::borrow::Cow;
 
 use super::level::Effort;
-use super::meter::Meter;
+use super::meter::{Meter, Stage};
 use super::method::Method;
 use super::{Job, table};
 
@@ -39,6 +39,16 @@ pub(super) fn best_method(bytes: &[u8], effort: Effort) -> Method {
         sizes.push(size(Method::SortedReversed));
     }
     sizes.into_iter().min_by_key(|&(size, _)| size).map_or(Method::Sorted, |(_, method)| method)
+}
+
+/// The sorted form of `scores`, if it is shorter than `modelled_len`. The sort wins where reads repeat their scores, or
+/// where those depend on more than the model looks at.
+pub(super) fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], job: Job) -> Option<Vec<u8>> {
+    let mut sort = |bytes: &[u8], job| Method::Sorted.encode(bytes.into(), &[], &mut work[..bytes.len()], job).to_vec();
+    let sample = sample(scores, (scores.len() / 256).max(8 << 10), 1);
+    let sample_len = job.meter.encoding(Stage::Choose, || sort(&sample, Job { meter: Meter::OFF, ..job })).len();
+    let estimate = sample_len as u64 * scores.len() as u64 / sample.len() as u64;
+    (estimate < modelled_len as u64).then(|| sort(scores, job)).filter(|sorted| sorted.len() < modelled_len)
 }
 
 /// About `len` of `bytes`, in a few stretches of whole records.

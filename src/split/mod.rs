@@ -11,10 +11,13 @@ mod words;
 pub(crate) use sequences::fastq::last_record_end;
 pub(crate) use stream::{Content, Sink, Sources, Stream};
 
+use strum::{FromRepr, IntoStaticStr};
+
 use crate::stage::{Fault, ensure};
 
 /// How a block is split. The number is the first byte of its payload.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr, IntoStaticStr)]
+#[strum(serialize_all = "lowercase")]
 #[repr(u8)]
 pub(crate) enum Kind {
     Stored = 0,
@@ -28,27 +31,10 @@ pub(crate) enum Kind {
     Table = 8,
 }
 
-const NAMES: &[(Kind, &str)] = &[
-    (Kind::Stored, "stored"),
-    (Kind::Plain, "plain"),
-    (Kind::Words, "words"),
-    (Kind::Lines, "lines"),
-    (Kind::Fasta, "fasta"),
-    (Kind::Fastq, "fastq"),
-    (Kind::Sam, "sam"),
-    (Kind::Binary, "binary"),
-    (Kind::Table, "table"),
-];
-
+#[cfg(any(test, fuzzing))]
 impl Kind {
-    #[cfg(any(test, fuzzing))]
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        NAMES.iter().map(|&(kind, _)| kind)
-    }
-
-    /// The kind of this number, and the word for it.
-    pub(crate) fn named(number: u8) -> Option<(Self, &'static str)> {
-        NAMES.iter().copied().find(|&(kind, _)| kind as u8 == number)
+        (0..).map_while(Self::from_repr)
     }
 }
 

@@ -5,7 +5,7 @@
 use super::bytes::{Cursor, common_prefix, put_size, put_sized, word_at};
 use super::noise::ANCHOR;
 use super::repeats::copy_forward;
-use super::{Fault, ensure};
+use super::{Fault, GOLDEN_64, ensure};
 
 /// The shortest copy that pays in compressed data.
 const MIN_LEN: usize = 16;
@@ -25,7 +25,7 @@ pub(crate) fn find(bytes: &[u8], min_len: usize) -> Vec<Repeat> {
     let (mut seen, mut found) = (vec![[0u32; 2]; 1 << bits], Vec::new());
     let (mut copied, mut next) = (0, 1);
     while let Some(at) = bytes.get(next..).and_then(|rest| memchr::memchr(ANCHOR, rest)).map(|at| next + at) {
-        let hash = (word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = (word_at(bytes, at) ^ word_at(bytes, at + 8).rotate_left(29)).wrapping_mul(GOLDEN_64);
         let print = (hash >> 16) as u32;
         let [source, old_print] = std::mem::replace(&mut seen[(hash >> (64 - bits)) as usize], [at as u32, print]);
         next = at + 1;

@@ -1,5 +1,6 @@
 //! Spotting data that no coder would shrink, at a small part of the cost of trying.
 
+use super::GOLDEN_64;
 use super::bytes::word_at;
 use super::{entropy_bits, histogram};
 
@@ -40,7 +41,7 @@ pub(crate) fn has_repeats(bytes: &[u8]) -> bool {
     let bits = (bytes.len() / 64).max(16).ilog2();
     let mut seen = vec![0u32; 1 << bits];
     let mut copies = memchr::memchr_iter(ANCHOR, bytes).filter(|&at| {
-        let hash = word_at(bytes, at).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let hash = word_at(bytes, at).wrapping_mul(GOLDEN_64);
         let print = (hash >> 16) as u32;
         std::mem::replace(&mut seen[(hash >> (64 - bits)) as usize], print) == print
     });

@@ -4,14 +4,12 @@
 //! offset, only a marker and its length, and what is left still reads as text to the sort.
 
 use super::bytes::{Cursor, common_prefix, put_size, word_at};
-use super::{Fault, ensure, histogram};
+use super::{Fault, GOLDEN_64, ensure, histogram};
 
 /// Bytes read before a position, of which the last six predict its repeat. This many are literal at the start.
 const CONTEXT: usize = 8;
 /// The range of the shortest repeat that is removed.
 pub(crate) const MIN_LENS: std::ops::RangeInclusive<usize> = 8..=4096;
-
-const MULTIPLIER: u64 = 0x9E37_79B9_7F4A_7C15;
 
 fn table_bits(len: usize) -> u32 {
     (len / 8).max(1).ilog2().clamp(8, 17)
@@ -19,7 +17,7 @@ fn table_bits(len: usize) -> u32 {
 
 #[inline(always)]
 fn slot(context: u64, bits: u32) -> usize {
-    ((context >> 16).wrapping_mul(MULTIPLIER) >> (64 - bits)) as usize
+    ((context >> 16).wrapping_mul(GOLDEN_64) >> (64 - bits)) as usize
 }
 
 /// The byte values, from the rarest in a sample of `text` up, each with how often it is there in 2^16 bytes.
@@ -41,7 +39,7 @@ pub(crate) fn is_worthwhile(text: &[u8], min_len: usize) -> bool {
     let (mut looks, mut repeats) = (0, 0);
     for at in memchr::memchr3_iter(a, b, c, text).take(text.len() / 64) {
         let words = [0, min_len / 2, min_len - 8].map(|offset| word_at(text, at + offset));
-        let hash = words.into_iter().fold(0u64, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(MULTIPLIER));
+        let hash = words.into_iter().fold(0u64, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN_64));
         repeats += usize::from(
             std::mem::replace(&mut seen[(hash >> 50) as usize], (hash >> 16) as u32) == (hash >> 16) as u32,
         );
@@ -60,7 +58,7 @@ pub(crate) fn remove(text: &[u8], min_len: usize, out: &mut Vec<u8>) {
     let mut table = vec![[0u32; 2]; 1 << bits];
     let (mut copied, mut at) = (0, CONTEXT);
     while let Some(window) = text.get(at - CONTEXT..at + min_len) {
-        let print = (word_at(window, min_len).wrapping_mul(MULTIPLIER) >> 32) as u32;
+        let print = (word_at(window, min_len).wrapping_mul(GOLDEN_64) >> 32) as u32;
         let [source, old_print] = std::mem::replace(&mut table[slot(word_at(window, 0), bits)], [at as u32, print]);
         let len = if old_print == print { common_prefix(&text[source as usize..], &text[at..]) } else { 0 };
         if len >= min_len {

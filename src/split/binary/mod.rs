@@ -8,7 +8,7 @@ mod tests;
 
 use std::ops::Range;
 
-use super::{Content, Sources, Stream};
+use super::{Content, Sources, Stream, words};
 use crate::stage::bytes::{Cursor, put_size};
 use crate::stage::memory::reserve_huge;
 use crate::stage::repeats::copy_forward;
@@ -20,6 +20,8 @@ use class::{CELL, Class};
 const COPY: u8 = 15;
 /// Long copies are taken out first, as a second copy of some code would get other branch targets than the first.
 const MIN_COPY: usize = 512;
+/// Word codes would save too little time on less text.
+const MIN_WORDED: usize = 256 << 10;
 
 /// Whether a few evenly spread cells show a fair share of `block` to be something other than text.
 pub(super) fn is_likely(block: &[u8]) -> bool {
@@ -60,18 +62,31 @@ pub(super) fn split<'a>(block: &'a [u8], streams: &mut Vec<Stream<'a>>) {
             start += bytes.len();
         }
     }
-    streams.push(Stream::new(Content::Text, list));
+    let text = &mut gathered[Class::Text as usize];
+    let worded = if text.len() >= MIN_WORDED && words::is_likely(text) { std::mem::take(text) } else { Vec::new() };
+    let mut head = Vec::new();
+    put_size(&mut head, worded.len());
+    streams.push(Stream::new(Content::Text, [head, list].concat()));
+    if !worded.is_empty() {
+        streams.extend(words::split(&worded));
+    }
     let used = Class::ALL.into_iter().zip(gathered).filter(|(_, bytes)| !bytes.is_empty());
     streams.extend(used.map(|(class, bytes)| Stream::new(class.content(), bytes)));
 }
 
 /// Fills `block` from the streams that `split` made.
 pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
-    let (list, block_len) = (sources.take()?, block.len());
+    let (mut list, block_len) = (sources.take()?, block.len());
+    // Text in word codes is joined at the end of the block, and its pieces move forward from there.
+    let mut text_start = block_len - list.size(block_len)?;
+    let is_worded = text_start < block_len;
+    if is_worded {
+        words::join(sources, &mut block[text_start..])?;
+    }
     let mut used = [false; Class::ALL.len()];
     for_each_entry(list, block_len, |origin, _| {
         if let Origin::Stream { class, .. } = origin {
-            used[class as usize] = true;
+            used[class as usize] = !(is_worded && class == Class::Text);
         }
         Ok(())
     })?;
@@ -81,6 +96,12 @@ pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault>
     }
     for_each_entry(list, block_len, |origin, range| match origin {
         Origin::Copy { source } => copy_forward(block, source, range.start, range.len()),
+        Origin::Stream { class: Class::Text, .. } if is_worded => {
+            ensure(range.len() <= block_len - text_start, "a stream ends early")?;
+            block.copy_within(text_start..text_start + range.len(), range.start);
+            text_start += range.len();
+            Ok(())
+        }
         Origin::Stream { class, phase } => {
             let (start, piece) = (range.start, &mut block[range]);
             piece.copy_from_slice(streams[class as usize].take(piece.len())?);
@@ -88,7 +109,7 @@ pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault>
             Ok(())
         }
     })?;
-    ensure(streams.iter().all(Cursor::is_empty), "a stream is longer than its pieces")
+    ensure(text_start == block_len && streams.iter().all(Cursor::is_empty), "a stream is longer than its pieces")
 }
 
 /// Where the bytes of a piece come from.

@@ -116,6 +116,16 @@ fn small_compressed_files_between_text_are_set_apart() {
 }
 
 #[test]
+fn much_text_between_compressed_files_gets_word_codes() {
+    let mut rng = Rng(8);
+    let block: Vec<u8> = (0..10).flat_map(|_| [rng.prose(80 * CELL), rng.bytes(20 * CELL)].concat()).collect();
+    let mut streams = Vec::new();
+    split(&block, &mut streams);
+    assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < block.len() * 3 / 4);
+    assert!(check_split(Kind::Binary, &block));
+}
+
+#[test]
 fn a_zip_archive_parts_with_its_headers() {
     let block = zip(&mut Rng(5), 100);
     assert_eq!((bytes_in(&block, Class::Compressed), bytes_in(&block, Class::ZipHeaders)), (90_000, 5700));

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use crate::stage::bytes::{Cursor, word_at};
 use crate::stage::records::{Layout, Role, Site, Value};
-use crate::stage::{Fault, ensure};
+use crate::stage::{Fault, GOLDEN_64, ensure};
 
 /// Ends a template.
 pub(super) const END: u8 = 0;
@@ -60,7 +60,7 @@ pub(super) fn check_site_count(sites: usize) -> Result<(), Fault> {
 }
 
 fn hash(hash: u64, byte: u8) -> u64 {
-    (hash.rotate_left(5) ^ u64::from(byte)).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    (hash.rotate_left(5) ^ u64::from(byte)).wrapping_mul(GOLDEN_64)
 }
 
 /// Only the end of a long literal counts towards a name.

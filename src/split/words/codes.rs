@@ -11,7 +11,7 @@ use crate::split::Sink;
 use crate::stage::bytes::{Cursor, window};
 use crate::stage::memory::reserve_huge;
 use crate::stage::simd::{AsciiSet, Kernel, Vector, dispatch};
-use crate::stage::{Fault, ensure};
+use crate::stage::{Fault, GOLDEN_64, ensure};
 
 const ASCII: AsciiSet = AsciiSet::EMPTY.with_range(0, 0x7F);
 const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z').with_range(b'A', b'Z');
@@ -44,8 +44,7 @@ fn letters(key: Key) -> impl Iterator<Item = u8> {
 
 #[inline(always)]
 fn slot(key: Key) -> usize {
-    ((key as u64 ^ ((key >> 64) as u64).wrapping_mul(31)).wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (64 - SLOT_BITS))
-        as usize
+    ((key as u64 ^ ((key >> 64) as u64).wrapping_mul(31)).wrapping_mul(GOLDEN_64) >> (64 - SLOT_BITS)) as usize
 }
 
 /// Calls `visit` with the start, length and key of each word of two letters or more, and of each byte from 0x80, which

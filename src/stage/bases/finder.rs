@@ -4,6 +4,7 @@
 //! other strand, so both copies of a repeat have the same anchors, and a few word operations find all those in a step.
 
 use super::packed::{COMPLEMENT, Diagonal, LOW_BITS, STEP, ahead, behind, first, nonzero, reversed};
+use crate::stage::GOLDEN_64;
 use crate::stage::memory::prefetch;
 use crate::stage::simd::{Kernel, Vector};
 
@@ -192,7 +193,7 @@ impl Kernel for Finder<'_> {
                     anchors &= anchors - 1;
                     let seed = ahead(packed, at) & first(seed_len);
                     let opposite = reversed(seed ^ COMPLEMENT) >> (64 - 2 * seed_len);
-                    let hash = seed.min(opposite).wrapping_mul(0x9E37_79B9_7F4A_7C15);
+                    let hash = seed.min(opposite).wrapping_mul(GOLDEN_64);
                     let slot = ((hash >> 32) * self.table.len() as u64) >> 32;
                     prefetch(self.table, slot as usize);
                     let check = (hash >> 1) as u32 & !position_mask & !STRAND;

@@ -1,6 +1,7 @@
 //! The encoder's memory of where bytes have been seen before.
 
 use super::state::hash;
+use crate::stage::GOLDEN_64;
 use crate::stage::bytes::word_at;
 use crate::stage::memory::prefetch;
 
@@ -58,7 +59,7 @@ impl<'a> Index<'a> {
         let entries = std::mem::replace(slot, [short & !mask | place as u32, slot[0], slot[1], slot[2]]);
         let mut places = entries.map(|entry| checked(entry, short));
 
-        let mix = |word: u64| word.wrapping_mul(0x9E37_79B9_7F4A_7C15);
+        let mix = |word: u64| word.wrapping_mul(GOLDEN_64);
         let long = mix(mix(word_at(self.text, place)).rotate_left(32) ^ word_at(self.text, place + 8));
         if long >> (64 - 3) == 0 {
             let (slot, print) =

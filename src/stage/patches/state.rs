@@ -1,5 +1,6 @@
 //! What each edit means, and the history that it draws on. Encoder and decoder keep the same.
 
+use crate::stage::GOLDEN_32;
 use crate::stage::bytes::word_at;
 
 /// The bytes in a word. No source is nearer, so the word at the source is always known.
@@ -53,7 +54,7 @@ const TRACK_REACH: u32 = 6000;
 
 #[inline(always)]
 pub(super) fn hash(word: u32, bits: u32) -> usize {
-    (word.wrapping_mul(0x9E37_79B1) >> (32 - bits)) as usize
+    (word.wrapping_mul(GOLDEN_32) >> (32 - bits)) as usize
 }
 
 pub(super) struct State {

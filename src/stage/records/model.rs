@@ -5,6 +5,7 @@ use super::parents::Parents;
 use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
 use super::ways::{self, Step};
 use super::{Layout, Role, Site, Value};
+use crate::stage::GOLDEN_32;
 use crate::stage::bytes::unzigzag;
 use crate::stage::mixer::{self, HashedTable, Pace};
 use crate::stage::rans::Coder;
@@ -191,7 +192,7 @@ impl<'a> Model<'a> {
         let confidence = (view.record.confidence << 2 | view.follow.confidence) as u32;
         let trust = bit(view.site.role == Role::Field, 6) | (self.history.streak() as u32) << 4 | confidence;
         let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_hits;
-        let spread = |context: u32| context.wrapping_mul(0x9E37_79B1);
+        let spread = |context: u32| context.wrapping_mul(GOLDEN_32);
         let [by_site, by_recent, by_column, by_agreement] = &mut self.way_tables;
         let contexts = [
             (by_site.row(spread(view.index as u32)), PACES[0]),

@@ -1,6 +1,7 @@
 //! A number that nothing predicted: a token for its size, tokens for its leading bits, and the rest as they are.
 
 use super::Value;
+use crate::stage::GOLDEN_32;
 use crate::stage::mixer::{self, HashedTable, Pace};
 use crate::stage::rans::Coder;
 use crate::stage::simd::Vector;
@@ -14,7 +15,7 @@ impl Contexts {
     #[inline(always)]
     pub(super) fn and(self, detail: usize) -> Self {
         let [a, b, c] = self.0;
-        let narrow = |hash: u32| (hash.rotate_left(11) ^ detail as u32).wrapping_add(1).wrapping_mul(0x9E37_79B1);
+        let narrow = |hash: u32| (hash.rotate_left(11) ^ detail as u32).wrapping_add(1).wrapping_mul(GOLDEN_32);
         Self([narrow(a), narrow(b), narrow(c)])
     }
 }

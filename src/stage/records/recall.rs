@@ -1,10 +1,11 @@
 //! What followed a context before: a single value, or a whole stretch of them.
 
 use super::Value;
+use crate::stage::GOLDEN_64;
 
 #[inline(always)]
 pub(super) fn mix(hash: u64, more: u64) -> u64 {
-    (hash.rotate_left(23) ^ more).wrapping_add(1).wrapping_mul(0x9E37_79B9_7F4A_7C15)
+    (hash.rotate_left(23) ^ more).wrapping_add(1).wrapping_mul(GOLDEN_64)
 }
 
 /// The result of a lookup in a `Memory`.
