@@ -57,9 +57,9 @@ enum Verdict {
 
 /// Splitters learn more slowly than the sort, so they nearly always do better on a block than on its sample.
 fn verdict(kind: Kind, percent: usize, effort: Effort, is_short: bool) -> Verdict {
-    let is_lines = matches!(kind, Kind::Lines | Kind::Table);
-    let (wins_below, loses_from) = match (is_lines, effort) {
+    let (wins_below, loses_from) = match (kind.is_lines(), effort) {
         _ if is_short => (70, 200),
+        (_, Effort::Fast | Effort::Normal) if kind == Kind::Names => (85, 85),
         (true, Effort::Fast) => (92, 92),
         (true, _) => (92, 115),
         // A sample cuts long reads apart and overstates their tables, so it never rules them out.
@@ -94,8 +94,17 @@ fn best_on(
         streams::encode(streams, workspace, job, &mut payload);
         Some((payload.len(), is_dense))
     };
-    let sizes = kinds.iter().filter_map(|&kind| Some((size_as(kind)?, kind)));
-    let ((size, is_dense), kind) = sizes.min_by_key(|&(size, _)| size)?;
+    let (mut best, is_hurried) = (None::<(usize, bool, Kind)>, !is_short && job.effort < Effort::Strong);
+    for &kind in kinds {
+        // Finding names is slow, so in a hurry it is for text that the other kinds give up on.
+        if kind == Kind::Names && is_hurried && (best.is_some() || job.effort == Effort::Fast) {
+            continue;
+        }
+        if let Some((size, is_dense)) = size_as(kind).filter(|&(size, _)| best.is_none_or(|best| size < best.0)) {
+            best = Some((size, is_dense, kind));
+        }
+    }
+    let (size, is_dense, kind) = best?;
     match verdict(kind, 100 * size / size_as(Kind::Plain)?.0, job.effort, is_short) {
         Verdict::Wins if is_dense && size < TELLING_SIZE => Some((kind, Verdict::Unclear)),
         verdict => Some((kind, verdict)),

@@ -96,7 +96,7 @@ fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, job: Job, payl
 
 /// The streams of `block`, if they join to give it again.
 fn split_exactly<'a>(kind: Kind, block: &'a [u8], workspace: &mut Workspace) -> Option<Vec<Stream<'a>>> {
-    if matches!(kind, Kind::Lines | Kind::Table | Kind::Sam) {
+    if kind.is_lines() || kind == Kind::Sam {
         // The line engine needs room of its own, and sorts little.
         workspace.shrink_to(block.len() * 3 / 4);
     }

@@ -29,10 +29,16 @@ pub(crate) enum Kind {
     Sam = 6,
     Binary = 7,
     Table = 8,
+    Names = 9,
 }
 
-#[cfg(any(test, fuzzing))]
 impl Kind {
+    /// Whether all of the block goes through the line engine.
+    pub(crate) fn is_lines(self) -> bool {
+        matches!(self, Self::Lines | Self::Table | Self::Names)
+    }
+
+    #[cfg(any(test, fuzzing))]
     pub(crate) fn all() -> impl Iterator<Item = Self> {
         (0..).map_while(Self::from_repr)
     }
@@ -53,7 +59,9 @@ pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
     }
     let mut kinds = Vec::from_iter(binary::is_likely(block).then_some(Kind::Binary));
     kinds.extend(lines::separator(block).map(|_| Kind::Table));
-    kinds.extend(lines::has_fields(block).then_some(Kind::Lines));
+    if lines::has_fields(block) {
+        kinds.extend([Kind::Lines, Kind::Names]);
+    }
     kinds.extend(words::is_likely(block).then_some(Kind::Words));
     kinds
 }
@@ -70,6 +78,7 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
         Kind::Sam => sequences::sam::split(block, &mut streams),
         Kind::Binary => binary::split(block, &mut streams),
         Kind::Lines => streams.extend(lines::try_split(block, lines::Dialect::Text)?),
+        Kind::Names => streams.extend(lines::try_split(block, lines::Dialect::Names)?),
         Kind::Table => streams.extend(lines::try_split(block, lines::Dialect::Table(lines::separator(block)?))?),
     }
     let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
@@ -89,7 +98,7 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
         Kind::Fastq => sequences::fastq::join(&mut sources, block),
         Kind::Sam => sequences::sam::join(&mut sources, block),
         Kind::Binary => binary::join(&mut sources, block),
-        Kind::Lines | Kind::Table => lines::join(&mut sources, block),
+        Kind::Lines | Kind::Table | Kind::Names => lines::join(&mut sources, block),
     }?;
     ensure(sources.0.is_empty(), "a stream is left over")
 }

@@ -8,6 +8,7 @@ mod fold;
 mod glance;
 mod interner;
 mod join;
+mod names;
 mod spelling;
 mod strings;
 mod table;
@@ -29,6 +30,8 @@ use builder::Builder;
 pub(crate) enum Dialect {
     /// Free text, in which numbers and ids are fields: logs, JSON lines, read names.
     Text,
+    /// The same, with rare words as fields too.
+    Names,
     /// Cells between this separator: CSV, TSV, SAM, VCF, GFF, BED.
     Table(u8),
 }
@@ -74,7 +77,10 @@ impl Kernel for Scan<'_> {
     fn run<V: Vector>(self) -> Builder {
         let mut builder = Builder::new(self.text.len());
         match self.dialect {
-            Dialect::Text => text::scan::<V>(&mut builder, self.text, 0, self.text.len()),
+            Dialect::Text | Dialect::Names => {
+                let names = (self.dialect == Dialect::Names).then(|| names::rare(self.text));
+                text::scan_around::<V>(&mut builder, self.text, &mut names.into_iter().flatten());
+            }
             Dialect::Table(separator) => table::Table::new(self.text, separator).scan::<V>(&mut builder),
         }
         builder.end_record();
