@@ -86,7 +86,9 @@ impl Method {
             Self::Copies => job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded)),
             Self::Records => {
                 let layout = lines::layout(guide).expect("the splitter wrote these templates");
-                job.meter.encoding(Stage::Models, || records::encode(&bytes, &layout, &mut coded));
+                job.meter.encoding(Stage::Models, || {
+                    records::encode(&bytes, &layout, job.effort == Effort::Strong, &mut coded)
+                });
                 job.meter.bytes(Stage::Models, bytes.len(), coded.len());
             }
         }

@@ -38,7 +38,7 @@ impl Pieces {
 
     #[inline(always)]
     fn bounds_of(&self, template: Value) -> Result<&[u32], Fault> {
-        match self.firsts.get(template.magnitude() as usize..) {
+        match self.firsts.get(template.index()..) {
             Some(&[first, next, ..]) => Ok(&self.bounds[first as usize..=next as usize]),
             _ => Err(Fault::Damaged("a record has no template")),
         }
@@ -57,7 +57,7 @@ pub(super) fn join([templates, records, mut strings, packed]: [Cursor; 4], text:
             let value = items.take();
             if value.format() != Value::SYMBOL {
                 sink.put_with::<{ 2 * MAX_LEN }>(|room| spelling::print(value, room))?;
-            } else if let Some(&[start, len]) = places.get(value.magnitude() as usize) {
+            } else if let Some(&[start, len]) = places.get(value.index()) {
                 sink.repeat(start as usize, len as usize)?;
             } else {
                 ensure(places.len() < max_strings, "there are too many strings")?;

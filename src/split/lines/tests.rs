@@ -70,7 +70,7 @@ fn streams_of(text: &[u8], dialect: Dialect) -> Vec<Vec<u8>> {
     assert!(joined == text, "{} gave {}", text.escape_ascii(), joined.escape_ascii());
     if let [templates, items, _, _] = sources[..] {
         let (layout, mut coded, mut decoded) = (layout(templates).unwrap(), Vec::new(), vec![0; items.len()]);
-        records::encode(items, &layout, &mut coded);
+        records::encode(items, &layout, text.len().is_multiple_of(2), &mut coded);
         assert_eq!(records::decode(&coded, &layout, &mut decoded), Ok(()));
         assert!(decoded == items);
         Rng(text.len() as u64).damage(&mut coded);

@@ -38,11 +38,16 @@ impl Advisor {
         Self { drifts: vec![Drift::default(); layout.columns], last_places: Box::new([0; _]), known_places }
     }
 
-    /// The first prediction that is right, or else the way with the smallest number.
+    /// The site's habit if that serves, or else the first prediction that is right, or else the way with the smallest number.
     #[inline(always)]
     pub(super) fn choose(&mut self, model: &Model, view: &View, value: Value) -> Step {
         let place = model.history.count as u32;
         let last_place = std::mem::replace(&mut self.last_places[(mix(0, value.bits()) >> 52) as usize], place);
+        let habit = model.habit(view);
+        let way = habit.way.into();
+        if habit.chance().is_some() && way < ways::NEW && model.prediction(view, way) == value {
+            return Step { way, ..Step::default() };
+        }
         if value == model.prediction(view, ways::MATCH) {
             return Step { way: ways::MATCH, ..Step::default() };
         }

@@ -39,6 +39,12 @@ impl Value {
         self.0 >> 8
     }
 
+    /// The magnitude as a place in a list, which it misses if it is too large for this machine.
+    #[inline(always)]
+    pub(crate) fn index(self) -> usize {
+        self.magnitude().try_into().unwrap_or(usize::MAX)
+    }
+
     /// Adds to the magnitude, which wraps.
     #[inline(always)]
     pub(super) fn plus(self, step: u64) -> Self {

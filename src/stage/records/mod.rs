@@ -4,6 +4,7 @@
 //! order of the text, so that they can predict each other within a line and across lines of any template.
 
 mod advisor;
+mod habit;
 mod items;
 mod model;
 mod numbers;
@@ -56,29 +57,51 @@ impl Layout {
     fn site_after(&self, site: usize, value: Value) -> Option<usize> {
         match self.sites[site].role {
             Role::Field => Some(site + 1),
-            _ => self.starts.get(value.magnitude() as usize).map(|&start| start as usize),
+            _ => self.starts.get(value.index()).map(|&start| start as usize),
         }
     }
 }
 
-/// Appends the coded form of `items`, which follow `layout`.
-pub(crate) fn encode(items: &[u8], layout: &Layout, out: &mut Vec<u8>) {
+/// The scales of the model's tables.
+const SCALES: std::ops::RangeInclusive<u32> = 8..=16;
+/// At this scale they stay in the second-level cache, which makes the coder nearly twice as fast for 2% in size.
+const CACHED_SCALE: u32 = 12;
+
+/// The largest scale for a stream of `len` bytes, which keeps the model's memory in proportion.
+fn max_scale(len: usize) -> u32 {
+    (len / 64).max(1).ilog2().clamp(CACHED_SCALE, *SCALES.end())
+}
+
+/// Appends the coded form of `items`, which follow `layout`. `roomy` trades speed for size.
+pub(crate) fn encode(items: &[u8], layout: &Layout, roomy: bool, out: &mut Vec<u8>) {
+    // Small tables would forget too much of a stream this long, and are quicker to start for a short one.
+    let scale = match items.len() {
+        len if roomy || len > 4 << 20 => max_scale(len),
+        len => (len / 4).max(1).ilog2().clamp(*SCALES.start(), CACHED_SCALE),
+    };
+    out.push(scale as u8);
     let parents = Parents::choose(items, layout);
     parents.put(out);
-    dispatch(Encode { items, layout, parents }).finish(out);
+    dispatch(Encode { items, layout, parents, scale }).finish(out);
 }
 
 /// Fills `items` from what `encode` wrote.
 pub(crate) fn decode(coded: &[u8], layout: &Layout, items: &mut [u8]) -> Result<(), Fault> {
     let mut coded = Cursor(coded);
+    let scale = coded.byte()?.into();
+    if !SCALES.contains(&scale) {
+        return Err(Fault::Newer("model of records"));
+    }
+    ensure(scale <= max_scale(items.len()), "a model is too large for its stream")?;
     let parents = Parents::read(&mut coded, layout)?;
-    dispatch(Decode { coded: coded.0, layout, parents, items })
+    dispatch(Decode { coded: coded.0, layout, parents, scale, items })
 }
 
 struct Encode<'a> {
     items: &'a [u8],
     layout: &'a Layout,
     parents: Parents,
+    scale: u32,
 }
 
 impl Kernel for Encode<'_> {
@@ -87,7 +110,7 @@ impl Kernel for Encode<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
         let (mut model, mut advisor) =
-            (Model::new(self.layout, self.parents, self.items.len()), Advisor::new(self.layout, self.items.len()));
+            (Model::new(self.layout, self.parents, self.scale), Advisor::new(self.layout, self.items.len()));
         let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
         while !items.is_done() {
             let value = items.take();
@@ -107,6 +130,7 @@ struct Decode<'a> {
     coded: &'a [u8],
     layout: &'a Layout,
     parents: Parents,
+    scale: u32,
     items: &'a mut [u8],
 }
 
@@ -115,8 +139,7 @@ impl Kernel for Decode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
-        let (mut model, mut coder) =
-            (Model::new(self.layout, self.parents, self.items.len()), Decoder::new(self.coded)?);
+        let (mut model, mut coder) = (Model::new(self.layout, self.parents, self.scale), Decoder::new(self.coded)?);
         let (mut at, mut site) = (0, 0);
         while at < self.items.len() {
             let value = match model.code_shortcut(&mut coder, site, Value::default()) {

@@ -1,5 +1,8 @@
 //! What encoder and decoder both know of the values so far, and the coding of one more.
 
+use std::hint::select_unpredictable;
+
+use super::habit::Habit;
 use super::numbers::{Contexts, Numbers, rough_size};
 use super::parents::Parents;
 use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
@@ -34,6 +37,7 @@ struct SiteState {
     /// The distance of its last `BACK`, less one.
     link: u32,
     last_way: u8,
+    habit: Habit,
     /// How often a long match has lately failed here, in 2^16ths.
     breaks: u16,
 }
@@ -58,6 +62,9 @@ pub(super) struct Model<'a> {
     /// How many templates and how many strings have been used.
     symbols: [u64; 2],
     record_hash: u64,
+    /// Whether this record began in a new way. All its later contexts are new too, so looking them up would only miss
+    /// the cache, and storing them would push out others.
+    is_novel: bool,
     line_hash: u64,
     /// This record's template, and the last one's.
     templates: [u64; 2],
@@ -70,35 +77,32 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    /// Tables are sized to the stream, so that a short one is quick to start.
-    pub(super) fn new(layout: &'a Layout, parents: Parents, items_len: usize) -> Self {
-        let bits = (items_len / 2).max(1 << 12).next_power_of_two().ilog2();
-        // These fit the second-level cache, unless there are so many values that larger ones pay for their misses.
-        let scaled = |usual: u32| if bits > 22 { usual + 2 } else { usual - 16u32.saturating_sub(bits) };
-        let table_bits = scaled(11);
+    /// Every table's size is in proportion to 2^`scale`.
+    pub(super) fn new(layout: &'a Layout, parents: Parents, scale: u32) -> Self {
         let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
         Self {
             layout,
             states: vec![SiteState::default(); layout.sites.len()],
-            history: History::new(bits.min(HISTORY_BITS)),
+            history: History::new(HISTORY_BITS.min(scale + 4)),
             parents,
             latest: vec![Value::default(); layout.columns],
             before: Default::default(),
             step_before: 0,
-            above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << (bits - 2).min(15))],
+            above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << scale)],
             cell: 0,
             breaks: 0,
             known: vec![Vec::new(); layout.columns],
             known_total: 0,
             symbols: [0; 2],
             record_hash: 0,
+            is_novel: false,
             line_hash: 0,
             templates: [0; 2],
-            records: Memory::new(scaled(14)),
-            follows: Memory::new(scaled(13)),
+            records: Memory::new(scale),
+            follows: Memory::new(scale - 1),
             last_hits: 0,
-            way_tables: starts.map(|start| HashedTable::new(start, table_bits)),
-            numbers: Numbers::new(scaled(12)),
+            way_tables: starts.map(|start| HashedTable::new(start, scale - 2)),
+            numbers: Numbers::new(scale - 2),
         }
     }
 
@@ -143,7 +147,9 @@ impl<'a> Model<'a> {
             Role::Field => mix(site.column.into(), self.parent_value(site).bits() << 8),
             _ => mix(self.templates[0] << 32, self.templates[1]),
         };
-        let (record, follow) = (self.records.recall(self.record_hash), self.follows.recall(follow));
+        let record = self.records.recall(select_unpredictable(self.is_novel, 0, self.record_hash));
+        let record = select_unpredictable(self.is_novel, Recall::default(), record);
+        let follow = self.follows.recall(follow);
         View { index, site, matched: self.history.matched(site.column), above, stride, record, follow }
     }
 
@@ -164,10 +170,19 @@ impl<'a> Model<'a> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn habit(&self, view: &View) -> Habit {
+        self.states[view.index].habit
+    }
+
     /// Codes one value by `step`, and learns it.
     #[inline(always)]
     pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
-        let way = self.code_way::<V>(coder, view, step.way);
+        let habit = self.habit(view);
+        let way = match habit.chance() {
+            Some(chance) if coder.answer(chance, step.way == habit.way.into()) => habit.way.into(),
+            _ => self.code_way::<V>(coder, view, step.way),
+        };
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
         let value = match way {
             ways::MATCH => Value::from_bits(view.matched.bits()),
@@ -220,7 +235,10 @@ impl<'a> Model<'a> {
         let nibbles = if way == ways::KNOWN { 2 } else { 1 };
         let number = self.numbers.code::<V>(coder, contexts, nibbles, step.number);
         let magnitude = match way {
-            ways::KNOWN => return self.known[site.column as usize].get(number as usize).copied().unwrap_or_default(),
+            ways::KNOWN => {
+                let known = &self.known[site.column as usize];
+                return known.get(number.min(MAX_KNOWN as u64) as usize).copied().unwrap_or_default();
+            }
             ways::BACK => {
                 self.states[view.index].link = number as u32 % (1 << HISTORY_BITS);
                 return self.prediction(view, ways::LINK);
@@ -266,15 +284,17 @@ impl<'a> Model<'a> {
         self.symbols[usize::from(site.role == Role::Field)] += u64::from(is_new);
         self.records.learn(view.record, value);
         self.follows.learn(view.follow, value);
+        self.is_novel = view.record.confidence == 0;
+        let bit = |is_right: bool, way: usize| u32::from(is_right) << way;
+        let hits = bit(value == view.record.value, ways::RECORD)
+            | bit(value == view.follow.value, ways::FOLLOW)
+            | bit(value == view.above, ways::ABOVE);
+        self.last_hits = hits >> 1 | bit(is_new, 3);
         let state = &mut self.states[view.index];
+        state.habit.learn(way, (hits | bit(true, way)) >> state.habit.way & 1 == 1);
         state.last_way = way as u8;
         // A site that has left the shortcut may earn it back.
         state.breaks -= u16::from(way == ways::MATCH) * (state.breaks >> 5);
-        let bit = |is_right: bool, place: u32| u32::from(is_right) << place;
-        self.last_hits = bit(value == view.record.value, 0)
-            | bit(value == view.follow.value, 1)
-            | bit(value == view.above, 2)
-            | bit(is_new, 3);
         self.advance(view.index, value, value == view.matched);
     }
 
@@ -285,7 +305,7 @@ impl<'a> Model<'a> {
         let slot = self.above_slot(site);
         let (above, stride) = self.above[slot];
         let step = value.magnitude().wrapping_sub(above.magnitude());
-        self.above[slot] = (value, std::hint::select_unpredictable(step == 0, stride, step));
+        self.above[slot] = (value, select_unpredictable(step == 0, stride, step));
         self.history.push(site.column, value, was_matched);
 
         if site.role == Role::Field {
@@ -295,6 +315,7 @@ impl<'a> Model<'a> {
         } else {
             self.cell =
                 if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
+            self.is_novel = false;
             self.line_hash = mix(self.line_hash, self.record_hash);
             if site.role == Role::NextLine {
                 self.history.start_line(std::mem::take(&mut self.line_hash), value);

@@ -33,7 +33,7 @@ pub(super) struct Numbers([HashedTable; 3]);
 
 impl Numbers {
     pub(super) fn new(bits: u32) -> Self {
-        let tables = [(PACES[0].even(), bits.min(11)), (PACES[1].blank(), bits), (PACES[2].blank(), bits)];
+        let tables = [(PACES[0].even(), bits), (PACES[1].blank(), bits), (PACES[2].blank(), bits)];
         Self(tables.map(|(start, bits)| HashedTable::new(start, bits)))
     }
 

@@ -9,7 +9,7 @@ pub(super) fn mix(hash: u64, more: u64) -> u64 {
 }
 
 /// The result of a lookup in a `Memory`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Recall {
     pub hash: u64,
     pub value: Value,
@@ -49,7 +49,7 @@ pub(super) struct History {
     /// Each value is above the low byte of its column.
     ring: Vec<u64>,
     pub count: usize,
-    /// By a hash of some lines: the place after them, below twelve more bits of the hash.
+    /// By a hash of some lines: the place after them, below thirteen more bits of the hash.
     places: Vec<u32>,
     pointer: usize,
     /// One bit for each of the last values: whether the match gave it.
@@ -61,7 +61,7 @@ pub(super) struct History {
 
 impl History {
     pub(super) fn new(bits: u32) -> Self {
-        let (ring, places) = (vec![0; 1 << bits], vec![0; 1 << (bits - 2).min(15)]);
+        let (ring, places) = (vec![0; 1 << bits], vec![0; 1 << (bits - 3)]);
         Self { ring, count: 0, places, pointer: 0, hits: 0, is_ruled_out: false, lines: [0; 3] }
     }
 
@@ -124,7 +124,8 @@ impl History {
         let short = mix(last_line, template.bits());
         for hash in [short, mix(mix(short, self.lines[1]), self.lines[2])] {
             let entry = (((hash >> 24) as u32) << HISTORY_BITS) | (self.count as u32 % (1 << HISTORY_BITS));
-            let slot = (hash >> 44) as usize & (self.places.len() - 1);
+            // Both slots are in one cache line.
+            let slot = (short >> 44 ^ hash >> 60) as usize & (self.places.len() - 1);
             // The load usually misses the cache, and a match that is holding need not wait for it.
             if self.hits & 3 != 3 && (self.places[slot] ^ entry) >> HISTORY_BITS == 0 {
                 self.pointer = self.places[slot] as usize;
