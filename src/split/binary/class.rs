@@ -53,6 +53,10 @@ impl Class {
 
     /// The likeliest class of `cell`, or none if it is padding, which goes with anything. One cell is often wrong.
     pub(super) fn of(cell: &[u8; CELL]) -> Option<Self> {
+        // Plain text is common, and this finds it without counting.
+        if cell.iter().fold(true, |is_text, &byte| is_text & ((byte >= b' ') | (byte == b'\n') | (byte == b'\t'))) {
+            return Some(Self::Text);
+        }
         let counts = histogram(cell);
         let sum = |bytes: &[u8]| bytes.iter().map(|&byte| counts[usize::from(byte)]).sum::<u32>();
         let (zeros, high) = (counts[0], counts[128..].iter().sum::<u32>());

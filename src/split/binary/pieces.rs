@@ -75,7 +75,14 @@ fn smooth(votes: &[Option<Class>]) -> Vec<Class> {
     // For each cell: the best class to change from, and one bit for each class that is best reached by that change.
     let mut steps: Vec<(u8, u16)> = Vec::with_capacity(votes.len());
     let cheapest = |costs: [u32; CLASSES]| (0..CLASSES).min_by_key(|&class| costs[class]).unwrap_or(0);
+    let mut settled = None;
     for vote in votes {
+        // In a long run of one vote the costs stop changing, and every step is the same.
+        if let Some((_, step)) = settled.filter(|&(last, _)| last == vote) {
+            steps.push(step);
+            continue;
+        }
+        let before = costs;
         let from = cheapest(std::array::from_fn(|class| costs[class] + edges[class]));
         let (left, mut changes) = (costs[from] + edges[from], 0);
         let misfits = vote.map_or(&padding, |vote| &misfits[vote as usize]);
@@ -83,7 +90,10 @@ fn smooth(votes: &[Option<Class>]) -> Vec<Class> {
             changes |= u16::from(left + edges[class] < costs[class]) << class;
             costs[class] = costs[class].min(left + edges[class]) + misfits[class];
         }
+        let least = costs[cheapest(costs)];
+        costs = costs.map(|cost| cost - least);
         steps.push((from as u8, changes));
+        settled = (costs == before).then_some((vote, (from as u8, changes)));
     }
     let (mut classes, mut class) = (vec![Class::Text; votes.len()], cheapest(costs));
     for (slot, &(from, changes)) in classes.iter_mut().zip(&steps).rev() {

@@ -2,7 +2,7 @@
 
 use super::interner::Interner;
 use super::template::{FIELD, LABEL};
-use crate::stage::records::{Value, put_item};
+use crate::stage::records::{Items, Value, put_item};
 
 /// What all the values of one field have in common.
 #[derive(Clone, Copy)]
@@ -100,6 +100,12 @@ impl Builder {
         }
         self.text.clear();
         self.values.clear();
+    }
+
+    /// Adds again the record whose items are at `items`.
+    pub(super) fn repeat_record(&mut self, items: std::ops::Range<usize>) {
+        self.templates[Items::new(&self.items[items.start..]).take().index()].uses += 1;
+        self.items.extend_from_within(items);
     }
 
     /// Whether the text has shown so little structure that going on would only take memory.

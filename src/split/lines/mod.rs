@@ -4,6 +4,7 @@
 //! hold, and the packed characters of ids. `docs/codec/lines.md` gives their format.
 
 mod builder;
+mod echoes;
 mod fold;
 mod glance;
 mod interner;

@@ -85,10 +85,11 @@ proptest! {
     #[test]
     fn any_mixture_of_fields_comes_back(seed: u64, pieces in 0usize..80, copies in 1usize..10) {
         let text = soup(&mut Rng(seed), pieces).repeat(copies);
-        for dialect in [Dialect::Text, Dialect::Table(b'\t'), Dialect::Table(b',')] {
+        for dialect in [Dialect::Text, Dialect::Names, Dialect::Table(b'\t'), Dialect::Table(b',')] {
             streams_of(&text, dialect);
         }
         check_split(Kind::Lines, &text);
+        check_split(Kind::Names, &text);
         check_split(Kind::Table, &text);
     }
 
@@ -123,6 +124,21 @@ fn an_id_is_packed_once_however_often_it_recurs() {
 }
 
 #[test]
+fn rare_words_become_fields_and_common_ones_stay() {
+    let name = |n: u8| format!("lib{}{}", char::from(b'a' + n / 26), char::from(b'a' + n % 26));
+    let text: String = (0..200).map(|n| format!("status installed {}\n", name(n))).collect();
+    assert_eq!(streams_of(text.as_bytes(), Dialect::Names)[0], b"status installed \x03\x0E\n\0");
+}
+
+#[test]
+fn a_long_line_that_recurs_gives_the_same_record_each_time() {
+    let line = |n: usize| format!("{} {} of 900\n", "Linking the library".repeat(4), 100 + n % 3);
+    let streams = streams_of((0..30).map(line).collect::<String>().as_bytes(), Dialect::Text);
+    assert_eq!(streams[1], streams[1][..streams[1].len() / 10].repeat(10));
+    assert!(streams[0].ends_with(b" \x02 of 900\n\0"));
+}
+
+#[test]
 fn timestamps_of_all_templates_share_a_column() {
     let layout = layout(&streams_of(b"10:00:00 start 500\n10:00:01 stop 600\n", Dialect::Text)[0]).unwrap();
     let column = |template: usize, field: usize| layout.sites[layout.starts[template] as usize + field].column;
@@ -152,6 +168,7 @@ fn long_words_and_lines_take_linear_time() {
     for unit in ["7", "a1", "1-", "0x", "g", "1.", "\"", "k=1;", "é1"] {
         let text = unit.repeat(300_000).into_bytes();
         streams_of(&text, Dialect::Text);
+        streams_of(&text, Dialect::Names);
         streams_of(&text, Dialect::Table(b'\t'));
     }
 }
@@ -161,6 +178,6 @@ fn a_glance_tells_tables_logs_and_prose_apart() {
     let rows = |row: fn(usize) -> String| (0..500).map(row).collect::<String>().into_bytes();
     assert_eq!(separator(&rows(|n| format!("chr1\t{n}\t{}\r\n", n + 9))), Some(b'\t'));
     assert_eq!(separator(&rows(|n| format!("{n},name,1.5\n"))), Some(b','));
-    assert_eq!(candidates(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), [Kind::Lines]);
+    assert_eq!(candidates(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), [Kind::Lines, Kind::Names]);
     assert!(!has_fields(&Rng(1).prose(50_000)));
 }

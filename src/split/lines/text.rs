@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::builder::Builder;
+use super::echoes::Echoes;
 use super::spelling::{self, MAX_DIGITS, MAX_HEX_DIGITS};
 use super::strings;
 use super::template::FIRST_LITERAL;
@@ -61,7 +62,7 @@ pub(super) fn scan_around<V: Vector>(
 #[inline(always)]
 pub(super) fn scan<V: Vector>(builder: &mut Builder, text: &[u8], mut at: usize, end: usize) {
     // Bytes before `floor` are no longer literal; those before `judged` are known to be in no id.
-    let (mut floor, mut judged) = (at, at);
+    let (mut floor, mut judged, mut echoes) = (at, at, Echoes::new());
     while at < end {
         let window = window(text, at);
         let literal = (V::member_mask(&window, &STOPS).trailing_zeros() as usize).min(end - at);
@@ -87,13 +88,16 @@ pub(super) fn scan<V: Vector>(builder: &mut Builder, text: &[u8], mut at: usize,
                 builder.field_count() >= MAX_FIELDS
             }
         };
-        floor = at;
         if ends_record {
             builder.end_record();
+            if end == text.len() {
+                at = echoes.skip(builder, text, at);
+            }
             if builder.is_overgrown(text.len()) {
                 return;
             }
         }
+        floor = at;
     }
 }
 

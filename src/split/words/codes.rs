@@ -9,7 +9,7 @@ use hashbrown::HashMap;
 
 use crate::split::Sink;
 use crate::stage::bytes::{Cursor, window};
-use crate::stage::memory::reserve_huge;
+use crate::stage::memory::resize_scratch;
 use crate::stage::simd::{AsciiSet, Kernel, Vector, dispatch};
 use crate::stage::{Fault, GOLDEN_64, ensure};
 
@@ -24,6 +24,8 @@ const LONG_CODES: usize = (ESCAPE - FIRST_LEAD) as usize * 256;
 /// A rarer word would not pay for its place in the dictionary.
 const MIN_USES: usize = 64;
 const SLOT_BITS: u32 = 14;
+/// Coded bytes that are expanded after one check for room.
+const BATCH: usize = 128;
 
 /// A word's letters, padded with zeros. A word that is too long has a key that no other word has.
 type Key = u128;
@@ -47,19 +49,20 @@ fn slot(key: Key) -> usize {
     ((key as u64 ^ ((key >> 64) as u64).wrapping_mul(31)).wrapping_mul(GOLDEN_64) >> (64 - SLOT_BITS)) as usize
 }
 
+/// One bit for each of the 64 bytes at `at` that is in `set`.
+#[inline(always)]
+fn members<V: Vector>(text: &[u8], at: usize, set: &AsciiSet) -> u64 {
+    u64::from(V::member_mask(&window(text, at), set)) | u64::from(V::member_mask(&window(text, at + 32), set)) << 32
+}
+
 /// Calls `visit` with the start, length and key of each word of two letters or more, and of each byte from 0x80, which
 /// has the length 0.
 #[inline(always)]
 fn for_each_word<V: Vector>(text: &[u8], mut visit: impl FnMut(usize, usize, Key)) {
     let mut in_word = 0;
     for base in (0..text.len()).step_by(64) {
-        let parts = [window(text, base), window(text, base + 32), window(text, base + 64), window(text, base + 96)];
-        let [near, far, ascii] = [(0, &LETTERS), (2, &LETTERS), (0, &ASCII)].map(
-            #[inline(always)]
-            |(part, set)| {
-                u64::from(V::member_mask(&parts[part], set)) | u64::from(V::member_mask(&parts[part + 1], set)) << 32
-            },
-        );
+        let (near, ascii) = (members::<V>(text, base, &LETTERS), members::<V>(text, base, &ASCII));
+        let far = members::<V>(text, base + 64, &LETTERS);
         let letters = u128::from(far) << 64 | u128::from(near);
         let mut starts = near & (letters >> 1) as u64 & !(near << 1 | in_word) | !ascii;
         in_word = near >> 63;
@@ -86,32 +89,34 @@ impl Kernel for Encode<'_> {
     fn run<V: Vector>(self) -> Self::Output {
         let text = self.0;
         let (dictionary, table) = assign_codes(frequent_words::<V>(text));
-        let (mut coded, mut done) = (Vec::new(), 0);
-        reserve_huge(&mut coded, text.len() + 32);
+        let escapes: usize =
+            text.chunks(255).map(|part| usize::from(part.iter().map(|byte| byte >> 7).sum::<u8>())).sum();
+        let (mut coded, mut end, mut done) = (Vec::new(), 0, 0);
+        resize_scratch(&mut coded, text.len() + escapes + 32);
+        let room = &mut coded[..];
         for_each_word::<V>(
             text,
             #[inline(always)]
             |start, len, key| {
                 if start - done <= 32 {
-                    let end = coded.len() + start - done;
-                    coded.extend_from_slice(&window::<32>(text, done));
-                    coded.truncate(end);
+                    room[end..end + 32].copy_from_slice(&window::<32>(text, done));
                 } else {
-                    coded.extend_from_slice(&text[done..start]);
+                    room[end..end + start - done].copy_from_slice(&text[done..start]);
                 }
+                end += start - done;
                 if len == 0 {
-                    coded.push(ESCAPE);
-                    done = start;
+                    room[end] = ESCAPE;
+                    (end, done) = (end + 1, start);
                     return;
                 }
                 let entry = table[slot(key)];
                 let (code, is_known) = ((entry >> 112) as u16, entry & MASKS[MAX_WORD + 1] == key);
-                let end = coded.len() + usize::from(is_known) * (1 + usize::from(code as u8 >= FIRST_LEAD));
-                coded.extend_from_slice(&code.to_le_bytes());
-                coded.truncate(end);
+                room[end..end + 2].copy_from_slice(&code.to_le_bytes());
+                end += usize::from(is_known) * (1 + usize::from(code as u8 >= FIRST_LEAD));
                 done = select_unpredictable(is_known, start + len, start);
             },
         );
+        coded.truncate(end);
         coded.extend_from_slice(&text[done..]);
         (dictionary, coded)
     }
@@ -175,10 +180,17 @@ pub(super) fn decode(mut dictionary: Cursor, coded: &[u8], mut sink: Sink) -> Re
     }
     // Every byte is one fixed-size copy, of nothing if it is a lead, so the loop has no branch to mispredict.
     let mut page = 0;
-    for &byte in coded {
-        let entry = &pages[256 * page + usize::from(byte)];
-        sink.put_prefix::<16>(entry, usize::from(entry[15] % 16))?;
-        page = select_unpredictable(page == 0, usize::from(byte.saturating_sub(FIRST_LEAD - 1)), 0);
+    for bytes in coded.chunks(BATCH) {
+        sink.put_with::<{ 16 * BATCH + 16 }>(|room| {
+            let mut len = 0;
+            for &byte in bytes {
+                let entry = &pages[256 * page + usize::from(byte)];
+                room[len % (16 * BATCH)..][..16].copy_from_slice(entry);
+                len += usize::from(entry[15] % 16);
+                page = select_unpredictable(page == 0, usize::from(byte.saturating_sub(FIRST_LEAD - 1)), 0);
+            }
+            len
+        })?;
     }
     sink.finish()
 }
