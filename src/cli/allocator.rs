@@ -1,12 +1,29 @@
-//! Keeps the process's memory near what its blocks are using.
+//! Keeps the process's memory near what its blocks are using. Left alone, glibc keeps up to 64 MiB of freed buffers for
+//! each thread, and reserves as much address space again.
 
-/// Makes large buffers go back to the system when they are freed. Left alone, glibc keeps up to 64 MiB of them for
-/// each thread.
+/// Makes large buffers go back to the system when they are freed.
 pub(super) fn prepare() {
+    keep_buffers_below(5 << 20);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: these only set thresholds, and no other thread is running yet.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 5 << 20);
-        libc::mallopt(libc::M_TRIM_THRESHOLD, 10 << 20);
+    if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
+        // SAFETY: this only sets a number, under the allocator's lock.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
     }
 }
+
+/// Makes all but small buffers go back. That costs page faults, and leaves nothing that a cap does not count.
+pub(super) fn be_frugal() {
+    keep_buffers_below(64 << 10);
+}
+
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+fn keep_buffers_below(size: libc::c_int) {
+    // SAFETY: these only set thresholds, under the allocator's lock.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, size);
+        libc::mallopt(libc::M_TRIM_THRESHOLD, 2 * size);
+    }
+}
+
+#[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+fn keep_buffers_below(_size: libc::c_int) {}

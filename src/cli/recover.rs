@@ -9,6 +9,7 @@ use super::input::Input;
 use super::message::{self, About, Failure};
 use super::output::Output;
 use super::tuning::Resources;
+use crate::Error;
 use crate::pipeline::{Loss, Recovery};
 
 #[derive(clap::Args)]
@@ -38,7 +39,10 @@ pub(super) fn run(args: Args) -> ExitCode {
 fn recover(args: &Args) -> Result<(), Failure> {
     let input = Input::open(&args.file)?;
     let mut output = Output::create(&args.output, args.force, &[&input])?;
-    let recovery = Recovery::run(&seekable(input)?, &mut output, &args.resources.options()).about(&args.file)?;
+    let recovery = match Recovery::run(&seekable(input)?, &mut output, &args.resources.options()) {
+        Err(Error::NotBwz { format: None }) => return Err(Failure::at(&args.file, "holds no part of a bwz archive")),
+        result => result.about(&args.file)?,
+    };
     output.commit()?;
 
     let about = |text: String| Failure::at(&args.file, text);

@@ -5,7 +5,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
 
-use libc::{SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, c_int};
+use libc::{SIGABRT, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGXCPU, c_int};
 use signal_hook::iterator::Signals;
 
 use crate::pipeline::lock;
@@ -32,6 +32,9 @@ pub(super) fn watch() -> io::Result<()> {
         let wanted = [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU].into_iter().filter(|&signal| !is_ignored(signal));
         let mut signals = Signals::new(wanted)?;
         std::thread::Builder::new().name("signals".into()).spawn(move || signals.forever().next().map(die))?;
+        // SAFETY: the handler waits for no lock. It runs when the process aborts itself, as it does for lack of memory,
+        // so it interrupts nothing.
+        unsafe { signal_hook::low_level::register(SIGABRT, || _ = UNFINISHED.try_lock().map(|files| remove(&files)))? };
         *watching = true;
     }
     Ok(())
@@ -41,15 +44,19 @@ pub(super) fn watch() -> io::Result<()> {
 pub(super) fn die(signal: c_int) -> ! {
     // The lock is never released, so no other thread can start another file.
     let files = unfinished();
-    for path in files.iter() {
-        let _ = std::fs::remove_file(path);
-    }
+    remove(&files);
     // SAFETY: these calls install no code and touch no memory. The first process of a container survives signals that
     // it raises itself, hence the exit.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);
         libc::_exit(128 + signal)
+    }
+}
+
+fn remove(files: &BTreeSet<PathBuf>) {
+    for path in files {
+        let _ = std::fs::remove_file(path);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The flags that become the library's [`Options`].
 
-use super::size;
+use super::{allocator, size};
 use crate::Options;
 
 const LEVELS: [&str; 9] = ["l1", "l2", "l3", "l4", "l5", "l6", "l7", "l8", "l9"];
@@ -68,7 +68,11 @@ pub(super) struct Resources {
 }
 
 impl Resources {
+    /// The options, with the allocator set to keep to their cap.
     pub(super) fn options(&self) -> Options {
+        if self.memory.is_some() {
+            allocator::be_frugal();
+        }
         self.memory.into_iter().fold(Options::new().threads(self.threads), Options::memory)
     }
 }

@@ -31,7 +31,7 @@ pub(crate) enum Error {
 
 impl Error {
     fn file(name: &[u8], cause: impl Into<io::Error>) -> Self {
-        Self::File(name.to_vec(), cause.into())
+        Self::File(if name.is_empty() { b"." } else { name }.to_vec(), cause.into())
     }
 
     fn refusal(name: &[u8], reason: &str) -> Self {

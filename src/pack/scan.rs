@@ -3,10 +3,10 @@
 use std::cell::{Cell, RefCell};
 use std::io::{self, Read};
 
-use tar::{Archive, Entry};
+use tar::{Archive, Entry, Header};
 
 use super::member::{Kind, Member};
-use super::{Error, damaged};
+use super::{Error, RECORD, damaged};
 
 /// The tar crate holds long names and extended headers in memory, whatever size they claim.
 const MAX_HEADERS: u64 = 16 << 20;
@@ -23,6 +23,7 @@ pub(super) struct Passing<'a> {
 /// Shows `visit` each member. Reads past the end marks to the end of `tar`, so that all of it is checked, and tars
 /// that were joined read as one.
 pub(super) fn scan(tar: impl Read, mut visit: impl FnMut(Passing) -> Result<(), Error>) -> Result<(), Error> {
+    let tar = without_label(tar).map_err(Error::Archive)?;
     let (allowance, failure) = (Cell::new(MAX_HEADERS), RefCell::new(None));
     let mut archive = Archive::new(Metered { tar, allowance: &allowance, failure: &failure });
     archive.set_ignore_zeros(true);
@@ -50,6 +51,17 @@ pub(super) fn scan(tar: impl Read, mut visit: impl FnMut(Passing) -> Result<(), 
         Ok(())
     };
     scan().map_err(|error| failure.take().map_or(error, Error::Archive))
+}
+
+/// GNU tar leaves the size of a volume label blank, which the tar crate refuses.
+fn without_label(mut tar: impl Read) -> io::Result<impl Read> {
+    let mut first = Vec::new();
+    tar.by_ref().take(RECORD).read_to_end(&mut first)?;
+    let header = (first.len() as u64 == RECORD).then(|| Header::from_byte_slice(&first).as_old());
+    if header.is_some_and(|header| header.linkflag == *b"V" && header.size == [0; 12]) {
+        first.clear();
+    }
+    Ok(io::Cursor::new(first).chain(tar))
 }
 
 fn describe(entry: &mut Entry<impl Read>) -> io::Result<(Member, u32)> {

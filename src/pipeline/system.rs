@@ -38,8 +38,8 @@ fn machine(meminfo: &str) -> Option<Memory> {
 
 fn resource_limit(limits: &str) -> Option<Memory> {
     let limit = ["Max address space", "Max data size"].into_iter().filter_map(|name| value(limits, name)).min()?;
-    // These count address space, of which stacks and the allocator's arenas take much that is never touched.
-    Some(Memory { available: limit / 3, limit })
+    // These count address space, of which stacks, arenas and the ends of buffers take much that is never touched.
+    Some(Memory { available: limit / 3, limit: limit / 3 * 2 })
 }
 
 /// The folders of the process's memory control group and of those above it, in either version of the interface.
@@ -127,6 +127,6 @@ mod tests {
     #[test]
     fn a_limit_on_address_space_counts() {
         let limits = "Max data size  unlimited  unlimited  bytes\nMax address space  9000  unlimited  bytes\n";
-        assert_eq!(probe(&[MACHINE, ("proc/self/limits", limits)]), (3000, 9000));
+        assert_eq!(probe(&[MACHINE, ("proc/self/limits", limits)]), (3000, 6000));
     }
 }

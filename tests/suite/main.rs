@@ -1,6 +1,5 @@
 //! The tests of the library and the real binary. They are one program, so that what they share is compiled once.
 
-#[path = "../common/mod.rs"]
 pub mod common;
 
 mod bench;

@@ -218,3 +218,10 @@ fn joined_archives_appended_members_and_sparse_files_come_out() {
         .success()
         .stdout("a\nb\n2\n3\n");
 }
+
+#[test]
+fn a_volume_label_is_no_member() {
+    let dir = Sandbox::new();
+    dir.write("file", "contents");
+    dir.sh("tar -V backup -I bwz -cf t.tar.bwz file; bwz ls t.tar.bwz").success().stdout("file\n");
+}
