@@ -12,7 +12,7 @@ const CONTEXT: usize = 8;
 pub(crate) const MIN_LENS: std::ops::RangeInclusive<usize> = 8..=4096;
 
 fn table_bits(len: usize) -> u32 {
-    (len / 8).max(1).ilog2().clamp(8, 17)
+    (len / 8).max(1).ilog2().clamp(8, 16)
 }
 
 #[inline(always)]
@@ -45,7 +45,7 @@ pub(crate) fn is_worthwhile(text: &[u8], min_len: usize) -> bool {
         );
         looks += 1;
     }
-    100 * repeats >= looks
+    40 * repeats >= looks
 }
 
 /// Appends `text` to `out` without its repeats of `min_len` bytes or more.
