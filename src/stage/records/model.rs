@@ -180,7 +180,7 @@ impl<'a> Model<'a> {
     pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
         let habit = self.habit(view);
         let way = match habit.chance() {
-            Some(chance) if coder.answer(chance, step.way == habit.way.into()) => habit.way.into(),
+            Some(chance) if coder.answer(chance, step.way == usize::from(habit.way)) => habit.way.into(),
             _ => self.code_way::<V>(coder, view, step.way),
         };
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
