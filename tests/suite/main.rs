@@ -8,6 +8,7 @@ mod cli_files;
 mod cli_safety;
 mod cli_usage;
 mod damage;
+mod golden;
 mod grep;
 mod interface;
 mod library;
