@@ -48,8 +48,8 @@ pub(crate) fn max_payload(len: usize) -> usize {
 }
 
 /// The most memory that encoding `len` bytes takes, besides the input and the payload.
-pub(crate) fn encode_memory(len: usize, _settings: Settings) -> usize {
-    decode_memory(len)
+pub(crate) fn encode_memory(len: usize) -> usize {
+    decode_memory(len) + len - len / 4
 }
 
 /// The most memory that decoding to `len` bytes takes, besides the payload and the output.
@@ -96,8 +96,8 @@ fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, job: Job, payl
 
 /// The streams of `block`, if they join to give it again.
 fn split_exactly<'a>(kind: Kind, block: &'a [u8], workspace: &mut Workspace) -> Option<Vec<Stream<'a>>> {
-    if kind.is_lines() || kind == Kind::Sam {
-        // The line engine needs room of its own, and sorts little.
+    if !matches!(kind, Kind::Plain | Kind::Words | Kind::Binary) {
+        // The others use the line engine, which needs room of its own, and they sort little.
         workspace.shrink_to(block.len() * 3 / 4);
     }
     let streams = split::split(kind, block)?;

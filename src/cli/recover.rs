@@ -40,7 +40,9 @@ fn recover(args: &Args) -> Result<(), Failure> {
     let input = Input::open(&args.file)?;
     let mut output = Output::create(&args.output, args.force, &[&input])?;
     let recovery = match Recovery::run(&seekable(input)?, &mut output, &args.resources.options()) {
-        Err(Error::NotBwz { format: None }) => return Err(Failure::at(&args.file, "holds no part of a bwz archive")),
+        Err(Error::NotBwz { format: None }) => {
+            return Err(Failure::at(&args.file, "not in bwz format, and holds no block of it"));
+        }
         result => result.about(&args.file)?,
     };
     output.commit()?;

@@ -1,7 +1,7 @@
 //! How many blocks may be in flight.
 
 use super::system::Memory;
-use crate::block::{self, Settings};
+use crate::block;
 use crate::{Error, Options};
 
 /// The program itself, small buffers and the index.
@@ -17,7 +17,7 @@ const MAX_SPARES_PER_CODER: usize = 4;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Work {
-    Compress { settings: Settings, verify: bool },
+    Compress { verify: bool },
     Decompress,
 }
 
@@ -67,7 +67,7 @@ impl Budget {
         let (coders, buffers) = coders.map_or((1, 1), |coders| (coders, coders + 1));
         let queue = (QUEUE_BYTES / len.max(1)).min(MAX_SPARES_PER_CODER * coders);
         let wanted =
-            if matches!(self.work, Work::Compress { verify: true, .. }) { queue } else { queue.max((coders - 1) / 2) };
+            if matches!(self.work, Work::Compress { verify: true }) { queue } else { queue.max((coders - 1) / 2) };
         let spares = (1..=wanted).rev().find(|spares| fits(coders, buffers + spares)).unwrap_or(0);
         Ok(Plan { threads: self.threads.min(coders * THREADS_PER_CODER), coders, buffers, spares })
     }
@@ -78,8 +78,8 @@ impl Budget {
         let decoding = block::decode_memory(len) as u64;
         let (workspace, carried) = match self.work {
             Work::Decompress => (decoding, 0),
-            Work::Compress { settings, verify } => {
-                let encoding = block::encode_memory(len, settings) as u64;
+            Work::Compress { verify } => {
+                let encoding = block::encode_memory(len) as u64;
                 (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
             }
         };

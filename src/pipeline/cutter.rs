@@ -31,7 +31,7 @@ impl Cutter {
     pub(super) fn new(options: &Options) -> Result<(Self, Foreman), Error> {
         options.check()?;
         let (block_len, settings, verify) = (options.block_len(), options.settings(), options.verify);
-        let foreman = Foreman::new(Work::Compress { settings, verify }, options);
+        let foreman = Foreman::new(Work::Compress { verify }, options);
         let cutter = Self { block_len, settings, verify, buffer: None, filled: 0, carried: Vec::new(), blocks: 0 };
         // An input that is shorter than a block may fit where a whole block would not.
         if let Err(refusal) = foreman.admit(block_len) {

@@ -195,3 +195,19 @@ fn a_memory_cap_holds_however_many_threads_are_asked_for() {
     let peaks = [peak_kib(&["-b1M", "-oa.bwz"], &text), peak_kib(&["-t"], &dir.read("a.bwz"))];
     assert!(peaks.iter().all(|&peak| peak <= 48 << 10), "{peaks:?}");
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_limit_on_address_space_gives_an_archive_or_a_refusal_and_no_stray_file() {
+    let dir = Sandbox::new();
+    dir.write("a", log_text(1, 5 << 20));
+    let outcomes = [40_000, 60_000, 80_000, 100_000, 140_000].map(|kib| {
+        let output = dir.process("sh").args(["-c", &format!("ulimit -v {kib}; bwz -T4 -b4M -f a")]).output().unwrap();
+        if !output.status.success() {
+            output.says(&["needs"]);
+        }
+        output.status.success()
+    });
+    assert!(outcomes.is_sorted() && outcomes[4] && !outcomes[0], "{outcomes:?}");
+    assert_eq!(dir.names("."), ["a", "a.bwz"]);
+}

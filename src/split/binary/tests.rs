@@ -118,7 +118,8 @@ fn small_compressed_files_between_text_are_set_apart() {
 #[test]
 fn much_text_between_compressed_files_gets_word_codes() {
     let mut rng = Rng(8);
-    let block: Vec<u8> = (0..10).flat_map(|_| [rng.prose(80 * CELL), rng.bytes(20 * CELL)].concat()).collect();
+    let text = rng.prose(800 * CELL);
+    let block: Vec<u8> = text.chunks(80 * CELL).flat_map(|text| [text, &rng.bytes(20 * CELL)].concat()).collect();
     let mut streams = Vec::new();
     split(&block, &mut streams);
     assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < block.len() * 3 / 4);
