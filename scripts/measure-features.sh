@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Prints, as Markdown, the figures of docs/benchmarks.md that `bwz bench` does not give.
+# Prints, as Markdown, the figures of docs/benchmarks.md.
 here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
 
-readonly SECTIONS=(threads memory degenerate seek list grep genomic pack mixed)
+readonly SECTIONS=(peers levels threads memory degenerate seek list grep genomic pack mixed)
 
 usage() {
   cat <<END
@@ -44,7 +44,7 @@ for section in "${sections[@]}"; do
 done
 need bwz
 
-for part in timing codec seeking genomic packing; do
+for part in timing racing codec seeking genomic packing; do
   # shellcheck source=/dev/null
   source "$here/features/$part.sh"
 done
