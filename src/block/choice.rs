@@ -11,8 +11,6 @@ const TINY: usize = 64 << 10;
 /// A file, or the end of one, up to this long is quick to code twice.
 const SHORT: usize = 1 << 20;
 const PIECES: usize = 4;
-/// A sample that is coded in fewer bytes shows mostly what it costs to start.
-const TELLING_SIZE: usize = 3000;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
 pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Workspace) -> Vec<Kind> {
@@ -29,22 +27,35 @@ pub(super) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     // These differ from the plain path by less than a sample can show, and are faster.
     let general = kinds.pop_if(|kind| *kind == Kind::Words);
     let general = if kinds == [Kind::Binary] { kinds.pop() } else { general };
-    let mut fallback = Vec::from_iter(general);
-    if general.is_none() || is_short || is_thorough {
-        fallback.push(Kind::Plain);
-    }
-
     let job = Job { effort: settings.effort(), meter: Meter::OFF };
+    let fallback = |workspace: &mut Workspace| match general {
+        None => vec![Kind::Plain],
+        Some(kind) if is_short || is_thorough && !beats_plain(kind, block, job, workspace) => vec![kind, Kind::Plain],
+        Some(kind) => vec![kind],
+    };
     let shares = if is_thorough { [64, 8] } else { [192, 16] };
     for &share in &shares[..if is_short { 1 } else { 2 }] {
         let sample = sample(block, block.len() / share);
         match best_on(&sample, &kinds, job, is_short, workspace) {
             Some((kind, Verdict::Wins)) => return vec![kind],
             Some((kind, Verdict::Unclear)) => kinds = vec![kind],
-            _ => return fallback,
+            _ => return fallback(workspace),
         }
     }
-    [kinds, fallback].concat()
+    [kinds, fallback(workspace)].concat()
+}
+
+/// Whether `kind` codes a large sample of `block` smaller than the plain path does.
+fn beats_plain(kind: Kind, block: &[u8], job: Job, workspace: &mut Workspace) -> bool {
+    let sample = sample(block, block.len() / 16);
+    let sizes = [kind, Kind::Plain].map(|kind| Some(coded_size(split::split(kind, &sample)?, job, workspace)));
+    matches!(sizes, [Some(size), Some(plain)] if size < plain)
+}
+
+fn coded_size(streams: Vec<Stream>, job: Job, workspace: &mut Workspace) -> usize {
+    let mut payload = Vec::new();
+    streams::encode(streams, workspace, job, &mut payload);
+    payload.len()
 }
 
 /// How a splitter compares with the plain path on a sample.
@@ -90,9 +101,7 @@ fn best_on(
         if is_prose && !is_short || is_dense && job.effort == Effort::Fast {
             return None;
         }
-        let mut payload = Vec::new();
-        streams::encode(streams, workspace, job, &mut payload);
-        Some((payload.len(), is_dense))
+        Some((coded_size(streams, job, workspace), is_dense))
     };
     let (mut best, is_hurried) = (None::<(usize, bool, Kind)>, !is_short && job.effort < Effort::Strong);
     for &kind in kinds {
@@ -106,7 +115,8 @@ fn best_on(
     }
     let (size, is_dense, kind) = best?;
     match verdict(kind, 100 * size / size_as(Kind::Plain)?.0, job.effort, is_short) {
-        Verdict::Wins if is_dense && size < TELLING_SIZE => Some((kind, Verdict::Unclear)),
+        // Dense rows that shrink this much repeat each other, and the sort finds more of that in a block than here.
+        Verdict::Wins if is_dense && 16 * size < sample.len() => Some((kind, Verdict::Unclear)),
         verdict => Some((kind, verdict)),
     }
 }

@@ -74,3 +74,16 @@ fn every_splitter_takes_every_sample_at_every_effort() {
     }
     assert!(payloads > 200, "{payloads}");
 }
+
+#[test]
+fn the_choice_is_no_worse_than_the_plain_path_where_a_sample_misleads() {
+    let mut rng = Rng(5);
+    let mut genotypes = || (0..2500).map(|_| if rng.below(40) == 0 { "\t0|1" } else { "\t0|0" }).collect::<String>();
+    let rows: Vec<String> = (0..30).map(|_| genotypes()).collect();
+    let cohort: String =
+        (0..130).map(|at| format!("1\t{at}\t.\tA\tC\t.\t.\t.\tGT{}\n", rows[rng.below(rows.len())])).collect();
+    let generated: String = (0..3000).map(|_| format!("def get(self, {}):\n", rng.pick(&["name", "path"]))).collect();
+    for block in [cohort.as_bytes(), &generated.repeat(2).into_bytes()] {
+        assert!(round_trip(block, 5).len() <= payload_as(Kind::Plain, block, 5).unwrap().len());
+    }
+}
