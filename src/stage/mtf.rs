@@ -105,6 +105,8 @@ fn find_run_ends<V: Vector>(column: &[u8], ends: &mut [u32]) -> usize {
 /// Turns ranks and lengths back into a column.
 pub(crate) struct Expander<'a> {
     list: SymbolList,
+    /// The list's first symbol. It was second one run ago, so with this copy a run need not wait for the last one's rank.
+    front: u8,
     column: &'a mut [u8],
     filled: usize,
 }
@@ -116,18 +118,19 @@ impl<'a> Expander<'a> {
         let symbols = usize::from(header.byte()?) + 1;
         let mut list = SymbolList([0; _]);
         list.0[..symbols].copy_from_slice(header.take(symbols)?);
-        Ok((Self { list, column, filled: 0 }, count))
+        Ok((Self { front: list.0[0], list, column, filled: 0 }, count))
     }
 
     /// The symbol of the next run, and of the one after it.
     #[inline(always)]
     pub(crate) fn upcoming(&self) -> [u8; 2] {
-        [self.list.0[0], self.list.0[1]]
+        [self.front, self.list.0[1]]
     }
 
     #[inline(always)]
     pub(crate) fn push<V: Vector>(&mut self, rank: u8, len: u32) {
-        let symbol = V::sink(&mut self.list, rank);
+        let symbol = std::mem::replace(&mut self.front, self.list.0[1]);
+        V::sink(&mut self.list, rank);
         let (start, end) = (self.filled, self.filled.saturating_add(len as usize));
         match self.column.get_mut(start..).and_then(<[u8]>::first_chunk_mut::<32>) {
             Some(ahead) if len <= 32 => *ahead = [symbol; 32],
