@@ -103,7 +103,7 @@ pub(crate) fn code_pair<V: Vector, const N: usize>(
 ) -> [usize; 2] {
     let past = [probabilities(sums::<V, N>(&first)), probabilities(sums::<V, N>(&second))];
     let floors = [floors(past[0]), floors(past[1])];
-    let tokens = [coder.token(floors[0], tokens[0]), coder.token(floors[1], tokens[1])];
+    let tokens = coder.pair(floors, tokens);
     learn(first, past[0], tokens[0]);
     learn(second, past[1], tokens[1]);
     tokens

@@ -105,7 +105,7 @@ fn find_run_ends<V: Vector>(column: &[u8], ends: &mut [u32]) -> usize {
 /// Turns ranks and lengths back into a column.
 pub(crate) struct Expander<'a> {
     list: SymbolList,
-    /// The list's first symbol. It was second one run ago, so with this copy a run need not wait for the last one's rank.
+    /// The list's first symbol. It was second one run ago, so this copy need not wait for that run's rank.
     front: u8,
     column: &'a mut [u8],
     filled: usize,

@@ -22,6 +22,9 @@ pub(crate) trait Coder {
     /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the first.
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize;
 
+    /// As two calls of `token`, between which the compiler would put the work for the second distribution.
+    fn pair<V: Vector>(&mut self, floors: [V; 2], tokens: [usize; 2]) -> [usize; 2];
+
     /// Yes or no, where yes has the `chance` highest slots: from 1 to 2^15 - 1 of them.
     fn answer(&mut self, chance: u16, yes: bool) -> bool;
 
@@ -86,7 +89,10 @@ impl Encoder {
             self.words[first] = (other as u32).to_le_bytes();
             first -= usize::from(full);
             let state = select_unpredictable(full, other >> 32, other);
-            (current, other) = (((state / width) << PRECISION) + state % width + u64::from(floor), current);
+            // The compiler branches to a shorter division for 32-bit numbers, which would be mispredicted.
+            let raised = state + (width << 32);
+            let quotient = raised / width - (1 << 32);
+            (current, other) = ((quotient << PRECISION) + raised % width + u64::from(floor), current);
         }
         for state in [current, other] {
             self.chunks.extend_from_slice(&state.to_le_bytes()[..STATE_BYTES]);
@@ -111,6 +117,14 @@ impl Coder for Encoder {
         let (floor, width) = self.bounds.slots(floors, token);
         self.hold(floor, width);
         token
+    }
+
+    #[inline(always)]
+    fn pair<V: Vector>(&mut self, floors: [V; 2], tokens: [usize; 2]) -> [usize; 2] {
+        let (first, second) = (self.bounds.slots(floors[0], tokens[0]), self.bounds.slots(floors[1], tokens[1]));
+        self.hold(first.0, first.1);
+        self.hold(second.0, second.1);
+        tokens
     }
 
     #[inline(always)]
@@ -194,6 +208,20 @@ impl Coder for Decoder<'_> {
         let slots = self.bounds.slots(floors, token);
         self.advance(slot, slots);
         token
+    }
+
+    #[inline(always)]
+    fn pair<V: Vector>(&mut self, floors: [V; 2], _: [usize; 2]) -> [usize; 2] {
+        if self.left_in_chunk < 2 {
+            return [self.token(floors[0], 0), self.token(floors[1], 0)];
+        }
+        self.left_in_chunk -= 2;
+        let slots = [self.current as u32 % (1 << PRECISION), self.other as u32 % (1 << PRECISION)];
+        let tokens = [floors[0].count_above(slots[0] as i16) % 16, floors[1].count_above(slots[1] as i16) % 16];
+        let (first, second) = (self.bounds.slots(floors[0], tokens[0]), self.bounds.slots(floors[1], tokens[1]));
+        self.advance(slots[0], first);
+        self.advance(slots[1], second);
+        tokens
     }
 
     #[inline(always)]

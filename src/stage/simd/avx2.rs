@@ -154,7 +154,7 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn sink(list: &mut SymbolList, place: u8) -> u8 {
+    fn sink(list: &mut SymbolList, place: u8) {
         let symbol = list.0[0];
         let parts = list.0.as_chunks_mut::<32>().0;
         let last = usize::from(place / 32);
@@ -168,6 +168,5 @@ impl Vector for Avx2 {
             let placed = _mm256_blendv_epi8(old, _mm256_set1_epi8(symbol as i8), _mm256_cmpeq_epi8(place, PLACES));
             parts[last] = cast(_mm256_blendv_epi8(placed, shifted, _mm256_cmpgt_epi8(place, PLACES)));
         });
-        symbol
     }
 }

@@ -81,8 +81,8 @@ pub(crate) trait Vector: Copy {
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32;
     /// Moves `symbol`, which is in `list`, to the front, and gives its former place.
     fn raise(list: &mut SymbolList, symbol: u8) -> u8;
-    /// Moves the front symbol to `place`, and gives it.
-    fn sink(list: &mut SymbolList, place: u8) -> u8;
+    /// Moves the front symbol to `place`.
+    fn sink(list: &mut SymbolList, place: u8);
 }
 
 /// Work that can run in either form.
@@ -132,7 +132,11 @@ mod tests {
             let equal = V::equal_mask(&left.map(|byte| byte & 1), &right.map(|byte| byte & 1));
             let counts = [a.count_above(self.1[0]), equal as usize, V::member_mask(&left, &set) as usize];
             let mut list = SymbolList(std::array::from_fn(|place| place as u8));
-            let moves = left.iter().zip(right).flat_map(|(&a, b)| [V::raise(&mut list, a), V::sink(&mut list, b)]);
+            let moves = left.iter().zip(right).flat_map(|(&a, b)| {
+                let place = V::raise(&mut list, a);
+                V::sink(&mut list, b);
+                [place, list.0[0]]
+            });
             let moves = moves.collect();
             (rows.collect(), counts, moves, list)
         }

@@ -118,10 +118,9 @@ impl Vector for Portable {
     }
 
     #[inline]
-    fn sink(list: &mut SymbolList, place: u8) -> u8 {
+    fn sink(list: &mut SymbolList, place: u8) {
         let (symbol, place) = (list.0[0], usize::from(place));
         list.0.copy_within(1..place + 1, 0);
         list.0[place] = symbol;
-        symbol
     }
 }
