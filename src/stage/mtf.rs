@@ -64,15 +64,43 @@ impl<'a> Kernel for Rank<'a> {
         for run in packed.iter_mut() {
             (*run, start) = ((*run + 1 - start) << 8 | u32::from(ranks[*run as usize]), *run + 1);
         }
-        let mut list = SymbolList(std::array::from_fn(|place| place as u8));
-        let mut seen = 0;
+        let (mut places, mut seen) = (Places::new(), 0);
         for (&run, rank) in packed.iter().zip(&mut ranks[..count]).rev() {
-            let place = usize::from(V::raise(&mut list, run as u8));
+            let place = places.raise(run as u8);
             // A symbol that never comes again goes just behind those that do.
             *rank = place.min(seen).max(1) as u8;
             seen += usize::from(place >= seen);
         }
-        Runs { packed, ranks: &ranks[..count], alphabet: list.0[..seen].to_vec() }
+        Runs { packed, ranks: &ranks[..count], alphabet: places.list()[..seen].to_vec() }
+    }
+}
+
+/// Each symbol's place in the list, less 128. Unlike the list, it is updated with no search and no branch, by a loop
+/// that the compiler turns into a few vector instructions.
+#[repr(align(32))]
+struct Places([i8; 256]);
+
+impl Places {
+    fn new() -> Self {
+        Self(std::array::from_fn(|symbol| (symbol ^ 128) as i8))
+    }
+
+    /// Moves `symbol` to the front, and gives its former place.
+    #[inline(always)]
+    fn raise(&mut self, symbol: u8) -> usize {
+        let former = self.0[usize::from(symbol)];
+        for place in &mut self.0 {
+            *place = if *place == former { i8::MIN } else { place.wrapping_add((*place < former).into()) };
+        }
+        usize::from(former as u8 ^ 128)
+    }
+
+    fn list(&self) -> [u8; 256] {
+        let mut list = [0; 256];
+        for (symbol, place) in (0..=u8::MAX).zip(self.0) {
+            list[usize::from(place as u8 ^ 128)] = symbol;
+        }
+        list
     }
 }
 

@@ -68,6 +68,23 @@ impl Avx2 {
     fn times(self, source: __m256i, (shuffle, ones): (__m256i, __m256i)) -> Self {
         self.scale(Self(avx2!(_mm256_or_si256(_mm256_shuffle_epi8(source, shuffle), ones))))
     }
+
+    /// `sink` for a place in the first `PARTS` × 32.
+    #[inline(always)]
+    fn sink_within<const PARTS: usize>(list: &mut SymbolList, place: u8) {
+        let parts = list.0.as_chunks_mut::<32>().0;
+        avx2!({
+            // Places are less 128, as bytes compare only with a sign.
+            let (symbol, place) = (_mm256_set1_epi8(parts[0][0] as i8), _mm256_set1_epi8((place ^ 128) as i8));
+            for index in 0..PARTS {
+                let (old, next) = (cast(parts[index]), cast(parts[(index + 1).min(7)]));
+                let places = _mm256_add_epi8(PLACES, _mm256_set1_epi8(((32 * index) ^ 128) as i8));
+                let shifted = _mm256_alignr_epi8::<1>(_mm256_permute2x128_si256::<0x21>(old, next), old);
+                let placed = _mm256_blendv_epi8(old, symbol, _mm256_cmpeq_epi8(place, places));
+                parts[index] = cast(_mm256_blendv_epi8(placed, shifted, _mm256_cmpgt_epi8(place, places)));
+            }
+        });
+    }
 }
 
 impl Vector for Avx2 {
@@ -133,40 +150,8 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn raise(list: &mut SymbolList, symbol: u8) -> u8 {
-        avx2!({
-            let wanted = _mm256_set1_epi8(symbol as i8);
-            let mut before = wanted;
-            for (index, part) in list.0.as_chunks_mut::<32>().0.iter_mut().enumerate() {
-                let old = cast(*part);
-                let shifted = _mm256_alignr_epi8::<15>(old, _mm256_permute2x128_si256::<0x21>(before, old));
-                let found = _mm256_movemask_epi8(_mm256_cmpeq_epi8(old, wanted));
-                if found != 0 {
-                    let place = found.trailing_zeros();
-                    let unmoved = _mm256_cmpgt_epi8(PLACES, _mm256_set1_epi8(place as i8));
-                    *part = cast(_mm256_blendv_epi8(shifted, old, unmoved));
-                    return (index as u32 * 32 + place) as u8;
-                }
-                (*part, before) = (cast(shifted), old);
-            }
-            unreachable!("the list holds every symbol")
-        })
-    }
-
-    #[inline(always)]
     fn sink(list: &mut SymbolList, place: u8) {
-        let symbol = list.0[0];
-        let parts = list.0.as_chunks_mut::<32>().0;
-        let last = usize::from(place / 32);
-        avx2!({
-            for index in 0..last {
-                let (old, next) = (cast(parts[index]), cast(parts[index + 1]));
-                parts[index] = cast(_mm256_alignr_epi8::<1>(_mm256_permute2x128_si256::<0x21>(old, next), old));
-            }
-            let (old, place) = (cast(parts[last]), _mm256_set1_epi8((place % 32) as i8));
-            let shifted = _mm256_alignr_epi8::<1>(_mm256_permute2x128_si256::<0x81>(old, old), old);
-            let placed = _mm256_blendv_epi8(old, _mm256_set1_epi8(symbol as i8), _mm256_cmpeq_epi8(place, PLACES));
-            parts[last] = cast(_mm256_blendv_epi8(placed, shifted, _mm256_cmpgt_epi8(place, PLACES)));
-        });
+        // Moving a few parts in vain costs less than a mispredicted branch on how many to move.
+        if place < 96 { Self::sink_within::<3>(list, place) } else { Self::sink_within::<8>(list, place) }
     }
 }

@@ -17,10 +17,10 @@ pub(crate) use portable::Portable;
 #[repr(C, align(32))]
 pub(crate) struct Row(pub [i16; 16]);
 
-/// The list of move-to-front coding, with slack for whole-vector moves.
+/// The list of move-to-front coding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(C, align(32))]
-pub(crate) struct SymbolList(pub [u8; 256 + 32]);
+pub(crate) struct SymbolList(pub [u8; 256]);
 
 /// A set of ASCII bytes: for each low nibble, one bit for each high nibble.
 #[derive(Clone, Copy)]
@@ -79,8 +79,6 @@ pub(crate) trait Vector: Copy {
     fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32;
     /// One bit for each byte that is in `set`.
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32;
-    /// Moves `symbol`, which is in `list`, to the front, and gives its former place.
-    fn raise(list: &mut SymbolList, symbol: u8) -> u8;
     /// Moves the front symbol to `place`.
     fn sink(list: &mut SymbolList, place: u8);
 }
@@ -132,10 +130,9 @@ mod tests {
             let equal = V::equal_mask(&left.map(|byte| byte & 1), &right.map(|byte| byte & 1));
             let counts = [a.count_above(self.1[0]), equal as usize, V::member_mask(&left, &set) as usize];
             let mut list = SymbolList(std::array::from_fn(|place| place as u8));
-            let moves = left.iter().zip(right).flat_map(|(&a, b)| {
-                let place = V::raise(&mut list, a);
-                V::sink(&mut list, b);
-                [place, list.0[0]]
+            let moves = right.into_iter().map(|place| {
+                V::sink(&mut list, place);
+                list.0[0]
             });
             let moves = moves.collect();
             (rows.collect(), counts, moves, list)

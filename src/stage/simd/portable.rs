@@ -108,16 +108,6 @@ impl Vector for Portable {
     }
 
     #[inline]
-    fn raise(list: &mut SymbolList, symbol: u8) -> u8 {
-        let mut carried = symbol;
-        let place = list.0.iter_mut().position(|slot| {
-            carried = std::mem::replace(slot, carried);
-            carried == symbol
-        });
-        place.expect("the list holds every symbol") as u8
-    }
-
-    #[inline]
     fn sink(list: &mut SymbolList, place: u8) {
         let (symbol, place) = (list.0[0], usize::from(place));
         list.0.copy_within(1..place + 1, 0);
