@@ -77,9 +77,9 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
         Kind::Fastq => sequences::fastq::split(block, &mut streams),
         Kind::Sam => sequences::sam::split(block, &mut streams),
         Kind::Binary => binary::split(block, &mut streams),
-        Kind::Lines => streams.extend(lines::try_split(block, lines::Dialect::Text)?),
-        Kind::Names => streams.extend(lines::try_split(block, lines::Dialect::Names)?),
-        Kind::Table => streams.extend(lines::try_split(block, lines::Dialect::Table(lines::separator(block)?))?),
+        Kind::Lines => streams.extend(lines::split_block(block, lines::Dialect::Text)?),
+        Kind::Names => streams.extend(lines::split_block(block, lines::Dialect::Names)?),
+        Kind::Table => streams.extend(lines::split_block(block, lines::Dialect::Table(lines::separator(block)?))?),
     }
     let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
     (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
@@ -98,7 +98,7 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
         Kind::Fastq => sequences::fastq::join(&mut sources, block),
         Kind::Sam => sequences::sam::join(&mut sources, block),
         Kind::Binary => binary::join(&mut sources, block),
-        Kind::Lines | Kind::Table | Kind::Names => lines::join(&mut sources, block),
+        Kind::Lines | Kind::Table | Kind::Names => lines::join_block(&mut sources, block),
     }?;
     ensure(sources.0.is_empty(), "a stream is left over")
 }

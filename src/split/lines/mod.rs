@@ -1,8 +1,10 @@
 //! The engine for line-shaped data. Text becomes records: a template, and the values of its fields.
 //!
 //! A record is a line or part of one. There are four streams: the templates, the records, the strings that fields
-//! hold, and the packed characters of ids. `docs/codec/lines.md` gives their format.
+//! hold, and the packed characters of ids. A whole block may have a fifth, of blank lines.
+//! `docs/codec/lines.md` gives their format.
 
+mod blanks;
 mod builder;
 mod echoes;
 mod fold;
@@ -23,6 +25,7 @@ pub(crate) use template::layout;
 
 use super::{Content, Sink, Sources, Stream};
 use crate::stage::Fault;
+use crate::stage::bytes::Cursor;
 use crate::stage::simd::{Kernel, Vector, dispatch};
 use builder::Builder;
 
@@ -44,19 +47,26 @@ fn max_strings(len: usize) -> usize {
 
 /// Appends the streams of `text`, which may be any bytes. Text with no structure to use stays one stream.
 pub(super) fn split(text: &[u8], dialect: Dialect, streams: &mut Vec<Stream>) {
-    match try_split(text, dialect) {
+    match scan(text, dialect).as_ref().and_then(streams_of) {
         Some(split) => streams.extend(split),
         None => streams.extend([Stream::new(Content::Text, vec![]), Stream::new(Content::Text, text.to_vec())]),
     }
 }
 
-/// The streams of `text`, unless it has no structure to use.
-pub(super) fn try_split(text: &[u8], dialect: Dialect) -> Option<[Stream<'static>; 4]> {
-    let builder = dispatch(Scan { text, dialect });
-    if text.is_empty() || builder.is_overgrown(text.len()) {
-        return None;
-    }
-    let (templates, records) = fold::fold(&builder)?;
+/// The streams of a whole block, unless it has no structure to use.
+pub(super) fn split_block(block: &[u8], dialect: Dialect) -> Option<Vec<Stream<'static>>> {
+    let mut builder = scan(block, dialect)?;
+    // Rows seldom repeat in long stretches, so a blank line costs a table little.
+    let strays = if let Dialect::Table(_) = dialect { None } else { blanks::take_strays(&mut builder, block.len()) };
+    Some(streams_of(&builder)?.into_iter().chain(strays.map(|strays| Stream::new(Content::Text, strays))).collect())
+}
+
+fn scan(text: &[u8], dialect: Dialect) -> Option<Builder> {
+    Some(dispatch(Scan { text, dialect })).filter(|builder| !text.is_empty() && !builder.is_overgrown(text.len()))
+}
+
+fn streams_of(builder: &Builder) -> Option<[Stream<'static>; 4]> {
+    let (templates, records) = fold::fold(builder)?;
     let (strings, packed) = strings::write(builder.strings.iter());
     Some([
         Stream::new(Content::Text, templates),
@@ -87,6 +97,13 @@ impl Kernel for Scan<'_> {
         builder.end_record();
         builder
     }
+}
+
+/// Fills `block` from the streams that `split_block` made.
+pub(super) fn join_block(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+    let &[_, _, _, _, strays] = sources.0 else { return join(sources, block) };
+    sources.0 = &sources.0[..4];
+    blanks::restore(Cursor(strays), block, |rest| join(sources, rest))
 }
 
 /// Fills `text` from the streams that `split` made.
