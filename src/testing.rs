@@ -12,6 +12,16 @@ pub(crate) fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(0xB3_2026), failure_persistence: None, ..Config::default() }
 }
 
+/// The first Fibonacci word of `len` bytes or more.
+#[cfg(test)]
+pub(crate) fn fibonacci_word(len: usize) -> Vec<u8> {
+    let (mut shorter, mut word) = (b"a".to_vec(), b"ab".to_vec());
+    while word.len() < len {
+        (shorter, word) = (word.clone(), [word, shorter].concat());
+    }
+    word
+}
+
 /// SplitMix64.
 pub(crate) struct Rng(pub u64);
 

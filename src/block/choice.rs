@@ -114,7 +114,10 @@ fn best_on(
         }
     }
     let (size, is_dense, kind) = best?;
-    match verdict(kind, 100 * size / size_as(Kind::Plain)?.0, job.effort, is_short) {
+    let (plain, _) = size_as(Kind::Plain)?;
+    match verdict(kind, 100 * size / plain, job.effort, is_short) {
+        // No real sequences shrink this much, and they are what deserves the doubt.
+        _ if !kind.is_lines() && plain <= size && 64 * plain < sample.len() => Some((kind, Verdict::Loses)),
         // Dense rows that shrink this much repeat each other, and the sort finds more of that in a block than here.
         Verdict::Wins if is_dense && 16 * size < sample.len() => Some((kind, Verdict::Unclear)),
         verdict => Some((kind, verdict)),

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::testing::{payload_as, round_trip, survives_damage};
 use super::*;
-use crate::testing::{Rng, seeded};
+use crate::testing::{Rng, fibonacci_word, seeded};
 
 proptest! {
     #![proptest_config(seeded(60))]
@@ -49,6 +49,17 @@ fn random_bytes_are_stored_but_their_copies_are_not() {
     let random = Rng(4).bytes(300_000);
     assert_eq!(kind_name(round_trip(&random, 5)[0]), "stored");
     assert!(round_trip(&random.repeat(3), 5).len() < 320_000);
+}
+
+#[test]
+fn a_fibonacci_word_leaves_next_to_nothing_to_sort() {
+    let word = fibonacci_word(2 << 20);
+    for level in [1, 5, 9] {
+        let costs = profile(&word, Settings::of_level(level)).unwrap();
+        let cost_of = |stage: Stage| &costs[stage as usize];
+        assert_eq!(cost_of(Stage::Split).bytes_in, word.len() as u64, "it is coded one way only");
+        assert!(cost_of(Stage::Sort).bytes_in < 1000);
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::io::{self, ErrorKind};
 use proptest::prelude::*;
 
 use super::*;
-use crate::testing::{Rng, seeded};
+use crate::testing::{Rng, fibonacci_word, seeded};
 
 type Filter = fn(&[u8], &mut Vec<u8>) -> io::Result<()>;
 
@@ -75,14 +75,15 @@ fn both_sorts_match_their_definitions_on_every_short_string() {
 #[test]
 fn runs_and_periodic_input_round_trip() {
     const LEN: usize = (1 << 20) + 1;
-    let (mut shorter, mut fibonacci) = (b"a".to_vec(), b"ab".to_vec());
-    while fibonacci.len() < LEN {
-        (shorter, fibonacci) = (fibonacci.clone(), [fibonacci, shorter].concat());
-    }
     let run_then = |last| [vec![b'b'; LEN - 1], vec![last]].concat();
-    for input in
-        [vec![0; LEN], b"ab".repeat(LEN / 2), b"cab".repeat(LEN / 3), fibonacci, run_then(b'a'), run_then(b'c')]
-    {
+    for input in [
+        vec![0; LEN],
+        b"ab".repeat(LEN / 2),
+        b"cab".repeat(LEN / 3),
+        fibonacci_word(LEN),
+        run_then(b'a'),
+        run_then(b'c'),
+    ] {
         assert_round_trips(&input);
     }
 }
