@@ -38,7 +38,7 @@ pub(super) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<
 fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
     // Short repeats cost less left to the sort, but take time there.
     let min_len = match effort {
-        Effort::Fast => 32,
+        Effort::Fast => 24,
         Effort::Normal => 48,
         Effort::Strong => 64,
     };
