@@ -4,7 +4,7 @@ here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
 
-readonly SECTIONS=(peers levels threads memory degenerate seek list grep genomic pack mixed)
+readonly SECTIONS=(peers extremes levels threads memory degenerate seek list grep genomic pack mixed)
 
 usage() {
   cat <<END

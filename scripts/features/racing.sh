@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154,SC2016
-# Sections on the whole corpus: peers, levels.
+# Sections on the whole corpus: peers, extremes, levels.
 
 readonly FILES=(english.txt source.tar binaries.tar {build,dmesg,services}.log events.jsonl {human,bacteria}.fa
   {illumina,pacbio}.fq reads.sam variants.vcf)
@@ -26,13 +26,54 @@ race_table() {
     }' race.csv
 }
 
-section_peers() {
+# lead_table TITLE SPEED_PEER SIZE_PEER...: bwz's size over the smallest SIZE_PEER's, and its speed over SPEED_PEER's.
+lead_table() {
+  title "$1"
+  header File Size Compress Decompress
+  awk -F, -v fastest="$2" -v smallest=" ${*:3} " '
+    NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; next }
+    $at["mode"] != "process" { next }
+    {
+      file = $at["file"]; tool = $at["tool"]; size[file, tool] = bytes = $at["compressed_bytes"] + 0
+      there[file, tool] = $at["compress_seconds"]; back[file, tool] = $at["decompress_seconds"]
+      if (tool == "bwz") files[++count] = file
+      if (index(smallest, " " tool " ") && (!(file in least) || bytes < least[file])) least[file] = bytes
+    }
+    END {
+      format = "| %s | %.3f | %.2f | %.2f |\n"
+      for (f = 1; f <= count; f++) {
+        file = files[f]; s = size[file, "bwz"] / least[file]
+        c = there[file, fastest] / there[file, "bwz"]; d = back[file, fastest] / back[file, "bwz"]
+        printf format, file, s, c, d
+        sizes += log(s); theres += log(c); backs += log(d)
+      }
+      printf format "\n", "**Geometric mean**", exp(sizes / count), exp(theres / count), exp(backs / count)
+    }' race.csv
+}
+
+# race OPTION...: runs `bwz bench` on every file, into race.csv.
+race() {
   local file
-  for file in "${FILES[@]}"; do ln -s "$(corpus_file "$file")" .; done
-  bwz bench -T "$threads" -r "$runs" --peers --csv "${FILES[@]}" >race.csv
+  for file in "${FILES[@]}"; do ln -sf "$(corpus_file "$file")" .; done
+  bwz bench -T "$threads" -r "$runs" --csv "$@" "${FILES[@]}" >race.csv
+}
+
+section_peers() {
+  need bsc bzip3
+  race --peers
+  lead_table 'Size against the better of bsc and bzip3, and speed against bsc' bsc bsc bzip3
   race_table 'Ratio' ratio %.2f
   race_table "Compressing, MB/s with $threads threads" compress_mb_s %.0f
   race_table "Decompressing, MB/s with $threads threads" decompress_mb_s %.0f
+}
+
+section_extremes() {
+  need bsc bzip3 lbzip2
+  race -1 --peers=bsc-fast,lbzip2
+  lead_table 'Level 1: size against lbzip2, and speed against bsc-fast' bsc-fast lbzip2
+  race -9 --peers=bsc-max,bzip3-max
+  lead_table 'Level 9: size against the better of bsc-max and bzip3-max, and speed against bsc-max' \
+    bsc-max bsc-max bzip3-max
 }
 
 # Each file goes through all the levels in turn, so that a slow spell of the machine falls on all of them alike.
