@@ -1,9 +1,10 @@
 //! Keeps the process's memory near what its blocks are using. Left alone, glibc keeps up to 64 MiB of freed buffers for
 //! each thread, and reserves as much address space again.
 
-/// Makes large buffers go back to the system when they are freed.
+/// Makes large buffers go back to the system when they are freed. Keeping those of a few MiB would save up to 3% of
+/// the time, but they leave holes in the heap that add some 30 MiB to the peak of a long stream.
 pub(super) fn prepare() {
-    keep_buffers_below(5 << 20);
+    keep_buffers_below(1 << 20);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
         // SAFETY: this only sets a number, under the allocator's lock.
