@@ -2,13 +2,13 @@
 
 use std::io::{self, Read};
 
-use crate::block::testing::{payload_as, survives_damage};
-use crate::block::{self, Workspace};
-use crate::pipeline::Recovery;
-use crate::split::Kind;
-use crate::split::testing::check_split;
+use crate::codec::Workspace;
+use crate::codec::kinds::Kind;
+use crate::codec::kinds::testing::check_split;
+use crate::codec::testing::{payload_as, survives_damage};
+use crate::recover::Recovery;
 use crate::testing::Rng;
-use crate::{Decoder, Options, Reader, compress, decompress};
+use crate::{Decoder, Options, Reader, codec, compress, decompress};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -32,7 +32,7 @@ pub fn container(archive: &[u8]) {
 pub fn block(data: &[u8]) {
     let mut rng = choices(data);
     if let Some((len, payload)) = data.split_first_chunk() {
-        let _ = block::decode(payload, u16::from_le_bytes(*len).into(), &mut Workspace::default(), &mut Vec::new());
+        let _ = codec::decode(payload, u16::from_le_bytes(*len).into(), &mut Workspace::default(), &mut Vec::new());
     }
     let kind = rng.pick(&Kind::all().collect::<Vec<_>>());
     if let Some(payload) = payload_as(kind, data, rng.pick(&[1, 5, 9])) {

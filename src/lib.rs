@@ -2,30 +2,34 @@
 // Searching, recovery and packing are reached only from the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-mod block;
 #[cfg(feature = "cli")]
 mod cli;
+mod codec;
+mod container;
 mod error;
-mod format;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod options;
-#[cfg(feature = "cli")]
-mod pack;
+mod os;
 mod pipeline;
 mod profile;
-mod seek;
-mod split;
-mod stage;
+mod reader;
+mod recover;
+#[cfg(feature = "cli")]
+mod search;
+mod simd;
+#[cfg(feature = "cli")]
+mod tar;
 #[cfg(any(test, fuzzing))]
 mod testing;
 pub mod textbook;
+mod wire;
 
+pub use container::{BlockInfo, ReadAt, Totals};
 pub use error::Error;
-pub use format::{BlockInfo, ReadAt, Totals};
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
-pub use seek::Reader;
+pub use reader::Reader;
 
 /// What the project's own binary, benchmarks and Python package need. Any release may change it.
 #[doc(hidden)]

@@ -1,6 +1,6 @@
 //! The caller's choices.
 
-use crate::{Error, block, format};
+use crate::{Error, codec, container};
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 1024;
@@ -34,11 +34,11 @@ impl Default for Options {
 
 impl Options {
     /// The largest block: 1 GiB.
-    pub const MAX_BLOCK_SIZE: usize = format::MAX_BLOCK_LEN;
+    pub const MAX_BLOCK_SIZE: usize = container::MAX_BLOCK_LEN;
 
     /// The defaults: level 5, and as many threads as the CPUs and the available memory allow.
     pub fn new() -> Self {
-        Self { level: block::DEFAULT_LEVEL, block_size: None, threads: 0, split: true, memory: None, verify: false }
+        Self { level: codec::DEFAULT_LEVEL, block_size: None, threads: 0, split: true, memory: None, verify: false }
     }
 
     /// Sets the level, from 1 (fastest) to 9 (smallest).
@@ -84,7 +84,7 @@ impl Options {
     }
 
     pub(crate) fn block_len(&self) -> usize {
-        self.block_size.unwrap_or_else(|| block::default_size(self.level.clamp(1, 9)))
+        self.block_size.unwrap_or_else(|| codec::default_size(self.level.clamp(1, 9)))
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -92,7 +92,7 @@ impl Options {
         if self.threads == 0 { cpus() } else { self.threads }.min(MAX_THREADS)
     }
 
-    pub(crate) fn settings(&self) -> block::Settings {
-        block::Settings { level: self.level, split: self.split, block_size: self.block_len() }
+    pub(crate) fn settings(&self) -> codec::Settings {
+        codec::Settings { level: self.level, split: self.split, block_size: self.block_len() }
     }
 }

@@ -4,7 +4,8 @@ use std::hint::black_box;
 use std::io;
 use std::time::{Duration, Instant};
 
-use crate::block::{self, Settings, Workspace};
+use crate::codec;
+use crate::codec::{Settings, Workspace};
 
 /// What one stage cost over all the blocks of an input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,16 +26,16 @@ pub struct Stage {
 ///
 /// `block_size` defaults to that of `level`. Both must be valid [`Options`](crate::Options).
 pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<Vec<Stage>> {
-    let block_size = block_size.unwrap_or_else(|| block::default_size(level));
+    let block_size = block_size.unwrap_or_else(|| codec::default_size(level));
     let settings = Settings { level, split: true, block_size };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
     let (mut totals, mut rest) = (Vec::<Stage>::new(), data);
     let mut checksums = Stage { name: "checksums", ..Stage::default() };
     while !rest.is_empty() {
-        let len = if rest.len() > block_size { block::cut_point(&rest[..block_size]) } else { rest.len() };
+        let len = if rest.len() > block_size { codec::cut_point(&rest[..block_size]) } else { rest.len() };
         let input;
         (input, rest) = rest.split_at(len);
-        let costs = pool.install(|| block::profile(input, settings));
+        let costs = pool.install(|| codec::profile(input, settings));
         let costs = costs.map_err(|fault| io::Error::other(format!("a block does not round-trip: {fault:?}")))?;
         totals.resize(costs.len(), Stage::default());
         for (total, cost) in totals.iter_mut().zip(costs) {
@@ -45,7 +46,7 @@ pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<V
             total.bytes_out += cost.bytes_out;
         }
         let mut payload = Vec::new();
-        pool.install(|| block::encode(input, settings, &mut Workspace::default(), &mut payload));
+        pool.install(|| codec::encode(input, settings, &mut Workspace::default(), &mut payload));
         checksums.add_checksums(input, &payload);
     }
     totals.push(checksums);

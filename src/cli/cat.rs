@@ -9,9 +9,9 @@ use super::message::{About, Failure, Tally};
 use super::size;
 use super::stdio::Stdout;
 use super::tuning::Resources;
-use crate::format::Index;
+use crate::container::Index;
 use crate::pipeline::Blocks;
-use crate::seek::excerpt::Excerpt;
+use crate::reader::excerpt::Excerpt;
 use crate::{Error, Options};
 
 const EXAMPLES: &str = "\

@@ -79,7 +79,7 @@ fn destination(cli: &Cli, input: &Input) -> Result<PathBuf, Failure> {
         }
         (_, Some(original)) => Ok(original),
         // What the file is, if it is no archive, helps more than what it is called.
-        (_, None) => match input.is_seekable().then(|| crate::format::Index::read(&input.file)) {
+        (_, None) => match input.is_seekable().then(|| crate::container::Index::read(&input.file)) {
             Some(Err(error @ Error::NotBwz { format: Some(_) })) => Err(error).about(path),
             _ => Err(Failure::at(path, "unknown suffix, expected .bwz; name the output with -o, or use -c")),
         },

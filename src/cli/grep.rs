@@ -12,11 +12,12 @@ pub(super) use args::Args;
 use args::Report;
 use printer::Printer;
 
-use super::input::{self, Input};
+use super::input;
+use super::input::Input;
 use super::message::{About, Failure};
 use super::stdio::Stdout;
 use crate::pipeline::Blocks;
-use crate::seek::search::{Matcher, Query, Search, Sink};
+use crate::search::{Matcher, Query, Search, Sink};
 use crate::{Error, Options};
 
 const SELECTED: u8 = 0;

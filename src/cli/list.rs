@@ -10,11 +10,11 @@ use serde_json::{Value, json};
 
 use super::args::Cli;
 use super::input::Input;
-use super::message::{self, About, Failure, Tally};
-use super::{size, stdio};
-use crate::format::Index;
+use super::message::{About, Failure, Tally};
+use super::{message, size, stdio};
+use crate::container::Index;
 use crate::pipeline::Blocks;
-use crate::seek::{line_count, original_len};
+use crate::reader::{line_count, original_len};
 use crate::{BlockInfo, Error};
 
 /// What is known of one archive.

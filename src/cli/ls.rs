@@ -4,12 +4,12 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use super::message::{self, About, Failure};
+use super::message::{About, Failure};
 use super::pack::explain;
 use super::stdio::Stdout;
 use super::tuning::Resources;
-use super::unpack;
-use crate::pack::{Kind, Member};
+use super::{message, unpack};
+use crate::tar::{Kind, Member};
 
 #[derive(clap::Args)]
 pub(super) struct Args {

@@ -9,9 +9,9 @@ use tempfile::TempPath;
 
 use super::input::{Input, is_standard};
 use super::message::{About, Failure};
-use super::signals;
-use super::stdio::{self, Stdout};
-use crate::pack::close;
+use super::stdio::Stdout;
+use super::{signals, stdio};
+use crate::tar::close;
 
 /// An unbuffered destination whose write errors name it. Dropped without [`Output::commit`], it leaves no file.
 pub(super) struct Output {

@@ -10,12 +10,13 @@ use std::process::ExitCode;
 
 use globset::{Glob, GlobSetBuilder};
 
-use super::message::{self, About, Failure};
+use super::message;
+use super::message::{About, Failure};
 use super::output::{Output, same_file};
 use super::progress::Progress;
 use super::tuning::Tuning;
-use crate::Encoder;
-use crate::pack::{self, Packer, Rules};
+use crate::tar::{Packer, Rules};
+use crate::{Encoder, tar};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -114,15 +115,15 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let mut encoder = Encoder::new(&mut output, &options).about(&name)?;
     let tar = Watched { tar: &mut encoder, progress: &progress, len: 0 };
     let rows = Packer::new(tar, rules).pack(&base, &args.paths).map_err(|error| explain(error, &name))?;
-    pack::finish_with_table(encoder, &rows, &options).about(&name)?;
+    tar::finish_with_table(encoder, &rows, &options).about(&name)?;
     output.commit()
 }
 
 /// Puts an error in words, blaming the member or else `archive`.
-pub(super) fn explain(error: pack::Error, archive: &Path) -> Failure {
+pub(super) fn explain(error: tar::Error, archive: &Path) -> Failure {
     match error {
-        pack::Error::Archive(cause) => Failure::blaming(archive, &cause),
-        pack::Error::File(name, cause) => Failure::new(format_args!("{}: {cause}", message::printable(&name))),
+        tar::Error::Archive(cause) => Failure::blaming(archive, &cause),
+        tar::Error::File(name, cause) => Failure::new(format_args!("{}: {cause}", message::printable(&name))),
     }
 }
 

@@ -6,11 +6,12 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::input::Input;
-use super::message::{self, About, Failure};
+use super::message;
+use super::message::{About, Failure};
 use super::output::Output;
 use super::tuning::Resources;
 use crate::Error;
-use crate::pipeline::{Loss, Recovery};
+use crate::recover::{Loss, Recovery};
 
 #[derive(clap::Args)]
 #[command(after_help = "Writes every block that passes its checks, in order and with nothing in place of the others, \

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::input::Input;
-use super::message::{self, About, Failure, Tally};
+use super::message::{About, Failure, Tally};
 use super::pack::{Verbosity, explain};
 use super::progress::Progress;
-use super::signals;
 use super::tuning::Resources;
-use crate::pack::{self, Archive, Member, Observer, Target};
+use super::{message, signals};
+use crate::tar;
+use crate::tar::{Archive, Member, Observer, Target};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -56,7 +57,7 @@ fn extract(args: &Args, watcher: &mut Watcher) -> Result<(), Failure> {
     signals::watch().map_err(Failure::new)?;
     let target = Target::open(&args.directory, args.force, signals::unfinished).about(&args.directory)?;
     let names: Vec<&[u8]> = args.members.iter().map(|member| member.as_bytes()).collect();
-    pack::unpack(&mut archive, &names, target, watcher).map_err(|error| explain(error, &args.file))
+    tar::unpack(&mut archive, &names, target, watcher).map_err(|error| explain(error, &args.file))
 }
 
 pub(super) fn open(path: &Path, resources: &Resources) -> Result<Archive, Failure> {
@@ -80,7 +81,7 @@ impl Observer for Watcher<'_> {
         self.len = self.len.saturating_add(member.size);
     }
 
-    fn fault(&mut self, error: pack::Error) {
+    fn fault(&mut self, error: tar::Error) {
         self.tally.note(Err(explain(error, &self.args.file)));
     }
 }

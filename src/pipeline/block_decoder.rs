@@ -20,7 +20,7 @@ impl BlockDecoder {
         self.0.window()
     }
 
-    /// Starts to turn `frame`, from [`read_frame`](crate::format::read_frame), into the checked bytes of `block`.
+    /// Starts to turn `frame`, from [`read_frame`](crate::container::read_frame), into the checked bytes of `block`.
     pub(crate) fn start(&self, block: BlockInfo, mut frame: Vec<u8>) -> Result<Pending<Vec<u8>>, Error> {
         self.0.submit(block.len as usize, move |coder| coder.unpack(&block, &mut frame).map(|()| frame))
     }

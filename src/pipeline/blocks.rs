@@ -7,9 +7,9 @@ use super::budget::Work;
 use super::crew::{Decoded, Foreman, Map, no_map};
 use super::decoder::{Unread, read_buffered};
 use super::relay::{Feed, Relay};
+use crate::container::{BlockInfo, ReadAt, Scanner, Step, Totals};
 use crate::error::Fuse;
-use crate::format::{self, BlockInfo, ReadAt, Scanner, Step, Totals};
-use crate::{Decoder, Error, Options};
+use crate::{Decoder, Error, Options, container};
 
 /// Decompresses a whole archive.
 ///
@@ -90,7 +90,7 @@ impl<T: Send + 'static> Blocks<T> {
         let map: Map<T> = Arc::new(map);
         let read = move |feed: &Feed<Decoded<T>>| {
             for block in &blocks {
-                feed.send(feed.crew.decode(*block, |frame| format::read_frame(&source, block, frame), &map)?)?;
+                feed.send(feed.crew.decode(*block, |frame| container::read_frame(&source, block, frame), &map)?)?;
             }
             Ok(blocks.iter().map(|block| block.compressed_len).sum())
         };

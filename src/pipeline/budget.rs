@@ -1,8 +1,7 @@
 //! How many blocks may be in flight.
 
 use super::system::Memory;
-use crate::block;
-use crate::{Error, Options};
+use crate::{Error, Options, codec};
 
 /// The program itself, small buffers and the index.
 const BASE: u64 = 8 << 20;
@@ -74,12 +73,12 @@ impl Budget {
 
     /// The formula of `docs/library.md`.
     fn need(&self, len: usize, coders: usize, buffers: usize) -> u64 {
-        let buffer = block::max_payload(len) as u64;
-        let decoding = block::decode_memory(len) as u64;
+        let buffer = codec::max_payload(len) as u64;
+        let decoding = codec::decode_memory(len) as u64;
         let (workspace, carried) = match self.work {
             Work::Decompress => (decoding, 0),
             Work::Compress { verify } => {
-                let encoding = block::encode_memory(len) as u64;
+                let encoding = codec::encode_memory(len) as u64;
                 (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
             }
         };

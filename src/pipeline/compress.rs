@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::cutter::{Cutter, emit};
 use super::live::{Live, Timer};
 use super::relay::{Feed, Relay};
-use crate::format::{Packed, Totals, Writer, read_some};
+use crate::container::{Packed, Totals, Writer, read_some};
 use crate::{Encoder, Error, Options};
 
 /// Compresses `data` into an archive.

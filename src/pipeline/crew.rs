@@ -6,7 +6,7 @@ use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use super::budget::{Budget, Plan, Work};
 use super::lock;
 use super::workers::{Pending, Workers, stopped};
-use crate::format::{BlockInfo, Coder};
+use crate::container::{BlockInfo, Coder};
 use crate::{Error, Options};
 
 /// What a worker does with a block that it has decoded.

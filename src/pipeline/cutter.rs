@@ -5,10 +5,10 @@ use std::io::Write;
 use super::budget::Work;
 use super::crew::{Crew, Foreman};
 use super::workers::Pending;
-use crate::block::{self, Settings};
-use crate::format::{Packed, Writer};
-use crate::stage::memory::reserve_huge;
-use crate::{Error, Options};
+use crate::codec::Settings;
+use crate::container::{Packed, Writer};
+use crate::os::memory::reserve_huge;
+use crate::{Error, Options, codec};
 
 /// A new buffer is initialised in steps of these sizes, so that a short input touches little of it.
 const LEAST_GROWTH: usize = 16 << 10;
@@ -75,7 +75,7 @@ impl Cutter {
         if self.filled <= self.block_len {
             return Ok(None);
         }
-        self.cut(block::cut_point(&self.gathered()[..self.block_len]), crew)
+        self.cut(codec::cut_point(&self.gathered()[..self.block_len]), crew)
     }
 
     /// Starts on a block of the first `len` bytes gathered, unless that is none.
@@ -108,7 +108,7 @@ impl Cutter {
 
 /// Gives `buffer` the capacity for a block or for any payload of one, since it may change places with a payload.
 fn make_capacity(buffer: &mut Vec<u8>, block_len: usize) {
-    let capacity = block::max_payload(block_len);
+    let capacity = codec::max_payload(block_len);
     if buffer.capacity() < capacity {
         let mut larger = Vec::new();
         reserve_huge(&mut larger, capacity);

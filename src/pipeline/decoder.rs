@@ -7,8 +7,8 @@ use std::io::{self, BufRead, Read};
 use super::budget::Work;
 use super::crew::{Crew, Decoded, Foreman, no_map};
 use super::workers::Pending;
+use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Fuse;
-use crate::format::{BlockInfo, Scanner, Step};
 use crate::{Error, Options};
 
 /// Decompresses an archive as it is read, decoding the next few blocks in parallel. It needs no buffer on either side.

@@ -7,8 +7,8 @@ use std::io::{self, Write};
 use super::crew::Foreman;
 use super::cutter::{Cutter, emit};
 use super::workers::Pending;
+use crate::container::{Packed, Writer};
 use crate::error::Fuse;
-use crate::format::{Packed, Writer};
 use crate::{Error, Options};
 
 /// Compresses what is written to it, in parallel. It needs no buffer on either side.

@@ -18,7 +18,6 @@ mod cutter;
 mod decoder;
 mod encoder;
 mod live;
-mod recover;
 mod relay;
 mod system;
 mod workers;
@@ -32,7 +31,6 @@ pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub(crate) use live::Live;
-pub(crate) use recover::{Loss, Recovery};
 pub(crate) use workers::Pending;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

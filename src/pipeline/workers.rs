@@ -14,7 +14,7 @@ use crossbeam_channel::Receiver;
 
 use super::lock;
 use crate::Error;
-use crate::format::Coder;
+use crate::container::Coder;
 
 /// A first block shorter than this is probably the only one, and not worth starting every thread for.
 const SMALL_LEN: usize = 64 << 10;

@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 
 use super::{blocks, damaged, lyndon};
-use crate::stage::bwt::{previous_rows, suffix_array};
+use crate::codec::transform::bwt::{previous_rows, suffix_array};
 
 /// The block size of [`encode`].
 pub const DEFAULT_BLOCK_SIZE: usize = 16 << 20;

@@ -7,7 +7,7 @@ use std::io::{self, Read, Write};
 
 use super::blocks;
 use super::lyndon::Rings;
-use crate::stage::bwt::previous_rows;
+use crate::codec::transform::bwt::previous_rows;
 
 /// The output does not record it, so it can never change.
 const BLOCK_SIZE: usize = 16 << 20;

@@ -6,7 +6,7 @@
 use std::io::{self, Read, Write};
 
 use super::{blocks, damaged};
-use crate::stage::{histogram, prefix_code};
+use crate::codec::entropy::{histogram, prefix_code};
 
 /// Small, because the statistics of a sorted block change along it.
 const BLOCK_SIZE: usize = 32 << 10;

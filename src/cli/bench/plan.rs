@@ -11,8 +11,9 @@ use super::peers::Peer;
 use super::process::{Invocation, Track};
 use super::row::{Mode, Report, Row, Subject, Trial, distinct};
 use crate::cli::input::Input;
-use crate::cli::message::{self, About, Failure, Tally};
-use crate::{Options, block, profile};
+use crate::cli::message;
+use crate::cli::message::{About, Failure, Tally};
+use crate::{Options, codec, profile};
 
 enum Method {
     Memory(Options),
@@ -38,8 +39,8 @@ impl Plan {
         let threads: Vec<usize> =
             threads.iter().map(|&count| Options::new().threads(count.into()).thread_count()).collect();
 
-        for level in given_or(args.levels(), &[block::DEFAULT_LEVEL]) {
-            for size in given_or(args.block_sizes.clone(), &[block::default_size(level)]) {
+        for level in given_or(args.levels(), &[codec::DEFAULT_LEVEL]) {
+            for size in given_or(args.block_sizes.clone(), &[codec::default_size(level)]) {
                 let bwz = |mode, threads| Subject {
                     tool: "bwz".into(),
                     mode,

@@ -12,7 +12,7 @@ use super::printer::Layout;
 use crate::cli::input::Input;
 use crate::cli::message::{About, Failure};
 use crate::cli::tuning::Resources;
-use crate::seek::search::{Extent, Patterns, Role, Surroundings, Syntax};
+use crate::search::{Extent, Patterns, Role, Surroundings, Syntax};
 
 const EXAMPLES: &str = "\
 Examples:

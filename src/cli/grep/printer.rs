@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, Write};
 
 use crate::cli::stdio::Stdout;
-use crate::seek::lines;
-use crate::seek::search::{Matcher, Role, Sink};
+use crate::reader::lines;
+use crate::search::{Matcher, Role, Sink};
 
 const MATCH: &str = "01;31";
 const NAME: &str = "35";

@@ -1,0 +1,109 @@
+use proptest::prelude::*;
+
+use super::candidate;
+use super::fastq::last_record_end;
+use crate::codec::kinds::testing::check_split;
+use crate::codec::kinds::{Content, Kind, split};
+use crate::testing::sequences::{fasta, fastq, letters, sam};
+use crate::testing::{Rng, seeded};
+
+const KINDS: [Kind; 3] = [Kind::Fasta, Kind::Fastq, Kind::Sam];
+
+fn sample(kind: Kind, rng: &mut Rng, records: usize) -> Vec<u8> {
+    match kind {
+        Kind::Fasta => fasta(&letters(rng, 100 * records), 700, 60),
+        Kind::Fastq => fastq(rng, records, 75),
+        _ => sam(rng, records),
+    }
+}
+
+fn bases_len(kind: Kind, block: &[u8]) -> Option<usize> {
+    let streams = split(kind, block).unwrap();
+    streams.iter().find(|stream| stream.content == Content::Bases).map(|stream| 4 * stream.bytes.len())
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    #[test]
+    fn edited_and_cut_files_join_exactly(seed: u64, kind in 0..3usize, records in 1..40usize, edits in 0..30) {
+        let (mut rng, kind) = (Rng(seed), KINDS[kind]);
+        let mut block = sample(kind, &mut rng, records);
+        let pieces = ["", "\n", "\r\n", "\r", "\n\n", "\t", "+", "\n+", "@", ">", "*", "NNNN", "acgu", "U", "9", "^", "\0"];
+        for _ in 0..edits {
+            let at = rng.below(block.len() + 1);
+            let end = block.len().min(at + rng.pick(&[0, 1, 1, 60]));
+            block.splice(at..end, rng.pick(&pieces).bytes());
+        }
+        let block = &block[rng.below(block.len() / 4 + 1)..block.len() - rng.below(block.len() / 4 + 1)];
+        prop_assert!(check_split(kind, block));
+    }
+
+    #[test]
+    fn any_bytes_join_exactly(block in prop::collection::vec(prop::sample::select(&b"\n\n\r\t\t\t@+>1MAcuN*\xFF"[..]), 0..80)) {
+        for kind in KINDS {
+            prop_assert!(check_split(kind, &block));
+        }
+    }
+}
+
+#[test]
+fn case_uracil_and_exceptions_cross_buffers() {
+    let mut rng = Rng(1);
+    let mut sequence = letters(&mut rng, 200_000);
+    sequence[10_000..50_000].make_ascii_lowercase();
+    sequence[40_000..90_000].iter_mut().filter(|letter| matches!(letter, b't' | b'T')).for_each(|letter| *letter += 1);
+    sequence[100_000..140_001].fill(b'N');
+    sequence[199_990..].fill(b'n');
+    for width in [1, 60, 200_000] {
+        assert!(width == 1 || bases_len(Kind::Fasta, &fasta(&sequence, 200_000, width)) == Some(200_000));
+        check_split(Kind::Fasta, &fasta(&sequence, 200_000, width));
+    }
+}
+
+#[test]
+fn each_kind_is_recognised_from_anywhere() {
+    for kind in KINDS {
+        let block = sample(kind, &mut Rng(2), 300);
+        for start in (0..400).step_by(37) {
+            assert_eq!(candidate(&block[start..]), Some(kind));
+        }
+    }
+    assert_eq!(candidate(&letters(&mut Rng(2), 50_000)), Some(Kind::Fasta));
+    assert_eq!(candidate(&Rng(2).prose(50_000)), None);
+    assert_eq!(candidate(b""), None);
+}
+
+#[test]
+fn protein_is_unwrapped_but_not_packed() {
+    let mut rng = Rng(3);
+    let protein: Vec<u8> = (0..9000).map(|_| rng.pick(b"ACDEFGHIKLMNPQRSTVWY")).collect();
+    let block = fasta(&protein, 300, 80);
+    assert_eq!(candidate(&block), Some(Kind::Fasta));
+    assert_eq!(split(Kind::Fasta, &block).unwrap()[1].bytes, protein);
+    assert!(check_split(Kind::Fasta, &block));
+}
+
+#[test]
+fn overlapping_alignments_give_each_place_once() {
+    let read = |position: u32, cigar: &str, bases: &str, md: &str| {
+        format!("r\t0\tchr1\t{position}\t60\t{cigar}\t*\t0\t0\t{bases}\t*\tMD:Z:{md}\n")
+    };
+    let block = [
+        read(250, "12M", "ACGTTGCAAGTC", "12"),
+        read(252, "12M", "GTTGTAAGTCGG", "4C7"),
+        read(254, "4M2D6M", "TGCATCGGAT", "4^AG6"),
+    ];
+    assert_eq!(bases_len(Kind::Sam, block.concat().as_bytes()), Some(16));
+    assert!(check_split(Kind::Sam, block.concat().as_bytes()));
+}
+
+#[test]
+fn the_last_whole_record_is_found_though_qualities_start_with_an_at_sign() {
+    let record = "@name\nACGT\n+\n@III\n";
+    let text = record.repeat(4);
+    for len in 2 * record.len()..=text.len() {
+        assert_eq!(last_record_end(&text.as_bytes()[..len]), Some(len / record.len() * record.len()));
+    }
+    assert_eq!(last_record_end(&Rng(4).prose(2000)), None);
+}

@@ -1,0 +1,327 @@
+//! What encoder and decoder both know of the values so far, and the coding of one more.
+
+use std::hint::select_unpredictable;
+
+use super::habit::Habit;
+use super::numbers::{Contexts, Numbers, rough_size};
+use super::parents::Parents;
+use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
+use super::ways::Step;
+use super::{Layout, Role, Site, Value, ways};
+use crate::codec::entropy::mixer;
+use crate::codec::entropy::mixer::{HashedTable, Pace};
+use crate::codec::entropy::rans::Coder;
+use crate::simd::Vector;
+use crate::wire::GOLDEN_32;
+use crate::wire::bytes::unzigzag;
+
+/// Columns remember this many values between them.
+const MAX_KNOWN: usize = 1 << 18;
+/// A smaller number is as cheap to give by its magnitude.
+const MIN_KNOWN_MAGNITUDE: u64 = 1 << 8;
+
+const PACES: [Pace; 4] = [Pace::new(8000, 1000), Pace::new(6400, 1100), Pace::new(6400, 1100), Pace::new(3600, 580)];
+
+/// What is predicted at a site, and where it was looked up.
+pub(super) struct View {
+    index: usize,
+    pub site: Site,
+    matched: Value,
+    pub above: Value,
+    stride: u64,
+    record: Recall,
+    follow: Recall,
+}
+
+#[derive(Clone, Copy, Default)]
+struct SiteState {
+    /// The distance of its last `BACK`, less one.
+    link: u32,
+    last_way: u8,
+    habit: Habit,
+    /// How often a long match has lately failed here, in 2^16ths.
+    breaks: u16,
+}
+
+pub(super) struct Model<'a> {
+    layout: &'a Layout,
+    states: Vec<SiteState>,
+    pub history: History,
+    parents: Parents,
+    /// Each column's last value.
+    latest: Vec<Value>,
+    /// The last two fields, and the step that the last one took in its column.
+    pub before: [Value; 2],
+    step_before: u64,
+    /// By column and cell: the last value, and the last step that was not zero.
+    above: Vec<(Value, u64)>,
+    cell: usize,
+    /// As a site's `breaks`, over all sites.
+    breaks: u16,
+    pub known: Vec<Vec<Value>>,
+    known_total: usize,
+    /// How many templates and how many strings have been used.
+    symbols: [u64; 2],
+    record_hash: u64,
+    /// Whether this record began in a new way. All its later contexts are new too, so looking them up would only miss
+    /// the cache, and storing them would push out others.
+    is_novel: bool,
+    line_hash: u64,
+    /// This record's template, and the last one's.
+    templates: [u64; 2],
+    records: Memory,
+    follows: Memory,
+    /// Which predictions gave the last value. Unlike its way, this is known without its token.
+    last_hits: u32,
+    way_tables: [HashedTable; 4],
+    numbers: Numbers,
+}
+
+impl<'a> Model<'a> {
+    /// Every table's size is in proportion to 2^`scale`.
+    pub(super) fn new(layout: &'a Layout, parents: Parents, scale: u32) -> Self {
+        let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
+        Self {
+            layout,
+            states: vec![SiteState::default(); layout.sites.len()],
+            history: History::new(HISTORY_BITS.min(scale + 4)),
+            parents,
+            latest: vec![Value::default(); layout.columns],
+            before: Default::default(),
+            step_before: 0,
+            above: vec![(Value::default(), 1); layout.columns.next_power_of_two().max(1 << scale)],
+            cell: 0,
+            breaks: 0,
+            known: vec![Vec::new(); layout.columns],
+            known_total: 0,
+            symbols: [0; 2],
+            record_hash: 0,
+            is_novel: false,
+            line_hash: 0,
+            templates: [0; 2],
+            records: Memory::new(scale),
+            follows: Memory::new(scale - 1),
+            last_hits: 0,
+            way_tables: starts.map(|start| HashedTable::new(start, scale - 2)),
+            numbers: Numbers::new(scale - 2),
+        }
+    }
+
+    /// Within a long match, codes only whether the value at a site goes on with it, and gives the value if so. This
+    /// is most values of a repetitive log, and it spares them the lookups and the mixing.
+    #[inline(always)]
+    pub(super) fn code_shortcut(&mut self, coder: &mut impl Coder, index: usize, value: Value) -> Option<Value> {
+        let site = self.layout.sites[index];
+        let matched = self.history.matched(site.column);
+        let state = &mut self.states[index];
+        if self.history.held() < 4 || matched == Value::NONE || state.breaks > 12_000 {
+            return None;
+        }
+        let chance = i16::MAX as u16 - (state.breaks / 4 + self.breaks / 4).clamp(16, 1 << 14);
+        let holds = coder.answer(chance, value == matched);
+        let target = if holds { 0 } else { u16::MAX };
+        state.breaks = state.breaks - (state.breaks >> 4) + (target >> 4);
+        self.breaks = self.breaks - (self.breaks >> 6) + (target >> 6);
+        if !holds {
+            self.history.rule_out();
+            return None;
+        }
+        self.advance(index, matched, true);
+        Some(matched)
+    }
+
+    #[inline(always)]
+    fn parent_value(&self, site: Site) -> Value {
+        self.latest[self.parents.0[site.column as usize] as usize]
+    }
+
+    #[inline(always)]
+    fn above_slot(&self, site: Site) -> usize {
+        (site.column as usize + self.cell * 1021) & (self.above.len() - 1)
+    }
+
+    #[inline(always)]
+    pub(super) fn view(&self, index: usize) -> View {
+        let site = self.layout.sites[index];
+        let (above, stride) = self.above[self.above_slot(site)];
+        let follow = match site.role {
+            Role::Field => mix(site.column.into(), self.parent_value(site).bits() << 8),
+            _ => mix(self.templates[0] << 32, self.templates[1]),
+        };
+        let record = self.records.recall(select_unpredictable(self.is_novel, 0, self.record_hash));
+        let record = select_unpredictable(self.is_novel, Recall::default(), record);
+        let follow = self.follows.recall(follow);
+        View { index, site, matched: self.history.matched(site.column), above, stride, record, follow }
+    }
+
+    /// What one of the first ten ways predicts.
+    #[inline(always)]
+    pub(super) fn prediction(&self, view: &View, way: usize) -> Value {
+        match way {
+            ways::MATCH => view.matched,
+            ways::RECORD => view.record.value,
+            ways::FOLLOW => view.follow.value,
+            ways::ABOVE => view.above,
+            ways::LINK => self.history.back(self.states[view.index].link as usize + 1),
+            ways::NEW => Value::new(Value::SYMBOL, self.symbols[usize::from(view.site.role == Role::Field)]),
+            ways::STRIDE => view.above.plus(view.stride),
+            ways::PARALLEL => view.above.plus(self.step_before),
+            ways::TOTAL => view.above.plus(self.before[0].magnitude()),
+            ways::SUM.. => self.before[0].plus(self.before[1].magnitude()),
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn habit(&self, view: &View) -> Habit {
+        self.states[view.index].habit
+    }
+
+    /// Codes one value by `step`, and learns it.
+    #[inline(always)]
+    pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
+        let habit = self.habit(view);
+        let way = match habit.chance() {
+            Some(chance) if coder.answer(chance, step.way == usize::from(habit.way)) => habit.way.into(),
+            _ => self.code_way::<V>(coder, view, step.way),
+        };
+        // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
+        let value = match way {
+            ways::MATCH => Value::from_bits(view.matched.bits()),
+            ways::RECORD..ways::PREDICTIONS => self.prediction(view, way),
+            _ => self.code_number::<V>(coder, view, Step { way, ..step }),
+        };
+        self.learn(view, way, value);
+        value
+    }
+
+    #[inline(always)]
+    fn code_way<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, way: usize) -> usize {
+        let (matched, record, follow, above) = (view.matched, view.record.value, view.follow.value, view.above);
+        let bit = |agrees: bool, place: u32| u32::from(agrees) << place;
+        let agreement = bit(matched == record, 0)
+            | bit(matched == follow, 1)
+            | bit(matched == above, 2)
+            | bit(record == follow, 3)
+            | bit(record == above, 4)
+            | bit(follow == above, 5)
+            | bit(matched == Value::NONE, 6);
+        let confidence = (view.record.confidence << 2 | view.follow.confidence) as u32;
+        let trust = bit(view.site.role == Role::Field, 6) | (self.history.streak() as u32) << 4 | confidence;
+        let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_hits;
+        let spread = |context: u32| context.wrapping_mul(GOLDEN_32);
+        let [by_site, by_recent, by_column, by_agreement] = &mut self.way_tables;
+        let contexts = [
+            (by_site.row(spread(view.index as u32)), PACES[0]),
+            (by_recent.row(spread(trust << 8 | recent)), PACES[1]),
+            (by_column.row(spread(view.site.column << 11 | agreement << 4 | confidence)), PACES[2]),
+            (by_agreement.row(spread(trust << 7 | agreement)), PACES[3]),
+        ];
+        mixer::code::<V, _>(coder, contexts, way)
+    }
+
+    #[inline(always)]
+    fn code_number<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
+        let (site, way) = (view.site, step.way);
+        // A context that is new has nothing to tell, and would only push others out.
+        let specific = if view.record.confidence > 0 { (view.record.hash >> 32) as u32 } else { view.index as u32 };
+        let general = u32::from(site.format.unwrap_or(u8::MAX)) << 1 | u32::from(site.role == Role::Field);
+        let mut contexts =
+            Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
+
+        let mut format = site.format.unwrap_or(0);
+        if site.format.is_none() && !matches!(way, ways::KNOWN | ways::BACK) {
+            format = self.code_format::<V>(coder, contexts.and(256 + usize::from(view.above.format())), step.format);
+            contexts = contexts.and(format.into());
+        }
+        let nibbles = if way == ways::KNOWN { 2 } else { 1 };
+        let number = self.numbers.code::<V>(coder, contexts, nibbles, step.number);
+        let magnitude = match way {
+            ways::KNOWN => {
+                let known = &self.known[site.column as usize];
+                return known.get(number.min(MAX_KNOWN as u64) as usize).copied().unwrap_or_default();
+            }
+            ways::BACK => {
+                self.states[view.index].link = number as u32 % (1 << HISTORY_BITS);
+                return self.prediction(view, ways::LINK);
+            }
+            ways::FRESH => number,
+            ways::UP => view.above.magnitude().wrapping_add(number),
+            ways::DOWN => view.above.magnitude().wrapping_sub(number),
+            _ => self.before[0].magnitude().wrapping_add_signed(unzigzag(number)),
+        };
+        Value::new(format, magnitude)
+    }
+
+    /// Codes a format as tokens that add up to it, the last one below 15.
+    #[inline(always)]
+    fn code_format<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, wanted: u8) -> u8 {
+        let mut format = 0;
+        loop {
+            let token = self.numbers.token::<V>(coder, contexts, wanted.saturating_sub(format).min(15).into());
+            format += token as u8;
+            if token < 15 || format > 120 {
+                return format;
+            }
+            contexts = contexts.and(token);
+        }
+    }
+
+    /// Whether a value that is given this way joins its column's known values.
+    #[inline(always)]
+    pub(super) fn becomes_known(&self, way: usize, value: Value) -> bool {
+        matches!(way, ways::NEW | ways::FRESH..=ways::BESIDE)
+            && (value.format() == Value::SYMBOL || value.magnitude() >= MIN_KNOWN_MAGNITUDE)
+            && self.known_total < MAX_KNOWN
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, view: &View, way: usize, value: Value) {
+        let site = view.site;
+        if self.becomes_known(way, value) {
+            self.known[site.column as usize].push(value);
+            self.known_total += 1;
+        }
+        let is_new = value == self.prediction(view, ways::NEW);
+        self.symbols[usize::from(site.role == Role::Field)] += u64::from(is_new);
+        self.records.learn(view.record, value);
+        self.follows.learn(view.follow, value);
+        self.is_novel = view.record.confidence == 0;
+        let bit = |is_right: bool, way: usize| u32::from(is_right) << way;
+        let hits = bit(value == view.record.value, ways::RECORD)
+            | bit(value == view.follow.value, ways::FOLLOW)
+            | bit(value == view.above, ways::ABOVE);
+        self.last_hits = hits >> 1 | bit(is_new, 3);
+        let state = &mut self.states[view.index];
+        state.habit.learn(way, (hits | bit(true, way)) >> state.habit.way & 1 == 1);
+        state.last_way = way as u8;
+        // A site that has left the shortcut may earn it back.
+        state.breaks -= u16::from(way == ways::MATCH) * (state.breaks >> 5);
+        self.advance(view.index, value, value == view.matched);
+    }
+
+    /// Moves past `value`, which is at the site `index`.
+    #[inline(always)]
+    fn advance(&mut self, index: usize, value: Value, was_matched: bool) {
+        let site = self.layout.sites[index];
+        let slot = self.above_slot(site);
+        let (above, stride) = self.above[slot];
+        let step = value.magnitude().wrapping_sub(above.magnitude());
+        self.above[slot] = (value, select_unpredictable(step == 0, stride, step));
+        self.history.push(site.column, value, was_matched);
+
+        if site.role == Role::Field {
+            (self.before, self.step_before) = ([value, self.before[0]], step);
+            (self.latest[0], self.latest[site.column as usize]) = (value, value);
+            self.record_hash = mix(self.record_hash, value.bits());
+        } else {
+            self.cell =
+                if site.role == Role::NextLine { 0 } else { self.cell + usize::from(site.role == Role::NextCell) };
+            self.is_novel = false;
+            self.line_hash = mix(self.line_hash, self.record_hash);
+            if site.role == Role::NextLine {
+                self.history.start_line(std::mem::take(&mut self.line_hash), value);
+            }
+            (self.templates, self.record_hash) = ([value.magnitude(), self.templates[0]], mix(0, value.bits()));
+        }
+    }
+}

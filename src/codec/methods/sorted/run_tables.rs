@@ -1,0 +1,179 @@
+//! Runs through static tables, for the fast levels: one Huffman code for a run's rank and length together.
+//!
+//! How scattered the symbol has lately been chooses among a few tables. Each run is one write and one lookup, its plain bits included.
+
+use crate::codec::entropy::classes::{LENGTHS, RANKS};
+use crate::codec::entropy::prefix_code::{canonical, limited_lengths, pack, unpack};
+use crate::codec::transform::mtf::{Expander, Run, Runs};
+use crate::simd::{Kernel, Vector, dispatch};
+use crate::wire::bits::{BitReader, BitWriter};
+use crate::wire::bytes::Cursor;
+use crate::wire::{Fault, ensure};
+
+/// With fewer runs than this, the tables would be a large part of the result.
+pub(crate) const MIN_RUNS: usize = 30_000;
+
+const TABLES: usize = 8;
+const MAX_BITS: u8 = 11;
+
+/// For each symbol, an average of its recent runs: high if they were short and far apart.
+struct Scatter([u8; 256]);
+
+impl Scatter {
+    #[inline(always)]
+    fn table(&self, symbol: u8) -> usize {
+        usize::from(self.0[usize::from(symbol)]) * TABLES / 256
+    }
+
+    #[inline(always)]
+    fn learn(&mut self, symbol: u8, meaning: Meaning) {
+        let average = &mut self.0[usize::from(symbol)];
+        *average = *average / 2 + meaning.half_scatter;
+    }
+}
+
+#[inline(always)]
+fn token_of(run: Run) -> usize {
+    RANKS.of(u32::from(run.rank) - 1) << 4 | LENGTHS.of(run.len - 1)
+}
+
+/// What a token says of its run.
+#[derive(Clone, Copy)]
+#[repr(align(8))]
+struct Meaning {
+    least_rank: u8,
+    least_len: u8,
+    rank_bits: u8,
+    all_bits: u8,
+    half_scatter: u8,
+}
+
+fn meanings() -> [Meaning; 256] {
+    std::array::from_fn(|token| Meaning {
+        least_rank: RANKS.first[token / 16] as u8 + 1,
+        least_len: LENGTHS.first[token % 16] as u8 + 1,
+        rank_bits: RANKS.bits[token / 16],
+        all_bits: RANKS.bits[token / 16] + LENGTHS.bits[token % 16],
+        half_scatter: (6 * (token / 16 + 5).saturating_sub(token % 16)) as u8,
+    })
+}
+
+/// Appends `runs` to `out`.
+pub(crate) fn encode(runs: &Runs, out: &mut Vec<u8>) {
+    runs.put_header(out);
+    let (mut counts, mut scatter, meanings) = ([[0u32; 256]; TABLES], Scatter([0; 256]), meanings());
+    for run in runs.iter() {
+        let token = token_of(run);
+        counts[scatter.table(run.symbol)][token] += 1;
+        scatter.learn(run.symbol, meanings[token]);
+    }
+    let mut codes = [[(0u16, 0u8); 256]; TABLES];
+    for (codes, counts) in codes.iter_mut().zip(counts) {
+        let lengths = limited_lengths(counts, MAX_BITS);
+        out.extend_from_slice(&pack(&lengths));
+        for (token, span) in canonical(&lengths, MAX_BITS) {
+            codes[token] = (low_bit_first(span.start), lengths[token]);
+        }
+    }
+    out.extend_from_slice(&dispatch(Encode { runs, codes: &codes }).finish());
+}
+
+fn low_bit_first(code: usize) -> u16 {
+    (code as u16).reverse_bits() >> (16 - MAX_BITS)
+}
+
+struct Encode<'a> {
+    runs: &'a Runs<'a>,
+    codes: &'a [[(u16, u8); 256]; TABLES],
+}
+
+impl Kernel for Encode<'_> {
+    type Output = BitWriter;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> BitWriter {
+        let (meanings, mut bits, mut scatter) = (meanings(), BitWriter::default(), Scatter([0; 256]));
+        for run in self.runs.iter() {
+            let token = token_of(run);
+            let ((code, code_len), meaning) = (self.codes[scatter.table(run.symbol)][token], meanings[token]);
+            let excess = u64::from(run.len - u32::from(meaning.least_len));
+            let plain = excess << meaning.rank_bits | u64::from(run.rank - meaning.least_rank);
+            bits.put(plain << code_len | u64::from(code), u32::from(code_len + meaning.all_bits));
+            if token % 16 == 15 {
+                let size = (excess + 64).ilog2();
+                bits.put((excess + 64) << 5 | u64::from(size), 5 + size);
+            }
+            scatter.learn(run.symbol, meaning);
+        }
+        bits
+    }
+}
+
+/// Fills `column` from what `encode` wrote.
+pub(crate) fn decode(coded: &[u8], column: &mut [u8]) -> Result<(), Fault> {
+    dispatch(Decode { coded, column })
+}
+
+/// What the next bits start with.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    token: u8,
+    /// Of the code and its plain bits.
+    total_len: u8,
+}
+
+fn read_entries(coded: &mut Cursor) -> Result<Vec<Entry>, Fault> {
+    const NO_CODE: &str = "a table is not a prefix code";
+    let (meanings, mut entries) = (meanings(), vec![Entry::default(); TABLES << MAX_BITS]);
+    for entries in entries.chunks_mut(1 << MAX_BITS) {
+        let lengths = unpack(coded.take(128)?.try_into().expect("128 bytes"));
+        ensure(lengths.iter().all(|&len| len <= MAX_BITS), NO_CODE)?;
+        for (token, span) in canonical(&lengths, MAX_BITS) {
+            ensure(span.end <= entries.len(), NO_CODE)?;
+            let code_len = lengths[token];
+            let entry = Entry { token: token as u8, total_len: code_len + meanings[token].all_bits };
+            entries[low_bit_first(span.start).into()..]
+                .iter_mut()
+                .step_by(1 << code_len)
+                .for_each(|slot| *slot = entry);
+        }
+    }
+    Ok(entries)
+}
+
+struct Decode<'a> {
+    coded: &'a [u8],
+    column: &'a mut [u8],
+}
+
+impl Kernel for Decode<'_> {
+    type Output = Result<(), Fault>;
+
+    #[inline(always)]
+    fn run<V: Vector>(self) -> Self::Output {
+        let mut coded = Cursor(self.coded);
+        let (mut expander, count) = Expander::new(&mut coded, self.column)?;
+        let (meanings, entries) = (meanings(), read_entries(&mut coded)?);
+        let (mut bits, mut scatter) = (BitReader::new(coded.0), Scatter([0; 256]));
+        let mut ahead = bits.peek();
+        for _ in 0..count {
+            let [symbol, _] = expander.upcoming();
+            let entry = entries[(scatter.table(symbol) << MAX_BITS) | (ahead as usize % (1 << MAX_BITS))];
+            let meaning = meanings[usize::from(entry.token)];
+            let plain = (ahead & ((1 << entry.total_len) - 1)) >> (entry.total_len - meaning.all_bits);
+            // Loaded from the old position, so that the load need not wait for the lookup.
+            ahead = bits.peek() >> entry.total_len;
+            bits.skip(entry.total_len.into());
+            let rank = meaning.least_rank + (plain & ((1 << meaning.rank_bits) - 1)) as u8;
+            let mut len = u32::from(meaning.least_len) + (plain >> meaning.rank_bits) as u32;
+            if entry.token % 16 == 15 {
+                let size = (bits.take(5) as u32).clamp(6, 24);
+                len += (bits.take(size) as u32 | 1 << size) - 64;
+                ahead = bits.peek();
+            }
+            expander.push::<V>(rank, len);
+            scatter.learn(symbol, meaning);
+        }
+        ensure(bits.is_exhausted(), "a table-coded stream does not end where it should").and(expander.finish())
+    }
+}

@@ -1,0 +1,52 @@
+//! A table of fixed-size records through the sort, column by column.
+
+use super::sorted;
+use crate::codec::Job;
+use crate::codec::meter::Meter;
+use crate::codec::select::level::Effort;
+use crate::codec::transform::transpose;
+use crate::wire::bytes::{Cursor, put_size, put_sized};
+use crate::wire::{Fault, ensure};
+
+/// The columns of a narrow table hold different things, and are sorted apart. Those of a wide one are a picture's.
+const MAX_NARROW: usize = 32;
+
+/// The size of the records that `bytes` seem to be a table of. More effort looks for wider ones.
+pub(crate) fn width(bytes: &[u8], effort: Effort) -> Option<usize> {
+    transpose::record_width(bytes, if effort == Effort::Fast { MAX_NARROW } else { transpose::MAX_WIDTH })
+}
+
+fn part_len(len: usize, width: usize) -> usize {
+    if width <= MAX_NARROW { len / width } else { len }
+}
+
+/// The coded form of `table`, which holds a record or more. `work` is as long as `table`.
+pub(crate) fn encode(table: &[u8], width: usize, work: &mut [u32], job: Job) -> Vec<u8> {
+    let mut out = Vec::new();
+    put_size(&mut out, width);
+    for part in transpose::transpose(table, width).chunks_mut(part_len(table.len(), width)) {
+        let mut coded = vec![transpose::to_differences(part).into()];
+        sorted::encode((&*part).into(), &mut work[..part.len()], job, &mut coded);
+        put_sized(&mut out, &coded);
+    }
+    out
+}
+
+/// Fills `table` from what `encode` wrote. `work` is as long as `table`.
+pub(crate) fn decode(coded: &[u8], table: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
+    let (mut coded, len) = (Cursor(coded), table.len());
+    let width = coded.size(transpose::MAX_WIDTH.min(len))?;
+    ensure(width > 0, "a table has no width")?;
+    for part in table.chunks_mut(part_len(len, width)) {
+        let mut coded = Cursor(coded.sized()?);
+        let differenced = coded.size(1)? == 1;
+        sorted::decode(coded.0, part, &mut work[..part.len()], meter)?;
+        if differenced {
+            transpose::from_differences(part);
+        }
+    }
+    let transposed = &mut bytemuck::cast_slice_mut(work)[..len];
+    transposed.copy_from_slice(table);
+    transpose::restore(transposed, width, table);
+    ensure(coded.is_empty(), "a table has bytes left over")
+}

@@ -1,0 +1,43 @@
+//! What each level does.
+
+/// What decides a block's coded bytes, besides its contents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Settings {
+    /// 1 to 9.
+    pub level: u8,
+    /// Whether the block may be split by its structure.
+    pub split: bool,
+    /// The length of a full block.
+    pub block_size: usize,
+}
+
+pub(crate) const DEFAULT_LEVEL: u8 = 5;
+
+/// The block size that goes with a level.
+pub(crate) fn default_size(level: u8) -> usize {
+    [3, 8, 8, 12, 16, 32, 32, 48, 64][usize::from(level - 1)] << 20
+}
+
+/// How much time the entropy coders trade for size.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Effort {
+    Fast,
+    Normal,
+    Strong,
+}
+
+impl Settings {
+    /// What `level` means when nothing else is asked for.
+    #[cfg(any(test, fuzzing))]
+    pub(crate) fn of_level(level: u8) -> Self {
+        Self { level, split: true, block_size: default_size(level) }
+    }
+
+    pub(crate) fn effort(self) -> Effort {
+        match self.level {
+            ..=2 => Effort::Fast,
+            3..=6 => Effort::Normal,
+            7.. => Effort::Strong,
+        }
+    }
+}

@@ -1,0 +1,204 @@
+//! The head of a record, and the entry that stands for the record in the index.
+
+use super::body::Body;
+use super::checksum::{seal, unseal};
+use super::{MARKER, MAX_BLOCK_LEN, MAX_INDEX_LEN};
+use crate::codec;
+use crate::wire::Fault;
+use crate::wire::bytes::{Cursor, put_varint};
+
+const BLOCK: u8 = b'B';
+const INDEX: u8 = b'I';
+
+/// The marker, the tag, and the length of the fields twice over.
+pub(super) const PREFIX_LEN: usize = 6;
+const CRC_LEN: usize = 4;
+pub(super) const MAX_HEAD_LEN: usize = PREFIX_LEN + u8::MAX as usize + CRC_LEN;
+
+pub(super) const NO_RECORD: Fault = Fault::Damaged("no block or index starts here");
+
+/// What both a block's head and the index say of it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Summary {
+    pub len: u64,
+    pub newlines: u64,
+    pub ends_with_newline: bool,
+    /// The first byte of the payload.
+    pub kind: u8,
+}
+
+impl Summary {
+    pub(super) fn of(original: &[u8], kind: u8) -> Self {
+        let newlines = memchr::memchr_iter(b'\n', original).count() as u64;
+        Self { len: original.len() as u64, newlines, ends_with_newline: original.ends_with(b"\n"), kind }
+    }
+
+    fn put(&self, bytes: &mut Vec<u8>) {
+        put_varint(bytes, self.len);
+        put_varint(bytes, self.newlines << 1 | u64::from(self.ends_with_newline));
+        bytes.push(self.kind);
+    }
+
+    fn parse(fields: &mut Cursor, body_len: u64) -> Result<Self, Fault> {
+        let (len, lines, kind) = (fields.varint()?, fields.varint()?, fields.byte()?);
+        if !(1..=MAX_BLOCK_LEN as u64).contains(&len) || body_len > codec::max_payload(len as usize) as u64 {
+            return Err(Fault::Damaged("a block's size is past the format's limits"));
+        }
+        if lines >> 1 > len || lines == 1 {
+            return Err(Fault::Damaged("a block's line count is impossible"));
+        }
+        Ok(Self { len, newlines: lines >> 1, ends_with_newline: lines & 1 == 1, kind })
+    }
+}
+
+/// What a record holds. `position` counts the original bytes that come before it in its stream.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Contents {
+    Block { position: u64, summary: Summary, original_crc: u32 },
+    Index { position: u64 },
+    Section { tag: u8 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Head {
+    pub contents: Contents,
+    pub body: Body,
+    /// The length of the head itself.
+    pub len: usize,
+    /// Its checksum. That covers the body's, so it stands for the whole record.
+    pub crc: u32,
+}
+
+impl Head {
+    /// A new head, and its bytes.
+    pub(super) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
+        let mut fields = Vec::new();
+        put_varint(&mut fields, body.len);
+        fields.push(body.mask);
+        fields.extend(body.crc.to_le_bytes());
+        let tag = match contents {
+            Contents::Block { position, summary, original_crc } => {
+                put_varint(&mut fields, position);
+                summary.put(&mut fields);
+                fields.extend(original_crc.to_le_bytes());
+                BLOCK
+            }
+            Contents::Index { position } => {
+                put_varint(&mut fields, position);
+                INDEX
+            }
+            Contents::Section { tag } => tag,
+        };
+        let fields_len = fields.len() as u8;
+        let mut bytes = [&MARKER[..], &[tag, fields_len, !fields_len], &fields].concat();
+        let crc = seal(&mut bytes);
+        (Self { contents, body, len: bytes.len(), crc }, bytes)
+    }
+
+    /// The length of the head that starts `bytes`.
+    ///
+    /// It has a check of its own: if damage could lengthen a head, the last one would seem to be cut short.
+    pub(super) fn measure(bytes: &[u8]) -> Option<usize> {
+        match *bytes.strip_prefix(&MARKER)? {
+            [_tag, len, inverse, ..] if len == !inverse => Some(PREFIX_LEN + usize::from(len) + CRC_LEN),
+            _ => None,
+        }
+    }
+
+    /// Whether `bytes` start with a head that passes its checksum, whatever it says.
+    pub(super) fn is_at(bytes: &[u8]) -> bool {
+        Self::measure(bytes).and_then(|len| unseal(bytes.get(..len)?)).is_some()
+    }
+
+    /// Reads the head that starts `bytes`, and checks its sizes against the limits.
+    pub(super) fn parse(bytes: &[u8]) -> Result<Self, Fault> {
+        let head = Self::measure(bytes).and_then(|len| bytes.get(..len)).ok_or(NO_RECORD)?;
+        let (covered, crc) = unseal(head).ok_or(Fault::Damaged("the header fails its checksum"))?;
+        let tag = covered[MARKER.len()];
+        check_tag(tag)?;
+        let mut fields = Cursor(&covered[PREFIX_LEN..]);
+        let body = Body { len: fields.varint()?, mask: fields.byte()?, crc: word(&mut fields)? };
+        let contents = match tag {
+            BLOCK => Contents::Block {
+                position: position(&mut fields)?,
+                summary: Summary::parse(&mut fields, body.len)?,
+                original_crc: word(&mut fields)?,
+            },
+            INDEX if body.len > MAX_INDEX_LEN as u64 || body.mask != 0 => return Err(INDEX_TOO_LARGE),
+            INDEX => Contents::Index { position: position(&mut fields)? },
+            _ if body.len > MAX_BLOCK_LEN as u64 => return Err(SECTION_TOO_LARGE),
+            _ => Contents::Section { tag },
+        };
+        Ok(Self { contents, body, len: head.len(), crc })
+    }
+
+    /// The length of the whole record.
+    pub(super) fn record_len(&self) -> u64 {
+        self.len as u64 + self.body.len
+    }
+
+    /// The record's entry in the index. The index has none for itself.
+    pub(super) fn entry(&self) -> Option<Entry> {
+        let listed = match self.contents {
+            Contents::Block { summary, .. } => Listed::Block(summary),
+            Contents::Section { tag } => Listed::Section(tag),
+            Contents::Index { .. } => return None,
+        };
+        Some(Entry { listed, record_len: self.record_len(), head_crc: self.crc })
+    }
+}
+
+pub(super) const INDEX_TOO_LARGE: Fault = Fault::Damaged("the index's size is past the format's limits");
+const SECTION_TOO_LARGE: Fault = Fault::Damaged("a section's size is past the format's limits");
+
+fn word(fields: &mut Cursor) -> Result<u32, Fault> {
+    Ok(u32::from_le_bytes([fields.byte()?, fields.byte()?, fields.byte()?, fields.byte()?]))
+}
+
+fn position(fields: &mut Cursor) -> Result<u64, Fault> {
+    Some(fields.varint()?).filter(|&position| position < 1 << 63).ok_or(Fault::Damaged("a position is out of range"))
+}
+
+/// Lower-case tags are sections, which any reader may skip.
+fn check_tag(tag: u8) -> Result<(), Fault> {
+    if matches!(tag, BLOCK | INDEX | b'a'..=b'z') { Ok(()) } else { Err(Fault::Newer("kind of record")) }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Listed {
+    Block(Summary),
+    Section(u8),
+}
+
+/// One entry of an index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Entry {
+    pub listed: Listed,
+    pub record_len: u64,
+    pub head_crc: u32,
+}
+
+impl Entry {
+    pub(super) fn put(&self, bytes: &mut Vec<u8>) {
+        bytes.push(if let Listed::Section(tag) = self.listed { tag } else { BLOCK });
+        put_varint(bytes, self.record_len);
+        bytes.extend(self.head_crc.to_le_bytes());
+        if let Listed::Block(summary) = self.listed {
+            summary.put(bytes);
+        }
+    }
+
+    pub(super) fn parse(fields: &mut Cursor) -> Result<Self, Fault> {
+        let tag = fields.byte()?;
+        check_tag(tag)?;
+        let (record_len, head_crc) = (fields.varint()?, word(fields)?);
+        let least_body_len = record_len.saturating_sub(MAX_HEAD_LEN as u64);
+        let listed = match tag {
+            _ if tag == INDEX || record_len < (PREFIX_LEN + CRC_LEN) as u64 => return Err(NO_RECORD),
+            BLOCK => Listed::Block(Summary::parse(fields, least_body_len)?),
+            _ if least_body_len > MAX_BLOCK_LEN as u64 => return Err(SECTION_TOO_LARGE),
+            _ => Listed::Section(tag),
+        };
+        Ok(Self { listed, record_len, head_crc })
+    }
+}

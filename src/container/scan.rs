@@ -1,0 +1,195 @@
+//! Reading an archive in one pass from its start, checking everything but the bodies of blocks.
+
+use std::io::Read;
+
+use super::body::FAILS_CHECKSUM;
+use super::ends::{FOOTER_LEN, HEADER_LEN, Opening};
+use super::read_at::{ReadAt, Span};
+use super::record::{Contents, Head, NO_RECORD, PREFIX_LEN};
+use super::source::Source;
+use super::{BlockInfo, MARKER, ends, locate};
+use crate::Error;
+use crate::wire::Fault;
+
+/// What a scan has come to.
+pub(crate) enum Step {
+    /// A block, whose frame must be read or skipped before the next step.
+    Block(BlockInfo),
+    /// A header, a section, or an index with its footer.
+    Framing,
+    End,
+}
+
+/// What the index of the stream being read will have to say.
+#[derive(Default)]
+struct Expected {
+    position: u64,
+    index_len: u64,
+    index_crc: crc32fast::Hasher,
+}
+
+pub(crate) struct Scanner<R> {
+    source: Source<R>,
+    /// Nothing between streams.
+    stream: Option<Expected>,
+    streams: u64,
+    last: Option<BlockInfo>,
+    /// An unfinished stream that another was appended to. It is reported after the data of both.
+    abandoned: Option<Error>,
+}
+
+impl<R: Read> Scanner<R> {
+    pub(crate) fn new(reader: R) -> Self {
+        Self { source: Source::new(reader), stream: None, streams: 0, last: None, abandoned: None }
+    }
+
+    /// How many bytes have been consumed.
+    pub(crate) fn position(&self) -> u64 {
+        self.source.position
+    }
+
+    /// How many streams have begun.
+    pub(super) fn streams(&self) -> u64 {
+        self.streams
+    }
+
+    /// Whether the next step may have to wait for input.
+    pub(crate) fn is_dry(&self) -> bool {
+        self.source.is_dry()
+    }
+
+    pub(crate) fn step(&mut self) -> Result<Step, Error> {
+        if self.stream.is_some() { self.record() } else { self.header() }
+    }
+
+    /// Reads the record of the block just found to the start of `frame`.
+    pub(crate) fn read_frame(&mut self, block: &BlockInfo, frame: &mut Vec<u8>) -> Result<(), Error> {
+        let whole = self.source.read_into(frame, block.compressed_len as usize)?;
+        self.passed(block, whole)
+    }
+
+    fn passed(&mut self, block: &BlockInfo, whole: bool) -> Result<(), Error> {
+        if !whole {
+            return Err(self.unfinished(0));
+        }
+        self.last = Some(*block);
+        Ok(())
+    }
+
+    fn header(&mut self) -> Result<Step, Error> {
+        if self.streams > 0 && !self.source.skip_zeros()? {
+            return self.abandoned.take().map_or(Ok(Step::End), Err);
+        }
+        let offset = self.position();
+        let bytes = self.source.peek(HEADER_LEN)?;
+        let len = bytes.len();
+        match ends::opening(bytes) {
+            Opening::Header => {}
+            Opening::Short => return Err(self.unfinished(len)),
+            Opening::Faulty(fault) => return Err(locate(fault, None, offset)),
+            Opening::Foreign if self.streams == 0 => return Err(Error::NotBwz { format: ends::foreign_format(bytes) }),
+            Opening::Foreign => return Err(Error::TrailingBytes { offset }),
+        }
+        self.source.consume(HEADER_LEN);
+        self.stream = Some(Expected::default());
+        self.streams += 1;
+        Ok(Step::Framing)
+    }
+
+    fn record(&mut self) -> Result<Step, Error> {
+        let (number, offset) = (self.next_number(), self.position());
+        let Some(head) = self.head()? else {
+            let unfinished = self.unfinished(0);
+            self.abandoned.get_or_insert(unfinished);
+            return self.header();
+        };
+        let expected = self.stream.get_or_insert_default();
+        let Some(entry) = head.entry() else { return self.index(&head) };
+        let mut listed = Vec::new();
+        entry.put(&mut listed);
+        expected.index_len += listed.len() as u64;
+        expected.index_crc.update(&listed);
+        if let Contents::Block { position, summary, .. } = head.contents {
+            if position != expected.position {
+                let reason = "the block is out of place: blocks are missing, repeated or swapped";
+                return Err(Error::Damaged { block: Some(number), offset, reason });
+            }
+            expected.position += summary.len;
+        }
+        match BlockInfo::after(self.last.as_ref(), offset, &entry) {
+            Some(block) => Ok(Step::Block(block)),
+            None => self.check_body(&head, FAILS_CHECKSUM).map(|()| Step::Framing),
+        }
+    }
+
+    /// Peeks at the next head. Gives nothing if a new stream starts in its place.
+    fn head(&mut self) -> Result<Option<Head>, Error> {
+        let (number, offset) = (self.next_number(), self.position());
+        let prefix = self.source.peek(PREFIX_LEN)?;
+        let tag = prefix.get(MARKER.len()).copied();
+        let fail = |fault| locate(fault, (tag == Some(b'B')).then_some(number), offset);
+        let len = match Head::measure(prefix) {
+            Some(len) => len,
+            None if prefix.len() < PREFIX_LEN => PREFIX_LEN,
+            None if ends::opening(self.source.peek(HEADER_LEN)?) == Opening::Header => return Ok(None),
+            // After a crash, a file system may give zeros for the part of a file that it had not yet written.
+            None if !self.source.skip_zeros()? => return Err(Error::Unfinished { block: number, offset }),
+            None => return Err(fail(NO_RECORD)),
+        };
+        match self.source.peek(len)? {
+            bytes if bytes.len() == len => Head::parse(bytes).map(Some).map_err(fail),
+            bytes => Err(Error::Unfinished { block: number, offset: offset + bytes.len() as u64 }),
+        }
+    }
+
+    fn index(&mut self, head: &Head) -> Result<Step, Error> {
+        let offset = self.position();
+        let Expected { position, index_len, index_crc } = self.stream.take().unwrap_or_default();
+        if (head.contents, head.body.len, head.body.crc)
+            != (Contents::Index { position }, index_len, index_crc.finalize())
+        {
+            let reason = "the index lists other blocks: some are missing or were replaced";
+            return Err(Error::Damaged { block: None, offset, reason });
+        }
+        self.check_body(head, Fault::Damaged("the index fails its checksum"))?;
+        let offset = self.position();
+        let footer = self.source.peek(FOOTER_LEN)?;
+        let len = footer.len();
+        if !ends::footer(head.record_len()).starts_with(footer) {
+            return Err(Error::Damaged { block: None, offset, reason: "the footer fails its checksum" });
+        }
+        if len < FOOTER_LEN {
+            return Err(self.unfinished(len));
+        }
+        self.source.consume(len);
+        Ok(Step::Framing)
+    }
+
+    /// Moves past a record that has nothing for us but its checksum.
+    fn check_body(&mut self, head: &Head, fault: Fault) -> Result<(), Error> {
+        let offset = self.position();
+        self.source.consume(head.len);
+        match self.source.checksum(head.body.len)? {
+            Some(crc) if crc == head.body.crc => Ok(()),
+            Some(_) => Err(locate(fault, None, offset)),
+            None => Err(self.unfinished(0)),
+        }
+    }
+
+    fn next_number(&self) -> u64 {
+        self.last.map_or(0, |block| block.number + 1)
+    }
+
+    /// The error for an input that ends `peeked` bytes from here.
+    fn unfinished(&self, peeked: usize) -> Error {
+        Error::Unfinished { block: self.next_number(), offset: self.position() + peeked as u64 }
+    }
+}
+
+impl<S: ReadAt> Scanner<Span<S>> {
+    /// Moves past the block just found.
+    pub(super) fn skip_frame(&mut self, block: &BlockInfo) -> Result<(), Error> {
+        let whole = self.source.skip(block.compressed_len);
+        self.passed(block, whole)
+    }
+}

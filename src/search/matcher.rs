@@ -1,0 +1,122 @@
+//! Which lines a set of patterns selects, in text that may or may not be UTF-8.
+
+use std::ops::{ControlFlow, Range};
+
+use memchr::memchr;
+
+use super::engine;
+use super::engine::Engine;
+use super::syntax::{Syntax, Unit};
+use crate::reader::lines;
+
+/// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
+const STRETCH: usize = 16 << 10;
+
+/// How much of a line a match must cover.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Extent {
+    Anywhere,
+    Word,
+    Line,
+}
+
+/// What to look for.
+pub(crate) struct Patterns {
+    /// A line matches if any of these does.
+    pub list: Vec<Vec<u8>>,
+    pub syntax: Syntax,
+    pub extent: Extent,
+    pub ignore_case: bool,
+    /// Whether to select the lines that don't match.
+    pub invert: bool,
+    /// Whether lines that are UTF-8 are matched by character.
+    pub utf8: bool,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum PatternError {
+    #[error("invalid pattern '{}': {problem}", String::from_utf8_lossy(pattern))]
+    Invalid { pattern: Vec<u8>, problem: String },
+    #[error("the pattern is too large; use smaller repeat counts or fewer patterns")]
+    TooLarge,
+}
+
+pub(crate) struct Matcher {
+    usual: Engine,
+    /// For UTF-8 beyond ASCII, where that makes a difference. `usual` then goes by bytes, which is also faster.
+    by_character: Option<Engine>,
+    invert: bool,
+}
+
+impl Matcher {
+    pub(crate) fn new(patterns: &Patterns) -> Result<Self, PatternError> {
+        let compile = |expression| Engine::new(expression, patterns.syntax != Syntax::Perl);
+        let utf8 = patterns.utf8 && patterns.list.iter().all(|pattern| str::from_utf8(pattern).is_ok());
+        let own = engine::parse(patterns, if utf8 { Unit::Character } else { Unit::Byte })?;
+        // Only an ASCII pattern means the same by bytes as by characters on ASCII text.
+        let bytewise = (utf8 && patterns.list.iter().all(|pattern| pattern.is_ascii()))
+            .then(|| engine::parse(patterns, Unit::Byte).ok())
+            .flatten();
+        let (usual, by_character) = match &bytewise {
+            Some(bytewise) if *bytewise != own => (compile(bytewise)?, Some(compile(&own)?)),
+            _ => (compile(&own)?, None),
+        };
+        Ok(Self { usual, by_character, invert: patterns.invert })
+    }
+
+    /// Calls `selected` with the selected lines of `text` in order, one or several at a time, and their number.
+    pub(super) fn select(
+        &self,
+        text: &[u8],
+        mut selected: impl FnMut(Range<usize>, u64) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        if !self.invert {
+            return self.matching_lines(text, |line| selected(line, 1));
+        }
+        let mut unless_empty = |run: Range<usize>| match &text[run.clone()] {
+            [] => ControlFlow::Continue(()),
+            others => selected(run, lines::count(others)),
+        };
+        let mut start = 0;
+        self.matching_lines(text, |line| unless_empty(std::mem::replace(&mut start, line.end)..line.start))?;
+        unless_empty(start..text.len())
+    }
+
+    /// The matches in a line given without its line end. Empty ones are left out.
+    pub(crate) fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
+        let engine = self.engine_for(line).unwrap_or(&self.usual);
+        std::iter::successors(engine.next_match(line, 0), |last| engine.next_match(line, last.end))
+    }
+
+    fn matching_lines(&self, text: &[u8], mut found: impl FnMut(Range<usize>) -> ControlFlow<()>) -> ControlFlow<()> {
+        if self.by_character.is_none() {
+            return self.usual.matching_lines(text, 0..text.len(), &mut found);
+        }
+        for stretch in stretches(text, 0..text.len(), STRETCH) {
+            match self.engine_for(&text[stretch.clone()]) {
+                Some(engine) => engine.matching_lines(text, stretch, &mut found)?,
+                None => stretches(text, stretch, 0).try_for_each(|line| {
+                    self.engine_for(&text[line.clone()]).unwrap_or(&self.usual).matching_lines(text, line, &mut found)
+                })?,
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// The engine that is right for every line of `text`, if one is sure to be.
+    fn engine_for(&self, text: &[u8]) -> Option<&Engine> {
+        match &self.by_character {
+            Some(engine) if !text.is_ascii() => str::from_utf8(text).is_ok().then_some(engine),
+            _ => Some(&self.usual),
+        }
+    }
+}
+
+/// Cuts `text[lines]` at the first line end after every `len` bytes.
+fn stretches(text: &[u8], mut lines: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
+    std::iter::from_fn(move || {
+        let (start, from) = (lines.start, lines.end.min(lines.start + len));
+        lines.start = memchr(b'\n', &text[from..lines.end]).map_or(lines.end, |at| from + at + 1);
+        (start < lines.end).then_some(start..lines.start)
+    })
+}
