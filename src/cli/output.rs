@@ -2,6 +2,7 @@
 
 use std::fs::{self, File, FileTimes, Metadata, Permissions};
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
@@ -11,7 +12,7 @@ use super::input::{Input, is_standard};
 use super::message::{About, Failure};
 use super::stdio::Stdout;
 use super::{signals, stdio};
-use crate::tar::close;
+use crate::os::file::{close, rename_new};
 
 /// An unbuffered destination whose write errors name it. Dropped without [`Output::commit`], it leaves no file.
 pub(super) struct Output {
@@ -101,12 +102,12 @@ impl Output {
         unfinished.remove(&*temporary);
         // Network file systems report a full disk only on closing, and closing a duplicate counts.
         self.file.try_clone().and_then(close).about(&self.path)?;
-        let renamed =
-            if self.overwrite { temporary.persist(&self.path) } else { temporary.persist_noclobber(&self.path) };
-        renamed.map_err(|refusal| match refusal.error.kind() {
-            ErrorKind::AlreadyExists => already_exists(&self.path),
-            _ => Failure::at(&self.path, refusal.error),
-        })
+        let (from, to) = (temporary.as_os_str().as_bytes(), self.path.as_os_str().as_bytes());
+        match if self.overwrite { fs::rename(&temporary, &self.path) } else { rename_new(rustix::fs::CWD, from, to) } {
+            Ok(()) => temporary.keep().map(drop).about(&self.path),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(already_exists(&self.path)),
+            Err(error) => Err(Failure::at(&self.path, error)),
+        }
     }
 
     /// Commits, and returns only once the file and its name would survive a power cut.

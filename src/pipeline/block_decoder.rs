@@ -1,18 +1,18 @@
 //! Decoding single blocks, in any order.
 
 use super::budget::Work;
-use super::crew::Foreman;
+use super::scheduler::SchedulerGuard;
 use super::workers::Pending;
 use crate::{BlockInfo, Error, Options};
 
 /// Decodes blocks in any order, for a caller that reads the frames and keeps the buffers itself.
-pub(crate) struct BlockDecoder(Foreman);
+pub(crate) struct BlockDecoder(SchedulerGuard);
 
 impl BlockDecoder {
     pub(crate) fn new(options: &Options, largest_block_len: usize) -> Result<Self, Error> {
-        let foreman = Foreman::new(Work::Decompress, options);
-        foreman.admit(largest_block_len)?;
-        Ok(Self(foreman))
+        let scheduler = SchedulerGuard::new(Work::Decompress, options);
+        scheduler.admit(largest_block_len)?;
+        Ok(Self(scheduler))
     }
 
     /// How many blocks the caller may hold, decoded or in flight.

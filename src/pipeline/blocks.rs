@@ -4,9 +4,9 @@ use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
 use super::budget::Work;
-use super::crew::{Decoded, Foreman, Map, no_map};
 use super::decoder::{Unread, read_buffered};
-use super::relay::{Feed, Relay};
+use super::queue::{Consumer, Producer};
+use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, ReadAt, Scanner, Step, Totals};
 use crate::error::Fuse;
 use crate::{Decoder, Error, Options, container};
@@ -45,10 +45,10 @@ pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Error> {
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn decompress_stream(input: impl Read + Send, output: impl Write, options: &Options) -> Result<Totals, Error> {
-    let foreman = Foreman::new(Work::Decompress, options);
+    let scheduler = SchedulerGuard::new(Work::Decompress, options);
     std::thread::scope(|scope| {
-        let relay = Relay::scoped(scope, foreman, |feed| scan(input, &no_map(), feed))?;
-        Blocks::new(relay).write_to(output, |_| {})
+        let consumer = Consumer::scoped(scope, scheduler, |producer| scan(input, &no_map(), producer))?;
+        Blocks::new(consumer).write_to(output, |_| {})
     })
 }
 
@@ -64,7 +64,7 @@ pub(crate) fn decompress_pipe(
 
 /// Checked blocks in order, each with what a function made of it in the worker. Dropping this stops the work.
 pub(crate) struct Blocks<T> {
-    relay: Relay<Decoded<T>>,
+    consumer: Consumer<Decoded<T>>,
     current: Unread,
     fuse: Fuse,
 }
@@ -77,7 +77,8 @@ impl<T: Send + 'static> Blocks<T> {
         map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let map: Map<T> = Arc::new(map);
-        Relay::detached(Foreman::new(Work::Decompress, options), move |feed| scan(input, &map, feed)).map(Self::new)
+        Consumer::detached(SchedulerGuard::new(Work::Decompress, options), move |producer| scan(input, &map, producer))
+            .map(Self::new)
     }
 
     /// Any of the blocks that the index of `source` lists.
@@ -88,25 +89,29 @@ impl<T: Send + 'static> Blocks<T> {
         map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let map: Map<T> = Arc::new(map);
-        let read = move |feed: &Feed<Decoded<T>>| {
+        let read = move |producer: &Producer<Decoded<T>>| {
             for block in &blocks {
-                feed.send(feed.crew.decode(*block, |frame| container::read_frame(&source, block, frame), &map)?)?;
+                producer.send(producer.scheduler.decode(
+                    *block,
+                    |frame| container::read_frame(&source, block, frame),
+                    &map,
+                )?)?;
             }
             Ok(blocks.iter().map(|block| block.compressed_len).sum())
         };
-        Relay::detached(Foreman::new(Work::Decompress, options), read).map(Self::new)
+        Consumer::detached(SchedulerGuard::new(Work::Decompress, options), read).map(Self::new)
     }
 
-    fn new(relay: Relay<Decoded<T>>) -> Self {
-        Self { relay, current: Unread::default(), fuse: Fuse::default() }
+    fn new(consumer: Consumer<Decoded<T>>) -> Self {
+        Self { consumer, current: Unread::default(), fuse: Fuse::default() }
     }
 
     /// The next block. An error comes after all the good blocks before it.
     #[allow(clippy::type_complexity)]
     pub(crate) fn next_block(&mut self) -> Result<Option<(BlockInfo, &[u8], T)>, Error> {
         self.fuse.arm()?;
-        self.current.release(&self.relay.foreman);
-        let Some(Decoded { block, bytes, mapped }) = self.fuse.watch(self.relay.next())? else { return Ok(None) };
+        self.current.release(&self.consumer.scheduler);
+        let Some(Decoded { block, bytes, mapped }) = self.fuse.watch(self.consumer.next())? else { return Ok(None) };
         self.current.hold(bytes);
         Ok(Some((block, self.current.bytes(), mapped)))
     }
@@ -120,7 +125,7 @@ impl<T: Send + 'static> Blocks<T> {
             totals = Totals { original: block.offset + block.len, compressed, blocks: block.number + 1 };
             progress(totals);
         }
-        Ok(Totals { compressed: self.relay.bytes_read.unwrap_or(totals.compressed), ..totals })
+        Ok(Totals { compressed: self.consumer.bytes_read.unwrap_or(totals.compressed), ..totals })
     }
 }
 
@@ -143,12 +148,12 @@ impl BufRead for Blocks<()> {
     }
 }
 
-fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, feed: &Feed<Decoded<T>>) -> Result<u64, Error> {
+fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, producer: &Producer<Decoded<T>>) -> Result<u64, Error> {
     let mut scanner = Scanner::new(input);
     loop {
         match scanner.step()? {
             Step::Block(block) => {
-                feed.send(feed.crew.decode(block, |frame| scanner.read_frame(&block, frame), map)?)?
+                producer.send(producer.scheduler.decode(block, |frame| scanner.read_frame(&block, frame), map)?)?
             }
             Step::Framing => {}
             Step::End => return Ok(scanner.position()),

@@ -1,6 +1,6 @@
 //! How many blocks may be in flight.
 
-use super::system::Memory;
+use crate::os::limits::Memory;
 use crate::{Error, Options, codec};
 
 /// The program itself, small buffers and the index.

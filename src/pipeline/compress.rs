@@ -3,9 +3,9 @@
 use std::io::{Read, Write};
 use std::time::Instant;
 
-use super::cutter::{Cutter, emit};
-use super::live::{Live, Timer};
-use super::relay::{Feed, Relay};
+use super::chunker::{Chunker, emit};
+use super::live::{FlushTimer, Live};
+use super::queue::{Consumer, Producer};
 use crate::container::{Packed, Totals, Writer, read_some};
 use crate::{Encoder, Error, Options};
 
@@ -36,10 +36,10 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn compress_stream(input: impl Read + Send, output: impl Write, options: &Options) -> Result<Totals, Error> {
-    let (cutter, foreman) = Cutter::new(options)?;
+    let (chunker, scheduler) = Chunker::new(options)?;
     std::thread::scope(|scope| {
-        let relay = Relay::scoped(scope, foreman, |feed| read_blocks(input, cutter, None, feed))?;
-        write_blocks(relay, Writer::new(output), |_| {})
+        let consumer = Consumer::scoped(scope, scheduler, |producer| read_blocks(input, chunker, None, producer))?;
+        write_blocks(consumer, Writer::new(output), |_| {})
     })
 }
 
@@ -51,24 +51,28 @@ pub(crate) fn compress_pipe(
     live: Option<Live>,
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
-    let (cutter, foreman) = Cutter::new(options)?;
+    let (chunker, scheduler) = Chunker::new(options)?;
     let mut writer = Writer::new(output);
     if live.is_some() {
         // A refusal hours from now, when the first block fills, would lose input that can't be read again.
-        foreman.admit(options.block_len())?;
+        scheduler.admit(options.block_len())?;
         writer.begin()?;
         writer.output.flush()?;
     }
-    write_blocks(Relay::detached(foreman, |feed| read_blocks(input, cutter, live, feed))?, writer, progress)
+    write_blocks(
+        Consumer::detached(scheduler, |producer| read_blocks(input, chunker, live, producer))?,
+        writer,
+        progress,
+    )
 }
 
 fn write_blocks(
-    mut relay: Relay<Packed>,
+    mut consumer: Consumer<Packed>,
     mut writer: Writer<impl Write>,
     mut progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
-    while let Some(packed) = relay.next()? {
-        emit(packed, &mut writer, &relay.foreman)?;
+    while let Some(packed) = consumer.next()? {
+        emit(packed, &mut writer, &consumer.scheduler)?;
         writer.output.flush()?;
         progress(writer.totals);
     }
@@ -78,30 +82,30 @@ fn write_blocks(
 
 fn read_blocks(
     mut input: impl Read,
-    mut cutter: Cutter,
+    mut chunker: Chunker,
     live: Option<Live>,
-    feed: &Feed<Packed>,
+    producer: &Producer<Packed>,
 ) -> Result<u64, Error> {
-    let send = |block: Option<_>| block.map_or(Ok(()), |block| feed.send(block));
-    let mut timer = live.map(Timer::new);
+    let send = |block: Option<_>| block.map_or(Ok(()), |block| producer.send(block));
+    let mut timer = live.map(FlushTimer::new);
     let mut total = 0;
     loop {
-        while let Some(len) = timer.as_mut().and_then(|timer| timer.overdue(cutter.gathered())) {
-            send(cutter.cut(len, feed.crew)?)?;
+        while let Some(len) = timer.as_mut().and_then(|timer| timer.overdue(chunker.gathered())) {
+            send(chunker.cut(len, producer.scheduler)?)?;
         }
-        let room = cutter.room(feed.crew)?;
+        let room = chunker.room(producer.scheduler)?;
         let len = read_some(&mut input, room)?;
         if len == 0 {
-            send(cutter.cut(cutter.gathered().len(), feed.crew)?)?;
+            send(chunker.cut(chunker.gathered().len(), producer.scheduler)?)?;
             return Ok(total);
         }
         total += len as u64;
         if let Some(timer) = &mut timer {
             timer.arrived(&room[..len], Instant::now());
         }
-        let block = cutter.advance(len, feed.crew)?;
+        let block = chunker.advance(len, producer.scheduler)?;
         if let (Some(timer), Some(_)) = (&mut timer, &block) {
-            timer.block_filled(cutter.gathered(), len);
+            timer.block_filled(chunker.gathered(), len);
         }
         send(block)?;
     }

@@ -5,7 +5,7 @@ use std::fmt;
 use std::io::{self, BufRead, Read};
 
 use super::budget::Work;
-use super::crew::{Crew, Decoded, Foreman, no_map};
+use super::scheduler::{Decoded, Scheduler, SchedulerGuard, no_map};
 use super::workers::Pending;
 use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Fuse;
@@ -32,7 +32,7 @@ pub struct Decoder<R> {
     end: Option<Result<(), Error>>,
     in_flight: VecDeque<Pending<Decoded<()>>>,
     current: Unread,
-    foreman: Foreman,
+    scheduler: SchedulerGuard,
     fuse: Fuse,
 }
 
@@ -50,13 +50,13 @@ impl<R: Read> Decoder<R> {
             end: None,
             in_flight: VecDeque::new(),
             current: Unread::default(),
-            foreman: Foreman::new(Work::Decompress, options),
+            scheduler: SchedulerGuard::new(Work::Decompress, options),
             fuse: Fuse::default(),
         }
     }
 
     fn next_block(&mut self) -> Result<(), Error> {
-        self.current.release(&self.foreman);
+        self.current.release(&self.scheduler);
         if self.end.is_none() {
             self.end = self.read_ahead().map(|ended| ended.then_some(())).transpose();
         }
@@ -72,13 +72,13 @@ impl<R: Read> Decoder<R> {
         let map = no_map();
         loop {
             if let Some(block) = self.found {
-                self.foreman.expect(&block)?;
-                if !self.foreman.can_lend() {
+                self.scheduler.expect(&block)?;
+                if !self.scheduler.has_free_buffer() {
                     return Ok(false);
                 }
                 self.found = None;
                 let read = |frame: &mut Vec<u8>| self.scanner.read_frame(&block, frame);
-                self.in_flight.push_back(self.foreman.decode(block, read, &map)?);
+                self.in_flight.push_back(self.scheduler.decode(block, read, &map)?);
             }
             // A live source may send nothing more until the caller has acted on what it did send.
             if !self.in_flight.is_empty() && self.scanner.is_dry() {
@@ -132,9 +132,9 @@ impl Unread {
         *self = Self { block: Some(block), consumed: 0 };
     }
 
-    pub(super) fn release(&mut self, crew: &Crew) {
+    pub(super) fn release(&mut self, scheduler: &Scheduler) {
         if let Some(block) = self.block.take() {
-            crew.give_back(block);
+            scheduler.release_buffer(block);
         }
     }
 

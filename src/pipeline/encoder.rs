@@ -4,8 +4,8 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Write};
 
-use super::crew::Foreman;
-use super::cutter::{Cutter, emit};
+use super::chunker::{Chunker, emit};
+use super::scheduler::SchedulerGuard;
 use super::workers::Pending;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
@@ -30,17 +30,17 @@ use crate::{Error, Options};
 /// ```
 pub struct Encoder<W> {
     writer: Writer<W>,
-    cutter: Cutter,
+    chunker: Chunker,
     in_flight: VecDeque<Pending<Packed>>,
-    foreman: Foreman,
+    scheduler: SchedulerGuard,
     fuse: Fuse,
 }
 
 impl<W: Write> Encoder<W> {
     /// Starts an archive that goes to `output`.
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
-        let (cutter, foreman) = Cutter::new(options)?;
-        Ok(Self { writer: Writer::new(output), cutter, in_flight: VecDeque::new(), foreman, fuse: Fuse::default() })
+        let (chunker, scheduler) = Chunker::new(options)?;
+        Ok(Self { writer: Writer::new(output), chunker, in_flight: VecDeque::new(), scheduler, fuse: Fuse::default() })
     }
 
     /// The output, which has the blocks that are finished so far.
@@ -66,22 +66,24 @@ impl<W: Write> Encoder<W> {
 
     fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
         self.make_way()?;
-        let room = self.cutter.room(&self.foreman)?;
+        let room = self.chunker.room(&self.scheduler)?;
         let len = room.len().min(bytes.len());
         room[..len].copy_from_slice(&bytes[..len]);
-        self.in_flight.extend(self.cutter.advance(len, &self.foreman)?);
+        self.in_flight.extend(self.chunker.advance(len, &self.scheduler)?);
         Ok(len)
     }
 
     fn write_out(&mut self) -> Result<(), Error> {
         self.make_way()?;
-        self.in_flight.extend(self.cutter.cut(self.cutter.gathered().len(), &self.foreman)?);
+        self.in_flight.extend(self.chunker.cut(self.chunker.gathered().len(), &self.scheduler)?);
         self.write_while(|_| true)
     }
 
-    /// Writes the blocks that are ready, and more if the cutter would otherwise have no buffer.
+    /// Writes the blocks that are ready, and more if the chunker would otherwise have no buffer.
     fn make_way(&mut self) -> Result<(), Error> {
-        self.write_while(|this| this.in_flight[0].is_ready() || this.cutter.needs_buffer() && !this.foreman.can_lend())
+        self.write_while(|this| {
+            this.in_flight[0].is_ready() || this.chunker.needs_buffer() && !this.scheduler.has_free_buffer()
+        })
     }
 
     fn write_while(&mut self, wanted: impl Fn(&Self) -> bool) -> Result<(), Error> {
@@ -89,7 +91,7 @@ impl<W: Write> Encoder<W> {
             && wanted(self)
             && let Some(pending) = self.in_flight.pop_front()
         {
-            emit(pending.wait()?, &mut self.writer, &self.foreman)?;
+            emit(pending.wait()?, &mut self.writer, &self.scheduler)?;
         }
         Ok(())
     }

@@ -11,7 +11,7 @@ pub(crate) struct Live {
 }
 
 /// Decides when a block that is not full has waited long enough.
-pub(super) struct Timer {
+pub(super) struct FlushTimer {
     live: Live,
     /// When the first of the gathered bytes arrived, or a time before that.
     oldest: Option<Instant>,
@@ -19,7 +19,7 @@ pub(super) struct Timer {
     last_line: Option<Instant>,
 }
 
-impl Timer {
+impl FlushTimer {
     pub(super) fn new(live: Live) -> Self {
         Self { live, oldest: None, last_line: None }
     }
@@ -72,7 +72,7 @@ mod tests {
     fn cut_after(pieces: &[(&str, bool)]) -> Option<usize> {
         let long_ago = Instant::now() - Duration::from_secs(1);
         let live = Live { every: Duration::from_secs(1), readable_within: Box::new(|_| true) };
-        let mut timer = Timer::new(live);
+        let mut timer = FlushTimer::new(live);
         for &(piece, is_old) in pieces {
             timer.arrived(piece.as_bytes(), if is_old { long_ago } else { Instant::now() + HOUR });
         }

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crossbeam_channel::Receiver;
 
-use super::lock;
+use super::sync::lock;
 use crate::Error;
 use crate::container::Coder;
 
@@ -68,12 +68,12 @@ enum Threads {
 }
 
 #[derive(Default)]
-pub(super) struct Workers {
+pub(super) struct WorkerPool {
     queue: Mutex<Queue>,
     changed: Condvar,
 }
 
-impl Workers {
+impl WorkerPool {
     /// Sets how many jobs may run at once, each with a coder.
     pub(super) fn allow(&self, coders: usize) {
         let mut queue = lock(&self.queue);
@@ -204,8 +204,8 @@ mod tests {
 
     use super::*;
 
-    fn workers(coders: usize) -> Arc<Workers> {
-        let workers = Arc::new(Workers::default());
+    fn workers(coders: usize) -> Arc<WorkerPool> {
+        let workers = Arc::new(WorkerPool::default());
         workers.allow(coders);
         workers
     }

@@ -15,7 +15,6 @@ use std::io;
 pub(crate) use archive::Archive;
 pub(crate) use create::{Packer, Rules};
 pub(crate) use extract::{Observer, unpack};
-pub(crate) use folders::close;
 pub(crate) use member::{Kind, Member};
 pub(crate) use table::finish_with_table;
 pub(crate) use target::Target;

@@ -1,11 +1,11 @@
-//! Workers and buffers, kept within a budget.
+//! WorkerPool and buffers, kept within a budget.
 
 use std::ops::Deref;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::budget::{Budget, Plan, Work};
-use super::lock;
-use super::workers::{Pending, Workers, stopped};
+use super::sync::lock;
+use super::workers::{Pending, WorkerPool, stopped};
 use crate::container::{BlockInfo, Coder};
 use crate::{Error, Options};
 
@@ -23,41 +23,41 @@ pub(super) struct Decoded<T> {
     pub mapped: T,
 }
 
-pub(super) struct Crew {
+pub(super) struct Scheduler {
     pub budget: Budget,
-    workers: Arc<Workers>,
-    stock: Mutex<Stock>,
+    workers: Arc<WorkerPool>,
+    buffers: Mutex<Buffers>,
     returned: Condvar,
 }
 
-struct Stock {
+struct Buffers {
     plan: Plan,
     /// The length of block that the plan is for.
     planned_len: usize,
     long_payloads: bool,
     idle: Vec<Vec<u8>>,
-    lent: usize,
+    in_use: usize,
     stopped: bool,
 }
 
-impl Stock {
+impl Buffers {
     fn window(&self) -> usize {
         self.plan.buffers + if self.long_payloads { 0 } else { self.plan.spares }
     }
 
     fn trim(&mut self) {
-        self.idle.truncate(self.window().saturating_sub(self.lent));
+        self.idle.truncate(self.window().saturating_sub(self.in_use));
     }
 }
 
-impl Crew {
+impl Scheduler {
     /// Makes room for blocks of `len` bytes, at the cost of having fewer in flight from now on.
     pub(super) fn admit(&self, len: usize) -> Result<(), Error> {
-        let mut stock = lock(&self.stock);
-        if len > stock.planned_len && !stock.stopped {
-            (stock.plan, stock.planned_len) = (self.budget.plan(len)?, len);
-            stock.trim();
-            self.workers.allow(stock.plan.coders);
+        let mut buffers = lock(&self.buffers);
+        if len > buffers.planned_len && !buffers.stopped {
+            (buffers.plan, buffers.planned_len) = (self.budget.plan(len)?, len);
+            buffers.trim();
+            self.workers.allow(buffers.plan.coders);
         }
         Ok(())
     }
@@ -65,38 +65,39 @@ impl Crew {
     /// Gives up the spare buffers once payloads are long enough to need their memory.
     pub(super) fn note_payload(&self, len: u64) {
         const LONG: u64 = 6 << 20;
-        let mut stock = lock(&self.stock);
-        stock.long_payloads |= len > LONG.max(stock.planned_len as u64 * 3 / 8);
-        stock.trim();
+        let mut buffers = lock(&self.buffers);
+        buffers.long_payloads |= len > LONG.max(buffers.planned_len as u64 * 3 / 8);
+        buffers.trim();
     }
 
     /// How many blocks may be in flight.
     pub(super) fn window(&self) -> usize {
-        lock(&self.stock).window()
+        lock(&self.buffers).window()
     }
 
-    /// Whether [`borrow`](Self::borrow) would return at once.
-    pub(super) fn can_lend(&self) -> bool {
-        let stock = lock(&self.stock);
-        stock.lent < stock.window()
+    /// Whether [`acquire_buffer`](Self::acquire_buffer) would return at once.
+    pub(super) fn has_free_buffer(&self) -> bool {
+        let buffers = lock(&self.buffers);
+        buffers.in_use < buffers.window()
     }
 
     /// Waits for a buffer, which holds whatever it last did.
-    pub(super) fn borrow(&self) -> Result<Vec<u8>, Error> {
-        let none_free = |stock: &mut Stock| !stock.stopped && stock.lent >= stock.window();
-        let mut stock = self.returned.wait_while(lock(&self.stock), none_free).unwrap_or_else(PoisonError::into_inner);
-        if stock.stopped {
+    pub(super) fn acquire_buffer(&self) -> Result<Vec<u8>, Error> {
+        let none_free = |buffers: &mut Buffers| !buffers.stopped && buffers.in_use >= buffers.window();
+        let mut buffers =
+            self.returned.wait_while(lock(&self.buffers), none_free).unwrap_or_else(PoisonError::into_inner);
+        if buffers.stopped {
             return Err(stopped());
         }
-        stock.lent += 1;
-        Ok(stock.idle.pop().unwrap_or_default())
+        buffers.in_use += 1;
+        Ok(buffers.idle.pop().unwrap_or_default())
     }
 
-    pub(super) fn give_back(&self, buffer: Vec<u8>) {
-        let mut stock = lock(&self.stock);
-        stock.lent -= 1;
-        stock.idle.push(buffer);
-        stock.trim();
+    pub(super) fn release_buffer(&self, buffer: Vec<u8>) {
+        let mut buffers = lock(&self.buffers);
+        buffers.in_use -= 1;
+        buffers.idle.push(buffer);
+        buffers.trim();
         self.returned.notify_one();
     }
 
@@ -107,11 +108,11 @@ impl Crew {
         work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
     ) -> Result<Pending<T>, Error> {
         self.admit(len)?;
-        let threads = lock(&self.stock).plan.threads;
+        let threads = lock(&self.buffers).plan.threads;
         self.workers.submit(threads, len, work)
     }
 
-    /// Borrows a buffer, has `read` put the record of `block` in it, and queues its decoding.
+    /// Acquires a buffer, has `read` put the record of `block` in it, and queues its decoding.
     pub(super) fn decode<T: Send + 'static>(
         &self,
         block: BlockInfo,
@@ -119,7 +120,7 @@ impl Crew {
         map: &Map<T>,
     ) -> Result<Pending<Decoded<T>>, Error> {
         self.expect(&block)?;
-        let mut bytes = self.borrow()?;
+        let mut bytes = self.acquire_buffer()?;
         read(&mut bytes)?;
         let map = Arc::clone(map);
         self.submit(block.len as usize, move |coder| {
@@ -136,42 +137,43 @@ impl Crew {
     }
 }
 
-/// The handle of whoever takes a crew's results. Dropping it stops the crew, and any reader that feeds it.
-pub(super) struct Foreman {
-    crew: Arc<Crew>,
+/// The handle of whoever takes a scheduler's results. Dropping it stops the scheduler, and any reader that feeds it.
+pub(super) struct SchedulerGuard {
+    scheduler: Arc<Scheduler>,
     /// Under a cap, the memory of abandoned blocks has to be free before the caller starts on something else.
     capped: bool,
 }
 
-impl Foreman {
+impl SchedulerGuard {
     /// No thread starts until there is a block.
     pub(super) fn new(work: Work, options: &Options) -> Self {
         let plan = Plan { threads: 1, coders: 1, buffers: 1, spares: 0 };
-        let stock = Stock { plan, planned_len: 0, long_payloads: false, idle: Vec::new(), lent: 0, stopped: false };
-        let (budget, stock) = (Budget::new(work, options), Mutex::new(stock));
-        let crew = Arc::new(Crew { budget, workers: Arc::default(), stock, returned: Condvar::new() });
-        Self { crew, capped: options.memory.is_some() }
+        let buffers =
+            Buffers { plan, planned_len: 0, long_payloads: false, idle: Vec::new(), in_use: 0, stopped: false };
+        let (budget, buffers) = (Budget::new(work, options), Mutex::new(buffers));
+        let scheduler = Arc::new(Scheduler { budget, workers: Arc::default(), buffers, returned: Condvar::new() });
+        Self { scheduler, capped: options.memory.is_some() }
     }
 
-    pub(super) fn crew(&self) -> Arc<Crew> {
-        Arc::clone(&self.crew)
-    }
-}
-
-impl Deref for Foreman {
-    type Target = Crew;
-
-    fn deref(&self) -> &Crew {
-        &self.crew
+    pub(super) fn share(&self) -> Arc<Scheduler> {
+        Arc::clone(&self.scheduler)
     }
 }
 
-impl Drop for Foreman {
+impl Deref for SchedulerGuard {
+    type Target = Scheduler;
+
+    fn deref(&self) -> &Scheduler {
+        &self.scheduler
+    }
+}
+
+impl Drop for SchedulerGuard {
     fn drop(&mut self) {
-        let mut stock = lock(&self.stock);
-        stock.stopped = true;
-        stock.idle.clear();
-        drop(stock);
+        let mut buffers = lock(&self.buffers);
+        buffers.stopped = true;
+        buffers.idle.clear();
+        drop(buffers);
         self.returned.notify_all();
         self.workers.stop();
         if self.capped {

@@ -5,7 +5,7 @@ use std::thread::{self, Scope};
 
 use crossbeam_channel::{Receiver, Sender};
 
-use super::crew::{Crew, Foreman};
+use super::scheduler::{Scheduler, SchedulerGuard};
 use super::workers::{Pending, stopped};
 use crate::Error;
 
@@ -16,55 +16,56 @@ enum Message<T> {
 }
 
 /// The reader's end.
-pub(super) struct Feed<'a, T> {
-    pub crew: &'a Crew,
+pub(super) struct Producer<'a, T> {
+    pub scheduler: &'a Scheduler,
     sender: &'a Sender<Message<T>>,
 }
 
-impl<T> Feed<'_, T> {
+impl<T> Producer<'_, T> {
     pub(super) fn send(&self, block: Pending<T>) -> Result<(), Error> {
         self.sender.send(Message::Block(block)).map_err(|_| stopped())
     }
 }
 
 /// The caller's end. Dropping it stops the workers, and the reader when its current read returns.
-pub(super) struct Relay<T> {
+pub(super) struct Consumer<T> {
     receiver: Receiver<Message<T>>,
-    pub foreman: Foreman,
+    pub scheduler: SchedulerGuard,
     /// How many bytes the reader read, once it has finished.
     pub bytes_read: Option<u64>,
 }
 
-impl<T: Send + 'static> Relay<T> {
+impl<T: Send + 'static> Consumer<T> {
     /// Runs `read` on a thread that nothing waits for, so a stalled pipe can't delay an error.
     pub(super) fn detached(
-        foreman: Foreman,
-        read: impl FnOnce(&Feed<T>) -> Result<u64, Error> + Send + 'static,
+        scheduler: SchedulerGuard,
+        read: impl FnOnce(&Producer<T>) -> Result<u64, Error> + Send + 'static,
     ) -> Result<Self, Error> {
-        let (relay, reader) = Self::pair(foreman, read);
+        let (consumer, reader) = Self::pair(scheduler, read);
         reader_thread().spawn(reader)?;
-        Ok(relay)
+        Ok(consumer)
     }
 
     /// Runs `read`, which may borrow, on a thread of `scope`.
     pub(super) fn scoped<'scope>(
         scope: &'scope Scope<'scope, '_>,
-        foreman: Foreman,
-        read: impl FnOnce(&Feed<T>) -> Result<u64, Error> + Send + 'scope,
+        scheduler: SchedulerGuard,
+        read: impl FnOnce(&Producer<T>) -> Result<u64, Error> + Send + 'scope,
     ) -> Result<Self, Error> {
-        let (relay, reader) = Self::pair(foreman, read);
+        let (consumer, reader) = Self::pair(scheduler, read);
         reader_thread().spawn_scoped(scope, reader)?;
-        Ok(relay)
+        Ok(consumer)
     }
 
-    fn pair(foreman: Foreman, read: impl FnOnce(&Feed<T>) -> Result<u64, Error>) -> (Self, impl FnOnce()) {
-        let (sender, receiver) = crossbeam_channel::bounded(foreman.budget.max_buffers());
-        let crew = foreman.crew();
+    fn pair(scheduler: SchedulerGuard, read: impl FnOnce(&Producer<T>) -> Result<u64, Error>) -> (Self, impl FnOnce()) {
+        let (sender, receiver) = crossbeam_channel::bounded(scheduler.budget.max_buffers());
+        let shared = scheduler.share();
         let reader = move || {
-            let outcome = panic::catch_unwind(AssertUnwindSafe(|| read(&Feed { crew: &crew, sender: &sender })));
+            let outcome =
+                panic::catch_unwind(AssertUnwindSafe(|| read(&Producer { scheduler: &shared, sender: &sender })));
             let _ = sender.send(Message::End(outcome));
         };
-        (Self { receiver, foreman, bytes_read: None }, reader)
+        (Self { receiver, scheduler, bytes_read: None }, reader)
     }
 
     /// Waits for the next block. The reader's error or panic comes after the blocks that it sent.

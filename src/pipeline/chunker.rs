@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::budget::Work;
-use super::crew::{Crew, Foreman};
+use super::scheduler::{Scheduler, SchedulerGuard};
 use super::workers::Pending;
 use crate::codec::Settings;
 use crate::container::{Packed, Writer};
@@ -14,7 +14,7 @@ use crate::{Error, Options, codec};
 const LEAST_GROWTH: usize = 16 << 10;
 const MOST_GROWTH: usize = 1 << 20;
 
-pub(super) struct Cutter {
+pub(super) struct Chunker {
     block_len: usize,
     settings: Settings,
     verify: bool,
@@ -26,18 +26,18 @@ pub(super) struct Cutter {
     blocks: u64,
 }
 
-impl Cutter {
-    /// A cutter, and a crew to compress its blocks.
-    pub(super) fn new(options: &Options) -> Result<(Self, Foreman), Error> {
+impl Chunker {
+    /// A chunker, and a scheduler to compress its blocks.
+    pub(super) fn new(options: &Options) -> Result<(Self, SchedulerGuard), Error> {
         options.check()?;
         let (block_len, settings, verify) = (options.block_len(), options.settings(), options.verify);
-        let foreman = Foreman::new(Work::Compress { verify }, options);
-        let cutter = Self { block_len, settings, verify, buffer: None, filled: 0, carried: Vec::new(), blocks: 0 };
+        let scheduler = SchedulerGuard::new(Work::Compress { verify }, options);
+        let chunker = Self { block_len, settings, verify, buffer: None, filled: 0, carried: Vec::new(), blocks: 0 };
         // An input that is shorter than a block may fit where a whole block would not.
-        if let Err(refusal) = foreman.admit(block_len) {
-            foreman.admit(1).map_err(|_| refusal)?;
+        if let Err(refusal) = scheduler.admit(block_len) {
+            scheduler.admit(1).map_err(|_| refusal)?;
         }
-        Ok((cutter, foreman))
+        Ok((chunker, scheduler))
     }
 
     /// The bytes that are in no block yet.
@@ -45,16 +45,16 @@ impl Cutter {
         self.buffer.as_ref().map_or(&self.carried, |buffer| &buffer[..self.filled])
     }
 
-    /// Whether [`room`](Self::room) or [`cut`](Self::cut) would have to borrow a buffer.
+    /// Whether [`room`](Self::room) or [`cut`](Self::cut) would have to acquire a buffer.
     pub(super) fn needs_buffer(&self) -> bool {
         self.buffer.is_none()
     }
 
     /// Where the next bytes go. It is never empty.
-    pub(super) fn room(&mut self, crew: &Crew) -> Result<&mut [u8], Error> {
+    pub(super) fn room(&mut self, scheduler: &Scheduler) -> Result<&mut [u8], Error> {
         // Only the byte after a full block shows that it is not the last, which is never cut short.
         let full = self.block_len + 1;
-        let mut buffer = self.take_buffer(crew)?;
+        let mut buffer = self.take_buffer(scheduler)?;
         if buffer.len() == self.filled {
             let len = full.min(self.filled + self.filled.clamp(LEAST_GROWTH, MOST_GROWTH));
             if len > MOST_GROWTH {
@@ -67,35 +67,36 @@ impl Cutter {
     }
 
     /// Takes note of `len` bytes put in the room, and starts on the block that they complete, if any.
-    pub(super) fn advance(&mut self, len: usize, crew: &Crew) -> Result<Option<Pending<Packed>>, Error> {
+    pub(super) fn advance(&mut self, len: usize, scheduler: &Scheduler) -> Result<Option<Pending<Packed>>, Error> {
         self.filled += len;
-        if let Err(refusal) = crew.admit(self.filled.min(self.block_len)) {
-            return Err(crew.budget.plan(self.block_len).err().unwrap_or(refusal));
+        if let Err(refusal) = scheduler.admit(self.filled.min(self.block_len)) {
+            return Err(scheduler.budget.plan(self.block_len).err().unwrap_or(refusal));
         }
         if self.filled <= self.block_len {
             return Ok(None);
         }
-        self.cut(codec::cut_point(&self.gathered()[..self.block_len]), crew)
+        self.cut(codec::cut_point(&self.gathered()[..self.block_len]), scheduler)
     }
 
     /// Starts on a block of the first `len` bytes gathered, unless that is none.
-    pub(super) fn cut(&mut self, len: usize, crew: &Crew) -> Result<Option<Pending<Packed>>, Error> {
+    pub(super) fn cut(&mut self, len: usize, scheduler: &Scheduler) -> Result<Option<Pending<Packed>>, Error> {
         if len == 0 {
             return Ok(None);
         }
-        let buffer = self.take_buffer(crew)?;
+        let buffer = self.take_buffer(scheduler)?;
         self.carried.extend_from_slice(&buffer[len..self.filled]);
         let Self { settings, verify, blocks: block, .. } = *self;
         self.blocks += 1;
-        crew.submit(len, move |coder| coder.pack(buffer, len, settings, verify).ok_or(Error::Verify { block }))
+        scheduler
+            .submit(len, move |coder| coder.pack(buffer, len, settings, verify).ok_or(Error::Verify { block }))
             .map(Some)
     }
 
-    fn take_buffer(&mut self, crew: &Crew) -> Result<Vec<u8>, Error> {
+    fn take_buffer(&mut self, scheduler: &Scheduler) -> Result<Vec<u8>, Error> {
         if let Some(buffer) = self.buffer.take() {
             return Ok(buffer);
         }
-        let mut buffer = crew.borrow()?;
+        let mut buffer = scheduler.acquire_buffer()?;
         self.filled = self.carried.len();
         if buffer.len() < self.filled {
             buffer.resize(self.filled, 0);
@@ -118,9 +119,9 @@ fn make_capacity(buffer: &mut Vec<u8>, block_len: usize) {
 }
 
 /// Writes a finished block, and recycles its buffer.
-pub(super) fn emit(packed: Packed, writer: &mut Writer<impl Write>, crew: &Crew) -> Result<(), Error> {
+pub(super) fn emit(packed: Packed, writer: &mut Writer<impl Write>, scheduler: &Scheduler) -> Result<(), Error> {
     packed.write_to(writer)?;
-    crew.note_payload(packed.payload_len());
-    crew.give_back(packed.buffer);
+    scheduler.note_payload(packed.payload_len());
+    scheduler.release_buffer(packed.buffer);
     Ok(())
 }

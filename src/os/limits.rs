@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// In bytes. What can't be found out is `u64::MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Memory {
+pub(crate) struct Memory {
     /// What can be taken now, without swapping or starving a neighbour.
     pub available: u64,
     /// What can never be exceeded.
@@ -13,7 +13,7 @@ pub(super) struct Memory {
 }
 
 impl Memory {
-    pub(super) fn probe() -> Self {
+    pub(crate) fn probe() -> Self {
         Self::under(Path::new("/"))
     }
 
