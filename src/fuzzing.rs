@@ -6,9 +6,8 @@ use crate::codec::Workspace;
 use crate::codec::kinds::Kind;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::testing::{payload_as, survives_damage};
-use crate::recover::Recovery;
 use crate::testing::Rng;
-use crate::{Decoder, Options, Reader, codec, compress, decompress};
+use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -25,7 +24,7 @@ pub fn container(archive: &[u8]) {
         let _ = reader.seek_line(reader.line_count() / 2);
         let _ = io::copy(&mut reader.take(most), &mut io::sink());
     }
-    let _ = Recovery::run(&archive, io::sink(), &options);
+    let _ = recover(Source::seekable(archive.to_vec()), io::sink(), &options);
 }
 
 /// Decodes `data` as a payload. Then codes it as one kind of block, and decodes damaged copies of that.

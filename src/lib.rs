@@ -1,5 +1,5 @@
 #![doc = include_str!("../docs/library.md")]
-// Searching, recovery and packing are reached only from the command line.
+// Packing is reached only from the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
@@ -15,9 +15,9 @@ mod pipeline;
 mod profile;
 mod reader;
 mod recover;
-#[cfg(feature = "cli")]
-mod search;
+pub mod search;
 mod simd;
+mod source;
 #[cfg(feature = "cli")]
 mod tar;
 #[cfg(any(test, fuzzing))]
@@ -25,11 +25,13 @@ mod testing;
 pub mod textbook;
 mod wire;
 
-pub use container::{BlockInfo, ReadAt, Totals};
+pub use container::{BlockInfo, Totals};
 pub use error::Error;
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
-pub use reader::Reader;
+pub use reader::{Listing, Reader, decode_block};
+pub use recover::{Loss, Recovery, recover};
+pub use source::{ReadAt, Source};
 
 /// What the project's own binary, benchmarks and Python package need. Any release may change it.
 #[doc(hidden)]

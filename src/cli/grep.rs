@@ -3,10 +3,9 @@
 mod args;
 mod printer;
 
-use std::io::{self, ErrorKind};
+use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::process::ExitCode;
-use std::sync::Arc;
 
 pub(super) use args::Args;
 use args::Report;
@@ -16,9 +15,8 @@ use super::input;
 use super::input::Input;
 use super::message::{About, Failure};
 use super::stdio::Stdout;
-use crate::pipeline::Blocks;
-use crate::search::{Matcher, Query, Search, Sink};
-use crate::{Error, Options};
+use crate::Error;
+use crate::search::Searcher;
 
 const SELECTED: u8 = 0;
 const NONE_SELECTED: u8 = 1;
@@ -30,21 +28,20 @@ pub(super) fn run(args: Args) -> ExitCode {
 
 /// Gives the exit status. It carries on past a bad archive, and fails for what would go wrong with every one.
 fn search_files(args: &Args) -> Result<u8, Failure> {
-    let matcher = Matcher::new(&args.patterns()?).map_err(Failure::new)?;
-    let query = Arc::new(Query { matcher, limit: args.limit(), show: args.surroundings() });
+    let searcher = args.searcher()?;
     // grep then opens no file and prints no count.
-    if query.limit == 0 && args.report() != Report::FilesWithout {
+    if args.limit() == 0 && args.report() != Report::FilesWithout {
         return Ok(NONE_SELECTED);
     }
     let out = Stdout::open()?;
     let layout = args.layout(out.is_terminal());
-    let mut printer = Printer::new(out, layout, &query.matcher);
+    let mut printer = Printer::new(out, layout, &searcher);
     let (mut any_selected, mut any_failed) = (false, false);
     for path in args.files() {
         printer.name = if input::is_standard(path) { b"(standard input)" } else { path.as_os_str().as_bytes() };
         let failure = match Input::open(path) {
             Ok(input) => {
-                let (selected, ending) = search(input, &query, &args.resources.options(), &mut printer).about(path)?;
+                let (selected, ending) = search(input, &searcher, &mut printer).about(path)?;
                 summarise(args.report(), selected, ending.is_ok(), &mut printer).about(path)?;
                 any_selected |= selected > 0;
                 ending.about(path).err()
@@ -64,34 +61,21 @@ fn search_files(args: &Args) -> Result<u8, Failure> {
     })
 }
 
-/// Gives the number of lines selected, and whether the archive could be read as far as was needed.
-///
-/// A file is streamed like a pipe: the search starts at the front in any case, so the index has nothing to add.
-fn search(
-    input: Input,
-    query: &Arc<Query>,
-    options: &Options,
-    printer: &mut Printer,
-) -> io::Result<(u64, Result<(), Error>)> {
-    let shared = query.clone();
-    let mut blocks = match Blocks::from_pipe(input, options, move |_, bytes| shared.scan(bytes)) {
-        Ok(blocks) => blocks,
+/// Gives the number of lines selected, and whether the archive could be read as far as was needed. It fails if the
+/// output does.
+fn search(input: Input, searcher: &Searcher, printer: &mut Printer) -> io::Result<(u64, Result<(), Error>)> {
+    let mut search = match searcher.search(input.into()) {
+        Ok(search) => search,
         Err(error) => return Ok((0, Err(error))),
     };
-    let mut search = Search::new(query, printer);
-    while !search.is_done() {
-        let fault = match blocks.next_block() {
-            Ok(None) => break,
-            Ok(Some((_, bytes, findings))) => match search.feed(bytes, findings) {
-                Ok(()) => continue,
-                Err(error) if error.kind() == ErrorKind::OutOfMemory => error.into(),
-                Err(error) => return Err(error),
-            },
-            Err(fault) => fault,
-        };
-        return Ok((search.finish()?, Err(fault)));
+    loop {
+        let mut output_failed = false;
+        match search.step(|lines| printer.lines(lines).inspect_err(|_| output_failed = true)) {
+            Ok(true) => printer.flush()?,
+            Err(error) if output_failed => return Err(error.into()),
+            ending => return Ok((search.selected(), ending.map(drop))),
+        }
     }
-    Ok((search.finish()?, Ok(())))
 }
 
 fn summarise(report: Report, selected: u64, was_read: bool, printer: &mut Printer) -> io::Result<()> {
@@ -102,5 +86,5 @@ fn summarise(report: Report, selected: u64, was_read: bool, printer: &mut Printe
         Report::FilesWith if selected > 0 => printer.file_name()?,
         _ => {}
     }
-    printer.pause()
+    printer.flush()
 }

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::message::{About, Failure};
 use super::stdio;
+use crate::Source;
 
 /// An open source. Its read errors name it.
 pub(super) struct Input {
@@ -45,6 +46,12 @@ impl Input {
     /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.
     pub(super) fn is_seekable(&self) -> bool {
         self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
+    }
+}
+
+impl From<Input> for Source {
+    fn from(input: Input) -> Self {
+        if input.is_seekable() { Self::seekable(input.file) } else { Self::stream(input) }
     }
 }
 

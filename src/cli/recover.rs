@@ -1,7 +1,5 @@
 //! `bwz recover`.
 
-use std::fs::File;
-use std::io;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -10,8 +8,7 @@ use super::message;
 use super::message::{About, Failure};
 use super::output::Output;
 use super::tuning::Resources;
-use crate::Error;
-use crate::recover::{Loss, Recovery};
+use crate::{Error, Loss};
 
 #[derive(clap::Args)]
 #[command(after_help = "Writes every block that passes its checks, in order and with nothing in place of the others, \
@@ -40,7 +37,7 @@ pub(super) fn run(args: Args) -> ExitCode {
 fn recover(args: &Args) -> Result<(), Failure> {
     let input = Input::open(&args.file)?;
     let mut output = Output::create(&args.output, args.force, &[&input])?;
-    let recovery = match Recovery::run(&seekable(input)?, &mut output, &args.resources.options()) {
+    let recovery = match crate::recover(input.into(), &mut output, &args.resources.options()) {
         Err(Error::NotBwz { format: None }) => {
             return Err(Failure::at(&args.file, "not in bwz format, and holds no block of it"));
         }
@@ -70,18 +67,7 @@ fn recover(args: &Args) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The archive is read twice, so a pipe is first copied to a file that has no name.
-fn seekable(mut input: Input) -> Result<File, Failure> {
-    if input.is_seekable() {
-        return Ok(input.file);
-    }
-    let folder = std::env::temp_dir();
-    let mut copy = tempfile::tempfile_in(&folder).about(&folder)?;
-    io::copy(&mut input, &mut copy).about(&folder)?;
-    Ok(copy)
-}
-
-fn describe(&Loss { origin, start, len, output_offset }: &Loss) -> String {
+fn describe(&Loss { origin, start, len, output_offset, .. }: &Loss) -> String {
     let whole = match origin {
         0 => "the original".to_owned(),
         _ => format!("the data from concatenated archive {} on", origin + 1),

@@ -3,11 +3,12 @@
 use std::mem;
 
 use super::body::Body;
-use super::read_at::{ReadAt, read_exactly};
+use super::fetch::read_exactly;
 use super::record::{Contents, Entry, Head, Listed, Summary};
 use super::{Writer, checksum, locate};
 use crate::codec::{Settings, Workspace};
 use crate::os::memory::reserve_huge;
+use crate::source::ReadAt;
 use crate::wire::Fault;
 use crate::{Error, codec};
 

@@ -1,11 +1,14 @@
 //! Finding an archive's blocks without reading them.
 
+use std::io::Read;
+
 use super::ends::{FOOTER_LEN, HEADER_LEN};
-use super::read_at::{ReadAt, Span, read_exactly};
+use super::fetch::read_exactly;
 use super::record::{Contents, Entry, Head, INDEX_TOO_LARGE, Listed, MAX_HEAD_LEN};
 use super::scan::{Scanner, Step};
 use super::{BlockInfo, MAX_INDEX_LEN, ends, locate};
 use crate::Error;
+use crate::source::{ReadAt, Span};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
 
@@ -17,6 +20,8 @@ pub(crate) struct Index {
     pub blocks: Vec<BlockInfo>,
     pub sections: Vec<SectionInfo>,
     pub streams: u64,
+    /// Of the archive.
+    pub size: u64,
 }
 
 /// Where a skippable section is.
@@ -51,31 +56,37 @@ impl Index {
             // From the end, a cut, trailing bytes and a foreign file all look alike.
             Err(_) => {}
         }
-        let mut index = Self::default();
-        let mut scanner = Scanner::new(Span { source, offset: 0, end: size });
-        let fault = index.scan(&mut scanner).err();
-        index.streams = scanner.streams();
-        match fault {
-            Some(error @ (Error::Io(_) | Error::NotBwz { .. })) => Err(error),
-            fault => Ok((index, fault)),
-        }
+        let (index, fault) = Self::scan(Span { source, offset: 0, end: size }, Scanner::skip_frame)?;
+        Ok((Self { size, ..index }, fault))
+    }
+
+    /// As [`read_available`](Self::read_available), for a stream. Its index comes last, so all of it has to be read.
+    pub(crate) fn read_through(stream: impl Read) -> Result<(Self, Option<Error>), Error> {
+        Self::scan(stream, Scanner::check_frame)
     }
 
     pub(crate) fn original_len(&self) -> u64 {
         self.blocks.last().map_or(0, |block| block.offset + block.len)
     }
 
-    fn scan(&mut self, scanner: &mut Scanner<Span<impl ReadAt>>) -> Result<(), Error> {
-        loop {
-            match scanner.step()? {
-                Step::Block(block) => {
-                    scanner.skip_frame(&block)?;
-                    self.blocks.push(block);
-                }
-                Step::Framing => {}
-                Step::End => return Ok(()),
+    fn scan<R: Read>(
+        reader: R,
+        pass: impl Fn(&mut Scanner<R>, &BlockInfo) -> Result<(), Error>,
+    ) -> Result<(Self, Option<Error>), Error> {
+        let (mut index, mut scanner) = (Self::default(), Scanner::new(reader));
+        let fault = loop {
+            let passed = match scanner.step() {
+                Ok(Step::Block(block)) => pass(&mut scanner, &block).map(|()| index.blocks.push(block)),
+                Ok(Step::End) => break None,
+                other => other.map(drop),
+            };
+            match passed {
+                Ok(()) => {}
+                Err(error @ (Error::Io(_) | Error::NotBwz { .. })) => return Err(error),
+                Err(fault) => break Some(fault),
             }
-        }
+        };
+        Ok((Self { streams: scanner.streams(), size: scanner.arrived(), ..index }, fault))
     }
 
     fn from_footers(source: &(impl ReadAt + ?Sized), size: u64) -> Result<Self, Error> {
@@ -86,7 +97,7 @@ impl Index {
             streams.push((start, entries));
             end = start;
         }
-        let mut index = Self::default();
+        let mut index = Self { size, ..Self::default() };
         for (start, entries) in streams.into_iter().rev() {
             let mut offset = start + HEADER_LEN as u64;
             for entry in entries {

@@ -9,21 +9,18 @@
 mod body;
 mod checksum;
 mod ends;
+mod fetch;
 mod frame;
 mod index;
-mod read_at;
 mod record;
 mod scan;
-mod source;
 mod survey;
 mod writer;
 
 pub use frame::BlockInfo;
 pub(crate) use frame::{Coder, Packed, read_frame};
 pub(crate) use index::Index;
-pub use read_at::ReadAt;
 pub(crate) use scan::{Scanner, Step};
-pub(crate) use source::read_some;
 pub(crate) use survey::{Remains, Survey};
 pub use writer::Totals;
 pub(crate) use writer::Writer;

@@ -4,11 +4,10 @@ use std::io::Read;
 
 use super::body::FAILS_CHECKSUM;
 use super::ends::{FOOTER_LEN, HEADER_LEN, Opening};
-use super::read_at::{ReadAt, Span};
 use super::record::{Contents, Head, NO_RECORD, PREFIX_LEN};
-use super::source::Source;
 use super::{BlockInfo, MARKER, ends, locate};
 use crate::Error;
+use crate::source::{Lookahead, ReadAt, Span};
 use crate::wire::Fault;
 
 /// What a scan has come to.
@@ -29,7 +28,7 @@ struct Expected {
 }
 
 pub(crate) struct Scanner<R> {
-    source: Source<R>,
+    source: Lookahead<R>,
     /// Nothing between streams.
     stream: Option<Expected>,
     streams: u64,
@@ -40,12 +39,17 @@ pub(crate) struct Scanner<R> {
 
 impl<R: Read> Scanner<R> {
     pub(crate) fn new(reader: R) -> Self {
-        Self { source: Source::new(reader), stream: None, streams: 0, last: None, abandoned: None }
+        Self { source: Lookahead::new(reader), stream: None, streams: 0, last: None, abandoned: None }
     }
 
     /// How many bytes have been consumed.
     pub(crate) fn position(&self) -> u64 {
         self.source.position
+    }
+
+    /// How many bytes have been read.
+    pub(super) fn arrived(&self) -> u64 {
+        self.source.arrived()
     }
 
     /// How many streams have begun.
@@ -66,6 +70,13 @@ impl<R: Read> Scanner<R> {
     pub(crate) fn read_frame(&mut self, block: &BlockInfo, frame: &mut Vec<u8>) -> Result<(), Error> {
         let whole = self.source.read_into(frame, block.compressed_len as usize)?;
         self.passed(block, whole)
+    }
+
+    /// Moves past the block just found, and checks its stored bytes without decoding them.
+    pub(super) fn check_frame(&mut self, block: &BlockInfo) -> Result<(), Error> {
+        let head = self.head()?.ok_or(locate(NO_RECORD, Some(block.number), block.compressed_offset))?;
+        self.check_body(&head, Some(block.number), FAILS_CHECKSUM)?;
+        self.passed(block, true)
     }
 
     fn passed(&mut self, block: &BlockInfo, whole: bool) -> Result<(), Error> {
@@ -118,7 +129,7 @@ impl<R: Read> Scanner<R> {
         }
         match BlockInfo::after(self.last.as_ref(), offset, &entry) {
             Some(block) => Ok(Step::Block(block)),
-            None => self.check_body(&head, FAILS_CHECKSUM).map(|()| Step::Framing),
+            None => self.check_body(&head, None, FAILS_CHECKSUM).map(|()| Step::Framing),
         }
     }
 
@@ -151,7 +162,7 @@ impl<R: Read> Scanner<R> {
             let reason = "the index lists other blocks: some are missing or were replaced";
             return Err(Error::Damaged { block: None, offset, reason });
         }
-        self.check_body(head, Fault::Damaged("the index fails its checksum"))?;
+        self.check_body(head, None, Fault::Damaged("the index fails its checksum"))?;
         let offset = self.position();
         let footer = self.source.peek(FOOTER_LEN)?;
         let len = footer.len();
@@ -166,12 +177,12 @@ impl<R: Read> Scanner<R> {
     }
 
     /// Moves past a record that has nothing for us but its checksum.
-    fn check_body(&mut self, head: &Head, fault: Fault) -> Result<(), Error> {
+    fn check_body(&mut self, head: &Head, block: Option<u64>, fault: Fault) -> Result<(), Error> {
         let offset = self.position();
         self.source.consume(head.len);
         match self.source.checksum(head.body.len)? {
             Some(crc) if crc == head.body.crc => Ok(()),
-            Some(_) => Err(locate(fault, None, offset)),
+            Some(_) => Err(locate(fault, block, offset)),
             None => Err(self.unfinished(0)),
         }
     }

@@ -7,11 +7,12 @@ use std::ops::Range;
 
 use super::body::Body;
 use super::ends::{FOOTER_LEN, HEADER_LEN, Opening};
+use super::fetch::read_exactly;
 use super::index::{parse_entries, read_record};
-use super::read_at::{ReadAt, Span, read_exactly};
 use super::record::{Contents, Head, MAX_HEAD_LEN};
 use super::{BlockInfo, MARKER, ends, locate};
 use crate::Error;
+use crate::source::{ReadAt, Span};
 use crate::wire::Fault;
 
 const PIECE_LEN: u64 = 1 << 20;

@@ -7,8 +7,9 @@ use super::budget::Work;
 use super::decoder::{Unread, read_buffered};
 use super::queue::{Consumer, Producer};
 use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
-use crate::container::{BlockInfo, ReadAt, Scanner, Step, Totals};
+use crate::container::{BlockInfo, Scanner, Step, Totals};
 use crate::error::Fuse;
+use crate::source::ReadAt;
 use crate::{Decoder, Error, Options, container};
 
 /// Decompresses a whole archive.

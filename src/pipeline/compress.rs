@@ -6,7 +6,8 @@ use std::time::Instant;
 use super::chunker::{Chunker, emit};
 use super::live::{FlushTimer, Live};
 use super::queue::{Consumer, Producer};
-use crate::container::{Packed, Totals, Writer, read_some};
+use crate::container::{Packed, Totals, Writer};
+use crate::source::read_some;
 use crate::{Encoder, Error, Options};
 
 /// Compresses `data` into an archive.

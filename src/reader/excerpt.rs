@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
-use super::{end, line_count, lines, lines_begun};
+use super::extent::{end, line_count, lines_begun};
+use super::lines;
 use crate::pipeline::Blocks;
 use crate::{BlockInfo, Error};
 

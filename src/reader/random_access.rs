@@ -8,7 +8,8 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use super::cache::{Cache, Decoded};
-use super::{end, line_count, lines, lines_begun, original_len};
+use super::extent::{end, line_count, lines_begun, original_len};
+use super::lines;
 use crate::container::Index;
 use crate::pipeline::lock;
 use crate::{BlockInfo, Error, Options, ReadAt};

@@ -1,63 +1,98 @@
 //! Decoding whatever survives in a damaged archive, and accounting for the rest.
+//!
+//! It may use `pipeline` and the layers below that.
 
 use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
-use crate::container::{ReadAt, Remains, Survey, read_frame};
+use crate::container::{Remains, Survey, read_frame};
 use crate::pipeline::BlockDecoder;
-use crate::{Error, Options};
+use crate::{Error, Options, ReadAt, Source};
+
+/// Writes every block of a damaged archive that passes its checks, and says what is missing.
+///
+/// The blocks are written in the order of the original, with nothing in place of the others. Damage is no error: ask
+/// [`Recovery::is_complete`]. An input with no trace of an archive gives [`Error::NotBwz`]. The source is read twice,
+/// so a stream is first copied to a temporary file. Of `options`, only the threads and the memory apply.
+///
+/// ```
+/// let options = bwz::Options::new().block_size(4);
+/// let mut archive = bwz::compress(b"one\ntwo\nsix\n", &options)?;
+/// let second = bwz::Reader::new(&archive)?.blocks()[1];
+/// archive[second.compressed_offset as usize] ^= 1;
+///
+/// let mut saved = Vec::new();
+/// let recovery = bwz::recover(bwz::Source::seekable(archive), &mut saved, &options)?;
+/// assert_eq!(saved, b"one\nsix\n");
+/// assert_eq!((recovery.losses[0].start, recovery.losses[0].len), (4, Some(4)));
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
+    let source = source.into_seekable()?;
+    let Survey { streams, unexplained, newer } = Survey::of(&source)?;
+    let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
+    let decoder = BlockDecoder::new(options, largest.unwrap_or(0) as usize)?;
+    let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer };
+    let mut salvage = Salvage { recovery, origin: 0, base: 0 };
+    for (number, stream) in streams.iter().enumerate() {
+        let reached = salvage.write_stream(&source, stream, &decoder, &mut output)?;
+        salvage.lose(reached, stream.len);
+        match stream.len {
+            Some(len) => salvage.base = salvage.base.saturating_add(len),
+            None => (salvage.origin, salvage.base) = (number + 1, 0),
+        }
+    }
+    output.flush()?;
+    Ok(salvage.recovery)
+}
+
+/// What [`recover`] saved, and what it could not.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// How many bytes were written.
+    pub bytes: u64,
+    /// How many blocks they came from.
+    pub blocks: u64,
+    /// The stretches of the original that did not come back, in order.
+    pub losses: Vec<Loss>,
+    /// Stretches of the archive that can't be read, and may have held more.
+    pub unexplained: Vec<Range<u64>>,
+    /// An [`Error::Newer`], if a newer version could recover more.
+    pub newer: Option<Error>,
+}
+
+impl Recovery {
+    /// Whether the output is shown to be the whole original.
+    pub fn is_complete(&self) -> bool {
+        self.losses.is_empty() && self.unexplained.is_empty() && self.newer.is_none()
+    }
+}
 
 /// A stretch of the original that did not come back.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Loss {
-    /// The stream, from 0, that `start` counts from. That is the first, until one's length is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Loss {
+    /// Which of several joined archives `start` counts from. That is the first, 0, until one's length is unknown.
     pub origin: usize,
+    /// Where it starts in the original.
     pub start: u64,
-    /// Nothing if the end of its stream is gone, in which case the loss may also be empty.
+    /// Its length. That is unknown if the end of its archive is gone, in which case it may also be 0.
     pub len: Option<u64>,
     /// Where in the output it is missing.
     pub output_offset: u64,
 }
 
-#[derive(Debug, Default)]
-pub(crate) struct Recovery {
-    pub bytes: u64,
-    pub blocks: u64,
-    pub losses: Vec<Loss>,
-    /// Stretches of the archive that may have held more.
-    pub unexplained: Vec<Range<u64>>,
-    /// Set if a newer version could recover more.
-    pub newer: Option<Error>,
+/// A recovery under way.
+struct Salvage {
+    recovery: Recovery,
     origin: usize,
     /// Where the current stream starts, counting from `origin`.
     base: u64,
 }
 
-impl Recovery {
-    /// Writes every block of `source` that passes its checks, in the order of the original.
-    pub(crate) fn run(source: &impl ReadAt, mut output: impl Write, options: &Options) -> Result<Self, Error> {
-        let Survey { streams, unexplained, newer } = Survey::of(source)?;
-        let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
-        let decoder = BlockDecoder::new(options, largest.unwrap_or(0) as usize)?;
-        let mut recovery = Self { unexplained, newer, ..Self::default() };
-        for (number, stream) in streams.iter().enumerate() {
-            let reached = recovery.write_stream(source, stream, &decoder, &mut output)?;
-            recovery.lose(reached, stream.len);
-            match stream.len {
-                Some(len) => recovery.base = recovery.base.saturating_add(len),
-                None => (recovery.origin, recovery.base) = (number + 1, 0),
-            }
-        }
-        output.flush()?;
-        Ok(recovery)
-    }
-
-    /// Whether the output is shown to be the whole original.
-    pub(crate) fn is_complete(&self) -> bool {
-        self.losses.is_empty() && self.unexplained.is_empty() && self.newer.is_none()
-    }
-
+impl Salvage {
     /// Gives the end of the last block written.
     fn write_stream(
         &mut self,
@@ -79,12 +114,13 @@ impl Recovery {
                 Ok(bytes) if block.offset >= reached => {
                     self.lose(reached, Some(block.offset));
                     output.write_all(&bytes)?;
-                    (self.bytes, self.blocks) = (self.bytes + block.len, self.blocks + 1);
+                    self.recovery.bytes += block.len;
+                    self.recovery.blocks += 1;
                     (reached, spare) = (block.offset + block.len, bytes);
                 }
                 Ok(_) | Err(Error::Damaged { .. }) => {}
                 Err(Error::Newer { offset, feature, .. }) => {
-                    self.newer.get_or_insert(Error::Newer { block: None, offset, feature });
+                    self.recovery.newer.get_or_insert(Error::Newer { block: None, offset, feature });
                 }
                 Err(error) => return Err(error),
             }
@@ -95,7 +131,7 @@ impl Recovery {
         let len = end.map(|end| end.saturating_sub(start));
         if len != Some(0) {
             let start = self.base.saturating_add(start);
-            self.losses.push(Loss { origin: self.origin, start, len, output_offset: self.bytes });
+            self.recovery.losses.push(Loss { origin: self.origin, start, len, output_offset: self.recovery.bytes });
         }
     }
 }

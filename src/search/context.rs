@@ -1,93 +1,130 @@
 //! Selected lines put together with their numbers and the lines around them.
 
-use std::collections::VecDeque;
-use std::io;
+use std::{io, mem};
 
+use super::query::Wanted;
+use crate::Error;
 use crate::reader::lines;
 
-/// Takes the lines to show, in order.
-pub(crate) trait Sink {
-    /// One or more whole lines, the first of which has `number`, from 1. Only a file's last may lack its line end.
-    fn lines(&mut self, number: u64, text: &[u8], role: Role) -> io::Result<()>;
-
-    /// The next lines do not follow on from the last ones.
-    fn gap(&mut self) -> io::Result<()>;
-
-    /// Nothing more comes until another block has been read, which from a live pipe may take long.
-    fn pause(&mut self) -> io::Result<()>;
+/// One or more lines that follow each other, and are given for the same reason.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Lines<'a> {
+    /// The lines, with their line feeds. Only an archive's last may lack one.
+    pub text: &'a [u8],
+    /// The number of the first, counting from 1 as grep does.
+    pub number: u64,
+    /// Why they are given.
+    pub role: Role,
+    /// Whether these are the first lines given, or some have been left out since the last.
+    pub starts_group: bool,
 }
 
-/// Why a line is shown.
+impl<'a> Lines<'a> {
+    /// Each line's number, and its bytes without the line feed.
+    pub fn each(&self) -> impl Iterator<Item = (u64, &'a [u8])> + use<'a> {
+        let (first, step) = (self.number, u64::from(self.number > 0));
+        let bare = lines::each(self.text).map(|line| line.strip_suffix(b"\n").unwrap_or(line));
+        (0..).map(move |passed| first + passed * step).zip(bare)
+    }
+}
+
+/// Why a line is given.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Role {
+#[non_exhaustive]
+pub enum Role {
+    /// The query selects it.
     Selected,
+    /// It is near one that is selected.
     Context,
 }
 
-/// What to show besides the selected lines.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Surroundings {
-    pub before: u64,
-    pub after: u64,
-    /// Without this, lines are not counted and the numbers given to the sink mean nothing.
-    pub numbers: bool,
-}
+/// Takes the lines to show, in order.
+pub(super) type Sink<'a> = &'a mut dyn FnMut(Lines<'_>) -> io::Result<()>;
 
-/// Is given all of a file's lines in order, and passes on those to show.
-pub(super) struct Context<'a> {
-    pub sink: &'a mut dyn Sink,
-    wanted: Surroundings,
-    /// Of the next line.
+/// Is given all of an archive's lines in order, and passes on those to show.
+pub(super) struct Context {
+    wanted: Wanted,
+    /// Of the next line to be shown or left out.
     number: u64,
     /// How many more lines the last selected one is to be followed by.
     owed: u64,
-    /// The latest lines not shown, at most `wanted.before`, copied since their block may be gone when they are needed.
-    held: VecDeque<Vec<u8>>,
+    held: Held,
     /// Whether a line has been left out since the last one shown, or none has been shown yet.
     gap: bool,
 }
 
-impl<'a> Context<'a> {
-    pub(super) fn new(sink: &'a mut dyn Sink, wanted: Surroundings) -> Self {
-        Self { sink, wanted, number: 1, owed: 0, held: VecDeque::new(), gap: true }
+/// The latest lines not shown, copied since their block may be gone when they are needed.
+#[derive(Default)]
+struct Held {
+    text: Vec<u8>,
+    /// What comes before this has been left out.
+    start: usize,
+    lines: u64,
+}
+
+impl Context {
+    pub(super) fn new(wanted: Wanted) -> Self {
+        Self { wanted, number: wanted.numbers.into(), owed: 0, held: Held::default(), gap: true }
     }
 
     pub(super) fn owes_lines(&self) -> bool {
         self.owed > 0
     }
 
-    pub(super) fn selected(&mut self, text: &[u8]) -> io::Result<()> {
-        if std::mem::take(&mut self.gap) {
-            self.sink.gap()?;
+    /// Takes some `selected` lines, and the lines that lead up to them.
+    pub(super) fn show_run(&mut self, leading: &[u8], selected: &[u8], sink: Sink) -> io::Result<()> {
+        let before = self.advance(leading, sink)?;
+        if self.held.lines > 0 {
+            let mut text = mem::take(&mut self.held.text);
+            let shown = self.show(&text[self.held.start..], Role::Context, sink);
+            text.clear();
+            self.held = Held { text, start: 0, lines: 0 };
+            shown?;
         }
-        while let Some(line) = self.held.pop_front() {
-            self.show(&line, Role::Context)?;
-        }
+        self.show(before, Role::Context, sink)?;
         self.owed = self.wanted.after;
-        self.show(text, Role::Selected)
+        self.show(selected, Role::Selected, sink)
     }
 
-    pub(super) fn unselected(&mut self, text: &[u8]) -> io::Result<()> {
+    /// Takes unselected lines, which a selected one in a later block may follow.
+    pub(super) fn hold(&mut self, text: &[u8], sink: Sink) -> Result<(), Error> {
+        let before = self.advance(text, sink)?;
+        let held = &mut self.held;
+        if held.text.capacity() - held.text.len() < before.len() {
+            held.text.drain(..mem::take(&mut held.start));
+            held.text.try_reserve(before.len()).map_err(io::Error::from)?;
+        }
+        held.text.extend_from_slice(before);
+        held.lines += lines::count(before);
+        Ok(())
+    }
+
+    /// Shows what is owed of unselected `text`, and leaves out what is too far back to be context. Gives the rest.
+    fn advance<'a>(&mut self, text: &'a [u8], sink: Sink) -> io::Result<&'a [u8]> {
         let (after, rest) = lines::split_after(text, self.owed);
         if !after.is_empty() {
             self.owed -= lines::count(after);
-            self.show(after, Role::Context)?;
+            self.show(after, Role::Context, sink)?;
         }
         let (left_out, before) = lines::split_last(rest, self.wanted.before);
         self.gap |= !left_out.is_empty();
         self.pass(left_out);
-        self.held.extend(lines::each(before).map(<[u8]>::to_vec));
-        while self.held.len() as u64 > self.wanted.before {
-            self.held.pop_front();
-            self.number += 1;
-            self.gap = true;
+        if self.held.lines > 0 {
+            let excess = (self.held.lines + lines::count(before)).saturating_sub(self.wanted.before);
+            self.held.start += lines::split_after(&self.held.text[self.held.start..], excess).0.len();
+            self.held.lines -= excess;
+            self.gap |= excess > 0;
+            self.number += if self.wanted.numbers { excess } else { 0 };
         }
-        Ok(())
+        Ok(before)
     }
 
-    fn show(&mut self, text: &[u8], role: Role) -> io::Result<()> {
-        self.sink.lines(self.number, text, role)?;
-        self.pass(text);
+    fn show(&mut self, text: &[u8], role: Role, sink: Sink) -> io::Result<()> {
+        if !text.is_empty() {
+            sink(Lines { text, number: self.number, role, starts_group: mem::take(&mut self.gap) })?;
+            self.pass(text);
+        }
         Ok(())
     }
 

@@ -11,7 +11,7 @@ use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition,
 };
 
-use super::matcher::{Extent, PatternError, Patterns};
+use super::query::{Extent, PatternError, Query};
 use super::syntax::{Unit, translate};
 
 const MAX_COMPILED_SIZE: usize = 128 << 20;
@@ -95,21 +95,21 @@ impl Engine {
 }
 
 /// All the patterns as one expression.
-pub(super) fn parse(patterns: &Patterns, unit: Unit) -> Result<Hir, PatternError> {
+pub(super) fn parse(query: &Query, unit: Unit) -> Result<Hir, PatternError> {
     let unicode = unit == Unit::Character;
     let mut parser = ParserBuilder::new();
-    parser.unicode(unicode).utf8(false).multi_line(true).case_insensitive(patterns.ignore_case);
-    let parse_one = |pattern: &Vec<u8>| {
-        let invalid = |problem: String| PatternError::Invalid { pattern: pattern.clone(), problem };
-        let translated = translate(pattern, patterns.syntax, unit).map_err(|problem| invalid(problem.into()))?;
+    parser.unicode(unicode).utf8(false).multi_line(true).case_insensitive(query.ignore_case);
+    let parse_one = |pattern: &[u8]| {
+        let invalid = |problem: String| PatternError::Invalid { pattern: pattern.to_vec(), problem };
+        let translated = translate(pattern, query.syntax, unit).map_err(|problem| invalid(problem.into()))?;
         parser.build().parse(&translated).map(within_a_line).map_err(|error| match error {
             regex_syntax::Error::Parse(error) => invalid(error.kind().to_string()),
             regex_syntax::Error::Translate(error) => invalid(error.kind().to_string()),
             error => invalid(error.to_string()),
         })
     };
-    let any = Hir::alternation(patterns.list.iter().map(parse_one).collect::<Result<_, _>>()?);
-    let (before, after) = match patterns.extent {
+    let any = Hir::alternation(query.each_pattern().map(parse_one).collect::<Result<_, _>>()?);
+    let (before, after) = match query.extent {
         Extent::Anywhere => return Ok(any),
         Extent::Word if unicode => (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
         Extent::Word => (Look::WordStartHalfAscii, Look::WordEndHalfAscii),

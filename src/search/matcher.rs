@@ -6,42 +6,14 @@ use memchr::memchr;
 
 use super::engine;
 use super::engine::Engine;
+use super::query::{PatternError, Query};
 use super::syntax::{Syntax, Unit};
 use crate::reader::lines;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
 const STRETCH: usize = 16 << 10;
 
-/// How much of a line a match must cover.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Extent {
-    Anywhere,
-    Word,
-    Line,
-}
-
-/// What to look for.
-pub(crate) struct Patterns {
-    /// A line matches if any of these does.
-    pub list: Vec<Vec<u8>>,
-    pub syntax: Syntax,
-    pub extent: Extent,
-    pub ignore_case: bool,
-    /// Whether to select the lines that don't match.
-    pub invert: bool,
-    /// Whether lines that are UTF-8 are matched by character.
-    pub utf8: bool,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum PatternError {
-    #[error("invalid pattern '{}': {problem}", String::from_utf8_lossy(pattern))]
-    Invalid { pattern: Vec<u8>, problem: String },
-    #[error("the pattern is too large; use smaller repeat counts or fewer patterns")]
-    TooLarge,
-}
-
-pub(crate) struct Matcher {
+pub(super) struct Matcher {
     usual: Engine,
     /// For UTF-8 beyond ASCII, where that makes a difference. `usual` then goes by bytes, which is also faster.
     by_character: Option<Engine>,
@@ -49,19 +21,19 @@ pub(crate) struct Matcher {
 }
 
 impl Matcher {
-    pub(crate) fn new(patterns: &Patterns) -> Result<Self, PatternError> {
-        let compile = |expression| Engine::new(expression, patterns.syntax != Syntax::Perl);
-        let utf8 = patterns.utf8 && patterns.list.iter().all(|pattern| str::from_utf8(pattern).is_ok());
-        let own = engine::parse(patterns, if utf8 { Unit::Character } else { Unit::Byte })?;
+    pub(super) fn new(query: &Query) -> Result<Self, PatternError> {
+        let compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl);
+        let utf8 = query.utf8 && query.each_pattern().all(|pattern| str::from_utf8(pattern).is_ok());
+        let own = engine::parse(query, if utf8 { Unit::Character } else { Unit::Byte })?;
         // Only an ASCII pattern means the same by bytes as by characters on ASCII text.
-        let bytewise = (utf8 && patterns.list.iter().all(|pattern| pattern.is_ascii()))
-            .then(|| engine::parse(patterns, Unit::Byte).ok())
+        let bytewise = (utf8 && query.each_pattern().all(|pattern| pattern.is_ascii()))
+            .then(|| engine::parse(query, Unit::Byte).ok())
             .flatten();
         let (usual, by_character) = match &bytewise {
             Some(bytewise) if *bytewise != own => (compile(bytewise)?, Some(compile(&own)?)),
             _ => (compile(&own)?, None),
         };
-        Ok(Self { usual, by_character, invert: patterns.invert })
+        Ok(Self { usual, by_character, invert: query.invert })
     }
 
     /// Calls `selected` with the selected lines of `text` in order, one or several at a time, and their number.
@@ -83,7 +55,7 @@ impl Matcher {
     }
 
     /// The matches in a line given without its line end. Empty ones are left out.
-    pub(crate) fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
+    pub(super) fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
         let engine = self.engine_for(line).unwrap_or(&self.usual);
         std::iter::successors(engine.next_match(line, 0), |last| engine.next_match(line, last.end))
     }

@@ -2,14 +2,15 @@
 
 /// The language that a pattern is written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Syntax {
+#[non_exhaustive]
+pub enum Syntax {
     /// POSIX basic expressions, with GNU's additions.
     Basic,
     /// POSIX extended expressions, with GNU's additions.
     Extended,
     /// Every character stands for itself.
     Fixed,
-    /// The regex crate's own.
+    /// The regex crate's own, which is like Perl's without look-around or back-references.
     Perl,
 }
 

@@ -12,7 +12,7 @@ use super::printer::Layout;
 use crate::cli::input::Input;
 use crate::cli::message::{About, Failure};
 use crate::cli::tuning::Resources;
-use crate::search::{Extent, Patterns, Role, Surroundings, Syntax};
+use crate::search::{Extent, Query, Role, Searcher, Syntax};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -113,7 +113,7 @@ pub(in crate::cli) struct Args {
     text: bool,
 
     #[command(flatten)]
-    pub resources: Resources,
+    resources: Resources,
     /// Print help
     #[arg(long, action = ArgAction::Help)]
     help: Option<bool>,
@@ -137,18 +137,8 @@ pub(super) enum Report {
 }
 
 impl Args {
-    pub(super) fn patterns(&self) -> Result<Patterns, Failure> {
-        let mut list = Vec::new();
-        let mut add = |text: &[u8]| list.extend(text.split(|&byte| byte == b'\n').map(<[u8]>::to_vec));
-        for pattern in self.regexp.iter().chain(self.pattern.iter().filter(|_| self.pattern_is_operand())) {
-            add(pattern.as_encoded_bytes());
-        }
-        for path in &self.file {
-            let mut text = Vec::new();
-            if Input::open(path)?.read_to_end(&mut text).about(path)? > 0 {
-                add(text.strip_suffix(b"\n").unwrap_or(&text));
-            }
-        }
+    pub(super) fn searcher(&self) -> Result<Searcher, Failure> {
+        let options = self.resources.options();
         let syntax = match self {
             Self { extended_regexp: true, .. } => Syntax::Extended,
             Self { fixed_strings: true, .. } => Syntax::Fixed,
@@ -160,8 +150,18 @@ impl Args {
             Self { word_regexp: true, .. } => Extent::Word,
             _ => Extent::Anywhere,
         };
-        let (ignore_case, invert) = (self.ignore_case, self.invert_match);
-        Ok(Patterns { list, syntax, extent, ignore_case, invert, utf8: locale_is_utf8() })
+        let lines = |own: Option<u64>| own.or(self.context).unwrap_or(0);
+        let query = Query::new(self.patterns()?)
+            .syntax(syntax)
+            .extent(extent)
+            .ignore_case(self.ignore_case)
+            .invert(self.invert_match)
+            .utf8(locale_is_utf8())
+            .limit(self.limit())
+            .context(lines(self.before_context), lines(self.after_context))
+            .line_numbers(self.line_number)
+            .count_only(self.report() != Report::Lines);
+        Searcher::new(&query, &options).map_err(Failure::new)
     }
 
     pub(super) fn files(&self) -> Vec<&Path> {
@@ -186,14 +186,6 @@ impl Args {
         enough.min(self.max_count.unwrap_or(u64::MAX))
     }
 
-    pub(super) fn surroundings(&self) -> Option<Surroundings> {
-        (self.report() == Report::Lines).then(|| Surroundings {
-            before: self.before_context.or(self.context).unwrap_or(0),
-            after: self.after_context.or(self.context).unwrap_or(0),
-            numbers: self.line_number,
-        })
-    }
-
     pub(super) fn layout(&self, on_terminal: bool) -> Layout {
         let colour_suits =
             on_terminal && variable("NO_COLOR").is_none() && variable("TERM").is_none_or(|t| t != "dumb");
@@ -205,6 +197,19 @@ impl Args {
             colour: self.color == When::Always || (self.color == When::Auto && colour_suits),
             matching: if self.invert_match { Role::Context } else { Role::Selected },
         }
+    }
+
+    fn patterns(&self) -> Result<Vec<Vec<u8>>, Failure> {
+        let given = self.regexp.iter().chain(self.pattern.iter().filter(|_| self.pattern_is_operand()));
+        let mut patterns: Vec<Vec<u8>> = given.map(|pattern| pattern.as_encoded_bytes().to_vec()).collect();
+        for path in &self.file {
+            let mut text = Vec::new();
+            if Input::open(path)?.read_to_end(&mut text).about(path)? > 0 {
+                text.pop_if(|last| *last == b'\n');
+                patterns.push(text);
+            }
+        }
+        Ok(patterns)
     }
 
     fn pattern_is_operand(&self) -> bool {

@@ -3,8 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use crate::cli::stdio::Stdout;
-use crate::reader::lines;
-use crate::search::{Matcher, Role, Sink};
+use crate::search::{Lines, Role, Searcher};
 
 const MATCH: &str = "01;31";
 const NAME: &str = "35";
@@ -26,15 +25,15 @@ pub(super) struct Layout {
 pub(super) struct Printer<'a> {
     out: BufWriter<Stdout>,
     layout: Layout,
-    matcher: &'a Matcher,
+    searcher: &'a Searcher,
     /// Of the file being searched.
     pub name: &'a [u8],
     has_shown_lines: bool,
 }
 
 impl<'a> Printer<'a> {
-    pub(super) fn new(out: Stdout, layout: Layout, matcher: &'a Matcher) -> Self {
-        Self { out: BufWriter::with_capacity(256 << 10, out), layout, matcher, name: b"", has_shown_lines: false }
+    pub(super) fn new(out: Stdout, layout: Layout, searcher: &'a Searcher) -> Self {
+        Self { out: BufWriter::with_capacity(256 << 10, out), layout, searcher, name: b"", has_shown_lines: false }
     }
 
     pub(super) fn file_name(&mut self) -> io::Result<()> {
@@ -47,10 +46,27 @@ impl<'a> Printer<'a> {
         writeln!(self.out, "{count}")
     }
 
+    pub(super) fn lines(&mut self, lines: Lines) -> io::Result<()> {
+        let Layout { names, numbers, only_matching, gaps, colour, .. } = self.layout;
+        if std::mem::replace(&mut self.has_shown_lines, true) && lines.starts_group && gaps {
+            self.paint(SEPARATOR, b"--")?;
+            self.out.write_all(b"\n")?;
+        }
+        if names || numbers || only_matching || colour || !lines.text.ends_with(b"\n") {
+            lines.each().try_for_each(|(number, line)| self.line(number, line, lines.role))
+        } else {
+            self.out.write_all(lines.text)
+        }
+    }
+
+    pub(super) fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
     /// One line, given without its line feed.
     fn line(&mut self, number: u64, line: &[u8], role: Role) -> io::Result<()> {
         let wants_matches = role == self.layout.matching && (self.layout.only_matching || self.layout.colour);
-        let matches = wants_matches.then(|| self.matcher.matches(line)).into_iter().flatten();
+        let matches = wants_matches.then(|| self.searcher.matches(line)).into_iter().flatten();
         if self.layout.only_matching {
             for found in matches {
                 self.prefix(number, role)?;
@@ -95,30 +111,6 @@ impl<'a> Printer<'a> {
         [b"\x1b[", colour.as_bytes(), b"m\x1b[K", text, b"\x1b[m\x1b[K"]
             .iter()
             .try_for_each(|part| self.out.write_all(part))
-    }
-}
-
-impl Sink for Printer<'_> {
-    fn lines(&mut self, number: u64, text: &[u8], role: Role) -> io::Result<()> {
-        let Layout { names, numbers, only_matching, colour, .. } = self.layout;
-        if names || numbers || only_matching || colour || lines::is_open(text) {
-            let mut numbered = (number..).zip(lines::each(text));
-            numbered.try_for_each(|(number, line)| self.line(number, line.strip_suffix(b"\n").unwrap_or(line), role))
-        } else {
-            self.out.write_all(text)
-        }
-    }
-
-    fn gap(&mut self) -> io::Result<()> {
-        if std::mem::replace(&mut self.has_shown_lines, true) && self.layout.gaps {
-            self.paint(SEPARATOR, b"--")?;
-            self.out.write_all(b"\n")?;
-        }
-        Ok(())
-    }
-
-    fn pause(&mut self) -> io::Result<()> {
-        self.out.flush()
     }
 }
 

@@ -9,7 +9,7 @@ const BUFFER_LEN: usize = 32 << 10;
 /// A claimed length is believed only this far beyond the bytes that have arrived.
 const GROWTH: usize = 1 << 20;
 
-pub(super) struct Source<R> {
+pub(crate) struct Lookahead<R> {
     reader: R,
     buffer: Box<[u8]>,
     start: usize,
@@ -20,18 +20,23 @@ pub(super) struct Source<R> {
     pub position: u64,
 }
 
-impl<R: Read> Source<R> {
-    pub(super) fn new(reader: R) -> Self {
+impl<R: Read> Lookahead<R> {
+    pub(crate) fn new(reader: R) -> Self {
         Self { reader, buffer: vec![0; BUFFER_LEN].into(), start: 0, end: 0, fell_short: false, position: 0 }
     }
 
     /// Whether everything that the reader had to give has been consumed, so that another read may have to wait.
-    pub(super) fn is_dry(&self) -> bool {
+    pub(crate) fn is_dry(&self) -> bool {
         self.fell_short && self.start == self.end
     }
 
+    /// How many bytes the reader has given.
+    pub(crate) fn arrived(&self) -> u64 {
+        self.position + (self.end - self.start) as u64
+    }
+
     /// The next `len` bytes, or fewer at the end. `len` is small.
-    pub(super) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
+    pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
         while self.end - self.start < len {
             self.buffer.copy_within(self.start..self.end, 0);
             (self.start, self.end) = (0, self.end - self.start);
@@ -46,13 +51,13 @@ impl<R: Read> Source<R> {
     }
 
     /// Moves past bytes that have been peeked at.
-    pub(super) fn consume(&mut self, len: usize) {
+    pub(crate) fn consume(&mut self, len: usize) {
         self.start += len;
         self.position += len as u64;
     }
 
     /// Moves past zeros, and says whether anything follows them.
-    pub(super) fn skip_zeros(&mut self) -> io::Result<bool> {
+    pub(crate) fn skip_zeros(&mut self) -> io::Result<bool> {
         while self.peek(1)? == [0] {
             self.consume(self.buffer[self.start..self.end].iter().take_while(|&&byte| byte == 0).count());
         }
@@ -60,7 +65,7 @@ impl<R: Read> Source<R> {
     }
 
     /// Moves past `len` bytes and gives their checksum, or nothing if they are not all there.
-    pub(super) fn checksum(&mut self, mut len: u64) -> io::Result<Option<u32>> {
+    pub(crate) fn checksum(&mut self, mut len: u64) -> io::Result<Option<u32>> {
         let mut hasher = crc32fast::Hasher::new();
         while len > 0 {
             let piece = self.peek(len.min(BUFFER_LEN as u64) as usize)?;
@@ -76,7 +81,7 @@ impl<R: Read> Source<R> {
     }
 
     /// Reads `len` bytes to the start of `target`, growing it if need be, and says whether they were all there.
-    pub(super) fn read_into(&mut self, target: &mut Vec<u8>, len: usize) -> io::Result<bool> {
+    pub(crate) fn read_into(&mut self, target: &mut Vec<u8>, len: usize) -> io::Result<bool> {
         let mut filled = 0;
         while filled < len {
             if filled == target.len() {
@@ -104,9 +109,9 @@ impl<R: Read> Source<R> {
     }
 }
 
-impl<S: ReadAt> Source<Span<S>> {
+impl<S: ReadAt> Lookahead<Span<S>> {
     /// Moves past `len` bytes without reading them, and says whether they were all there.
-    pub(super) fn skip(&mut self, len: u64) -> bool {
+    pub(crate) fn skip(&mut self, len: u64) -> bool {
         if len <= (self.end - self.start) as u64 {
             self.consume(len as usize);
             return true;

@@ -1,10 +1,8 @@
 //! Sources that can be read at any offset.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read};
+use std::io::{self, Read};
 use std::sync::Arc;
-
-use crate::Error;
 
 /// Bytes that can be read at any offset, with no cursor to share: a file, a slice, an object in remote storage.
 ///
@@ -74,7 +72,7 @@ macro_rules! read_at_through_deref {
 read_at_through_deref!([] Vec<u8>, [T: ReadAt + ?Sized] &T, [T: ReadAt + ?Sized] Box<T>, [T: ReadAt + ?Sized] Arc<T>);
 
 /// Reads a source from `offset` to `end`.
-pub(super) struct Span<S> {
+pub(crate) struct Span<S> {
     pub source: S,
     pub offset: u64,
     pub end: u64,
@@ -87,18 +85,4 @@ impl<S: ReadAt> Read for Span<S> {
         self.offset += len as u64;
         Ok(len)
     }
-}
-
-/// Fills `buffer` from `offset`. If the source has become too short, it is unfinished from `block` on.
-pub(super) fn read_exactly(
-    source: &(impl ReadAt + ?Sized),
-    buffer: &mut [u8],
-    offset: u64,
-    block: u64,
-) -> Result<(), Error> {
-    let mut span = Span { source, offset, end: u64::MAX };
-    span.read_exact(buffer).map_err(|error| match error.kind() {
-        ErrorKind::UnexpectedEof if error.get_ref().is_none() => Error::Unfinished { block, offset: span.offset },
-        _ => error.into(),
-    })
 }

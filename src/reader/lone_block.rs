@@ -1,0 +1,24 @@
+//! Decoding one block, without its archive.
+
+use crate::pipeline::BlockDecoder;
+use crate::{BlockInfo, Error, Options};
+
+/// Decodes and checks one block, given only its bytes in the archive. `number` and `compressed_offset` are for errors.
+///
+/// This is for work that is spread over machines: one reads the index, and each of the others fetches its own blocks.
+/// Nothing here compares the block with the index, so compare its length if the archive may have been replaced. Of
+/// `options`, only the threads and the memory apply.
+///
+/// ```
+/// let options = bwz::Options::new().block_size(4);
+/// let archive = bwz::compress(b"one\ntwo\n", &options)?;
+/// let block = bwz::Reader::new(&archive)?.blocks()[1];
+/// let bytes = &archive[block.compressed_offset as usize..][..block.compressed_len as usize];
+/// assert_eq!(bwz::decode_block(bytes, block.number, block.compressed_offset, &options)?, b"two\n");
+/// # Ok::<(), bwz::Error>(())
+/// ```
+pub fn decode_block(bytes: &[u8], number: u64, compressed_offset: u64, options: &Options) -> Result<Vec<u8>, Error> {
+    let block = BlockInfo::of_frame(bytes, number, compressed_offset)?;
+    let frame = &bytes[..bytes.len().min(block.compressed_len as usize)];
+    BlockDecoder::new(options, block.len as usize)?.start(block, frame.to_vec())?.wait()
+}
