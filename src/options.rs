@@ -1,6 +1,6 @@
 //! The caller's choices.
 
-use crate::{Error, codec, container};
+use crate::{Error, codec, container, os};
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 1024;
@@ -88,8 +88,7 @@ impl Options {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        let cpus = || std::thread::available_parallelism().map_or(1, usize::from);
-        if self.threads == 0 { cpus() } else { self.threads }.min(MAX_THREADS)
+        if self.threads == 0 { os::limits::cpus() } else { self.threads }.min(MAX_THREADS)
     }
 
     pub(crate) fn settings(&self) -> codec::Settings {

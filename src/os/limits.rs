@@ -1,7 +1,29 @@
-//! How much memory the system will let this process have.
+//! How much memory, and how many CPUs, the system will let this process have.
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+/// An answer that takes a dozen files to find, kept for a moment since it would cost more than a small input does.
+struct Recent<T>(Mutex<Option<(Instant, T)>>);
+
+impl<T: Copy> Recent<T> {
+    const LIFETIME: Duration = Duration::from_millis(250);
+
+    fn get(&self, find: impl FnOnce() -> T) -> T {
+        // Never waits: in a forked child, the thread that holds the lock is gone.
+        let Ok(mut last) = self.0.try_lock() else { return find() };
+        last.take_if(|(found, _)| found.elapsed() > Self::LIFETIME);
+        last.get_or_insert_with(|| (Instant::now(), find())).1
+    }
+}
+
+/// The CPUs that this process may use.
+pub(crate) fn cpus() -> usize {
+    static CPUS: Recent<usize> = Recent(Mutex::new(None));
+    CPUS.get(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
 
 /// In bytes. What can't be found out is `u64::MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,21 +35,31 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub(crate) fn probe() -> Self {
-        Self::under(Path::new("/"))
-    }
+    const UNKNOWN: Self = Self { available: u64::MAX, limit: u64::MAX };
 
     /// The tightest of the machine, the process's control groups and its resource limits.
+    pub(crate) fn probe() -> Self {
+        static SYSTEM: Recent<Memory> = Recent(Mutex::new(None));
+        address_space()
+            .map(Self::of_address_space)
+            .into_iter()
+            .fold(SYSTEM.get(|| Self::under(Path::new("/"))), Self::min)
+    }
+
     fn under(root: &Path) -> Self {
         let read = |path: &str| fs::read_to_string(root.join(path)).unwrap_or_default();
         let groups = control_groups(&root.join("sys/fs/cgroup"), &read("proc/self/cgroup"));
-        let bounds = [machine(&read("proc/meminfo")), resource_limit(&read("proc/self/limits"))];
-        let unknown = Self { available: u64::MAX, limit: u64::MAX };
-        bounds
-            .into_iter()
-            .chain(groups.iter().map(|folder| control_group(folder)))
-            .flatten()
-            .fold(unknown, |a, b| Self { available: a.available.min(b.available), limit: a.limit.min(b.limit) })
+        let bounds = groups.iter().filter_map(|folder| control_group(folder));
+        bounds.chain(machine(&read("proc/meminfo"))).fold(Self::UNKNOWN, Self::min)
+    }
+
+    /// Stacks, arenas and the ends of buffers take much address space that is never touched.
+    fn of_address_space(limit: u64) -> Self {
+        Self { available: limit / 3, limit: limit / 3 * 2 }
+    }
+
+    fn min(self, other: Self) -> Self {
+        Self { available: self.available.min(other.available), limit: self.limit.min(other.limit) }
     }
 }
 
@@ -36,10 +68,15 @@ fn machine(meminfo: &str) -> Option<Memory> {
     Some(Memory { available: bytes("MemAvailable:")?, limit: bytes("MemTotal:")? + bytes("SwapTotal:").unwrap_or(0) })
 }
 
-fn resource_limit(limits: &str) -> Option<Memory> {
-    let limit = ["Max address space", "Max data size"].into_iter().filter_map(|name| value(limits, name)).min()?;
-    // These count address space, of which stacks, arenas and the ends of buffers take much that is never touched.
-    Some(Memory { available: limit / 3, limit: limit / 3 * 2 })
+/// The lower of `ulimit -v` and `ulimit -d`, if either is set.
+fn address_space() -> Option<u64> {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::process::{Resource, getrlimit};
+        [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+    }
+    #[cfg(not(target_os = "linux"))]
+    None
 }
 
 /// The folders of the process's memory control group and of those above it, in either version of the interface.
@@ -64,10 +101,12 @@ fn control_group(folder: &Path) -> Option<Memory> {
     let limit = number("memory.max").or_else(|| number("memory.limit_in_bytes"));
     let ceiling = limit.into_iter().chain(number("memory.high")).min()?;
     let used = number("memory.current").or_else(|| number("memory.usage_in_bytes")).unwrap_or(0);
-    // Cached files count as used, but give way on demand.
+    // Cached files, and the kernel's caches of names and inodes, count as used but give way on demand.
     let stat = read("memory.stat").unwrap_or_default();
     let cached = |name: &str| value(&stat, &format!("total_{name}")).or_else(|| value(&stat, name)).unwrap_or(0);
-    let held = used.saturating_sub(cached("active_file ") + cached("inactive_file "));
+    // Version 1 gives only the total of the kernel's memory. Where that is large, it is those caches.
+    let slab = value(&stat, "slab_reclaimable ").or_else(|| number("memory.kmem.usage_in_bytes")).unwrap_or(0);
+    let held = used.saturating_sub(cached("active_file ") + cached("inactive_file ") + slab);
     Some(Memory { available: ceiling.saturating_sub(held), limit: limit.unwrap_or(u64::MAX) })
 }
 
@@ -107,7 +146,10 @@ mod tests {
             ("sys/fs/cgroup/pod/job/memory.max", "max\n"),
             ("sys/fs/cgroup/pod/memory.max", "5000\n"),
             ("sys/fs/cgroup/pod/memory.current", "4000\n"),
-            ("sys/fs/cgroup/pod/memory.stat", "anon 1000\ninactive_file 2500\nactive_file 500\n"),
+            (
+                "sys/fs/cgroup/pod/memory.stat",
+                "inactive_file 1500\nactive_file 500\nslab_reclaimable 1000\nslab 1300\n",
+            ),
         ];
         assert_eq!(probe(&files), (4000, 5000));
     }
@@ -119,14 +161,15 @@ mod tests {
             ("proc/self/cgroup", "5:cpu,cpuacct:/docker/1\n4:memory:/docker/1\n"),
             ("sys/fs/cgroup/memory/memory.limit_in_bytes", "7000\n"),
             ("sys/fs/cgroup/memory/memory.usage_in_bytes", "3000\n"),
-            ("sys/fs/cgroup/memory/memory.stat", "inactive_file 1\ntotal_inactive_file 1000\n"),
+            ("sys/fs/cgroup/memory/memory.stat", "inactive_file 1\ntotal_inactive_file 600\n"),
+            ("sys/fs/cgroup/memory/memory.kmem.usage_in_bytes", "400\n"),
         ];
         assert_eq!(probe(&files), (5000, 7000));
     }
 
     #[test]
-    fn a_limit_on_address_space_counts() {
-        let limits = "Max data size  unlimited  unlimited  bytes\nMax address space  9000  unlimited  bytes\n";
-        assert_eq!(probe(&[MACHINE, ("proc/self/limits", limits)]), (3000, 6000));
+    fn a_soft_ceiling_slows_the_work_and_refuses_nothing() {
+        let files = [MACHINE, ("proc/self/cgroup", "0::/\n"), ("sys/fs/cgroup/memory.high", "5000\n")];
+        assert_eq!(probe(&files), (5000, 9000 << 10));
     }
 }

@@ -4,13 +4,13 @@ use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
 use super::budget::Work;
-use super::decoder::{Unread, read_buffered};
+use super::decoder::{Decoder, Unread, read_buffered};
 use super::queue::{Consumer, Producer};
 use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, Scanner, Step, Totals};
 use crate::error::Fuse;
 use crate::source::ReadAt;
-use crate::{Decoder, Error, Options, container};
+use crate::{Error, Options, container};
 
 /// Decompresses a whole archive.
 ///

@@ -4,11 +4,12 @@ use std::io::{Read, Write};
 use std::time::Instant;
 
 use super::chunker::{Chunker, emit};
+use super::encoder::Encoder;
 use super::live::{FlushTimer, Live};
 use super::queue::{Consumer, Producer};
 use crate::container::{Packed, Totals, Writer};
 use crate::source::read_some;
-use crate::{Encoder, Error, Options};
+use crate::{Error, Options};
 
 /// Compresses `data` into an archive.
 ///
@@ -95,11 +96,15 @@ fn read_blocks(
             send(chunker.cut(len, producer.scheduler)?)?;
         }
         let room = chunker.room(producer.scheduler)?;
-        let len = read_some(&mut input, room)?;
-        if len == 0 {
-            send(chunker.cut(chunker.gathered().len(), producer.scheduler)?)?;
-            return Ok(total);
-        }
+        let len = match read_some(&mut input, room) {
+            Ok(len @ 1..) => len,
+            Err(error) if timer.is_none() => return Err(error.into()),
+            // What a live source gave before it failed can't be read again.
+            end => {
+                send(chunker.cut(chunker.gathered().len(), producer.scheduler)?)?;
+                return Ok(end.map(|_| total)?);
+            }
+        };
         total += len as u64;
         if let Some(timer) = &mut timer {
             timer.arrived(&room[..len], Instant::now());

@@ -11,6 +11,7 @@
 //!
 //! It may use `container`, `codec` and `os`.
 
+mod batch;
 mod block_decoder;
 mod blocks;
 mod budget;
@@ -20,10 +21,13 @@ mod decoder;
 mod encoder;
 mod live;
 mod queue;
+mod reuse;
 mod scheduler;
 mod sync;
+mod threads;
 mod workers;
 
+pub(crate) use batch::{Batch, Coded};
 pub(crate) use block_decoder::BlockDecoder;
 pub use block_decoder::decode_frame;
 pub(crate) use blocks::{Blocks, decompress_pipe};
@@ -33,5 +37,6 @@ pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
 pub use encoder::Encoder;
 pub(crate) use live::Live;
+pub(crate) use reuse::reuse_threads;
 pub(crate) use sync::lock;
 pub(crate) use workers::Pending;

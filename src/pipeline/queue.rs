@@ -6,6 +6,7 @@ use std::thread::{self, Scope};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::scheduler::{Scheduler, SchedulerGuard};
+use super::threads::cannot_start;
 use super::workers::{Pending, stopped};
 use crate::Error;
 
@@ -42,7 +43,7 @@ impl<T: Send + 'static> Consumer<T> {
         read: impl FnOnce(&Producer<T>) -> Result<u64, Error> + Send + 'static,
     ) -> Result<Self, Error> {
         let (consumer, reader) = Self::pair(scheduler, read);
-        reader_thread().spawn(reader)?;
+        reader_thread().spawn(reader).map_err(cannot_start)?;
         Ok(consumer)
     }
 
@@ -53,7 +54,7 @@ impl<T: Send + 'static> Consumer<T> {
         read: impl FnOnce(&Producer<T>) -> Result<u64, Error> + Send + 'scope,
     ) -> Result<Self, Error> {
         let (consumer, reader) = Self::pair(scheduler, read);
-        reader_thread().spawn_scoped(scope, reader)?;
+        reader_thread().spawn_scoped(scope, reader).map_err(cannot_start)?;
         Ok(consumer)
     }
 

@@ -1,9 +1,10 @@
-//! WorkerPool and buffers, kept within a budget.
+//! Workers and buffers, kept within a budget.
 
 use std::ops::Deref;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::budget::{Budget, Plan, Work};
+use super::reuse;
 use super::sync::lock;
 use super::workers::{Pending, WorkerPool, stopped};
 use crate::container::{BlockInfo, Coder};
@@ -25,22 +26,23 @@ pub(super) struct Decoded<T> {
 
 pub(super) struct Scheduler {
     pub budget: Budget,
-    workers: Arc<WorkerPool>,
-    buffers: Mutex<Buffers>,
+    state: Mutex<State>,
     returned: Condvar,
 }
 
-struct Buffers {
+struct State {
     plan: Plan,
     /// The length of block that the plan is for.
     planned_len: usize,
     long_payloads: bool,
     idle: Vec<Vec<u8>>,
     in_use: usize,
+    /// From the first block, which settles the number of threads, until the stop.
+    workers: Option<Arc<WorkerPool>>,
     stopped: bool,
 }
 
-impl Buffers {
+impl State {
     fn window(&self) -> usize {
         self.plan.buffers + if self.long_payloads { 0 } else { self.plan.spares }
     }
@@ -53,11 +55,13 @@ impl Buffers {
 impl Scheduler {
     /// Makes room for blocks of `len` bytes, at the cost of having fewer in flight from now on.
     pub(super) fn admit(&self, len: usize) -> Result<(), Error> {
-        let mut buffers = lock(&self.buffers);
-        if len > buffers.planned_len && !buffers.stopped {
-            (buffers.plan, buffers.planned_len) = (self.budget.plan(len)?, len);
-            buffers.trim();
-            self.workers.allow(buffers.plan.coders);
+        let mut state = lock(&self.state);
+        if len > state.planned_len && !state.stopped {
+            (state.plan, state.planned_len) = (self.budget.plan(len)?, len);
+            state.trim();
+            if let Some(workers) = &state.workers {
+                workers.allow(state.plan.coders);
+            }
         }
         Ok(())
     }
@@ -65,39 +69,38 @@ impl Scheduler {
     /// Gives up the spare buffers once payloads are long enough to need their memory.
     pub(super) fn note_payload(&self, len: u64) {
         const LONG: u64 = 6 << 20;
-        let mut buffers = lock(&self.buffers);
-        buffers.long_payloads |= len > LONG.max(buffers.planned_len as u64 * 3 / 8);
-        buffers.trim();
+        let mut state = lock(&self.state);
+        state.long_payloads |= len > LONG.max(state.planned_len as u64 * 3 / 8);
+        state.trim();
     }
 
     /// How many blocks may be in flight.
     pub(super) fn window(&self) -> usize {
-        lock(&self.buffers).window()
+        lock(&self.state).window()
     }
 
     /// Whether [`acquire_buffer`](Self::acquire_buffer) would return at once.
     pub(super) fn has_free_buffer(&self) -> bool {
-        let buffers = lock(&self.buffers);
-        buffers.in_use < buffers.window()
+        let state = lock(&self.state);
+        state.in_use < state.window()
     }
 
     /// Waits for a buffer, which holds whatever it last did.
     pub(super) fn acquire_buffer(&self) -> Result<Vec<u8>, Error> {
-        let none_free = |buffers: &mut Buffers| !buffers.stopped && buffers.in_use >= buffers.window();
-        let mut buffers =
-            self.returned.wait_while(lock(&self.buffers), none_free).unwrap_or_else(PoisonError::into_inner);
-        if buffers.stopped {
+        let none_free = |state: &mut State| !state.stopped && state.in_use >= state.window();
+        let mut state = self.returned.wait_while(lock(&self.state), none_free).unwrap_or_else(PoisonError::into_inner);
+        if state.stopped {
             return Err(stopped());
         }
-        buffers.in_use += 1;
-        Ok(buffers.idle.pop().unwrap_or_default())
+        state.in_use += 1;
+        Ok(state.idle.pop().unwrap_or_default())
     }
 
     pub(super) fn release_buffer(&self, buffer: Vec<u8>) {
-        let mut buffers = lock(&self.buffers);
-        buffers.in_use -= 1;
-        buffers.idle.push(buffer);
-        buffers.trim();
+        let mut state = lock(&self.state);
+        state.in_use -= 1;
+        state.idle.push(buffer);
+        state.trim();
         self.returned.notify_one();
     }
 
@@ -108,8 +111,14 @@ impl Scheduler {
         work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
     ) -> Result<Pending<T>, Error> {
         self.admit(len)?;
-        let threads = lock(&self.buffers).plan.threads;
-        self.workers.submit(threads, len, work)
+        let mut state = lock(&self.state);
+        if state.stopped {
+            return Err(stopped());
+        }
+        let Plan { threads, coders, .. } = state.plan;
+        let workers = state.workers.get_or_insert_with(|| reuse::take(threads));
+        workers.allow(coders);
+        workers.submit(len, work)
     }
 
     /// Acquires a buffer, has `read` put the record of `block` in it, and queues its decoding.
@@ -142,17 +151,25 @@ pub(super) struct SchedulerGuard {
     scheduler: Arc<Scheduler>,
     /// Under a cap, the memory of abandoned blocks has to be free before the caller starts on something else.
     capped: bool,
+    process: u32,
 }
 
 impl SchedulerGuard {
     /// No thread starts until there is a block.
     pub(super) fn new(work: Work, options: &Options) -> Self {
         let plan = Plan { threads: 1, coders: 1, buffers: 1, spares: 0 };
-        let buffers =
-            Buffers { plan, planned_len: 0, long_payloads: false, idle: Vec::new(), in_use: 0, stopped: false };
-        let (budget, buffers) = (Budget::new(work, options), Mutex::new(buffers));
-        let scheduler = Arc::new(Scheduler { budget, workers: Arc::default(), buffers, returned: Condvar::new() });
-        Self { scheduler, capped: options.memory.is_some() }
+        let state = State {
+            plan,
+            planned_len: 0,
+            long_payloads: false,
+            idle: Vec::new(),
+            in_use: 0,
+            workers: None,
+            stopped: false,
+        };
+        let (budget, state) = (Budget::new(work, options), Mutex::new(state));
+        let scheduler = Arc::new(Scheduler { budget, state, returned: Condvar::new() });
+        Self { scheduler, capped: options.memory.is_some(), process: std::process::id() }
     }
 
     pub(super) fn share(&self) -> Arc<Scheduler> {
@@ -170,14 +187,22 @@ impl Deref for SchedulerGuard {
 
 impl Drop for SchedulerGuard {
     fn drop(&mut self) {
-        let mut buffers = lock(&self.buffers);
-        buffers.stopped = true;
-        buffers.idle.clear();
-        drop(buffers);
+        // A forked child has none of the threads, so what they held is never released.
+        if self.process != std::process::id() {
+            return;
+        }
+        let mut state = lock(&self.state);
+        state.stopped = true;
+        state.idle.clear();
+        let workers = state.workers.take();
+        drop(state);
         self.returned.notify_all();
-        self.workers.stop();
-        if self.capped {
-            self.workers.wait_until_idle();
+        if let Some(workers) = workers {
+            workers.clear();
+            if self.capped {
+                workers.wait_until_idle();
+            }
+            reuse::release(workers);
         }
     }
 }

@@ -3,25 +3,25 @@
 //! They are a rayon pool of our own, so a caller inside another pool can't starve it. Whole blocks stay out of
 //! rayon's queues: a thread waiting in a `join` would pick one up, and hold back the block it had almost finished.
 //! Each thread takes blocks from our queue, and when there are none it helps with the parts of other threads' blocks.
+//!
+//! An idle thread so waits for two things: a part, which only rayon can wake it for, and a block, which only our queue
+//! can. It hands the second wait to the watcher, a pool of one thread. While it waits for another pool, rayon has it
+//! run parts, or sleep. Nothing polls.
 
 use std::collections::VecDeque;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Barrier, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::Duration;
+use std::sync::{Arc, Barrier, Condvar, Mutex, MutexGuard};
 
 use crossbeam_channel::Receiver;
 
 use super::sync::lock;
+use super::threads::Threads;
 use crate::Error;
 use crate::container::Coder;
 
 /// A first block shorter than this is probably the only one, and not worth starting every thread for.
 const SMALL_LEN: usize = 64 << 10;
-
-/// Rayon can't wake a thread that sleeps on our queue, so an idle one looks for parts at these intervals.
-const SHORTEST_NAP: Duration = Duration::from_micros(50);
-const LONGEST_NAP: Duration = Duration::from_micros(800);
 
 /// Does its work, and gives the step that delivers the result.
 type Job = Box<dyn FnOnce(&mut Coder) -> Box<dyn FnOnce()> + Send>;
@@ -55,25 +55,34 @@ struct Queue {
     idle: Vec<Coder>,
     running: usize,
     max_running: usize,
-    threads: Threads,
+    started: Started,
     stopped: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Threads {
+enum Started {
     #[default]
     None,
     ForOneJob,
     All,
 }
 
-#[derive(Default)]
 pub(super) struct WorkerPool {
+    size: usize,
     queue: Mutex<Queue>,
     changed: Condvar,
 }
 
 impl WorkerPool {
+    /// A pool of up to `size` threads, which start when there is work.
+    pub(super) fn new(size: usize) -> Self {
+        Self { size, queue: Mutex::default(), changed: Condvar::new() }
+    }
+
+    pub(super) fn size(&self) -> usize {
+        self.size
+    }
+
     /// Sets how many jobs may run at once, each with a coder.
     pub(super) fn allow(&self, coders: usize) {
         let mut queue = lock(&self.queue);
@@ -82,10 +91,9 @@ impl WorkerPool {
         queue.idle.truncate(spare);
     }
 
-    /// Queues `work` on a block of `len` bytes, and starts up to `threads` threads if that is not done.
+    /// Queues `work` on a block of `len` bytes, and starts the threads if that is not done.
     pub(super) fn submit<T: Send + 'static>(
         self: &Arc<Self>,
-        threads: usize,
         len: usize,
         work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
     ) -> Result<Pending<T>, Error> {
@@ -97,13 +105,10 @@ impl WorkerPool {
             Box::new(move || drop(outcome.map(|outcome| sender.send(outcome))))
         });
         let mut queue = lock(&self.queue);
-        if queue.stopped {
-            return Err(stopped());
-        }
-        queue.threads = match queue.threads {
-            Threads::None if len < SMALL_LEN => self.start_for_one_job().map(|()| Threads::ForOneJob)?,
-            Threads::None | Threads::ForOneJob => self.start_all(threads).map(|()| Threads::All)?,
-            Threads::All => Threads::All,
+        queue.started = match queue.started {
+            Started::None if len < SMALL_LEN => self.start_for_one_job().map(|()| Started::ForOneJob)?,
+            Started::None | Started::ForOneJob => self.start_all().map(|()| Started::All)?,
+            Started::All => Started::All,
         };
         queue.jobs.push_back(job);
         drop(queue);
@@ -111,56 +116,56 @@ impl WorkerPool {
         Ok(Pending { result, _wanted: wanted })
     }
 
-    /// Drops the jobs that have not started, and frees the coders. Threads end as they finish their blocks.
-    pub(super) fn stop(&self) {
+    /// Drops the jobs that have not started, and frees the coders that are not in use.
+    pub(super) fn clear(&self) {
         let mut queue = lock(&self.queue);
-        (queue.stopped, queue.max_running) = (true, 0);
+        queue.max_running = 0;
         let unwanted = (std::mem::take(&mut queue.jobs), std::mem::take(&mut queue.idle));
         drop(queue);
-        self.changed.notify_all();
         drop(unwanted);
     }
 
-    /// After [`stop`](Self::stop), waits until the last coder is freed.
+    /// After [`clear`](Self::clear), waits until the last coder is freed.
     pub(super) fn wait_until_idle(&self) {
         drop(self.changed.wait_while(lock(&self.queue), |queue| queue.running > 0));
     }
 
+    /// Has the threads end, as they finish their blocks.
+    pub(super) fn stop(&self) {
+        lock(&self.queue).stopped = true;
+        self.changed.notify_all();
+    }
+
     fn start_for_one_job(self: &Arc<Self>) -> io::Result<()> {
         let workers = Arc::clone(self);
-        pool(1)?.spawn(move || drop(workers.run_next(lock(&workers.queue))));
+        Threads::start(1)?.pool(1)?.spawn(move || drop(workers.run_next(lock(&workers.queue))));
         Ok(())
     }
 
-    fn start_all(self: &Arc<Self>, threads: usize) -> io::Result<()> {
-        let (workers, pool) = (Arc::clone(self), pool(threads)?);
+    fn start_all(self: &Arc<Self>) -> io::Result<()> {
+        // A lone thread has nobody to help, and needs no watcher.
+        let mut threads = Threads::start(self.size + usize::from(self.size > 1))?;
+        let watcher = (threads.len() > 2).then(|| threads.pool(1)).transpose()?;
+        let (workers, pool) = (Arc::clone(self), threads.pool(threads.len())?);
         // Without this, a thread could steal a part of a block first, and enter the endless loop from inside it.
         let all_serving = Barrier::new(pool.current_num_threads());
         pool.spawn_broadcast(move |_| {
             all_serving.wait();
-            workers.serve();
+            workers.serve(watcher.as_ref());
         });
         Ok(())
     }
 
-    fn serve(&self) {
-        let mut nap = SHORTEST_NAP;
+    fn serve(&self, watcher: Option<&rayon::ThreadPool>) {
+        let wait = || drop(self.changed.wait_while(lock(&self.queue), |queue| !queue.stopped && !queue.can_run()));
         let mut queue = lock(&self.queue);
         while !queue.stopped {
             if queue.can_run() {
-                (queue, nap) = (self.run_next(queue), SHORTEST_NAP);
-            } else if queue.running == 0 {
-                (queue, nap) = (self.changed.wait(queue).unwrap_or_else(PoisonError::into_inner), SHORTEST_NAP);
+                queue = self.run_next(queue);
             } else {
                 drop(queue);
-                let helped = rayon::yield_now() == Some(rayon::Yield::Executed);
+                watcher.map_or_else(wait, |watcher| watcher.install(wait));
                 queue = lock(&self.queue);
-                if helped {
-                    nap = SHORTEST_NAP;
-                } else if !queue.can_run() {
-                    queue = self.changed.wait_timeout(queue, nap).unwrap_or_else(PoisonError::into_inner).0;
-                    nap = (nap * 2).min(LONGEST_NAP);
-                }
             }
         }
     }
@@ -192,40 +197,34 @@ impl Queue {
     }
 }
 
-/// The pool lives on after its handle, until what was spawned on it returns.
-fn pool(threads: usize) -> io::Result<rayon::ThreadPool> {
-    let builder = rayon::ThreadPoolBuilder::new().num_threads(threads).thread_name(|number| format!("bwz-{number}"));
-    builder.build().map_err(|error| io::Error::other(format!("can't start {threads} threads: {error}")))
-}
-
 #[cfg(test)]
 mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 
     use super::*;
 
-    fn workers(coders: usize) -> Arc<WorkerPool> {
-        let workers = Arc::new(WorkerPool::default());
+    fn workers(threads: usize, coders: usize) -> Arc<WorkerPool> {
+        let workers = Arc::new(WorkerPool::new(threads));
         workers.allow(coders);
         workers
     }
 
     #[test]
     fn a_panic_in_a_job_reaches_whoever_waits_and_spares_the_thread() {
-        let workers = workers(1);
-        let pending = workers.submit::<()>(1, SMALL_LEN, |_| panic!("on purpose")).unwrap();
+        let workers = workers(1, 1);
+        let pending = workers.submit::<()>(SMALL_LEN, |_| panic!("on purpose")).unwrap();
         let panic = panic::catch_unwind(AssertUnwindSafe(|| pending.wait())).unwrap_err();
         assert_eq!(panic.downcast_ref(), Some(&"on purpose"));
-        assert_eq!(workers.submit(1, 1, |_| Ok(7)).unwrap().wait().unwrap(), 7);
+        assert_eq!(workers.submit(1, |_| Ok(7)).unwrap().wait().unwrap(), 7);
         workers.stop();
     }
 
     #[test]
     fn an_idle_thread_takes_part_of_a_lone_block() {
-        let workers = workers(1);
+        let workers = workers(2, 1);
         let both = Barrier::new(2);
         let meet = move |_: &mut Coder| Ok(rayon::join(|| both.wait().is_leader(), || both.wait().is_leader()));
-        let (first, second) = workers.submit(2, SMALL_LEN, meet).unwrap().wait().unwrap();
+        let (first, second) = workers.submit(SMALL_LEN, meet).unwrap().wait().unwrap();
         assert_ne!(first, second);
         workers.stop();
     }
@@ -233,14 +232,14 @@ mod tests {
     #[test]
     fn no_more_jobs_run_at_once_than_are_allowed() {
         static RUNNING: AtomicUsize = AtomicUsize::new(0);
-        let workers = workers(2);
+        let workers = workers(6, 2);
         let count = |_: &mut Coder| {
             let running = RUNNING.fetch_add(1, SeqCst) + 1;
-            rayon::join(std::thread::yield_now, || std::thread::sleep(SHORTEST_NAP));
+            rayon::join(std::thread::yield_now, || std::thread::sleep(std::time::Duration::from_micros(50)));
             RUNNING.fetch_sub(1, SeqCst);
             Ok(running)
         };
-        let pending: Vec<_> = (0..100).map(|_| workers.submit(6, 1, count).unwrap()).collect();
+        let pending: Vec<_> = (0..100).map(|_| workers.submit(1, count).unwrap()).collect();
         assert!(pending.into_iter().all(|pending| pending.wait().unwrap() <= 2));
         workers.stop();
     }
