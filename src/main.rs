@@ -1,5 +1,8 @@
 //! The `bwz` command.
 
+#[path = "os/startup.rs"]
+mod startup;
+
 fn main() -> std::process::ExitCode {
     bwz::__private::main()
 }

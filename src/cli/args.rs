@@ -4,10 +4,11 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use super::tuning::Tuning;
 use super::{bench, cat, grep, ls, pack, recover, stage, unpack};
+use crate::Options;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,7 @@ Examples:
 
 Only the first argument can be a command: `bwz ./cat` compresses a file.
 Sizes take K, M and G, as powers of 1024.
+BWZ_CLEVEL and BWZ_NBTHREADS set the default level and number of threads.
 Exit status: 0 done, 1 failed, 2 wrong usage.";
 
 const MODES: [&str; 4] = ["compress", "decompress", "test", "list"];
@@ -61,7 +63,13 @@ pub(super) struct Cli {
     /// Write to this file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// Overwrite files, follow symbolic links, and allow compressed data on a terminal
+    /// Write each output into DIR, under its file name alone
+    #[arg(long, value_name = "DIR", overrides_with = "output_dir_mirror")]
+    pub output_dir_flat: Option<PathBuf>,
+    /// Write each output under DIR, at the path that its source has
+    #[arg(long, value_name = "DIR", overrides_with = "output_dir_flat")]
+    pub output_dir_mirror: Option<PathBuf>,
+    /// Overwrite files, follow all symbolic links, and allow compressed data on a terminal
     #[arg(short, long)]
     pub force: bool,
     /// Keep the source (the default)
@@ -73,6 +81,27 @@ pub(super) struct Cli {
     /// Work on the files inside folders
     #[arg(short, long)]
     pub recursive: bool,
+    /// Also work on the files that FILE names, one on each line; - is standard input
+    #[arg(long, value_name = "FILE")]
+    pub filelist: Vec<PathBuf>,
+    /// With --filelist, a NUL ends each name, as from find -print0
+    #[arg(long, requires = "filelist")]
+    pub null: bool,
+    /// Skip files whose extension, such as .gz or .jpg, says that they are compressed
+    #[arg(long)]
+    pub exclude_compressed: bool,
+    /// With -d, copy what is no archive as it is
+    #[arg(long, overrides_with = "no_pass_through")]
+    pub pass_through: bool,
+    /// With -d, refuse what is no archive (the default)
+    #[arg(long, overrides_with = "pass_through")]
+    no_pass_through: bool,
+    /// With -d, write runs of zeros as holes, even on standard output [default: in new files]
+    #[arg(long, overrides_with = "no_sparse")]
+    pub sparse: bool,
+    /// With -d, write every zero
+    #[arg(long, overrides_with = "sparse")]
+    pub no_sparse: bool,
     /// End a block when its first byte has waited this long, for live logs
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub flush_every: Option<Duration>,
@@ -85,10 +114,19 @@ pub(super) struct Cli {
     pub verbose: bool,
     /// Print the man page, or the completions for a shell
     #[arg(long, value_name = "WHAT", exclusive = true)]
-    pub generate: Option<super::generate::Product>,
+    pub generate: Option<Product>,
 
     #[command(flatten)]
     pub tuning: Tuning,
+}
+
+/// What `--generate` prints.
+#[derive(Clone, Copy, ValueEnum)]
+pub(super) enum Product {
+    Man,
+    Bash,
+    Zsh,
+    Fish,
 }
 
 /// What the main command does to each file.
@@ -109,6 +147,21 @@ impl Cli {
             Self { decompress: true, .. } => Mode::Decompress,
             _ => Mode::Compress,
         }
+    }
+
+    /// Whether the mode has any output.
+    pub(super) fn writes(&self) -> bool {
+        matches!(self.mode(), Mode::Compress | Mode::Decompress)
+    }
+
+    /// Whether each file gets an output of its own, named after it.
+    pub(super) fn writes_files(&self) -> bool {
+        self.writes() && !self.stdout && self.output.is_none()
+    }
+
+    /// A source is removed only if its archive was verified.
+    pub(super) fn options(&self) -> Options {
+        self.tuning.options().verify(self.tuning.verify || self.remove)
     }
 
     /// Prints a warning or a note about a file, unless told to be quiet.
@@ -139,8 +192,8 @@ pub(super) enum Command {
     Stage(stage::Args),
 }
 
-/// Parses the process's arguments. Wrong usage ends it with status 2, and `--help` or `--version` with 0.
-pub(super) fn parse() -> Cli {
+/// Parses the process's arguments. Wrong usage ends it with status 2, so the error is the help or the version.
+pub(super) fn parse() -> Result<Cli, clap::Error> {
     let words: Vec<OsString> = std::env::args_os().collect();
     let command = Cli::command();
     let names_command = words.get(1).is_some_and(|word| command.find_subcommand(word).is_some());
@@ -151,7 +204,10 @@ pub(super) fn parse() -> Cli {
         let problem = format!("there is no level {}; levels go from -1 to -9", word.display());
         command.clone().error(clap::error::ErrorKind::InvalidValue, problem).exit();
     }
-    Cli::from_arg_matches(&command.get_matches_from(words)).unwrap_or_else(|error| error.exit())
+    match command.try_get_matches_from(words).and_then(|matches| Cli::from_arg_matches(&matches)) {
+        Err(error) if error.use_stderr() => error.exit(),
+        parsed => parsed,
+    }
 }
 
 fn is_level_past_nine(word: &OsString) -> bool {

@@ -2,21 +2,13 @@
 
 use std::io::{self, Write};
 
-use clap::{CommandFactory, ValueEnum};
+use clap::CommandFactory;
 use clap_complete::Shell;
 use clap_mangen::Man;
 
-use super::args::Cli;
+use super::args::{Cli, Product};
 use super::message::Failure;
 use super::stdio;
-
-#[derive(Clone, Copy, ValueEnum)]
-pub(super) enum Product {
-    Man,
-    Bash,
-    Zsh,
-    Fish,
-}
 
 pub(super) fn run(product: Product) -> Result<(), Failure> {
     let mut text = Vec::new();

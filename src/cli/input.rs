@@ -2,11 +2,13 @@
 
 use std::fs::{File, Metadata};
 use std::io::{self, IsTerminal, Read, Seek};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use super::message::{About, Failure};
 use super::stdio;
 use crate::Source;
+use crate::os::pipe;
 
 /// An open source. Its read errors name it.
 pub(super) struct Input {
@@ -25,7 +27,7 @@ impl Input {
             return Err(Failure::at(path, "is a directory"));
         }
         if !metadata.is_file() {
-            stdio::widen_pipe(&file);
+            pipe::widen(&file);
         }
         Ok(Self { path: path.to_owned(), file, metadata })
     }
@@ -43,6 +45,13 @@ impl Input {
         Ok(())
     }
 
+    /// Whether `other` shows this same file, with the size and times that it had on opening.
+    pub(super) fn is_same_version(&self, other: &Metadata) -> bool {
+        let version =
+            |of: &Metadata| (of.dev(), of.ino(), of.len(), of.mtime(), of.mtime_nsec(), of.ctime(), of.ctime_nsec());
+        version(&self.metadata) == version(other)
+    }
+
     /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.
     pub(super) fn is_seekable(&self) -> bool {
         self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
@@ -57,8 +66,7 @@ impl From<Input> for Source {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let mut file = &self.file;
-        Ok(stdio::patiently(file, libc::POLLIN, || file.read(buffer)).about(&self.path)?)
+        Ok(pipe::read(&self.file, buffer).about(&self.path)?)
     }
 }
 

@@ -1,11 +1,11 @@
 //! Messages on standard error, and exit statuses.
 
-use std::fmt::{self, Display, Write as _};
+use std::fmt::{self, Display};
 use std::io::{self, Write as _};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::ExitCode;
 
+pub(super) use super::escape::{name, printable};
 use super::progress;
 use crate::Error;
 
@@ -118,23 +118,6 @@ pub(super) fn usage(problem: impl Display) -> ExitCode {
 pub(super) fn say(text: impl Display) {
     // One write keeps the lines of parallel jobs whole. If it fails there is nowhere left to say so.
     progress::make_way(|| _ = io::stderr().write_all(format!("bwz: {text}\n").as_bytes()));
-}
-
-/// A path as messages show it: `-` is standard input, and bytes that could upset a terminal are escaped.
-pub(super) fn name(path: &Path) -> String {
-    if path.as_os_str() == "-" { "standard input".into() } else { printable(path.as_os_str().as_bytes()) }
-}
-
-/// Escapes control characters and whatever is not UTF-8.
-pub(super) fn printable(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        for c in chunk.valid().chars() {
-            if c.is_control() { text.extend(c.escape_default()) } else { text.push(c) }
-        }
-        let _ = write!(text, "{}", chunk.invalid().escape_ascii());
-    }
-    text
 }
 
 /// Drops the ` (os error 2)` that Rust puts after the system's own words.

@@ -1,10 +1,11 @@
 //! The command line: arguments, files, signals, progress and messages.
 
-mod allocator;
 mod args;
 mod bench;
 mod cat;
 mod convert;
+mod escape;
+mod file_list;
 mod generate;
 mod grep;
 mod input;
@@ -17,7 +18,6 @@ mod progress;
 mod recover;
 mod signals;
 mod size;
-mod sources;
 mod stage;
 mod stdio;
 mod tuning;
@@ -25,15 +25,24 @@ mod unpack;
 
 use std::process::ExitCode;
 
-use args::{Cli, Command, Mode};
+use args::{Cli, Command};
+use message::Failure;
 
 /// Runs the command.
 pub fn main() -> ExitCode {
-    allocator::prepare();
+    crate::os::allocator::prepare();
+    crate::pipeline::reuse_threads();
     signals::prepare();
     let cli = args::parse();
+    // To grep, 1 means that nothing was found.
+    let trouble = if matches!(cli, Ok(Cli { command: Some(Command::Grep(_)), .. })) { 2 } else { 1 };
+    let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), run);
+    stdio::close().inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| status)
+}
+
+fn run(cli: Cli) -> ExitCode {
     match cli.command {
-        None => work_on_files(&cli),
+        None => cli.generate.map_or_else(|| convert::run(&cli), |product| message::finish(generate::run(product))),
         Some(Command::Cat(args)) => cat::run(args),
         Some(Command::Grep(args)) => grep::run(args),
         Some(Command::Recover(args)) => recover::run(args),
@@ -43,24 +52,4 @@ pub fn main() -> ExitCode {
         Some(Command::Bench(args)) => bench::run(args),
         Some(Command::Stage(args)) => stage::run(args),
     }
-}
-
-/// The main command.
-fn work_on_files(cli: &Cli) -> ExitCode {
-    if let Some(product) = cli.generate {
-        return message::finish(generate::run(product));
-    }
-    let mut tally = message::Tally::default();
-    let paths = sources::collect(cli, &mut tally);
-    let writes = matches!(cli.mode(), Mode::Compress | Mode::Decompress);
-    let is_stream = |path: &std::path::Path| input::is_standard(path) || path.as_os_str() == "/dev/null";
-    if writes && paths.len() > 1 && cli.output.as_deref().is_some_and(|output| !is_stream(output)) {
-        return message::usage("-o takes one input; to join several, use -c and redirect, or bwz pack");
-    }
-    if cli.mode() == Mode::List {
-        list::run(cli, &paths, &mut tally);
-    } else {
-        paths.iter().for_each(|path| tally.note(convert::run(cli, path)));
-    }
-    tally.status()
 }

@@ -1,10 +1,11 @@
 //! Where results go: a file that appears only when it is whole, or a stream that is written in place.
 
 use std::fs::{self, File, FileTimes, Metadata, Permissions};
-use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use tempfile::TempPath;
 
@@ -12,12 +13,15 @@ use super::input::{Input, is_standard};
 use super::message::{About, Failure};
 use super::stdio::Stdout;
 use super::{signals, stdio};
-use crate::os::file::{close, rename_new};
+use crate::os::file::{close_duplicate, rename_new};
+use crate::os::pipe;
+use crate::os::sparse::SparseWriter;
 
 /// An unbuffered destination whose write errors name it. Dropped without [`Output::commit`], it leaves no file.
 pub(super) struct Output {
     pub path: PathBuf,
-    pub file: File,
+    pub file: Arc<File>,
+    sparse: Option<SparseWriter<Arc<File>>>,
     /// The name that the file has until it is whole. Streams have none.
     temporary: Option<TempPath>,
     overwrite: bool,
@@ -29,19 +33,30 @@ impl Output {
     ///
     /// The file follows the umask, less any read permission that a named source withholds.
     pub(super) fn create(path: &Path, overwrite: bool, sources: &[&Input]) -> Result<Self, Failure> {
-        let (path, existing) = if is_standard(path) {
-            (Path::new(Stdout::NAME), Some(Stdout::open()?.into_file()))
-        } else {
-            (path, open_in_place(path).about(path)?)
+        let new = |path: &Path, file, temporary| Self {
+            path: path.to_owned(),
+            file,
+            sparse: None,
+            temporary,
+            overwrite,
+            commits_on_flush: false,
         };
-        if let Ok(target) = existing.as_ref().map_or_else(|| fs::metadata(path), File::metadata) {
+        if is_standard(path) {
+            let file = Stdout::open()?.into_file();
+            refuse_own_input(&file.metadata().about(Stdout::NAME)?, sources)?;
+            return Ok(new(Path::new(Stdout::NAME), file, None));
+        }
+        if let Ok(target) = fs::metadata(path) {
             refuse_own_input(&target, sources)?;
             if target.is_dir() {
                 return Err(Failure::at(path, "is a directory; name a file to write"));
             }
-        }
-        if let Some(file) = existing {
-            return Ok(Self { path: path.to_owned(), file, temporary: None, overwrite, commits_on_flush: false });
+            // Renaming a file over a device, a FIFO or a name for an open descriptor would be wrong.
+            if !target.is_file() || names_a_descriptor(path) {
+                let file = File::options().write(true).append(target.is_file()).open(path).about(path)?;
+                pipe::widen(&file);
+                return Ok(new(path, Arc::new(file), None));
+            }
         }
         match fs::symlink_metadata(path) {
             Ok(_) if !overwrite => return Err(already_exists(path)),
@@ -53,7 +68,7 @@ impl Output {
         };
         let mode = if sources.iter().any(is_private) { 0o600 } else { 0o666 };
         let (file, temporary) = create_temporary(folder_of(path), mode).about(path)?;
-        Ok(Self { path: path.to_owned(), file, temporary: Some(temporary), overwrite, commits_on_flush: false })
+        Ok(new(path, Arc::new(file), Some(temporary)))
     }
 
     /// Whether this is a new file of our own, and not a stream or a device.
@@ -64,6 +79,19 @@ impl Output {
     /// Makes the first flush commit, so that a file that may never end can be read, and outlives a signal.
     pub(super) fn commit_on_flush(&mut self) {
         self.commits_on_flush = true;
+    }
+
+    /// Writes runs of zeros as holes from now on, if this is the end of a regular file that no one else appends to.
+    pub(super) fn make_sparse(&mut self) {
+        let is_shared =
+            rustix::fs::fcntl_getfl(&self.file).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::APPEND));
+        if let (Ok(metadata), Ok(position)) = (self.file.metadata(), self.file.stream_position())
+            && metadata.is_file()
+            && metadata.len() == position
+            && !is_shared
+        {
+            self.sparse = Some(SparseWriter::after(Arc::clone(&self.file), position));
+        }
     }
 
     /// Compressed data would garble a terminal.
@@ -95,18 +123,27 @@ impl Output {
         }
     }
 
-    /// Gives a new file its real name. From then on neither an error nor a signal removes it.
+    /// Makes sure that all was written, and gives a new file its real name. Then no error or signal removes it.
     pub(super) fn commit(&mut self) -> Result<(), Failure> {
+        // Standard output is closed once, when the command ends.
+        if !Stdout::is(&self.file) {
+            close_duplicate(&self.file).about(&self.path)?;
+        }
         let Some(temporary) = self.temporary.take() else { return Ok(()) };
         let mut unfinished = signals::unfinished();
         unfinished.remove(&*temporary);
-        // Network file systems report a full disk only on closing, and closing a duplicate counts.
-        self.file.try_clone().and_then(close).about(&self.path)?;
         let (from, to) = (temporary.as_os_str().as_bytes(), self.path.as_os_str().as_bytes());
         match if self.overwrite { fs::rename(&temporary, &self.path) } else { rename_new(rustix::fs::CWD, from, to) } {
             Ok(()) => temporary.keep().map(drop).about(&self.path),
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => Err(already_exists(&self.path)),
-            Err(error) => Err(Failure::at(&self.path, error)),
+            Err(error) => {
+                // Removed under the lock, since a signal no longer knows of it.
+                drop(temporary);
+                Err(if error.kind() == ErrorKind::AlreadyExists {
+                    already_exists(&self.path)
+                } else {
+                    Failure::at(&self.path, error)
+                })
+            }
         }
     }
 
@@ -117,7 +154,7 @@ impl Output {
         let folder = folder_of(&self.path);
         match File::open(folder).and_then(|folder| folder.sync_all()) {
             // Some file systems have no such thing as syncing a folder.
-            Err(error) if error.kind() == ErrorKind::InvalidInput => Ok(()),
+            Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
             result => result.about(folder),
         }
     }
@@ -125,11 +162,16 @@ impl Output {
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Ok(stdio::write(&self.file, bytes).about(&self.path)?)
+        let written = match &mut self.sparse {
+            Some(sparse) => sparse.write(bytes),
+            None => stdio::write(&self.file, bytes),
+        };
+        Ok(written.about(&self.path)?)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        if self.commits_on_flush {
+        self.sparse.as_mut().map_or(Ok(()), Write::flush).about(&self.path)?;
+        if std::mem::take(&mut self.commits_on_flush) {
             self.commit()?;
         }
         Ok(())
@@ -160,20 +202,12 @@ fn refuse_own_input(target: &Metadata, sources: &[&Input]) -> Result<(), Failure
     }
 }
 
-/// Opens `path` if renaming a file over it would be wrong: a device, a FIFO, or a name for an open descriptor.
-fn open_in_place(path: &Path) -> io::Result<Option<File>> {
-    let Ok(target) = fs::metadata(path) else { return Ok(None) };
-    if target.is_dir() || target.is_file() && !names_a_descriptor(path) {
-        return Ok(None);
-    }
-    let file = File::options().write(true).append(target.is_file()).open(path)?;
-    stdio::widen_pipe(&file);
-    Ok(Some(file))
-}
-
 /// Whether `path` leads through `/dev/fd`, as `/dev/stdout` does.
 pub(super) fn names_a_descriptor(path: &Path) -> bool {
     const MAX_LINKS: usize = 40;
+    if cfg!(target_os = "linux") && !path.is_symlink() {
+        return false;
+    }
     let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
     std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(fs::read_link(link).ok()?)))
         .take(MAX_LINKS)

@@ -9,7 +9,7 @@ use std::time::Duration;
 use crossbeam_channel::{RecvTimeoutError, Sender};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
-use super::message;
+use super::escape;
 use crate::pipeline::lock;
 
 const DELAY: Duration = Duration::from_millis(500);
@@ -31,7 +31,7 @@ impl Progress {
             None => "{prefix}  {binary_bytes}  {binary_bytes_per_sec}",
         };
         let style = ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> ");
-        let name = message::name(path.file_name().map_or(path, Path::new));
+        let name = escape::name(path.file_name().map_or(path, Path::new));
         let bar = ProgressBar::with_draw_target(total, ProgressDrawTarget::hidden());
         let bar = bar.with_style(style).with_prefix(name.chars().take(30).collect::<String>());
         let (stop, stopped) = crossbeam_channel::bounded(0);

@@ -1,15 +1,43 @@
 //! The flags that become the library's [`Options`].
 
-use super::{allocator, size};
+use std::sync::LazyLock;
+
+use super::{message, size};
 use crate::Options;
+use crate::os::allocator;
 
 const LEVELS: [&str; 9] = ["l1", "l2", "l3", "l4", "l5", "l6", "l7", "l8", "l9"];
+
+/// As in zstd, 0 is the default, and a level out of range is the nearest that there is.
+static DEFAULT_LEVEL: LazyLock<Option<u8>> = LazyLock::new(|| {
+    let level = variable::<i64>("BWZ_CLEVEL").filter(|&level| level != 0)?;
+    let nearest = level.clamp(1, 9);
+    if nearest != level {
+        message::say(format_args!("BWZ_CLEVEL: there is no level {level}, so {nearest} is used"));
+    }
+    Some(nearest as u8)
+});
+
+static DEFAULT_THREADS: LazyLock<usize> = LazyLock::new(|| variable("BWZ_NBTHREADS").unwrap_or(0));
+
+/// A number from the environment. A bad one is only warned of, since it may have been set far from this command.
+fn variable<T: std::str::FromStr>(name: &str) -> Option<T> {
+    let text = std::env::var_os(name).filter(|text| !text.is_empty())?;
+    let number = text.to_str().and_then(|text| text.parse().ok());
+    if number.is_none() {
+        message::say(format_args!(
+            "{name}={} is ignored: not a valid number",
+            message::printable(text.as_encoded_bytes())
+        ));
+    }
+    number
+}
 
 /// How to compress.
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(super) struct Tuning {
-    /// Fastest, with the quickest seeks; the levels are -1 to -9, and the default is -5
+    /// Fastest, with the quickest seeks; the levels are -1 to -9, and the default is -5 or BWZ_CLEVEL
     #[arg(short = '1', long = "fast", overrides_with_all = LEVELS)]
     l1: bool,
     #[arg(short = '2', hide = true, overrides_with_all = LEVELS)]
@@ -48,7 +76,8 @@ impl Tuning {
     pub(super) fn options(&self) -> Options {
         let mut options = self.resources.options().split(!self.no_split).verify(self.verify);
         let levels = [self.l1, self.l2, self.l3, self.l4, self.l5, self.l6, self.l7, self.l8, self.l9];
-        if let Some((level, _)) = (1..).zip(levels).find(|&(_, chosen)| chosen) {
+        let flagged = (1..).zip(levels).find_map(|(level, chosen)| chosen.then_some(level));
+        if let Some(level) = flagged.or_else(|| *DEFAULT_LEVEL) {
             options = options.level(level);
         }
         self.block_size.into_iter().fold(options, Options::block_size)
@@ -59,9 +88,9 @@ impl Tuning {
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
 pub(super) struct Resources {
-    /// Threads; 0 is as many as the CPUs and the memory allow
-    #[arg(short = 'T', long, value_name = "N", default_value_t = 0)]
-    threads: usize,
+    /// Threads; 0 is as many as the CPUs and the memory allow [default: 0, or BWZ_NBTHREADS]
+    #[arg(short = 'T', long, value_name = "N")]
+    threads: Option<usize>,
     /// Use no more memory than this, by working on fewer blocks at once
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     memory: Option<u64>,
@@ -73,7 +102,8 @@ impl Resources {
         if self.memory.is_some() {
             allocator::be_frugal();
         }
-        self.memory.into_iter().fold(Options::new().threads(self.threads), Options::memory)
+        let threads = self.threads.unwrap_or_else(|| *DEFAULT_THREADS);
+        self.memory.into_iter().fold(Options::new().threads(threads), Options::memory)
     }
 }
 

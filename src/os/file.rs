@@ -13,6 +13,11 @@ pub(crate) fn close(file: File) -> io::Result<()> {
     if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
+/// Learns what [`close`] would tell, and leaves `file` open: file systems flush at every closing, not just the last.
+pub(crate) fn close_duplicate(file: &File) -> io::Result<()> {
+    close(file.try_clone()?)
+}
+
 /// Renames `from` to `to`, both relative to `folder`, or fails with `AlreadyExists` if `to` is taken.
 ///
 /// This is atomic where the file system has an exclusive rename or hard links. Many FUSE and network mounts have

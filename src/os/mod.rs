@@ -1,10 +1,15 @@
 //! What differs between operating systems, behind safe functions.
 //!
-//! It uses nothing else in the crate.
+//! It uses nothing else in the crate. `startup.rs` is compiled into the binary alone.
 
+#[cfg(feature = "cli")]
+pub(crate) mod allocator;
 #[cfg(unix)]
 pub(crate) mod file;
 pub(crate) mod limits;
 pub(crate) mod memory;
-#[allow(dead_code)]
+#[cfg(feature = "cli")]
+pub(crate) mod pipe;
+#[cfg(feature = "cli")]
+pub(crate) mod signal;
 pub(crate) mod sparse;

@@ -86,11 +86,17 @@ fn recursion_goes_there_and_back_and_leaves_alone_what_it_should() {
 }
 
 #[test]
-fn links_and_archives_that_are_named_are_treated_as_zstd_treats_them() {
+fn a_named_link_is_followed_unless_it_would_be_removed() {
     let dir = Sandbox::new();
-    dir.sh("echo text > a; ln -s a link").success();
-    dir.bwz(&["link"]).assert().code(1).says(&["link: is a symbolic link", "-f"]);
-    dir.bwz(&["link", "a"]).assert().success().says(&["link: is a symbolic link"]);
+    dir.sh("echo text > a; ln -s a link; mkdir d; ln -s d folder; bwz link; mv link.bwz d/b.bwz; ln -s d/b.bwz c.bwz")
+        .success();
+    dir.sh("bwz -dc c.bwz; bwz -qdc --rm c.bwz; bwz -d c.bwz; cat c; bwz -drc folder")
+        .success()
+        .stdout("text\n".repeat(4))
+        .stderr("");
+    dir.sh("bwz -dr --rm folder").code(1).says(&["folder: is a symbolic link"]);
+    dir.sh("rm -r c c.bwz d folder; bwz --rm link").code(1).says(&["link: is a symbolic link", "-f"]);
+    dir.sh("cp a b; bwz --rm link b; mv b.bwz a.bwz").success().says(&["link: is a symbolic link"]);
     dir.bwz(&["a.bwz"]).assert().success().says(&["a.bwz: already ends in .bwz"]);
     dir.sh("bwz -f --rm link; bwz -dc link.bwz").success().stdout("text\n");
     assert_eq!(dir.names("."), ["a", "a.bwz", "a.bwz.bwz", "link.bwz"]);

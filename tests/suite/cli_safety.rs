@@ -70,7 +70,11 @@ fn a_signal_leaves_nothing_partial_and_the_old_file_untouched() {
     let dir = Sandbox::new();
     dir.write("out", "old");
     let archive = compress(&noise(1, 40_000), &["-b4K"]);
-    for number in [libc::SIGINT, libc::SIGTERM, libc::SIGHUP] {
+    let mut numbers = vec![libc::SIGINT, libc::SIGTERM, libc::SIGHUP, libc::SIGUSR1, libc::SIGUSR2, libc::SIGALRM];
+    numbers.extend([libc::SIGVTALRM, libc::SIGPROF]);
+    #[cfg(target_os = "linux")]
+    numbers.extend([libc::SIGIO, libc::SIGPWR, libc::SIGRTMIN(), libc::SIGRTMAX()]);
+    for number in numbers {
         for mode in ["-z", "-d"] {
             let mut child = dir.start(&[mode, "-b4K", "-f", "-o", "out"]);
             child.stdin.as_ref().unwrap().write_all(&archive[..30_000]).unwrap();

@@ -22,6 +22,8 @@ const FLAGS: [(&str, &[&str]); 9] = [
         &[
             "-z --compress -d --decompress --uncompress -t --test -l --list --json -c --stdout --to-stdout",
             "-o=a --output=a -k --keep --rm -r --recursive --flush-every=0.5 -v --verbose -V --version",
+            "--output-dir-flat=a --output-dir-mirror=a --filelist=a --null --exclude-compressed",
+            "--pass-through --no-pass-through --sparse --no-sparse",
             "--generate=man --generate=bash --generate=zsh --generate=fish",
             COMMON,
             LEVELS,

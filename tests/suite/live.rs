@@ -1,10 +1,11 @@
 //! Logs that are still being written, or whose writer was killed.
 
 use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Stdio};
 
-use crate::common::{BWZ, Printed, Sandbox, compress, log_text, signal, wait_until};
+use crate::common::{BWZ, Printed, Sandbox, compress, log_text, noise, signal, wait_for_exit, wait_until};
 
 fn start_writer(sandbox: &Sandbox) -> Child {
     let archive = File::create(sandbox.path("a.bwz")).unwrap();
@@ -59,17 +60,78 @@ fn a_log_that_ends_is_whole_and_can_be_appended_to() {
 }
 
 #[test]
-fn a_log_written_to_a_named_file_can_be_read_meanwhile_and_outlives_a_signal() {
+fn a_log_written_to_a_named_file_can_be_read_meanwhile_and_outlives_a_kill() {
     let sandbox = Sandbox::new();
     let mut writer = sandbox.start(&["--flush-every", "0.05", "-o", "a.bwz"]);
     log(&sandbox, &mut writer, "one\n");
     let _still_open = writer.stdin.take();
-    signal(&writer, libc::SIGTERM);
+    signal(&writer, libc::SIGKILL);
     writer.wait().unwrap();
     assert_eq!(sandbox.names("."), ["a.bwz"]);
     assert_eq!(sandbox.sh("bwz -dc a.bwz").code(1).says(&["unfinished"]).text(), "one\n");
     sandbox.sh("echo two | bwz --flush-every 1 -o a.bwz").code(1).says(&["already exists"]);
     sandbox.sh("echo two | bwz --flush-every 1 -fo a.bwz; bwz -dc a.bwz").success().stdout("two\n");
+}
+
+#[test]
+fn a_signal_finishes_the_archive_with_all_that_was_sent() {
+    for number in [libc::SIGTERM, libc::SIGINT, libc::SIGHUP, libc::SIGUSR1] {
+        for output in ["a.bwz", "-"] {
+            let (sandbox, text) = (Sandbox::new(), log_text(2, 50_000));
+            let mut writer = sandbox.start(&["--flush-every", "3600", "-b16K", "-o", output]);
+            let mut out = BufReader::new(writer.stdout.take().unwrap());
+            wait_until("it has begun", || {
+                if output == "-" { out.fill_buf().is_ok() } else { sandbox.path(output).exists() }
+            });
+            writer.stdin.as_ref().unwrap().write_all(&text).unwrap();
+            signal(&writer, number);
+            let mut archive = Vec::new();
+            out.read_to_end(&mut archive).unwrap();
+            assert_eq!(wait_for_exit(&mut writer).signal(), Some(number));
+            assert_eq!(bwz::decompress(&if output == "-" { archive } else { sandbox.read(output) }).unwrap(), text);
+        }
+    }
+}
+
+#[test]
+fn a_signal_ends_a_writer_whose_source_never_pauses() {
+    let sandbox = Sandbox::new();
+    let mut source = sandbox.process("yes").stdout(Stdio::piped()).spawn().unwrap();
+    let mut command = sandbox.process(BWZ);
+    let mut writer =
+        command.args(["--flush-every=3600", "-b1M", "-oa.bwz"]).stdin(source.stdout.take().unwrap()).spawn().unwrap();
+    wait_until("it has begun", || sandbox.path("a.bwz").exists());
+    signal(&writer, libc::SIGTERM);
+    assert_eq!(wait_for_exit(&mut writer).signal(), Some(libc::SIGTERM));
+    sandbox.sh("bwz -t a.bwz").success();
+    drop(command);
+    source.wait().unwrap();
+}
+
+#[test]
+fn a_second_signal_ends_a_writer_that_cannot_finish() {
+    let mut writer = Sandbox::new().start(&["--flush-every", "3600", "-1"]);
+    // More than the pipe to its output holds, and nothing reads that.
+    writer.stdin.as_ref().unwrap().write_all(&noise(3, 2 << 20)).unwrap();
+    signal(&writer, libc::SIGTERM);
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    assert!(writer.try_wait().unwrap().is_none());
+    wait_until("it ends", || {
+        signal(&writer, libc::SIGTERM);
+        writer.try_wait().unwrap().is_some()
+    });
+    assert_eq!(writer.wait().unwrap().signal(), Some(libc::SIGTERM));
+}
+
+#[test]
+fn what_was_read_before_the_source_failed_is_kept() {
+    let sandbox = Sandbox::new();
+    if sandbox.has("strace") {
+        let script = r#"mkfifo in; echo one > in &
+            strace -fo /dev/null -P "$PWD/in" -e inject=read:error=EIO:when=2 bwz --flush-every 3600 in -o a.bwz"#;
+        sandbox.sh(script).code(1).says(&["in: Input/output error"]);
+        sandbox.sh("bwz -dc a.bwz").code(1).stdout("one\n").says(&["unfinished"]);
+    }
 }
 
 #[test]

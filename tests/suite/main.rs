@@ -4,7 +4,10 @@ pub mod common;
 
 mod bench;
 mod cat;
+mod cli_faults;
 mod cli_files;
+mod cli_habits;
+mod cli_many;
 mod cli_safety;
 mod cli_usage;
 mod damage;

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::Args;
+use super::args::Args;
 use super::peers::Peer;
 use super::process::{Invocation, Track};
 use super::row::{Mode, Report, Row, Subject, Trial, distinct};

@@ -65,6 +65,7 @@ impl Sandbox {
             format!("{}:{}:/usr/sbin", Path::new(BWZ).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut command = std::process::Command::new(program);
         command.current_dir(self.0.path()).env("PATH", path).env("LC_ALL", "C").env_remove("SOURCE_DATE_EPOCH");
+        command.env_remove("BWZ_CLEVEL").env_remove("BWZ_NBTHREADS");
         command
     }
 

@@ -3,7 +3,7 @@
 
 /// Makes large buffers go back to the system when they are freed. Keeping those of a few MiB would save up to 3% of
 /// the time, but they leave holes in the heap that add some 30 MiB to the peak of a long stream.
-pub(super) fn prepare() {
+pub(crate) fn prepare() {
     keep_buffers_below(1 << 20);
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     if rustix::process::getrlimit(rustix::process::Resource::As).current.is_some() {
@@ -13,7 +13,7 @@ pub(super) fn prepare() {
 }
 
 /// Makes all but small buffers go back. That costs page faults, and leaves nothing that a cap does not count.
-pub(super) fn be_frugal() {
+pub(crate) fn be_frugal() {
     keep_buffers_below(64 << 10);
 }
 
