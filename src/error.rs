@@ -96,6 +96,16 @@ pub enum Error {
         limit: u64,
     },
 
+    /// A line, a table or something else that has to be held whole would take more memory than is allowed.
+    #[error("{what} does not fit in the memory limit of {}", amount(*.limit))]
+    #[non_exhaustive]
+    TooLarge {
+        /// What it is, in words that later versions may change.
+        what: &'static str,
+        /// The limit set by [`Options::memory`](crate::Options::memory), or else by the system.
+        limit: u64,
+    },
+
     /// With [`Options::verify`](crate::Options::verify), a block did not decode to its input. It was not written.
     #[error("verification failed: block {block} does not decode to its input (faulty memory, or a bug in bwz)")]
     #[non_exhaustive]
@@ -121,6 +131,7 @@ impl Error {
             Self::Unfinished { block, offset } => Self::Unfinished { block, offset },
             Self::TrailingBytes { offset } => Self::TrailingBytes { offset },
             Self::Memory { needed, limit } => Self::Memory { needed, limit },
+            Self::TooLarge { what, limit } => Self::TooLarge { what, limit },
             Self::Verify { block } => Self::Verify { block },
         }
     }
@@ -140,7 +151,7 @@ impl From<Error> for io::Error {
             Error::NotBwz { .. } | Error::Damaged { .. } | Error::TrailingBytes { .. } => ErrorKind::InvalidData,
             Error::Newer { .. } => ErrorKind::Unsupported,
             Error::Unfinished { .. } => ErrorKind::UnexpectedEof,
-            Error::Memory { .. } => ErrorKind::OutOfMemory,
+            Error::Memory { .. } | Error::TooLarge { .. } => ErrorKind::OutOfMemory,
             Error::Verify { .. } => ErrorKind::Other,
         };
         Self::new(kind, error)

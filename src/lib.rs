@@ -13,6 +13,7 @@ mod options;
 mod os;
 mod pipeline;
 mod profile;
+mod quota;
 mod reader;
 mod recover;
 pub mod search;
@@ -29,7 +30,7 @@ pub use container::{BlockInfo, Totals};
 pub use error::Error;
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
-pub use reader::{Listing, Reader, decode_block};
+pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
 pub use recover::{Loss, Recovery, recover};
 pub use source::{ReadAt, Source};
 

@@ -1,6 +1,7 @@
 //! The caller's choices.
 
-use crate::{Error, codec, container, os};
+use crate::error::Error;
+use crate::{codec, os};
 
 /// More threads than this only cost memory.
 const MAX_THREADS: usize = 1024;
@@ -23,6 +24,8 @@ pub struct Options {
     threads: usize,
     split: bool,
     pub(crate) memory: Option<u64>,
+    /// The part of the memory that is in use for other things than blocks.
+    pub(crate) held: u64,
     pub(crate) verify: bool,
 }
 
@@ -34,11 +37,19 @@ impl Default for Options {
 
 impl Options {
     /// The largest block: 1 GiB.
-    pub const MAX_BLOCK_SIZE: usize = container::MAX_BLOCK_LEN;
+    pub const MAX_BLOCK_SIZE: usize = 1 << 30;
 
     /// The defaults: level 5, and as many threads as the CPUs and the available memory allow.
     pub fn new() -> Self {
-        Self { level: codec::DEFAULT_LEVEL, block_size: None, threads: 0, split: true, memory: None, verify: false }
+        Self {
+            level: codec::DEFAULT_LEVEL,
+            block_size: None,
+            threads: 0,
+            split: true,
+            memory: None,
+            held: 0,
+            verify: false,
+        }
     }
 
     /// Sets the level, from 1 (fastest) to 9 (smallest).

@@ -9,10 +9,7 @@ use super::message::{About, Failure, Tally};
 use super::size;
 use super::stdio::Stdout;
 use super::tuning::Resources;
-use crate::container::Index;
-use crate::pipeline::Blocks;
-use crate::reader::excerpt::Excerpt;
-use crate::{Error, Options};
+use crate::{Excerpt, Options};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -43,41 +40,25 @@ pub(super) struct Args {
 }
 
 impl Args {
-    fn excerpt(&self) -> Option<Excerpt> {
+    fn excerpt(&self) -> Excerpt {
         let start = self.offset.unwrap_or(0);
         let bytes = start..start.saturating_add(self.length.unwrap_or(u64::MAX));
         let bytes = self.offset.or(self.length).map(|_| Excerpt::Bytes(bytes));
-        bytes.or(self.lines.clone().map(Excerpt::Lines)).or(self.tail.map(Excerpt::LastLines))
+        bytes.or(self.lines.clone().map(Excerpt::Lines)).or(self.tail.map(Excerpt::LastLines)).unwrap_or(Excerpt::All)
     }
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
     let mut tally = Tally::default();
     for path in &args.files {
-        tally.note(print_file(path, args.excerpt(), &args.resources.options()));
+        tally.note(print_file(path, &args.excerpt(), &args.resources.options()));
     }
     tally.status()
 }
 
-fn print_file(path: &Path, excerpt: Option<Excerpt>, options: &Options) -> Result<(), Failure> {
-    let (input, mut out) = (Input::open(path)?, Stdout::open()?);
-    match excerpt {
-        Some(excerpt) if input.is_seekable() => print_by_index(input, excerpt, options, &mut out),
-        excerpt => Blocks::from_pipe(input, options, |_, _| ())
-            .and_then(|mut blocks| excerpt.unwrap_or(Excerpt::Bytes(0..u64::MAX)).copy(&mut blocks, &mut out)),
-    }
-    .about(path)
-}
-
-fn print_by_index(input: Input, excerpt: Excerpt, options: &Options, out: &mut Stdout) -> Result<(), Error> {
-    let (index, fault) = Index::read_available(&input.file)?;
-    let is_all_there = index.blocks.last().is_some_and(|last| excerpt.ends_by(last));
-    let (excerpt, needed) = excerpt.locate(index.blocks);
-    excerpt.copy(&mut Blocks::from_index(input.file, needed, options, |_, _| ())?, out)?;
-    match fault {
-        Some(fault) if is_all_there => Failure::at(input.path, format_args!("warning: {fault}")).report(),
-        Some(fault) => return Err(fault),
-        None => {}
+fn print_file(path: &Path, excerpt: &Excerpt, options: &Options) -> Result<(), Failure> {
+    for fault in excerpt.copy(Input::open(path)?.into(), Stdout::open()?, options).about(path)?.warnings {
+        Failure::at(path, format_args!("warning: {fault}")).report();
     }
     Ok(())
 }

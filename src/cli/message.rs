@@ -82,6 +82,7 @@ fn way_out(error: &Error) -> Option<String> {
         Error::Damaged { .. } | Error::Unfinished { .. } => "`bwz recover FILE -o OUT` saves what survives".into(),
         Error::TrailingBytes { .. } => "all the data before them is good, and `bwz recover` looks for more".into(),
         Error::Memory { .. } => "raise --memory, or compress in smaller blocks with -b".into(),
+        Error::TooLarge { .. } => "raise --memory, or the system's limit".into(),
         _ => return None,
     })
 }

@@ -1,15 +1,8 @@
 //! The two ends of a stream: its header and its footer.
 
-use super::MARKER;
 use super::checksum::{seal, unseal};
+use super::format::{END_MAGIC, FOOTER_LEN, HEADER_LEN, MAGIC, VERSION};
 use crate::wire::Fault;
-
-const MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'Z'];
-const END_MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'E'];
-const VERSION: u8 = 1;
-
-pub(super) const HEADER_LEN: usize = 9;
-pub(super) const FOOTER_LEN: usize = 12;
 
 pub(super) fn header() -> Vec<u8> {
     let mut bytes = [&MAGIC[..], &[VERSION]].concat();

@@ -2,20 +2,18 @@
 
 use super::body::Body;
 use super::checksum::{seal, unseal};
-use super::{MARKER, MAX_BLOCK_LEN, MAX_INDEX_LEN};
+use super::format::{
+    BLOCK, CRC_LEN, INDEX, MARKER, MAX_BLOCK_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, MAX_POSITION, MAX_SECTION_LEN,
+    PREFIX_LEN,
+};
 use crate::codec;
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_varint};
 
-const BLOCK: u8 = b'B';
-const INDEX: u8 = b'I';
-
-/// The marker, the tag, and the length of the fields twice over.
-pub(super) const PREFIX_LEN: usize = 6;
-const CRC_LEN: usize = 4;
-pub(super) const MAX_HEAD_LEN: usize = PREFIX_LEN + u8::MAX as usize + CRC_LEN;
-
 pub(super) const NO_RECORD: Fault = Fault::Damaged("no block or index starts here");
+pub(super) const INDEX_MISMATCH: Fault = Fault::Damaged("the index does not match its stream");
+pub(super) const INDEX_TOO_LARGE: Fault = Fault::Damaged("the index's size is past the format's limits");
+const SECTION_TOO_LARGE: Fault = Fault::Damaged("a section's size is past the format's limits");
 
 /// What both a block's head and the index say of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,7 +39,7 @@ impl Summary {
 
     fn parse(fields: &mut Cursor, body_len: u64) -> Result<Self, Fault> {
         let (len, lines, kind) = (fields.varint()?, fields.varint()?, fields.byte()?);
-        if !(1..=MAX_BLOCK_LEN as u64).contains(&len) || body_len > codec::max_payload(len as usize) as u64 {
+        if !(1..=MAX_BLOCK_LEN).contains(&len) || body_len > codec::max_payload(len as usize) as u64 {
             return Err(Fault::Damaged("a block's size is past the format's limits"));
         }
         if lines >> 1 > len || lines == 1 {
@@ -124,9 +122,9 @@ impl Head {
                 summary: Summary::parse(&mut fields, body.len)?,
                 original_crc: word(&mut fields)?,
             },
-            INDEX if body.len > MAX_INDEX_LEN as u64 || body.mask != 0 => return Err(INDEX_TOO_LARGE),
+            INDEX if body.len > MAX_INDEX_LEN || body.mask != 0 => return Err(INDEX_TOO_LARGE),
             INDEX => Contents::Index { position: position(&mut fields)? },
-            _ if body.len > MAX_BLOCK_LEN as u64 => return Err(SECTION_TOO_LARGE),
+            _ if body.len > MAX_SECTION_LEN => return Err(SECTION_TOO_LARGE),
             _ => Contents::Section { tag },
         };
         Ok(Self { contents, body, len: head.len(), crc })
@@ -148,18 +146,16 @@ impl Head {
     }
 }
 
-pub(super) const INDEX_TOO_LARGE: Fault = Fault::Damaged("the index's size is past the format's limits");
-const SECTION_TOO_LARGE: Fault = Fault::Damaged("a section's size is past the format's limits");
-
-fn word(fields: &mut Cursor) -> Result<u32, Fault> {
+pub(super) fn word(fields: &mut Cursor) -> Result<u32, Fault> {
     Ok(u32::from_le_bytes([fields.byte()?, fields.byte()?, fields.byte()?, fields.byte()?]))
 }
 
 fn position(fields: &mut Cursor) -> Result<u64, Fault> {
-    Some(fields.varint()?).filter(|&position| position < 1 << 63).ok_or(Fault::Damaged("a position is out of range"))
+    Some(fields.varint()?)
+        .filter(|&position| position <= MAX_POSITION)
+        .ok_or(Fault::Damaged("a position is out of range"))
 }
 
-/// Lower-case tags are sections, which any reader may skip.
 fn check_tag(tag: u8) -> Result<(), Fault> {
     if matches!(tag, BLOCK | INDEX | b'a'..=b'z') { Ok(()) } else { Err(Fault::Newer("kind of record")) }
 }
@@ -196,9 +192,28 @@ impl Entry {
         let listed = match tag {
             _ if tag == INDEX || record_len < (PREFIX_LEN + CRC_LEN) as u64 => return Err(NO_RECORD),
             BLOCK => Listed::Block(Summary::parse(fields, least_body_len)?),
-            _ if least_body_len > MAX_BLOCK_LEN as u64 => return Err(SECTION_TOO_LARGE),
+            _ if least_body_len > MAX_SECTION_LEN => return Err(SECTION_TOO_LARGE),
             _ => Listed::Section(tag),
         };
         Ok(Self { listed, record_len, head_crc })
     }
+}
+
+/// The entries in the body of an index. They end with the first fault.
+pub(super) fn entries(body: &[u8]) -> impl Iterator<Item = Result<Entry, Fault>> {
+    let mut fields = Cursor(body);
+    std::iter::from_fn(move || (!fields.is_empty()).then(|| Entry::parse(&mut fields).inspect_err(|_| fields.0 = &[])))
+}
+
+/// Checks the entries of an index against its head, and gives the length of the records that they list.
+pub(super) fn listed_len(head: &Head, body: &[u8]) -> Result<u64, Fault> {
+    let (mut position, mut len) = (0, 0);
+    for entry in entries(body) {
+        let entry = entry?;
+        len += entry.record_len;
+        if let Listed::Block(summary) = entry.listed {
+            position += summary.len;
+        }
+    }
+    if head.contents == (Contents::Index { position }) { Ok(len) } else { Err(INDEX_MISMATCH) }
 }

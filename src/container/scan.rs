@@ -2,19 +2,22 @@
 
 use std::io::Read;
 
+use super::block_info::BlockInfo;
 use super::body::FAILS_CHECKSUM;
-use super::ends::{FOOTER_LEN, HEADER_LEN, Opening};
-use super::record::{Contents, Head, NO_RECORD, PREFIX_LEN};
-use super::{BlockInfo, MARKER, ends, locate};
-use crate::Error;
+use super::ends::{self, Opening};
+use super::format::{BLOCK, FOOTER_LEN, HEADER_LEN, MARKER, PREFIX_LEN};
+use super::locate::locate;
+use super::record::{Contents, Head, NO_RECORD};
+use super::section::SectionInfo;
+use crate::error::Error;
 use crate::source::{Lookahead, ReadAt, Span};
 use crate::wire::Fault;
 
-/// What a scan has come to.
+/// What a scan has come to. A record that is not read or skipped is checked by the next step.
 pub(crate) enum Step {
-    /// A block, whose frame must be read or skipped before the next step.
     Block(BlockInfo),
-    /// A header, a section, or an index with its footer.
+    Section(SectionInfo),
+    /// A header, the body of a record, or an index with its footer.
     Framing,
     End,
 }
@@ -32,6 +35,8 @@ pub(crate) struct Scanner<R> {
     /// Nothing between streams.
     stream: Option<Expected>,
     streams: u64,
+    /// The record that the source stands at, and the block if it is one.
+    found: Option<(Head, Option<BlockInfo>)>,
     last: Option<BlockInfo>,
     /// An unfinished stream that another was appended to. It is reported after the data of both.
     abandoned: Option<Error>,
@@ -39,7 +44,7 @@ pub(crate) struct Scanner<R> {
 
 impl<R: Read> Scanner<R> {
     pub(crate) fn new(reader: R) -> Self {
-        Self { source: Lookahead::new(reader), stream: None, streams: 0, last: None, abandoned: None }
+        Self { source: Lookahead::new(reader), stream: None, streams: 0, found: None, last: None, abandoned: None }
     }
 
     /// How many bytes have been consumed.
@@ -63,27 +68,31 @@ impl<R: Read> Scanner<R> {
     }
 
     pub(crate) fn step(&mut self) -> Result<Step, Error> {
-        if self.stream.is_some() { self.record() } else { self.header() }
+        match (&self.found, &self.stream) {
+            (Some(_), _) => self.check_record().map(|()| Step::Framing),
+            (None, Some(_)) => self.record(),
+            (None, None) => self.header(),
+        }
     }
 
     /// Reads the record of the block just found to the start of `frame`.
     pub(crate) fn read_frame(&mut self, block: &BlockInfo, frame: &mut Vec<u8>) -> Result<(), Error> {
         let whole = self.source.read_into(frame, block.compressed_len as usize)?;
-        self.passed(block, whole)
+        self.passed(whole)
     }
 
-    /// Moves past the block just found, and checks its stored bytes without decoding them.
-    pub(super) fn check_frame(&mut self, block: &BlockInfo) -> Result<(), Error> {
-        let head = self.head()?.ok_or(locate(NO_RECORD, Some(block.number), block.compressed_offset))?;
-        self.check_body(&head, Some(block.number), FAILS_CHECKSUM)?;
-        self.passed(block, true)
+    /// Moves past the record just found, if that is not done, and checks its stored bytes.
+    pub(super) fn check_record(&mut self) -> Result<(), Error> {
+        let Some((head, block)) = self.found else { return Ok(()) };
+        self.check_body(&head, block.map(|block| block.number), FAILS_CHECKSUM)?;
+        self.passed(true)
     }
 
-    fn passed(&mut self, block: &BlockInfo, whole: bool) -> Result<(), Error> {
+    fn passed(&mut self, whole: bool) -> Result<(), Error> {
         if !whole {
             return Err(self.unfinished(0));
         }
-        self.last = Some(*block);
+        self.last = self.found.take().and_then(|(_, block)| block).or(self.last);
         Ok(())
     }
 
@@ -127,10 +136,11 @@ impl<R: Read> Scanner<R> {
             }
             expected.position += summary.len;
         }
-        match BlockInfo::after(self.last.as_ref(), offset, &entry) {
-            Some(block) => Ok(Step::Block(block)),
-            None => self.check_body(&head, None, FAILS_CHECKSUM).map(|()| Step::Framing),
-        }
+        let stream_offset = self.last.map_or(0, |block| block.offset + block.len).saturating_sub(expected.position);
+        let block = BlockInfo::after(self.last.as_ref(), offset, &entry);
+        self.found = Some((head, block));
+        let section = || SectionInfo::new(entry, offset, stream_offset).map(Step::Section);
+        block.map(Step::Block).or_else(section).ok_or(locate(NO_RECORD, None, offset))
     }
 
     /// Peeks at the next head. Gives nothing if a new stream starts in its place.
@@ -138,7 +148,7 @@ impl<R: Read> Scanner<R> {
         let (number, offset) = (self.next_number(), self.position());
         let prefix = self.source.peek(PREFIX_LEN)?;
         let tag = prefix.get(MARKER.len()).copied();
-        let fail = |fault| locate(fault, (tag == Some(b'B')).then_some(number), offset);
+        let fail = |fault| locate(fault, (tag == Some(BLOCK)).then_some(number), offset);
         let len = match Head::measure(prefix) {
             Some(len) => len,
             None if prefix.len() < PREFIX_LEN => PREFIX_LEN,
@@ -198,9 +208,9 @@ impl<R: Read> Scanner<R> {
 }
 
 impl<S: ReadAt> Scanner<Span<S>> {
-    /// Moves past the block just found.
-    pub(super) fn skip_frame(&mut self, block: &BlockInfo) -> Result<(), Error> {
-        let whole = self.source.skip(block.compressed_len);
-        self.passed(block, whole)
+    /// Moves past the record just found, without reading it.
+    pub(super) fn skip_record(&mut self) -> Result<(), Error> {
+        let whole = self.found.is_none_or(|(head, _)| self.source.skip(head.record_len()));
+        self.passed(whole)
     }
 }

@@ -1,30 +1,34 @@
-//! Finding what is left of a damaged archive, by searching all of it for framing that passes its checksum.
+//! Working out, from the framing that is left in a damaged archive, which streams it had and what survives of each.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::io::Read;
 use std::mem;
 use std::ops::Range;
 
+use super::block_info::BlockInfo;
 use super::body::Body;
-use super::ends::{FOOTER_LEN, HEADER_LEN, Opening};
-use super::fetch::read_exactly;
-use super::index::{parse_entries, read_record};
-use super::record::{Contents, Head, MAX_HEAD_LEN};
-use super::{BlockInfo, MARKER, ends, locate};
-use crate::Error;
+use super::ends;
+use super::fetch::{read_exactly, read_record};
+use super::format::HEADER_LEN;
+use super::marks::{Mark, Marks, THE_MARKS};
+use super::record::{Contents, Head, entries, listed_len};
+use super::section::SectionInfo;
+use super::tuning::{DEBRIS_LEN, PIECE_LEN};
+use crate::error::Error;
+use crate::quota::Quota;
 use crate::source::{ReadAt, Span};
-use crate::wire::Fault;
 
-const PIECE_LEN: u64 = 1 << 20;
-
-/// What is left of a damaged header or footer may be this long, which no stream that holds data is.
-const DEBRIS_LEN: u64 = 48;
+/// The most memory that a mark leads to, in the lists here and in the account of what was lost, as they double.
+const BYTES_PER_MARK: u64 = 384;
 
 /// What is left of one stream.
 #[derive(Debug, Default)]
 pub(crate) struct Remains {
     /// The blocks that may be whole, in the order of the original, repeats included. Offsets count within the stream.
     pub blocks: Vec<BlockInfo>,
+    /// The sections that may be whole, in the order of the archive.
+    #[cfg_attr(not(test), expect(dead_code, reason = "no section bears on the original yet"))]
+    pub sections: Vec<SectionInfo>,
     /// The length of the original, if the stream's end shows it.
     pub len: Option<u64>,
 }
@@ -38,38 +42,22 @@ pub(crate) struct Survey {
     pub newer: Option<Error>,
 }
 
-#[derive(Clone, Copy)]
-enum Mark {
-    Header,
-    Record(Head),
-    Footer { index_len: u64 },
-}
-
-impl Mark {
-    fn len(&self) -> u64 {
-        match self {
-            Self::Header => HEADER_LEN as u64,
-            Self::Record(head) => head.record_len(),
-            Self::Footer { .. } => FOOTER_LEN as u64,
-        }
-    }
-}
-
 /// The records found so far that seem to be of one stream.
 #[derive(Default)]
-struct Gathered {
+struct Gathered<'a> {
     begun: bool,
     /// With their offsets, in the order of the archive.
-    records: Vec<(u64, Head)>,
+    records: Vec<(u64, &'a Head)>,
     /// The end and the checksum of the block at each position.
     taken: BTreeMap<u64, (u64, u32)>,
 }
 
 impl Survey {
-    pub(crate) fn of(source: &(impl ReadAt + ?Sized)) -> Result<Self, Error> {
+    pub(crate) fn of(source: &(impl ReadAt + ?Sized), quota: &mut Quota) -> Result<Self, Error> {
         let size = source.size()?;
-        let mut survey = Self::default();
-        let marks = survey.find_marks(source, size)?;
+        let Marks { list: marks, newer } = Marks::find(source, size, quota)?;
+        quota.take(marks.len() as u64 * BYTES_PER_MARK, THE_MARKS)?;
+        let mut survey = Self { newer, ..Self::default() };
         if marks.is_empty() {
             let mut start = Vec::new();
             Span { source, offset: 0, end: HEADER_LEN as u64 }.read_to_end(&mut start)?;
@@ -77,7 +65,7 @@ impl Survey {
         }
         let mut stream = Gathered::default();
         let (mut previous_end, mut previous_is_footer) = (0, true);
-        for (at, &(offset, mark)) in marks.iter().enumerate() {
+        for (at, &(offset, ref mark)) in marks.iter().enumerate() {
             let gap = previous_end..offset;
             if !stream.begun {
                 survey.explain(source, gap.clone(), previous_is_footer && matches!(mark, Mark::Header))?;
@@ -91,14 +79,14 @@ impl Survey {
                 }
                 Mark::Record(head) => match head.contents {
                     Contents::Index { position } => {
-                        survey.close_with_index(source, mem::take(&mut stream), offset, &head, position)?;
+                        survey.close_with_index(source, mem::take(&mut stream), offset, head, position, quota)?;
                     }
                     _ if offset + head.record_len() > limit => stream.begun = true,
                     _ => survey.add(&mut stream, offset, head, gap),
                 },
                 Mark::Footer { index_len } if stream.begun || previous_is_footer => {
                     stream.begun = true;
-                    let len = stream.len_if(|index| index.record_len() == index_len);
+                    let len = stream.len_if(|index| index.record_len() == *index_len);
                     survey.close(mem::take(&mut stream), len);
                 }
                 Mark::Footer { .. } => {}
@@ -109,38 +97,8 @@ impl Survey {
             survey.explain(source, previous_end..size, previous_is_footer)?;
         }
         survey.close(stream, None);
+        quota.free(marks);
         Ok(survey)
-    }
-
-    fn find_marks(&mut self, source: &(impl ReadAt + ?Sized), size: u64) -> Result<Vec<(u64, Mark)>, Error> {
-        let (mut marks, mut piece) = (Vec::new(), Vec::new());
-        let mut trusted_end = 0;
-        for from in (0..size).step_by(PIECE_LEN as usize) {
-            // A footer reaches back from its marker, and a head reaches forward.
-            let start = from.saturating_sub(FOOTER_LEN as u64);
-            piece.resize((size.min(from + PIECE_LEN + MAX_HEAD_LEN as u64) - start) as usize, 0);
-            read_exactly(source, &mut piece, start, 0)?;
-            for at in memchr::memmem::find_iter(&piece, &MARKER) {
-                let offset = start + at as u64;
-                if !(from.max(trusted_end)..from + PIECE_LEN).contains(&offset) {
-                    continue;
-                }
-                match recognise(&piece, at) {
-                    Ok((mark_at, mark)) => {
-                        marks.push((start + mark_at as u64, mark));
-                        // The last mask is used even if it fails to hide what is in the body.
-                        if matches!(mark, Mark::Record(head) if head.body.mask == u8::MAX) {
-                            trusted_end = offset + mark.len();
-                        }
-                    }
-                    Err(fault @ Fault::Newer(_)) if self.newer.is_none() => {
-                        self.newer = Some(locate(fault, None, offset))
-                    }
-                    Err(_) => {}
-                }
-            }
-        }
-        Ok(marks)
     }
 
     /// Notes `gap`, which lies between streams, unless it is padding or the debris of a header or footer.
@@ -161,7 +119,7 @@ impl Survey {
         Ok(())
     }
 
-    fn add(&mut self, stream: &mut Gathered, offset: u64, head: Head, gap: Range<u64>) {
+    fn add<'a>(&mut self, stream: &mut Gathered<'a>, offset: u64, head: &'a Head, gap: Range<u64>) {
         if let Contents::Block { position, summary, .. } = head.contents {
             let claim = (position + summary.len, head.crc);
             let reached = stream.taken.last_key_value().map_or(0, |(_, claim)| claim.0);
@@ -185,29 +143,27 @@ impl Survey {
         offset: u64,
         head: &Head,
         len: u64,
+        quota: &mut Quota,
     ) -> Result<(), Error> {
-        let entries = match read_record(source, offset, head.record_len()) {
-            Ok((_, body)) => parse_entries(head, &body).ok(),
-            Err(error @ Error::Io(_)) => return Err(error),
-            Err(_) => None,
-        };
+        let listed = listed_checksums(source, offset, head, quota)?;
         stream.begun = true;
-        let Some(entries) = entries else {
+        let Some(listed) = listed else {
             // Blocks that leave no hole may still be of two streams, and then they fail the index's checksum.
             let is_mixed = stream.len_if(|index| index.body != head.body) == Some(len);
             let fits = stream.taken.values().all(|claim| claim.0 <= len);
             self.close(stream, (fits && !is_mixed).then_some(len));
             return Ok(());
         };
-        let listed: HashSet<u32> = entries.iter().map(|entry| entry.head_crc).collect();
-        let (own, others): (_, Vec<_>) = stream.records.into_iter().partition(|(_, head)| listed.contains(&head.crc));
+        let is_listed = |(_, head): &(u64, &Head)| listed.binary_search(&head.crc).is_ok();
+        let (own, others): (_, Vec<_>) = stream.records.into_iter().partition(is_listed);
+        quota.free(listed);
         self.close(Gathered { begun: !others.is_empty(), records: others, ..Gathered::default() }, None);
         self.close(Gathered { records: own, ..stream }, Some(len));
         Ok(())
     }
 
     fn close(&mut self, stream: Gathered, len: Option<u64>) {
-        let block = |(offset, head): &(u64, Head)| {
+        let block = |(offset, head): &(u64, &Head)| {
             let Contents::Block { position, .. } = head.contents else { return None };
             let mut block = BlockInfo::after(None, *offset, &head.entry()?)?;
             block.offset = position;
@@ -215,21 +171,37 @@ impl Survey {
         };
         let mut blocks: Vec<BlockInfo> = stream.records.iter().filter_map(block).collect();
         blocks.sort_by_key(|block| block.offset);
-        self.streams.extend(stream.begun.then_some(Remains { blocks, len }));
+        let section = |(offset, head): &(u64, &Head)| SectionInfo::new(head.entry()?, *offset, 0);
+        let mut sections: Vec<SectionInfo> = stream.records.iter().filter_map(section).collect();
+        // There may be a stream for every block.
+        blocks.shrink_to_fit();
+        sections.shrink_to_fit();
+        self.streams.extend(stream.begun.then_some(Remains { blocks, sections, len }));
     }
 }
 
-/// The framing that the marker at `at` is part of, and where it starts.
-fn recognise(bytes: &[u8], at: usize) -> Result<(usize, Mark), Fault> {
-    match (ends::footer_at(bytes, at), ends::opening(&bytes[at..])) {
-        (Some((start, index_len)), _) => Ok((start, Mark::Footer { index_len })),
-        (_, Opening::Header) => Ok((at, Mark::Header)),
-        (_, Opening::Faulty(fault)) => Err(fault),
-        _ => Head::parse(&bytes[at..]).map(|head| (at, Mark::Record(head))),
+/// The sorted head checksums that the index at `offset` lists, unless it is damaged.
+fn listed_checksums(
+    source: &(impl ReadAt + ?Sized),
+    offset: u64,
+    head: &Head,
+    quota: &mut Quota,
+) -> Result<Option<Vec<u32>>, Error> {
+    let body = match read_record(source, offset, head.record_len(), quota) {
+        Ok((_, body)) => body,
+        Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
+        Err(_) => return Ok(None),
+    };
+    let mut listed = listed_len(head, &body).ok().map(|_| Vec::new());
+    if let Some(listed) = &mut listed {
+        entries(&body).flatten().try_for_each(|entry| quota.push(listed, entry.head_crc, THE_MARKS))?;
+        listed.sort_unstable();
     }
+    quota.free(body);
+    Ok(listed)
 }
 
-impl Gathered {
+impl Gathered<'_> {
     /// The length of the original, if the blocks leave no hole and the index that they call for passes `test`.
     fn len_if(&self, test: impl FnOnce(&Head) -> bool) -> Option<u64> {
         let position = self.taken.iter().try_fold(0, |end, (&start, claim)| (start == end).then_some(claim.0))?;

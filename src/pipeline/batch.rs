@@ -79,7 +79,7 @@ impl Batch {
                     only = Some(block);
                 }
                 Step::Block(_) => return None,
-                Step::Framing => {}
+                Step::Section(_) | Step::Framing => {}
                 Step::End => break,
             }
         }
@@ -98,7 +98,7 @@ impl Coded {
         match self {
             Self::Compressed(packed) => {
                 let mut writer = Writer::new(io::BufWriter::new(output));
-                packed.map_or(Ok(()), |packed| packed.write_to(&mut writer))?;
+                packed.map_or(Ok(()), |packed| writer.block(&packed))?;
                 writer.finish()?;
                 Ok(writer.totals)
             }

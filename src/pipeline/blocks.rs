@@ -9,6 +9,7 @@ use super::queue::{Consumer, Producer};
 use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, Scanner, Step, Totals};
 use crate::error::Fuse;
+use crate::quota::Quota;
 use crate::source::ReadAt;
 use crate::{Error, Options, container};
 
@@ -107,6 +108,12 @@ impl<T: Send + 'static> Blocks<T> {
         Self { consumer, current: Unread::default(), fuse: Fuse::default() }
     }
 
+    /// For what the caller holds as the blocks go by. The more that is, the fewer of them are in flight.
+    pub(crate) fn quota(&self, options: &Options) -> Quota {
+        let scheduler = self.consumer.scheduler.share();
+        Quota::shared(options, move |held| scheduler.set_aside(held))
+    }
+
     /// The next block. An error comes after all the good blocks before it.
     #[allow(clippy::type_complexity)]
     pub(crate) fn next_block(&mut self) -> Result<Option<(BlockInfo, &[u8], T)>, Error> {
@@ -156,7 +163,7 @@ fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, producer: &Producer<D
             Step::Block(block) => {
                 producer.send(producer.scheduler.decode(block, |frame| scanner.read_frame(&block, frame), map)?)?
             }
-            Step::Framing => {}
+            Step::Section(_) | Step::Framing => {}
             Step::End => return Ok(scanner.position()),
         }
     }

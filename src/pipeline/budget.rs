@@ -1,10 +1,8 @@
 //! How many blocks may be in flight.
 
 use crate::os::limits::Memory;
+use crate::quota::{self, BASE};
 use crate::{Error, Options, codec};
-
-/// The program itself, small buffers and the index.
-const BASE: u64 = 8 << 20;
 
 /// The threads that may share one coder's work, and their stacks.
 const THREADS_PER_CODER: usize = 8;
@@ -40,6 +38,8 @@ pub(super) struct Budget {
     target: u64,
     /// What to refuse a block for.
     limit: u64,
+    /// What is set aside for lines and tables.
+    pub held: u64,
 }
 
 impl Budget {
@@ -47,7 +47,12 @@ impl Budget {
         let system = Memory::probe();
         let target = options.memory.unwrap_or(system.available / 4 * 3).min(system.limit / 4 * 3);
         let limit = options.memory.unwrap_or(u64::MAX).min(system.limit);
-        Self { work, threads: options.thread_count(), target, limit }
+        Self { work, threads: options.thread_count(), target, limit, held: quota::counted(options.held) }
+    }
+
+    /// The same, with `held` bytes set aside.
+    pub(super) fn beside(self, held: u64) -> Self {
+        Self { held, ..self }
     }
 
     /// The most buffers that any plan has.
@@ -82,7 +87,7 @@ impl Budget {
                 (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
             }
         };
-        BASE + carried + coders as u64 * (workspace + buffer + STACKS) + buffers as u64 * buffer
+        BASE + self.held + carried + coders as u64 * (workspace + buffer + STACKS) + buffers as u64 * buffer
     }
 }
 
@@ -93,7 +98,7 @@ mod tests {
     const LEN: usize = 16 << 20;
 
     fn capped(threads: usize, limit: u64) -> Budget {
-        Budget { work: Work::Decompress, threads, target: limit, limit }
+        Budget { work: Work::Decompress, threads, target: limit, limit, held: 0 }
     }
 
     #[test]

@@ -120,7 +120,7 @@ fn make_capacity(buffer: &mut Vec<u8>, block_len: usize) {
 
 /// Writes a finished block, and recycles its buffer.
 pub(super) fn emit(packed: Packed, writer: &mut Writer<impl Write>, scheduler: &Scheduler) -> Result<(), Error> {
-    packed.write_to(writer)?;
+    writer.block(&packed)?;
     scheduler.note_payload(packed.payload_len());
     scheduler.release_buffer(packed.buffer);
     Ok(())

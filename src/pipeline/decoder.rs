@@ -86,7 +86,7 @@ impl<R: Read> Decoder<R> {
             }
             match self.scanner.step()? {
                 Step::Block(block) => self.found = Some(block),
-                Step::Framing => {}
+                Step::Section(_) | Step::Framing => {}
                 Step::End => return Ok(true),
             }
         }

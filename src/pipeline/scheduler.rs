@@ -32,8 +32,9 @@ pub(super) struct Scheduler {
 
 struct State {
     plan: Plan,
-    /// The length of block that the plan is for.
+    /// The length of block that the plan is for, and the memory that it leaves alone.
     planned_len: usize,
+    held: u64,
     long_payloads: bool,
     idle: Vec<Vec<u8>>,
     in_use: usize,
@@ -57,11 +58,24 @@ impl Scheduler {
     pub(super) fn admit(&self, len: usize) -> Result<(), Error> {
         let mut state = lock(&self.state);
         if len > state.planned_len && !state.stopped {
-            (state.plan, state.planned_len) = (self.budget.plan(len)?, len);
-            state.trim();
-            if let Some(workers) = &state.workers {
-                workers.allow(state.plan.coders);
-            }
+            let held = state.held;
+            self.replan(&mut state, len, held)?;
+        }
+        Ok(())
+    }
+
+    /// Leaves `held` bytes of the budget to the caller from now on, and says whether a block still fits.
+    pub(super) fn set_aside(&self, held: u64) -> bool {
+        let mut state = lock(&self.state);
+        let len = state.planned_len;
+        self.replan(&mut state, len, held).is_ok()
+    }
+
+    fn replan(&self, state: &mut State, len: usize, held: u64) -> Result<(), Error> {
+        (state.plan, state.planned_len, state.held) = (self.budget.beside(held).plan(len)?, len, held);
+        state.trim();
+        if let Some(workers) = &state.workers {
+            workers.allow(state.plan.coders);
         }
         Ok(())
     }
@@ -158,16 +172,18 @@ impl SchedulerGuard {
     /// No thread starts until there is a block.
     pub(super) fn new(work: Work, options: &Options) -> Self {
         let plan = Plan { threads: 1, coders: 1, buffers: 1, spares: 0 };
+        let budget = Budget::new(work, options);
         let state = State {
             plan,
             planned_len: 0,
+            held: budget.held,
             long_payloads: false,
             idle: Vec::new(),
             in_use: 0,
             workers: None,
             stopped: false,
         };
-        let (budget, state) = (Budget::new(work, options), Mutex::new(state));
+        let state = Mutex::new(state);
         let scheduler = Arc::new(Scheduler { budget, state, returned: Condvar::new() });
         Self { scheduler, capped: options.memory.is_some(), process: std::process::id() }
     }

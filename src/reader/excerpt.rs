@@ -1,90 +1,147 @@
 //! A range of bytes or lines, cut out of blocks as they go by. An index only spares the blocks that hold none of it, so
 //! a file and a pipe give the same.
 
-use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
 use super::extent::{end, line_count, lines_begun};
 use super::lines;
+use super::tail::Tail;
+use crate::container::Index;
 use crate::pipeline::Blocks;
-use crate::{BlockInfo, Error};
+use crate::quota::Quota;
+use crate::source::Access;
+use crate::{BlockInfo, Error, Options, ReadAt, Source};
 
-/// A part of the original. Bytes and lines count from 0, and a range may run past the end.
-#[derive(Clone, Debug)]
-pub(crate) enum Excerpt {
+/// A part of the original, as `bwz cat` prints it. Bytes and lines count from 0, and a range may run past the end.
+///
+/// ```
+/// let options = bwz::Options::new();
+/// let archive = bwz::compress(b"one\ntwo\nthree\n", &options)?;
+/// let mut text = Vec::new();
+/// bwz::Excerpt::LastLines(2).copy(bwz::Source::seekable(archive), &mut text, &options)?;
+/// assert_eq!(text, b"two\nthree\n");
+/// # Ok::<(), bwz::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Excerpt {
+    /// Everything.
+    All,
+    /// These bytes.
     Bytes(Range<u64>),
+    /// These lines.
     Lines(Range<u64>),
+    /// This many lines from the end.
     LastLines(u64),
 }
 
+/// What [`Excerpt::copy`] has to say after it has written the whole excerpt.
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Copied {
+    /// Faults that it met in other parts of the archive.
+    pub warnings: Vec<Error>,
+}
+
 impl Excerpt {
-    /// The same part of an archive that consists of `blocks`, and those of them that hold it.
-    pub(crate) fn locate(self, mut blocks: Vec<BlockInfo>) -> (Self, Vec<BlockInfo>) {
-        let excerpt = match self {
-            Self::LastLines(count) => Self::Lines(line_count(&blocks).saturating_sub(count)..u64::MAX),
-            excerpt => excerpt,
+    /// Writes this part of `source` to `output`, and flushes it. Of `options`, only the threads and the memory apply.
+    ///
+    /// From a seekable source only the blocks that hold it are read. After an error, `output` has all of it that came
+    /// before the fault.
+    pub fn copy(&self, source: Source, mut output: impl Write, options: &Options) -> Result<Copied, Error> {
+        let (mut quota, mut copied) = (Quota::new(options), Copied::default());
+        let fault = match (self, source.0) {
+            (Self::Bytes(_) | Self::Lines(_) | Self::LastLines(_), Access::Random(source)) => {
+                let (index, mut fault) = Index::read_available(&source, &mut quota)?;
+                let blocks = index.into_blocks(&mut quota);
+                let cut = self.cut(&blocks);
+                if blocks.last().is_some_and(|last| cut.ends_by(last)) {
+                    copied.warnings.extend(fault.take());
+                }
+                cut.copy_from(source, blocks, &mut output, quota.options())?;
+                fault
+            }
+            (Self::LastLines(count), Access::Sequential(stream)) => {
+                let (tail, fault) = Tail::of(stream, *count, &mut quota)?;
+                let blocks = tail.blocks();
+                self.cut(&blocks).copy_from(tail, blocks, &mut output, quota.options())?;
+                fault
+            }
+            (_, access) => {
+                let blocks = Blocks::from_pipe(Source(access).into_stream(), options, |_, _| ())?;
+                self.cut(&[]).copy(blocks, &mut output)?;
+                None
+            }
         };
-        blocks.retain(|block| match &excerpt {
-            Self::Bytes(range) => overlap(range, block.offset..end(block)),
-            Self::Lines(range) => overlap(range, block.newlines_before..lines_begun(block)),
-            Self::LastLines(_) => true,
-        });
-        (excerpt, blocks)
+        fault.map_or(Ok(copied), Err)
+    }
+
+    /// Where it is in an archive that ends with `last_blocks`. Only the last lines depend on those.
+    fn cut(&self, last_blocks: &[BlockInfo]) -> Cut {
+        match self {
+            Self::All => Cut::Bytes(0..u64::MAX),
+            Self::Bytes(range) => Cut::Bytes(range.clone()),
+            Self::Lines(range) => Cut::Lines(range.clone()),
+            Self::LastLines(count) => Cut::Lines(line_count(last_blocks).saturating_sub(*count)..u64::MAX),
+        }
+    }
+}
+
+/// An excerpt that counts from the start.
+enum Cut {
+    Bytes(Range<u64>),
+    Lines(Range<u64>),
+}
+
+impl Cut {
+    fn touches(&self, block: &BlockInfo) -> bool {
+        let (wanted, held) = match self {
+            Self::Bytes(range) => (range, block.offset..end(block)),
+            Self::Lines(range) => (range, block.newlines_before..lines_begun(block)),
+        };
+        wanted.start.max(held.start) < wanted.end.min(held.end)
     }
 
     /// Whether nothing after `block` can belong to it.
-    pub(crate) fn ends_by(&self, block: &BlockInfo) -> bool {
+    fn ends_by(&self, block: &BlockInfo) -> bool {
         match self {
             Self::Bytes(range) => range.end <= end(block),
             Self::Lines(range) => range.end <= block.newlines_before + block.newlines,
-            Self::LastLines(_) => false,
         }
     }
 
-    /// Writes it, and reads no further than its end. After an error, all that came before the error has been written.
-    pub(crate) fn copy(&self, blocks: &mut Blocks<()>, out: &mut impl Write) -> Result<(), Error> {
-        let (range, by_lines) = match self {
-            Self::Bytes(range) => (range, false),
-            Self::Lines(range) => (range, true),
-            Self::LastLines(count) => return copy_last_lines(*count, blocks, out),
+    /// Its share of the original `bytes` of `block`.
+    fn part<'a>(&self, block: &BlockInfo, bytes: &'a [u8]) -> &'a [u8] {
+        let (Self::Bytes(range) | Self::Lines(range)) = self;
+        let place = |count: u64| match self {
+            Self::Bytes(_) => (count.clamp(block.offset, end(block)) - block.offset) as usize,
+            Self::Lines(_) if count >= lines_begun(block) => bytes.len(),
+            Self::Lines(_) => lines::split_after(bytes, count.saturating_sub(block.newlines_before)).0.len(),
         };
+        bytes.get(place(range.start)..place(range.end)).unwrap_or_default()
+    }
+
+    fn copy_from(
+        &self,
+        source: impl ReadAt + Send + 'static,
+        mut blocks: Vec<BlockInfo>,
+        output: &mut impl Write,
+        options: &Options,
+    ) -> Result<(), Error> {
+        blocks.retain(|block| self.touches(block));
+        self.copy(Blocks::from_index(source, blocks, options, |_, _| ())?, output)
+    }
+
+    /// Reads no further than its end.
+    fn copy(&self, mut blocks: Blocks<()>, output: &mut impl Write) -> Result<(), Error> {
         while let Some((block, bytes, ())) = blocks.next_block()? {
-            let place = |count: u64| match by_lines {
-                false => (count.clamp(block.offset, end(&block)) - block.offset) as usize,
-                true if count >= lines_begun(&block) => bytes.len(),
-                true => lines::split_after(bytes, count.saturating_sub(block.newlines_before)).0.len(),
-            };
-            out.write_all(&bytes[place(range.start)..place(range.end)])?;
+            output.write_all(self.part(&block, bytes))?;
+            output.flush()?;
             if self.ends_by(&block) {
                 break;
             }
         }
         Ok(())
     }
-}
-
-fn overlap(one: &Range<u64>, other: Range<u64>) -> bool {
-    one.start.max(other.start) < one.end.min(other.end)
-}
-
-/// Keeps of each block what could turn out to be among the last `count` lines, for as long as it could.
-fn copy_last_lines(count: u64, blocks: &mut Blocks<()>, out: &mut impl Write) -> Result<(), Error> {
-    let mut kept: VecDeque<(BlockInfo, Vec<u8>)> = VecDeque::new();
-    let mut first_line = 0;
-    let ending = loop {
-        match blocks.next_block() {
-            Ok(Some((block, bytes, ()))) => {
-                first_line = lines_begun(&block).saturating_sub(count);
-                kept.push_back((block, lines::split_last(bytes, count).1.to_vec()));
-                kept.drain(..kept.partition_point(|(block, _)| lines_begun(block) <= first_line));
-            }
-            Ok(None) => break Ok(()),
-            Err(error) => break Err(error),
-        }
-    };
-    for (block, bytes) in &kept {
-        out.write_all(lines::split_last(bytes, lines_begun(block) - first_line).1)?;
-    }
-    ending
 }

@@ -2,6 +2,7 @@
 
 use super::extent::{line_count, original_len};
 use crate::container::Index;
+use crate::quota::Quota;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, Source};
 
@@ -27,10 +28,11 @@ impl Listing {
     ///
     /// An archive that is unfinished or damaged after some whole blocks is listed that far, with a
     /// [fault](Self::fault). Nothing is decoded, so a listing does not show that the blocks are good.
-    pub fn read(source: Source, _options: &Options) -> Result<Self, Error> {
+    pub fn read(source: Source, options: &Options) -> Result<Self, Error> {
+        let mut quota = Quota::new(options);
         let (index, fault) = match source.0 {
-            Access::Random(source) => Index::read_available(&source)?,
-            Access::Sequential(stream) => Index::read_through(stream)?,
+            Access::Random(source) => Index::read_available(&source, &mut quota)?,
+            Access::Sequential(stream) => Index::read_through(stream, &mut quota)?,
         };
         match fault {
             Some(fault) if index.blocks.is_empty() => Err(fault),

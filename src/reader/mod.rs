@@ -3,14 +3,15 @@
 //! It may use `pipeline` and the layers below that.
 
 mod cache;
-#[cfg(feature = "cli")]
-pub(crate) mod excerpt;
+mod excerpt;
 mod extent;
 pub(crate) mod lines;
 mod listing;
 mod lone_block;
 mod random_access;
+mod tail;
 
+pub use excerpt::{Copied, Excerpt};
 pub use listing::Listing;
 pub use lone_block::decode_block;
 pub use random_access::Reader;

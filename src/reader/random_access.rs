@@ -12,6 +12,7 @@ use super::extent::{end, line_count, lines_begun, original_len};
 use super::lines;
 use crate::container::Index;
 use crate::pipeline::lock;
+use crate::quota::Quota;
 use crate::{BlockInfo, Error, Options, ReadAt};
 
 /// How many blocks are read ahead for each that has been read through, up to what the cache holds.
@@ -66,8 +67,9 @@ impl<S: ReadAt> Reader<S> {
 
     /// As [`Reader::new`], with the threads and the memory cap of `options`.
     pub fn with_options(source: S, options: &Options) -> Result<Self, Error> {
-        let index = Index::read(&source)?;
-        Self::from_index(source, index, None, options)
+        let mut quota = Quota::new(options);
+        let index = Index::read(&source, &mut quota)?;
+        Self::from_index(source, index, None, quota)
     }
 
     /// Also opens an archive that is still being written, was cut short, or has a damaged index or other bytes after it.
@@ -75,14 +77,16 @@ impl<S: ReadAt> Reader<S> {
     /// The reader covers the whole blocks before the [fault](Reader::fault) as they are now. Reading at their end gives
     /// the fault in place of the end of the file.
     pub fn tolerant(source: S, options: &Options) -> Result<Self, Error> {
-        let (index, fault) = Index::read_available(&source)?;
-        Self::from_index(source, index, fault, options)
+        let mut quota = Quota::new(options);
+        let (index, fault) = Index::read_available(&source, &mut quota)?;
+        Self::from_index(source, index, fault, quota)
     }
 
-    fn from_index(source: S, index: Index, fault: Option<Error>, options: &Options) -> Result<Self, Error> {
-        let cache = Cache::new(options, &index.blocks)?;
+    fn from_index(source: S, index: Index, fault: Option<Error>, mut quota: Quota) -> Result<Self, Error> {
+        let blocks = index.into_blocks(&mut quota);
+        let cache = Cache::new(quota.options(), &blocks)?;
         let (current, shared_run) = ((0..0, None), Mutex::new(0..0));
-        Ok(Self { source, blocks: index.blocks, fault, cache, run: 0..0, current, shared_run })
+        Ok(Self { source, blocks, fault, cache, run: 0..0, current, shared_run })
     }
 
     /// Fills `buffer` from `offset` in the original, and gives the number of bytes, which is smaller only at the end.

@@ -8,6 +8,7 @@ use std::ops::Range;
 
 use crate::container::{Remains, Survey, read_frame};
 use crate::pipeline::BlockDecoder;
+use crate::quota::Quota;
 use crate::{Error, Options, ReadAt, Source};
 
 /// Writes every block of a damaged archive that passes its checks, and says what is missing.
@@ -30,9 +31,10 @@ use crate::{Error, Options, ReadAt, Source};
 /// ```
 pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
     let source = source.into_seekable()?;
-    let Survey { streams, unexplained, newer } = Survey::of(&source)?;
+    let mut quota = Quota::new(options);
+    let Survey { streams, unexplained, newer } = Survey::of(&source, &mut quota)?;
     let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
-    let decoder = BlockDecoder::new(options, largest.unwrap_or(0) as usize)?;
+    let decoder = BlockDecoder::new(quota.options(), largest.unwrap_or(0) as usize)?;
     let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer };
     let mut salvage = Salvage { recovery, origin: 0, base: 0 };
     for (number, stream) in streams.iter().enumerate() {

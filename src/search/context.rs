@@ -4,6 +4,7 @@ use std::{io, mem};
 
 use super::query::Wanted;
 use crate::Error;
+use crate::quota::Quota;
 use crate::reader::lines;
 
 /// One or more lines that follow each other, and are given for the same reason.
@@ -88,14 +89,14 @@ impl Context {
     }
 
     /// Takes unselected lines, which a selected one in a later block may follow.
-    pub(super) fn hold(&mut self, text: &[u8], sink: Sink) -> Result<(), Error> {
+    pub(super) fn hold(&mut self, text: &[u8], quota: &mut Quota, sink: Sink) -> Result<(), Error> {
         let before = self.advance(text, sink)?;
         let held = &mut self.held;
-        if held.text.capacity() - held.text.len() < before.len() {
+        // Waiting for an eighth to be left out keeps the cost of moving the rest in proportion.
+        if held.start > held.text.len() / 8 {
             held.text.drain(..mem::take(&mut held.start));
-            held.text.try_reserve(before.len()).map_err(io::Error::from)?;
         }
-        held.text.extend_from_slice(before);
+        quota.extend(&mut held.text, before, "the context before a selected line")?;
         held.lines += lines::count(before);
         Ok(())
     }

@@ -6,18 +6,20 @@ use memchr::memmem::Finder;
 use memchr::{memchr, memrchr};
 use regex_automata::meta::Regex;
 use regex_automata::{Anchored, Input, MatchKind};
-use regex_syntax::ParserBuilder;
-use regex_syntax::hir::{
-    Class, ClassBytes, ClassBytesRange, ClassUnicode, ClassUnicodeRange, Hir, HirKind, Look, Repetition,
-};
+use regex_syntax::hir::{Hir, HirKind};
 
-use super::query::{Extent, PatternError, Query};
-use super::syntax::{Unit, translate};
+use super::footprint;
+use super::query::PatternError;
+use crate::quota::Quota;
 
-const MAX_COMPILED_SIZE: usize = 128 << 20;
+const MAX_COMPILED_SIZE: u64 = 128 << 20;
 
-/// Room for the states of a long list of patterns. It is taken only as they are met.
-const MAX_CACHE_SIZE: usize = 16 << 20;
+/// Room, on each thread, for the states of a long list of patterns. It is taken only as they are met.
+const MAX_CACHE_SIZE: u64 = 16 << 20;
+
+/// Under a cap, a short expression gets a cache too small to need counting.
+const SHORT_EXPRESSION: u64 = 256 << 10;
+const MIN_CACHE_SIZE: u64 = 1 << 20;
 
 pub(super) struct Engine {
     /// Set for a plain string. It spares the regex's cost per call, which counts when most lines match.
@@ -28,15 +30,9 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    pub(super) fn new(expression: &Hir, prefer_longest: bool) -> Result<Self, PatternError> {
-        let compile = |kind| {
-            let config = Regex::config()
-                .match_kind(kind)
-                .utf8_empty(false)
-                .nfa_size_limit(Some(MAX_COMPILED_SIZE))
-                .hybrid_cache_capacity(MAX_CACHE_SIZE);
-            Regex::builder().configure(config).build_from_hir(expression).map_err(|_| PatternError::TooLarge)
-        };
+    /// What the engine holds is taken from `quota`.
+    pub(super) fn new(expression: &Hir, prefer_longest: bool, quota: &mut Quota) -> Result<Self, PatternError> {
+        let mut compile = |kind| compile(expression, kind, quota);
         let properties = expression.properties();
         let lengths_vary = properties.minimum_len() != properties.maximum_len();
         let literal = match expression.kind() {
@@ -94,51 +90,22 @@ impl Engine {
     }
 }
 
-/// All the patterns as one expression.
-pub(super) fn parse(query: &Query, unit: Unit) -> Result<Hir, PatternError> {
-    let unicode = unit == Unit::Character;
-    let mut parser = ParserBuilder::new();
-    parser.unicode(unicode).utf8(false).multi_line(true).case_insensitive(query.ignore_case);
-    let parse_one = |pattern: &[u8]| {
-        let invalid = |problem: String| PatternError::Invalid { pattern: pattern.to_vec(), problem };
-        let translated = translate(pattern, query.syntax, unit).map_err(|problem| invalid(problem.into()))?;
-        parser.build().parse(&translated).map(within_a_line).map_err(|error| match error {
-            regex_syntax::Error::Parse(error) => invalid(error.kind().to_string()),
-            regex_syntax::Error::Translate(error) => invalid(error.kind().to_string()),
-            error => invalid(error.to_string()),
-        })
-    };
-    let any = Hir::alternation(query.each_pattern().map(parse_one).collect::<Result<_, _>>()?);
-    let (before, after) = match query.extent {
-        Extent::Anywhere => return Ok(any),
-        Extent::Word if unicode => (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
-        Extent::Word => (Look::WordStartHalfAscii, Look::WordEndHalfAscii),
-        Extent::Line => (Look::StartLF, Look::EndLF),
-    };
-    Ok(Hir::concat(vec![Hir::look(before), any, Hir::look(after)]))
-}
-
-/// Takes the line feed out of all that `expression` can match. The parser's nesting limit bounds the recursion.
-fn within_a_line(expression: Hir) -> Hir {
-    match expression.into_kind() {
-        HirKind::Empty => Hir::empty(),
-        HirKind::Literal(literal) if literal.0.contains(&b'\n') => Hir::fail(),
-        HirKind::Literal(literal) => Hir::literal(literal.0),
-        HirKind::Class(mut class) => {
-            match &mut class {
-                Class::Bytes(set) => set.difference(&ClassBytes::new([ClassBytesRange::new(b'\n', b'\n')])),
-                Class::Unicode(set) => set.difference(&ClassUnicode::new([ClassUnicodeRange::new('\n', '\n')])),
-            }
-            Hir::class(class)
-        }
-        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
-        HirKind::Look(look) => Hir::look(look),
-        HirKind::Repetition(repetition) => {
-            Hir::repetition(Repetition { sub: Box::new(within_a_line(*repetition.sub)), ..repetition })
-        }
-        HirKind::Capture(capture) => within_a_line(*capture.sub),
-        HirKind::Concat(parts) => Hir::concat(parts.into_iter().map(within_a_line).collect()),
-        HirKind::Alternation(parts) => Hir::alternation(parts.into_iter().map(within_a_line).collect()),
-    }
+fn compile(expression: &Hir, kind: MatchKind, quota: &mut Quota) -> Result<Regex, PatternError> {
+    let working = footprint::compiling(expression);
+    footprint::take(quota, working)?;
+    let caches = quota.options().thread_count() as u64 + 1;
+    let is_short = footprint::parsed(expression) < SHORT_EXPRESSION;
+    let wanted = if is_short && quota.options().memory.is_some() { MIN_CACHE_SIZE } else { MAX_CACHE_SIZE };
+    let cache_size = (quota.room() / 8 / caches).clamp(MIN_CACHE_SIZE, wanted);
+    // There is an automaton for each direction, and each is built in a list that doubles, and then copied.
+    let compiled_size = MAX_COMPILED_SIZE.min(quota.room() / 6);
+    let config = Regex::config()
+        .match_kind(kind)
+        .utf8_empty(false)
+        .nfa_size_limit(Some(compiled_size as usize))
+        .hybrid_cache_capacity(cache_size as usize);
+    let regex = Regex::builder().configure(config).build_from_hir(expression).map_err(|_| PatternError::TooLarge)?;
+    quota.give_back(working);
+    footprint::take(quota, regex.memory_usage() as u64 + if is_short { 0 } else { caches * cache_size })?;
+    Ok(regex)
 }

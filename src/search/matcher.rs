@@ -4,10 +4,12 @@ use std::ops::{ControlFlow, Range};
 
 use memchr::memchr;
 
-use super::engine;
 use super::engine::Engine;
+use super::expression::parse;
+use super::footprint;
 use super::query::{PatternError, Query};
 use super::syntax::{Syntax, Unit};
+use crate::quota::Quota;
 use crate::reader::lines;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
@@ -21,18 +23,24 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    pub(super) fn new(query: &Query) -> Result<Self, PatternError> {
-        let compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl);
+    /// What the matcher holds is taken from `quota`.
+    pub(super) fn new(query: &Query, quota: &mut Quota) -> Result<Self, PatternError> {
+        let before = quota.options().held;
+        footprint::take(quota, query.patterns.iter().map(|text| text.len() as u64).sum())?;
         let utf8 = query.utf8 && query.each_pattern().all(|pattern| str::from_utf8(pattern).is_ok());
-        let own = engine::parse(query, if utf8 { Unit::Character } else { Unit::Byte })?;
+        let own = parse(query, if utf8 { Unit::Character } else { Unit::Byte }, quota)?;
         // Only an ASCII pattern means the same by bytes as by characters on ASCII text.
-        let bytewise = (utf8 && query.each_pattern().all(|pattern| pattern.is_ascii()))
-            .then(|| engine::parse(query, Unit::Byte).ok())
-            .flatten();
+        let bytewise = (utf8 && query.each_pattern().all(<[u8]>::is_ascii))
+            .then(|| parse(query, Unit::Byte, quota).ok())
+            .flatten()
+            .filter(|bytewise| *bytewise != own);
+        let parsed = quota.options().held - before;
+        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, quota);
         let (usual, by_character) = match &bytewise {
-            Some(bytewise) if *bytewise != own => (compile(bytewise)?, Some(compile(&own)?)),
-            _ => (compile(&own)?, None),
+            Some(bytewise) => (compile(bytewise)?, Some(compile(&own)?)),
+            None => (compile(&own)?, None),
         };
+        quota.give_back(parsed);
         Ok(Self { usual, by_character, invert: query.invert })
     }
 

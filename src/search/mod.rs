@@ -25,6 +25,8 @@
 
 mod context;
 mod engine;
+mod expression;
+mod footprint;
 mod matcher;
 mod progress;
 mod query;

@@ -1,13 +1,14 @@
 //! The part of a search that takes the blocks in order.
 
+use std::mem;
 use std::sync::Arc;
-use std::{io, mem};
 
 use super::context::{Context, Sink};
 use super::matcher::Matcher;
 use super::query::Wanted;
 use super::selection::{Findings, Selection};
 use crate::Error;
+use crate::quota::Quota;
 use crate::reader::lines;
 
 /// How far the search of one archive has come.
@@ -17,12 +18,13 @@ pub(super) struct Progress {
     context: Context,
     /// The start of a line whose end is in a later block.
     open_line: Vec<u8>,
+    quota: Quota,
     pub selected: u64,
 }
 
 impl Progress {
-    pub(super) fn new(matcher: Arc<Matcher>, wanted: Wanted) -> Self {
-        Self { matcher, wanted, context: Context::new(wanted), open_line: Vec::new(), selected: 0 }
+    pub(super) fn new(matcher: Arc<Matcher>, wanted: Wanted, quota: Quota) -> Self {
+        Self { matcher, wanted, context: Context::new(wanted), open_line: Vec::new(), quota, selected: 0 }
     }
 
     /// Whether more blocks would change nothing.
@@ -41,13 +43,13 @@ impl Progress {
     /// Searches the line that has been put together from its pieces.
     pub(super) fn close_line(&mut self, sink: Sink) -> Result<(), Error> {
         let line = mem::take(&mut self.open_line);
-        self.take(&line, &Selection::of(&line, &self.matcher, &self.wanted), sink)
+        self.take(&line, &Selection::of(&line, &self.matcher, &self.wanted), sink)?;
+        self.quota.free(line);
+        Ok(())
     }
 
     fn extend_line(&mut self, piece: &[u8]) -> Result<(), Error> {
-        self.open_line.try_reserve(piece.len()).map_err(io::Error::from)?;
-        self.open_line.extend_from_slice(piece);
-        Ok(())
+        self.quota.extend(&mut self.open_line, piece, "a line")
     }
 
     fn take(&mut self, text: &[u8], selection: &Selection, sink: Sink) -> Result<(), Error> {
@@ -70,6 +72,6 @@ impl Progress {
             self.context.show_run(&text[start..run.start], chosen, sink)?;
             start = run.start + chosen.len();
         }
-        self.context.hold(&text[start..], sink)
+        self.context.hold(&text[start..], &mut self.quota, sink)
     }
 }

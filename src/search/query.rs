@@ -116,7 +116,7 @@ pub enum PatternError {
     },
 
     /// The patterns would take too much memory.
-    #[error("the pattern is too large; use smaller repeat counts or fewer patterns")]
+    #[error("the pattern is too large; use smaller repeat counts or fewer patterns, or allow more memory")]
     #[non_exhaustive]
     TooLarge,
 }

@@ -11,6 +11,7 @@ use super::query::{PatternError, Query, Wanted};
 use super::selection::Findings;
 use crate::error::Fuse;
 use crate::pipeline::Blocks;
+use crate::quota::Quota;
 use crate::{Error, Options, Source};
 
 /// A compiled [`Query`], for any number of archives. A clone shares the compiled form.
@@ -24,7 +25,9 @@ pub struct Searcher {
 impl Searcher {
     /// Compiles `query`. Of `options`, only the threads and the memory apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
-        Ok(Self { matcher: Arc::new(Matcher::new(query)?), wanted: query.wanted, options: options.clone() })
+        let mut quota = Quota::new(options);
+        let matcher = Arc::new(Matcher::new(query, &mut quota)?);
+        Ok(Self { matcher, wanted: query.wanted, options: quota.options().clone() })
     }
 
     /// Starts to search an archive.
@@ -33,7 +36,7 @@ impl Searcher {
         // A search starts at the front and needs every block, so an index has nothing to add.
         let stream = source.into_stream();
         let blocks = Blocks::from_pipe(stream, &self.options, move |_, bytes| Findings::of(bytes, &matcher, &wanted))?;
-        let progress = Progress::new(Arc::clone(&self.matcher), wanted);
+        let progress = Progress::new(Arc::clone(&self.matcher), wanted, blocks.quota(&self.options));
         Ok(Search { blocks: Some(blocks), progress, fuse: Fuse::default() })
     }
 

@@ -74,8 +74,9 @@ impl Archive {
     /// it can and then says so.
     fn table(&self) -> Option<(Index, Vec<u8>)> {
         let file = self.file.as_ref()?;
-        let index = Index::read(file).ok().filter(|index| index.streams == 1)?;
-        let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(file).ok()?;
+        let mut quota = crate::quota::Quota::new(&self.options);
+        let index = Index::read(file, &mut quota).ok().filter(|index| index.streams == 1)?;
+        let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(file, &mut quota).ok()?;
         Some((index, rows))
     }
 

@@ -16,6 +16,7 @@ mod grep;
 mod interface;
 mod library;
 mod live;
+mod memory;
 mod pack;
 mod portable;
 mod reader;

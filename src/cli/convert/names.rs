@@ -14,6 +14,7 @@ use crate::cli::input::{Input, is_standard};
 use crate::cli::message::{About, Failure};
 use crate::cli::output::{Output, names_a_descriptor};
 use crate::container::Index;
+use crate::quota::Quota;
 
 pub(super) const SUFFIX: &str = ".bwz";
 
@@ -57,7 +58,8 @@ impl<'a> Destinations<'a> {
             }
             // What the file is, if it is no archive, helps more than what it is called.
             (Mode::Decompress, None) if input.is_seekable() && !cli.pass_through => {
-                if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file) {
+                let mut quota = Quota::new(&cli.tuning.options());
+                if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file, &mut quota) {
                     return Err(error).about(source);
                 }
             }

@@ -2,16 +2,17 @@
 
 use std::env;
 use std::ffi::OsString;
-use std::io::Read;
 use std::num::IntErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgAction, ArgGroup, ValueEnum};
 
 use super::printer::Layout;
+use crate::Options;
 use crate::cli::input::Input;
 use crate::cli::message::{About, Failure};
 use crate::cli::tuning::Resources;
+use crate::quota::Quota;
 use crate::search::{Extent, Query, Role, Searcher, Syntax};
 
 const EXAMPLES: &str = "\
@@ -151,7 +152,7 @@ impl Args {
             _ => Extent::Anywhere,
         };
         let lines = |own: Option<u64>| own.or(self.context).unwrap_or(0);
-        let query = Query::new(self.patterns()?)
+        let query = Query::new(self.patterns(&options)?)
             .syntax(syntax)
             .extent(extent)
             .ignore_case(self.ignore_case)
@@ -199,12 +200,13 @@ impl Args {
         }
     }
 
-    fn patterns(&self) -> Result<Vec<Vec<u8>>, Failure> {
+    fn patterns(&self, options: &Options) -> Result<Vec<Vec<u8>>, Failure> {
         let given = self.regexp.iter().chain(self.pattern.iter().filter(|_| self.pattern_is_operand()));
         let mut patterns: Vec<Vec<u8>> = given.map(|pattern| pattern.as_encoded_bytes().to_vec()).collect();
+        let mut quota = Quota::new(options);
         for path in &self.file {
-            let mut text = Vec::new();
-            if Input::open(path)?.read_to_end(&mut text).about(path)? > 0 {
+            let mut text = quota.read_to_end(Input::open(path)?, "the list of patterns").about(path)?;
+            if !text.is_empty() {
                 text.pop_if(|last| *last == b'\n');
                 patterns.push(text);
             }

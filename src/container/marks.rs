@@ -1,0 +1,84 @@
+//! Searching a damaged archive for framing that passes its checksum.
+
+use super::ends::{self, Opening};
+use super::fetch::read_exactly;
+use super::format::{FOOTER_LEN, HEADER_LEN, LAST_MASK, MARKER, MAX_HEAD_LEN};
+use super::locate::locate;
+use super::record::Head;
+use super::tuning::PIECE_LEN;
+use crate::error::Error;
+use crate::quota::Quota;
+use crate::source::ReadAt;
+use crate::wire::Fault;
+
+pub(super) const THE_MARKS: &str = "the list of what is left of the archive";
+
+/// A piece of framing.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    Header,
+    Record(Head),
+    Footer { index_len: u64 },
+}
+
+impl Mark {
+    pub(super) fn len(&self) -> u64 {
+        match self {
+            Self::Header => HEADER_LEN as u64,
+            Self::Record(head) => head.record_len(),
+            Self::Footer { .. } => FOOTER_LEN as u64,
+        }
+    }
+}
+
+/// All the framing in an archive.
+#[derive(Default)]
+pub(super) struct Marks {
+    /// With their offsets, in order.
+    pub list: Vec<(u64, Mark)>,
+    /// The first sign that some of the archive is not damaged but too new.
+    pub newer: Option<Error>,
+}
+
+impl Marks {
+    pub(super) fn find(source: &(impl ReadAt + ?Sized), size: u64, quota: &mut Quota) -> Result<Self, Error> {
+        let (mut marks, mut piece) = (Self::default(), Vec::new());
+        let mut trusted_end = 0;
+        for from in (0..size).step_by(PIECE_LEN as usize) {
+            // A footer reaches back from its marker, and a head reaches forward.
+            let start = from.saturating_sub(FOOTER_LEN as u64);
+            piece.resize((size.min(from + PIECE_LEN + MAX_HEAD_LEN as u64) - start) as usize, 0);
+            read_exactly(source, &mut piece, start, 0)?;
+            for at in memchr::memmem::find_iter(&piece, &MARKER) {
+                let offset = start + at as u64;
+                if !(from.max(trusted_end)..from + PIECE_LEN).contains(&offset) {
+                    continue;
+                }
+                match recognise(&piece, at) {
+                    Ok((mark_at, mark)) => {
+                        quota.push(&mut marks.list, (start + mark_at as u64, mark), THE_MARKS)?;
+                        // The last mask is used even if it fails to hide what is in the body.
+                        if matches!(mark, Mark::Record(head) if head.body.mask == LAST_MASK) {
+                            trusted_end = offset + mark.len();
+                        }
+                    }
+                    Err(fault @ Fault::Newer(_)) if marks.newer.is_none() => {
+                        marks.newer = Some(locate(fault, None, offset))
+                    }
+                    Err(_) => {}
+                }
+            }
+        }
+        Ok(marks)
+    }
+}
+
+/// The framing that the marker at `at` is part of, and where it starts.
+fn recognise(bytes: &[u8], at: usize) -> Result<(usize, Mark), Fault> {
+    match (ends::footer_at(bytes, at), ends::opening(&bytes[at..])) {
+        (Some((start, index_len)), _) => Ok((start, Mark::Footer { index_len })),
+        (_, Opening::Header) => Ok((at, Mark::Header)),
+        (_, Opening::Faulty(fault)) => Err(fault),
+        _ => Head::parse(&bytes[at..]).map(|head| (at, Mark::Record(head))),
+    }
+}
