@@ -14,12 +14,14 @@ use crate::quota::Quota;
 
 const MAX_COMPILED_SIZE: u64 = 128 << 20;
 
-/// Room, on each thread, for the states of a long list of patterns. It is taken only as they are met.
-const MAX_CACHE_SIZE: u64 = 16 << 20;
+/// Room, on each thread, for the states of a lazy DFA. It is taken only as they are met.
+const MAX_CACHE_SIZE: usize = 16 << 20;
 
-/// Under a cap, a short expression gets a cache too small to need counting.
-const SHORT_EXPRESSION: u64 = 256 << 10;
-const MIN_CACHE_SIZE: u64 = 1 << 20;
+/// Under a cap the cache starts at this size, which is too small to need counting.
+const SMALL_CACHE_SIZE: usize = 512 << 10;
+
+/// With a cache much below this many times the compiled size, the regex falls back to a far slower engine.
+const CACHE_PER_COMPILED: usize = 4;
 
 pub(super) struct Engine {
     /// Set for a plain string. It spares the regex's cost per call, which counts when most lines match.
@@ -93,19 +95,23 @@ impl Engine {
 fn compile(expression: &Hir, kind: MatchKind, quota: &mut Quota) -> Result<Regex, PatternError> {
     let working = footprint::compiling(expression);
     footprint::take(quota, working)?;
-    let caches = quota.options().thread_count() as u64 + 1;
-    let is_short = footprint::parsed(expression) < SHORT_EXPRESSION;
-    let wanted = if is_short && quota.options().memory.is_some() { MIN_CACHE_SIZE } else { MAX_CACHE_SIZE };
-    let cache_size = (quota.room() / 8 / caches).clamp(MIN_CACHE_SIZE, wanted);
     // There is an automaton for each direction, and each is built in a list that doubles, and then copied.
-    let compiled_size = MAX_COMPILED_SIZE.min(quota.room() / 6);
-    let config = Regex::config()
-        .match_kind(kind)
-        .utf8_empty(false)
-        .nfa_size_limit(Some(compiled_size as usize))
-        .hybrid_cache_capacity(cache_size as usize);
-    let regex = Regex::builder().configure(config).build_from_hir(expression).map_err(|_| PatternError::TooLarge)?;
+    let compiled_size = MAX_COMPILED_SIZE.min(quota.room() / 6) as usize;
+    let config = Regex::config().match_kind(kind).utf8_empty(false).nfa_size_limit(Some(compiled_size));
+    let build = |cache_size| {
+        let config = config.clone().hybrid_cache_capacity(cache_size);
+        Regex::builder().configure(config).build_from_hir(expression).map_err(|_| PatternError::TooLarge)
+    };
+    let cache_size = if quota.options().memory.is_some() { SMALL_CACHE_SIZE } else { MAX_CACHE_SIZE };
+    let mut regex = build(cache_size)?;
+    // A list of plain strings needs no cache.
+    let has_cache = regex.create_cache().memory_usage() > 0;
+    let needed = if has_cache { MAX_CACHE_SIZE.min(regex.memory_usage() * CACHE_PER_COMPILED) } else { 0 };
+    if needed > cache_size {
+        drop(regex);
+        regex = build(needed)?;
+    }
     quota.give_back(working);
-    footprint::take(quota, regex.memory_usage() as u64 + if is_short { 0 } else { caches * cache_size })?;
-    Ok(regex)
+    let caches = needed.saturating_sub(SMALL_CACHE_SIZE) as u64 * (quota.options().thread_count() as u64 + 1);
+    footprint::take(quota, regex.memory_usage() as u64 + caches).map(|()| regex)
 }

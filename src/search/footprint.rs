@@ -14,7 +14,7 @@ const NODE: u64 = 256;
 const UNICODE_CLASS: u64 = 16 << 10;
 
 /// What each byte of a list of plain strings takes while their Aho-Corasick automaton is built.
-const TRIE_STATE: u64 = 80;
+const TRIE_STATE: u64 = 56;
 
 pub(super) fn take(quota: &mut Quota, bytes: u64) -> Result<(), PatternError> {
     quota.take(bytes, "the list of patterns").map_err(|_| PatternError::TooLarge)

@@ -1,8 +1,9 @@
 //! `bwz cat` against head, tail and sed on the original.
 
 use std::io::{self, Seek, SeekFrom};
+use std::ops::Range;
 
-use bwz::Reader;
+use bwz::{Excerpt, Options, Reader, Source};
 
 use crate::common::{Printed, Sandbox, compress, log_text, noise};
 
@@ -119,5 +120,28 @@ fn ranges_that_make_no_sense_are_wrong_usage() {
     let wrong = ["--lines 0-5", "--lines 5-4", "--lines x", "--lines=", "--lines 1-2-3", "--tail=-1", "--offset=-1"];
     for options in wrong.into_iter().chain(["--tail 1 --lines 1-2", "--lines 1-2 --length 5", "--tail 1 --offset 5"]) {
         Sandbox::new().bwz(&["cat", "a.bwz"]).args(options.split(' ')).assert().code(2);
+    }
+}
+
+#[test]
+fn damage_in_a_pipe_ends_it_there_for_a_tail_and_a_listing() {
+    let (sandbox, data) = (Sandbox::new(), log_text(1, 8000));
+    let mut archive = compress(&data, &["-b", "1K"]);
+    let bad = Reader::new(&archive).unwrap().blocks()[3];
+    archive[(bad.compressed_offset + bad.compressed_len) as usize - 20] ^= 1;
+    let run = |args: &[&str]| sandbox.bwz(args).write_stdin(&archive[..]).assert().code(1).says(&["block 3"]).text();
+    let last_good_line = data[..bad.offset as usize].split_inclusive(|&byte| byte == b'\n').next_back().unwrap();
+    assert_eq!(run(&["cat", "--tail", "1"]).as_bytes(), last_good_line);
+    assert!(run(&["-l", "--json"]).contains("\"block_count\": 3,"));
+}
+
+#[test]
+fn the_library_takes_a_backward_range_as_empty() {
+    let (archive, backward) = (compress(b"one\ntwo\nsix\n", &[]), Range { start: 2, end: 1 });
+    for excerpt in [Excerpt::Bytes(backward.clone()), Excerpt::Lines(backward)] {
+        for source in [Source::seekable(archive.clone()), Source::stream(io::Cursor::new(archive.clone()))] {
+            let mut text = Vec::new();
+            assert!(excerpt.copy(source, &mut text, &Options::new()).unwrap().warnings.is_empty() && text.is_empty());
+        }
     }
 }

@@ -2,8 +2,11 @@
 
 use std::ffi::OsStr;
 use std::fmt::Debug;
+use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 
+use bwz::search::{Lines, Query, Role, Searcher};
+use bwz::{Error, Options, Source};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -175,4 +178,25 @@ fn damage_is_trouble_only_if_the_search_gets_that_far() {
         grep(option).success().stderr("");
     }
     assert_eq!(grep("-c").code(2).says(&["a.bwz", "block 2"]).text(), format!("{}\n", bad.newlines_before));
+}
+
+#[test]
+fn the_library_gives_the_lines_then_the_fault_and_goes_on_failing() {
+    let mut archive = compress(b"a\nhit\nb\nc\nd\nhit\ne\n", &["-b", "4"]);
+    archive.pop();
+    let searcher = Searcher::new(&Query::new(["hit"]).context(1, 0), &Options::new()).unwrap();
+    for source in [Source::seekable(archive.clone()), Source::stream(std::io::Cursor::new(archive.clone()))] {
+        let (mut search, mut shown) = (searcher.search(source).unwrap(), String::new());
+        let mut show = |lines: Lines| {
+            let (gap, text) = (if lines.starts_group { "--" } else { "" }, lines.text.escape_ascii());
+            shown += &format!("{gap}{}{}{text}", lines.number, if lines.role == Role::Selected { ':' } else { '-' });
+            Ok(())
+        };
+        let fault = std::iter::repeat_with(|| search.step(&mut show)).find(|more| !matches!(more, Ok(true)));
+        assert!(matches!(fault, Some(Err(Error::Unfinished { .. }))));
+        assert!(matches!(search.step(&mut show), Err(Error::Unfinished { .. })));
+        assert_eq!((search.selected(), &*shown), (2, r"--1-a\n2:hit\n--5-d\n6:hit\n"));
+    }
+    let refused = searcher.search(Source::seekable(archive)).unwrap().run(|_| Err(ErrorKind::StorageFull.into()));
+    assert!(matches!(refused, Err(Error::Io(error)) if error.kind() == ErrorKind::StorageFull));
 }

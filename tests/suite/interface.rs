@@ -197,3 +197,48 @@ fn the_library_has_the_promised_signatures_and_traits() {
 
     assert_eq!([Options::MAX_BLOCK_SIZE, bwt::MAX_BLOCK_SIZE, bwt::DEFAULT_BLOCK_SIZE], [1 << 30, 1 << 30, 16 << 20]);
 }
+
+/// This too fails by not compiling.
+#[test]
+fn reading_searching_and_recovery_have_the_promised_signatures() {
+    use bwz::search::{Extent, Lines, PatternError, Query, Role, Search, Searcher, Syntax};
+    use bwz::{Copied, Excerpt, Listing, Loss, Recovery, Source};
+    type Fallible<T> = Result<T, Error>;
+    let _: fn(String) -> io::Result<Source> = Source::open;
+    let _: [fn(File) -> Source; 3] = [Source::seekable, Source::stream, Source::from];
+    type DecodeBlock = fn(&[u8], u64, u64, &Options) -> Fallible<Vec<u8>>;
+    let _: DecodeBlock = bwz::decode_block;
+
+    let _: [Excerpt; 4] = [Excerpt::All, Excerpt::Bytes(0..1u64), Excerpt::Lines(0..1u64), Excerpt::LastLines(1u64)];
+    let _: fn(&Excerpt, Source, File, &Options) -> Fallible<Copied> = Excerpt::copy;
+    let _: fn(Copied) -> Vec<Error> = |it| it.warnings;
+
+    let _: fn(Source, &Options) -> Fallible<Listing> = Listing::read;
+    let _: [fn(&Listing) -> u64; 3] = [Listing::compressed_len, Listing::original_len, Listing::line_count];
+    let _: fn(&Listing) -> &[BlockInfo] = Listing::blocks;
+    let _: fn(&Listing) -> Option<&Error> = Listing::fault;
+    let _: fn(Listing) -> Option<Error> = Listing::into_fault;
+
+    let _: fn(Source, File, &Options) -> Fallible<Recovery> = bwz::recover;
+    let _: fn(Recovery) -> (bool, u64, u64, Vec<Loss>) = |it| (it.is_complete(), it.bytes, it.blocks, it.losses);
+    let _: fn(Recovery) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.newer);
+    let _: fn(Loss) -> (usize, u64, Option<u64>, u64) = |it| (it.origin, it.start, it.len, it.output_offset);
+
+    let query = Query::new(["a"]).limit(1u64).context(1u64, 1u64);
+    let _ = [Syntax::Basic, Syntax::Extended, Syntax::Fixed, Syntax::Perl].map(|it| query.clone().syntax(it));
+    let _ = [Extent::Anywhere, Extent::Word, Extent::Line].map(|it| query.clone().extent(it));
+    let _: [fn(Query, bool) -> Query; 5] =
+        [Query::ignore_case, Query::invert, Query::utf8, Query::line_numbers, Query::count_only];
+    let _: fn(&Query, &Options) -> Result<Searcher, PatternError> = Searcher::new;
+    let _: fn(&Searcher, Source) -> Fallible<Search> = Searcher::search;
+    let _: fn(&Searcher) -> Option<std::ops::Range<usize>> = |it| it.matches(b"").next();
+    type Found = fn(Lines) -> io::Result<()>;
+    let _: fn(Search, Found) -> Fallible<u64> = Search::run;
+    let _: fn(&mut Search, Found) -> Fallible<bool> = Search::step;
+    let _: fn(&Search) -> u64 = Search::selected;
+    let _: fn(Lines) -> (u64, Role, bool) = |it| (it.number, it.role, it.starts_group);
+    let _: fn(Lines) -> &[u8] = |it| it.each().find(|line| line.0 == 1u64).map_or(it.text, |line| line.1);
+
+    fn traits<Moved: Send, Shared: Send + Sync>() {}
+    traits::<Source, (Query, Searcher, Search, Listing, Recovery, Excerpt)>();
+}
