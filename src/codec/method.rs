@@ -6,7 +6,7 @@ use strum::FromRepr;
 
 use super::Job;
 use super::entropy::noise;
-use super::kinds::{Content, lines};
+use super::kinds::Content;
 use super::meter::{Meter, Stage};
 use super::methods::{bases, patches, qualities, records, sorted, transposed};
 use super::select;
@@ -91,7 +91,7 @@ impl Method {
             }
             Self::Copies => job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded)),
             Self::Records => {
-                let layout = lines::layout(guide).expect("the splitter wrote these templates");
+                let layout = records::template::layout(guide).expect("the splitter wrote these templates");
                 job.meter.encoding(Stage::Models, || {
                     records::encode(&bytes, &layout, job.effort == Effort::Strong, &mut coded)
                 });
@@ -122,7 +122,9 @@ impl Method {
             Self::PatchedReversed => Self::Patched.decode(coded, guide, bytes, work, meter).map(|()| bytes.reverse()),
             Self::Table => transposed::decode(coded, bytes, work, meter),
             Self::Copies => meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
-            Self::Records => meter.decoding(Stage::Models, || records::decode(coded, &lines::layout(guide)?, bytes)),
+            Self::Records => {
+                meter.decoding(Stage::Models, || records::decode(coded, &records::template::layout(guide)?, bytes))
+            }
         }
     }
 }

@@ -1,14 +1,17 @@
 //! Lossless splitters, which cut a block into streams by its structure, and join them again.
 
 mod binary;
+mod fasta;
+mod fastq;
 pub(crate) mod lines;
+mod sam;
 mod sequences;
 mod stream;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod testing;
 mod words;
 
-pub(crate) use sequences::fastq::last_record_end;
+pub(crate) use fastq::last_record_end;
 pub(crate) use stream::{Content, Sink, Sources, Stream};
 
 use strum::{FromRepr, IntoStaticStr};
@@ -73,9 +76,9 @@ pub(crate) fn split(kind: Kind, block: &[u8]) -> Option<Vec<Stream<'_>>> {
         Kind::Stored => streams.push(Stream::new(Content::Noise, block)),
         Kind::Plain => streams.push(Stream::new(Content::Text, block)),
         Kind::Words => streams.extend(words::split(block)),
-        Kind::Fasta => sequences::fasta::split(block, &mut streams),
-        Kind::Fastq => sequences::fastq::split(block, &mut streams),
-        Kind::Sam => sequences::sam::split(block, &mut streams),
+        Kind::Fasta => fasta::split(block, &mut streams),
+        Kind::Fastq => fastq::split(block, &mut streams),
+        Kind::Sam => sam::split(block, &mut streams),
         Kind::Binary => binary::split(block, &mut streams),
         Kind::Lines => streams.extend(lines::split_block(block, lines::Dialect::Text)?),
         Kind::Names => streams.extend(lines::split_block(block, lines::Dialect::Names)?),
@@ -94,9 +97,9 @@ pub(crate) fn join(kind: Kind, streams: &[&[u8]], block: &mut [u8]) -> Result<()
             sink.put(sources.take()?.0).and(sink.finish())
         }
         Kind::Words => words::join(&mut sources, block),
-        Kind::Fasta => sequences::fasta::join(&mut sources, block),
-        Kind::Fastq => sequences::fastq::join(&mut sources, block),
-        Kind::Sam => sequences::sam::join(&mut sources, block),
+        Kind::Fasta => fasta::join(&mut sources, block),
+        Kind::Fastq => fastq::join(&mut sources, block),
+        Kind::Sam => sam::join(&mut sources, block),
         Kind::Binary => binary::join(&mut sources, block),
         Kind::Lines | Kind::Table | Kind::Names => lines::join_block(&mut sources, block),
     }?;

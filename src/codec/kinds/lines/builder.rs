@@ -1,7 +1,7 @@
 //! Collects the templates, values and strings that a scanner finds.
 
 use super::interner::Interner;
-use super::template::{FIELD, LABEL};
+use crate::codec::methods::records::template::{FIELD, LABEL};
 use crate::codec::methods::records::{Items, Value, put_item};
 
 /// What all the values of one field have in common.

@@ -3,7 +3,7 @@
 use super::builder::{Builder, Usage};
 use super::spelling;
 use super::spelling::MAX_LEN;
-use super::template::{END, FIELD, FORMATTED, INTEGER, LABEL, MAX_SITES};
+use crate::codec::methods::records::template::{END, FIELD, FORMATTED, INTEGER, LABEL, MAX_SITES};
 use crate::codec::methods::records::{Items, Value, put_item};
 
 /// The templates and the records, unless they have too many fields.

@@ -6,22 +6,20 @@
 
 mod blanks;
 mod builder;
-mod echoes;
+mod decode;
+mod detect;
 mod fold;
-mod glance;
 mod interner;
-mod join;
+mod line_cache;
 mod names;
 mod spelling;
 mod strings;
 mod table;
-mod template;
 #[cfg(test)]
 mod tests;
 mod text;
 
-pub(super) use glance::{has_fields, separator};
-pub(crate) use template::layout;
+pub(super) use detect::{has_fields, separator};
 
 use super::{Content, Sink, Sources, Stream};
 use crate::simd::{Kernel, Vector, dispatch};
@@ -113,5 +111,5 @@ pub(super) fn join(sources: &mut Sources, text: &mut [u8]) -> Result<(), Fault> 
         let mut sink = Sink::new(text);
         return sink.put(sources.take()?.0).and(sink.finish());
     }
-    join::join([templates, sources.take()?, sources.take()?, sources.take()?], text)
+    decode::join([templates, sources.take()?, sources.take()?, sources.take()?], text)
 }

@@ -5,6 +5,7 @@ use super::*;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::kinds::{Kind, candidates};
 use crate::codec::methods::records;
+use crate::codec::methods::records::template::layout;
 use crate::codec::methods::records::{Items, Value};
 use crate::testing::{Rng, seeded};
 

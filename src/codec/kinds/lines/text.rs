@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::builder::Builder;
-use super::echoes::Echoes;
+use super::line_cache::Echoes;
 use super::spelling::{MAX_DIGITS, MAX_HEX_DIGITS};
-use super::template::FIRST_LITERAL;
 use super::{spelling, strings};
+use crate::codec::methods::records::template::FIRST_LITERAL;
 use crate::simd::{AsciiSet, Vector};
 use crate::wire::bytes::window;
 

@@ -16,7 +16,7 @@ const fn alphabet(lower: bool, uracil: bool) -> [u8; 4] {
 }
 
 /// Whether nearly all of `letters` are bases or N.
-pub(super) fn are_bases(letters: &[u8]) -> bool {
+pub(crate) fn are_bases(letters: &[u8]) -> bool {
     let is_base = |&&letter: &&u8| matches!(letter | LOWER, b'a' | b'c' | b'g' | b't' | b'u' | b'n');
     letters.iter().filter(is_base).count() * 8 >= letters.len() * 7
 }
@@ -69,7 +69,7 @@ impl Exceptions {
 }
 
 #[derive(Default)]
-pub(super) struct Packer {
+pub(crate) struct Packer {
     waiting: Vec<u8>,
     packed: Vec<u8>,
     lower: Switch,
@@ -79,12 +79,12 @@ pub(super) struct Packer {
 
 impl Packer {
     /// `letters` is about the most that it will be given.
-    pub(super) fn new(letters: usize) -> Self {
+    pub(crate) fn new(letters: usize) -> Self {
         Self { packed: super::buffer(letters / 4 + 8), ..Self::default() }
     }
 
     #[inline(always)]
-    pub(super) fn push(&mut self, mut letters: &[u8]) {
+    pub(crate) fn push(&mut self, mut letters: &[u8]) {
         while let Some(part) = letters.split_off(..BUFFER - self.waiting.len()) {
             self.waiting.extend_from_slice(part);
             dispatch(&mut *self);
@@ -93,7 +93,7 @@ impl Packer {
     }
 
     /// Appends four streams, of which the packed bases are the last.
-    pub(super) fn finish(mut self, streams: &mut Vec<Stream>) {
+    pub(crate) fn finish(mut self, streams: &mut Vec<Stream>) {
         let len = self.packed.len() + self.waiting.len().div_ceil(4);
         let padding = alphabet(self.lower.is_on, false)[0];
         self.waiting.resize(self.waiting.len().next_multiple_of(32), padding);
@@ -192,7 +192,7 @@ fn after_gap(from: usize, gaps: &mut Cursor) -> Result<usize, Fault> {
     Ok(if gaps.is_empty() { usize::MAX } else { from + gaps.size(usize::MAX - from)? })
 }
 
-pub(super) struct Unpacker<'a> {
+pub(crate) struct Unpacker<'a> {
     lower: Changes<'a>,
     uracil: Changes<'a>,
     exceptions: Cursor<'a>,
@@ -206,7 +206,7 @@ pub(super) struct Unpacker<'a> {
 }
 
 impl<'a> Unpacker<'a> {
-    pub(super) fn new(sources: &mut Sources<'a>) -> Result<Self, Fault> {
+    pub(crate) fn new(sources: &mut Sources<'a>) -> Result<Self, Fault> {
         let (lower, uracil) = (Changes::new(sources.take()?)?, Changes::new(sources.take()?)?);
         let (exceptions, packed) = (sources.take()?, sources.take()?.0);
         Ok(Self { lower, uracil, exceptions, run: (0, 0, 0), packed, letters: Vec::new(), given: 0, unpacked: 0 })
@@ -214,7 +214,7 @@ impl<'a> Unpacker<'a> {
 
     /// Fills `target` with the next letters.
     #[inline(always)]
-    pub(super) fn fill(&mut self, mut target: &mut [u8]) -> Result<(), Fault> {
+    pub(crate) fn fill(&mut self, mut target: &mut [u8]) -> Result<(), Fault> {
         while target.len() > self.letters.len() - self.given {
             let part;
             (part, target) = target.split_at_mut(self.letters.len() - self.given);

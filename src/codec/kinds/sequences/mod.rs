@@ -1,15 +1,11 @@
 //! Splitters for sequence files. `docs/codec/sequences.md` gives their streams.
 
-pub(super) mod fasta;
-pub(super) mod fastq;
-mod letters;
-mod overlap;
-mod qualities;
-pub(super) mod sam;
+pub(super) mod letters;
+pub(super) mod qualities;
 #[cfg(test)]
 mod tests;
 
-use super::{Kind, Sink, Sources, lines};
+use super::{Kind, Sink, Sources, fasta, fastq, lines, sam};
 use crate::os::memory::{reserve_huge, resize_scratch};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
@@ -31,25 +27,25 @@ pub(super) fn candidate(block: &[u8]) -> Option<Kind> {
 
 /// The first line of `text` with its newline, if it has one. The line is taken off.
 #[inline(always)]
-fn take_line<'a>(text: &mut &'a [u8]) -> &'a [u8] {
+pub(super) fn take_line<'a>(text: &mut &'a [u8]) -> &'a [u8] {
     let line;
     (line, *text) = text.split_at(memchr::memchr(b'\n', text).map_or(text.len(), |at| at + 1));
     line
 }
 
 /// The start of `text`, as far as a glance looks for a record of long reads.
-fn glance(text: &[u8]) -> &[u8] {
+pub(super) fn glance(text: &[u8]) -> &[u8] {
     &text[..text.len().min(1 << 19)]
 }
 
-fn buffer(capacity: usize) -> Vec<u8> {
+pub(super) fn buffer(capacity: usize) -> Vec<u8> {
     let mut buffer = Vec::new();
     reserve_huge(&mut buffer, capacity);
     buffer
 }
 
 /// The text that went through the line engine. Its length, at most `limit`, is next in `sizes`.
-fn join_text(sources: &mut Sources, sizes: &mut Cursor, limit: usize) -> Result<Vec<u8>, Fault> {
+pub(super) fn join_text(sources: &mut Sources, sizes: &mut Cursor, limit: usize) -> Result<Vec<u8>, Fault> {
     let mut text = Vec::new();
     resize_scratch(&mut text, sizes.size(limit)?);
     lines::join(sources, &mut text)?;
@@ -58,6 +54,6 @@ fn join_text(sources: &mut Sources, sizes: &mut Cursor, limit: usize) -> Result<
 
 /// Puts a line ending. The usual one takes no call to copy it.
 #[inline(always)]
-fn put_ending(sink: &mut Sink, ending: &[u8]) -> Result<(), Fault> {
+pub(super) fn put_ending(sink: &mut Sink, ending: &[u8]) -> Result<(), Fault> {
     if let &[byte] = ending { sink.put(&[byte]) } else { sink.put(ending) }
 }

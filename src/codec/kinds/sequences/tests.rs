@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::candidate;
-use super::fastq::last_record_end;
+use crate::codec::kinds::fastq::last_record_end;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::kinds::{Content, Kind, split};
 use crate::testing::sequences::{fasta, fastq, letters, sam};

@@ -3,14 +3,15 @@
 //! A record is the number of its template, then a value for each of the template's fields. Fields are coded in the
 //! order of the text, so that they can predict each other within a line and across lines of any template.
 
-mod advisor;
-mod habit;
+mod history;
 mod items;
+mod likely_mode;
 mod model;
+mod modes;
 mod numbers;
 mod parents;
-mod recall;
-mod ways;
+mod selector;
+pub(crate) mod template;
 
 pub(crate) use items::{Items, Value, put_item};
 
@@ -18,10 +19,10 @@ use crate::codec::entropy::rans::{Decoder, Encoder};
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
-use advisor::Advisor;
 use model::Model;
+use modes::Step;
 use parents::Parents;
-use ways::Step;
+use selector::Advisor;
 
 /// A place where a value occurs: a field of a template, or the choice of the template after it.
 #[derive(Clone, Copy, Debug)]

@@ -2,12 +2,12 @@
 
 use std::hint::select_unpredictable;
 
-use super::habit::Habit;
+use super::history::{HISTORY_BITS, History, Memory, Recall, mix};
+use super::likely_mode::Habit;
+use super::modes::Step;
 use super::numbers::{Contexts, Numbers, rough_size};
 use super::parents::Parents;
-use super::recall::{HISTORY_BITS, History, Memory, Recall, mix};
-use super::ways::Step;
-use super::{Layout, Role, Site, Value, ways};
+use super::{Layout, Role, Site, Value, modes};
 use crate::codec::entropy::mixer;
 use crate::codec::entropy::mixer::{HashedTable, Pace};
 use crate::codec::entropy::rans::Coder;
@@ -158,16 +158,16 @@ impl<'a> Model<'a> {
     #[inline(always)]
     pub(super) fn prediction(&self, view: &View, way: usize) -> Value {
         match way {
-            ways::MATCH => view.matched,
-            ways::RECORD => view.record.value,
-            ways::FOLLOW => view.follow.value,
-            ways::ABOVE => view.above,
-            ways::LINK => self.history.back(self.states[view.index].link as usize + 1),
-            ways::NEW => Value::new(Value::SYMBOL, self.symbols[usize::from(view.site.role == Role::Field)]),
-            ways::STRIDE => view.above.plus(view.stride),
-            ways::PARALLEL => view.above.plus(self.step_before),
-            ways::TOTAL => view.above.plus(self.before[0].magnitude()),
-            ways::SUM.. => self.before[0].plus(self.before[1].magnitude()),
+            modes::MATCH => view.matched,
+            modes::RECORD => view.record.value,
+            modes::FOLLOW => view.follow.value,
+            modes::ABOVE => view.above,
+            modes::LINK => self.history.back(self.states[view.index].link as usize + 1),
+            modes::NEW => Value::new(Value::SYMBOL, self.symbols[usize::from(view.site.role == Role::Field)]),
+            modes::STRIDE => view.above.plus(view.stride),
+            modes::PARALLEL => view.above.plus(self.step_before),
+            modes::TOTAL => view.above.plus(self.before[0].magnitude()),
+            modes::SUM.. => self.before[0].plus(self.before[1].magnitude()),
         }
     }
 
@@ -186,8 +186,8 @@ impl<'a> Model<'a> {
         };
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
         let value = match way {
-            ways::MATCH => Value::from_bits(view.matched.bits()),
-            ways::RECORD..ways::PREDICTIONS => self.prediction(view, way),
+            modes::MATCH => Value::from_bits(view.matched.bits()),
+            modes::RECORD..modes::PREDICTIONS => self.prediction(view, way),
             _ => self.code_number::<V>(coder, view, Step { way, ..step }),
         };
         self.learn(view, way, value);
@@ -229,24 +229,24 @@ impl<'a> Model<'a> {
             Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
 
         let mut format = site.format.unwrap_or(0);
-        if site.format.is_none() && !matches!(way, ways::KNOWN | ways::BACK) {
+        if site.format.is_none() && !matches!(way, modes::KNOWN | modes::BACK) {
             format = self.code_format::<V>(coder, contexts.and(256 + usize::from(view.above.format())), step.format);
             contexts = contexts.and(format.into());
         }
-        let nibbles = if way == ways::KNOWN { 2 } else { 1 };
+        let nibbles = if way == modes::KNOWN { 2 } else { 1 };
         let number = self.numbers.code::<V>(coder, contexts, nibbles, step.number);
         let magnitude = match way {
-            ways::KNOWN => {
+            modes::KNOWN => {
                 let known = &self.known[site.column as usize];
                 return known.get(number.min(MAX_KNOWN as u64) as usize).copied().unwrap_or_default();
             }
-            ways::BACK => {
+            modes::BACK => {
                 self.states[view.index].link = number as u32 % (1 << HISTORY_BITS);
-                return self.prediction(view, ways::LINK);
+                return self.prediction(view, modes::LINK);
             }
-            ways::FRESH => number,
-            ways::UP => view.above.magnitude().wrapping_add(number),
-            ways::DOWN => view.above.magnitude().wrapping_sub(number),
+            modes::FRESH => number,
+            modes::UP => view.above.magnitude().wrapping_add(number),
+            modes::DOWN => view.above.magnitude().wrapping_sub(number),
             _ => self.before[0].magnitude().wrapping_add_signed(unzigzag(number)),
         };
         Value::new(format, magnitude)
@@ -269,7 +269,7 @@ impl<'a> Model<'a> {
     /// Whether a value that is given this way joins its column's known values.
     #[inline(always)]
     pub(super) fn becomes_known(&self, way: usize, value: Value) -> bool {
-        matches!(way, ways::NEW | ways::FRESH..=ways::BESIDE)
+        matches!(way, modes::NEW | modes::FRESH..=modes::BESIDE)
             && (value.format() == Value::SYMBOL || value.magnitude() >= MIN_KNOWN_MAGNITUDE)
             && self.known_total < MAX_KNOWN
     }
@@ -281,21 +281,21 @@ impl<'a> Model<'a> {
             self.known[site.column as usize].push(value);
             self.known_total += 1;
         }
-        let is_new = value == self.prediction(view, ways::NEW);
+        let is_new = value == self.prediction(view, modes::NEW);
         self.symbols[usize::from(site.role == Role::Field)] += u64::from(is_new);
         self.records.learn(view.record, value);
         self.follows.learn(view.follow, value);
         self.is_novel = view.record.confidence == 0;
         let bit = |is_right: bool, way: usize| u32::from(is_right) << way;
-        let hits = bit(value == view.record.value, ways::RECORD)
-            | bit(value == view.follow.value, ways::FOLLOW)
-            | bit(value == view.above, ways::ABOVE);
+        let hits = bit(value == view.record.value, modes::RECORD)
+            | bit(value == view.follow.value, modes::FOLLOW)
+            | bit(value == view.above, modes::ABOVE);
         self.last_hits = hits >> 1 | bit(is_new, 3);
         let state = &mut self.states[view.index];
         state.habit.learn(way, (hits | bit(true, way)) >> state.habit.way & 1 == 1);
         state.last_way = way as u8;
         // A site that has left the shortcut may earn it back.
-        state.breaks -= u16::from(way == ways::MATCH) * (state.breaks >> 5);
+        state.breaks -= u16::from(way == modes::MATCH) * (state.breaks >> 5);
         self.advance(view.index, value, value == view.matched);
     }
 

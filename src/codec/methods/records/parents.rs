@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::recall::mix;
+use super::history::mix;
 use super::{Items, Layout, Role, Value};
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_size};

@@ -1,9 +1,9 @@
 //! The encoder's choice of how to give each value. Nothing here is part of the format.
 
+use super::history::mix;
 use super::model::{Model, View};
-use super::recall::mix;
-use super::ways::Step;
-use super::{Layout, Role, Value, ways};
+use super::modes::Step;
+use super::{Layout, Role, Value, modes};
 use crate::wire::bytes::zigzag;
 
 /// The usual gain from which differences are used: three bits, of which the sign takes one.
@@ -45,18 +45,18 @@ impl Advisor {
         let last_place = std::mem::replace(&mut self.last_places[(mix(0, value.bits()) >> 52) as usize], place);
         let habit = model.habit(view);
         let way = habit.way.into();
-        if habit.chance().is_some() && way < ways::NEW && model.prediction(view, way) == value {
+        if habit.chance().is_some() && way < modes::NEW && model.prediction(view, way) == value {
             return Step { way, ..Step::default() };
         }
-        if value == model.prediction(view, ways::MATCH) {
-            return Step { way: ways::MATCH, ..Step::default() };
+        if value == model.prediction(view, modes::MATCH) {
+            return Step { way: modes::MATCH, ..Step::default() };
         }
         let mut right = 0u32;
-        for way in ways::RECORD..ways::PREDICTIONS {
+        for way in modes::RECORD..modes::PREDICTIONS {
             right |= u32::from(model.prediction(view, way) == value) << way;
         }
         let mut step = Step { way: right.trailing_zeros() as usize, ..Step::default() };
-        if right == 0 || step.way == ways::NEW {
+        if right == 0 || step.way == modes::NEW {
             let slot = (mix(view.site.column.into(), value.bits() << 8) >> 44) as usize & (self.known_places.len() - 1);
             if right == 0 {
                 step = self.cheapest(model, view, value, (place - last_place) as usize, slot);
@@ -74,22 +74,22 @@ impl Advisor {
         let (column, magnitude, format) = (view.site.column as usize, value.magnitude(), value.format());
         let is_symbol = format == Value::SYMBOL;
         let (mut way, mut number) = match is_symbol {
-            true => (ways::FRESH, magnitude),
+            true => (modes::FRESH, magnitude),
             false => self.drifts[column].nearest(magnitude, view.above.magnitude(), model.before[0].magnitude()),
         };
         let known = &model.known[column];
-        let (mut cost, known_cost) = (size(number) + i32::from(way != ways::FRESH), size(known.len() as u64));
+        let (mut cost, known_cost) = (size(number) + i32::from(way != modes::FRESH), size(known.len() as u64));
         if is_symbol || known_cost + 2 < cost {
             let place = self.known_places[known_slot] as usize;
             if known.get(place) == Some(&value) {
-                (way, number, cost) = (ways::KNOWN, place as u64, known_cost);
+                (way, number, cost) = (modes::KNOWN, place as u64, known_cost);
             }
         }
         // Small numbers recur by chance, and linking to them teaches nothing.
         let is_distinctive = view.site.role == Role::Field && (is_symbol || magnitude >= 360);
         let back_cost = size(distance as u64) + 6;
         if is_distinctive && distance > 0 && back_cost < cost && model.history.back(distance) == value {
-            (way, number) = (ways::BACK, distance as u64 - 1);
+            (way, number) = (modes::BACK, distance as u64 - 1);
         }
         Step { way, format, number }
     }
@@ -111,11 +111,11 @@ impl Drift {
         let is_far_smaller = |other: i32| other + 6 < cost;
         let usually_beside = self.beside_gain > self.above_gain.max(0) + WORTHWHILE && beside_cost < cost;
         if usually_beside || is_far_smaller(beside_cost) && beside_cost + 4 < above_cost {
-            (ways::BESIDE, zigzag(magnitude as i64 - beside as i64))
+            (modes::BESIDE, zigzag(magnitude as i64 - beside as i64))
         } else if self.above_gain > WORTHWHILE && above_cost <= cost || is_far_smaller(above_cost) {
-            (if magnitude < above { ways::DOWN } else { ways::UP }, magnitude.abs_diff(above))
+            (if magnitude < above { modes::DOWN } else { modes::UP }, magnitude.abs_diff(above))
         } else {
-            (ways::FRESH, magnitude)
+            (modes::FRESH, magnitude)
         }
     }
 }

@@ -1,8 +1,8 @@
 //! FASTQ: names, bases and qualities apart. Lines that belong to no record are kept as they are.
 
-use super::letters::{Packer, Unpacker};
-use super::qualities::{Collector, Reads};
-use super::{glance, join_text, put_ending, take_line};
+use super::sequences::letters::{Packer, Unpacker};
+use super::sequences::qualities::{Collector, Reads};
+use super::sequences::{glance, join_text, put_ending, take_line};
 use crate::codec::kinds::lines::Dialect;
 use crate::codec::kinds::{Content, Sink, Sources, Stream, lines};
 use crate::wire::Fault;

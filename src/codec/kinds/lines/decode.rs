@@ -1,9 +1,9 @@
 //! Templates, records and strings back to text.
 
 use super::spelling::MAX_LEN;
-use super::template::{Part, check_site_count, next_part};
 use super::{max_strings, spelling, strings};
 use crate::codec::kinds::Sink;
+use crate::codec::methods::records::template::{Part, check_site_count, next_part};
 use crate::codec::methods::records::{Items, Value};
 use crate::wire::bits::BitReader;
 use crate::wire::bytes::Cursor;

@@ -2,28 +2,28 @@
 
 use hashbrown::HashMap;
 
-use crate::codec::methods::records::{Layout, Role, Site, Value};
+use super::{Layout, Role, Site, Value};
 use crate::wire::bytes::{Cursor, word_at};
 use crate::wire::{Fault, GOLDEN_64, ensure};
 
 /// Ends a template.
-pub(super) const END: u8 = 0;
+pub(crate) const END: u8 = 0;
 /// A field whose values differ in format.
-pub(super) const FIELD: u8 = 1;
+pub(crate) const FIELD: u8 = 1;
 /// A field of plain integers.
-pub(super) const INTEGER: u8 = 2;
+pub(crate) const INTEGER: u8 = 2;
 /// A field whose format is the next byte.
-pub(super) const FORMATTED: u8 = 3;
+pub(crate) const FORMATTED: u8 = 3;
 /// With the byte after it, names the column of the fields that follow. It stands for no text.
-pub(super) const LABEL: u8 = 4;
+pub(crate) const LABEL: u8 = 4;
 /// Bytes below this never stand for themselves.
-pub(super) const FIRST_LITERAL: u8 = 5;
+pub(crate) const FIRST_LITERAL: u8 = 5;
 
 /// The most fields and templates of one stream together, which bounds the memory of their models.
-pub(super) const MAX_SITES: usize = 1 << 18;
+pub(crate) const MAX_SITES: usize = 1 << 18;
 
 #[derive(Clone, Copy)]
-pub(super) enum Part<'a> {
+pub(crate) enum Part<'a> {
     Literal(&'a [u8]),
     Field(Option<u8>),
     Label(u8),
@@ -32,7 +32,7 @@ pub(super) enum Part<'a> {
 
 /// Takes the next part of a template.
 #[inline]
-pub(super) fn next_part<'a>(templates: &mut Cursor<'a>) -> Result<Part<'a>, Fault> {
+pub(crate) fn next_part<'a>(templates: &mut Cursor<'a>) -> Result<Part<'a>, Fault> {
     const ONES: u64 = 0x0101_0101_0101_0101;
     let mut literal = 0;
     loop {
@@ -55,7 +55,7 @@ pub(super) fn next_part<'a>(templates: &mut Cursor<'a>) -> Result<Part<'a>, Faul
     })
 }
 
-pub(super) fn check_site_count(sites: usize) -> Result<(), Fault> {
+pub(crate) fn check_site_count(sites: usize) -> Result<(), Fault> {
     ensure(sites <= MAX_SITES, "templates have too many fields")
 }
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use super::letters::{Packer, Unpacker};
+use crate::codec::kinds::sequences::letters::{Packer, Unpacker};
 use crate::codec::kinds::{Content, Sources, Stream};
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, common_prefix, put_size};

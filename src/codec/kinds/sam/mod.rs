@@ -1,13 +1,15 @@
 //! SAM: bases and qualities are taken out of their cells, and all the rest goes to the line engine as a table.
 
-use super::letters::{Packer, Unpacker};
-use super::overlap::{Alignment, Predictor, Restorer};
-use super::qualities::{Collector, Reads};
-use super::{buffer, glance, join_text, take_line};
+mod overlap;
+
+use super::sequences::letters::{Packer, Unpacker};
+use super::sequences::qualities::{Collector, Reads};
+use super::sequences::{buffer, glance, join_text, take_line};
 use crate::codec::kinds::lines::Dialect;
 use crate::codec::kinds::{Content, Sink, Sources, Stream, lines};
 use crate::wire::bytes::{put_size, word_at};
 use crate::wire::{Fault, ensure};
+use overlap::{Alignment, Predictor, Restorer};
 
 /// The layout has a step for each line, which tells what was taken out of it.
 const NOTHING: u8 = 0;

@@ -1,7 +1,7 @@
 //! FASTA: headers, line widths and the unwrapped sequence apart.
 
-use super::letters::{Packer, Unpacker, are_bases};
-use super::{buffer, join_text, take_line};
+use super::sequences::letters::{Packer, Unpacker, are_bases};
+use super::sequences::{buffer, join_text, take_line};
 use crate::codec::kinds::lines::Dialect;
 use crate::codec::kinds::{Content, Sink, Sources, Stream, lines};
 use crate::wire::bytes::{Cursor, put_size, put_varint};
@@ -183,7 +183,7 @@ fn wrap(
         ensure(width + ending.len() > 0, "a line has no bytes")?;
         for _ in 0..count {
             residues(sink.claim(width)?)?;
-            super::put_ending(&mut sink, ending)?;
+            super::sequences::put_ending(&mut sink, ending)?;
         }
     }
     sink.finish()
