@@ -3,8 +3,8 @@
 use std::io::{self, Read};
 
 use crate::codec::Workspace;
-use crate::codec::kinds::Kind;
 use crate::codec::kinds::testing::check_split;
+use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::testing::Rng;
 use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover};
@@ -33,7 +33,7 @@ pub fn block(data: &[u8]) {
     if let Some((len, payload)) = data.split_first_chunk() {
         let _ = codec::decode(payload, u16::from_le_bytes(*len).into(), &mut Workspace::default(), &mut Vec::new());
     }
-    let kind = rng.pick(&Kind::all().collect::<Vec<_>>());
+    let kind = rng.pick(KINDS);
     if let Some(payload) = payload_as(kind, data, rng.pick(&[1, 5, 9])) {
         survives_damage(&payload, data.len(), 6);
     }
@@ -41,7 +41,7 @@ pub fn block(data: &[u8]) {
 
 /// Splits and joins `data` with every splitter, and joins damaged copies of the streams.
 pub fn split(data: &[u8]) {
-    for kind in Kind::all() {
+    for &kind in KINDS {
         check_split(kind, data);
     }
 }

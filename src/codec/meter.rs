@@ -16,7 +16,7 @@ pub(crate) struct StageCost {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Stage {
+pub(crate) enum Stage {
     Choose,
     Split,
     Repeats,
@@ -30,34 +30,34 @@ pub(super) enum Stage {
 
 const NAMES: [&str; 7] = ["choosing", "splitting", "repeats", "sort", "MTF", "entropy coding", "unsorted models"];
 
-pub(super) struct Costs(Mutex<[StageCost; NAMES.len()]>);
+pub(crate) struct Costs(Mutex<[StageCost; NAMES.len()]>);
 
 impl Costs {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(Mutex::new(NAMES.map(|name| StageCost { name, ..StageCost::default() })))
     }
 
-    pub(super) fn into_vec(self) -> Vec<StageCost> {
+    pub(crate) fn into_vec(self) -> Vec<StageCost> {
         self.0.into_inner().expect("nothing panics under this lock").into()
     }
 }
 
 /// Adds to `Costs`. When off, it reads no clock.
 #[derive(Clone, Copy)]
-pub(super) struct Meter<'a>(pub Option<&'a Costs>);
+pub(crate) struct Meter<'a>(pub Option<&'a Costs>);
 
 impl Meter<'_> {
-    pub(super) const OFF: Self = Self(None);
+    pub(crate) const OFF: Self = Self(None);
 
-    pub(super) fn encoding<T>(self, stage: Stage, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn encoding<T>(self, stage: Stage, work: impl FnOnce() -> T) -> T {
         self.time(stage, work, |cost| &mut cost.encode)
     }
 
-    pub(super) fn decoding<T>(self, stage: Stage, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn decoding<T>(self, stage: Stage, work: impl FnOnce() -> T) -> T {
         self.time(stage, work, |cost| &mut cost.decode)
     }
 
-    pub(super) fn bytes(self, stage: Stage, bytes_in: usize, bytes_out: usize) {
+    pub(crate) fn bytes(self, stage: Stage, bytes_in: usize, bytes_out: usize) {
         self.update(stage, |cost| {
             cost.bytes_in += bytes_in as u64;
             cost.bytes_out += bytes_out as u64;

@@ -1,13 +1,26 @@
-//! One block to bytes and back: picks a splitter, and codes its streams. `docs/codec.md` gives the format.
+//! One block to bytes and back: picks a kind, splits the block, and codes its streams. `docs/codec.md` gives the format.
+//!
+//! Each line uses only those below it, and the codec only `simd`, `os` and `wire`:
+//!
+//! - `select`: the encoder's choices
+//! - `streams`: the table of streams in a payload
+//! - `registry`: every kind and method
+//! - `kinds`: a block to streams and back
+//! - `methods`: a stream to bytes and back
+//! - `transform`
+//! - `entropy`
+//! - `job`, `meter` and `workspace`
+//!
+//! What a decoder depends on is marked `FROZEN`, and never changes. In a file's header the mark covers the file, and
+//! above a constant it covers all down to the next blank line. All that only an encoder uses is tuning.
 
 pub(crate) mod entropy;
+mod job;
 pub(crate) mod kinds;
 mod meter;
-mod method;
 mod methods;
+pub(crate) mod registry;
 mod select;
-#[cfg(test)]
-mod sequence_tests;
 mod streams;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod testing;
@@ -17,30 +30,15 @@ pub(crate) mod transform;
 mod workspace;
 
 pub(crate) use meter::StageCost;
+pub(crate) use select::cut::cut_point;
 pub(crate) use select::level::{DEFAULT_LEVEL, Settings, default_size};
 pub(crate) use workspace::Workspace;
 
-pub(crate) use crate::wire::Fault;
-
 use crate::os::memory::{reserve_huge, resize_scratch};
-use crate::wire::ensure;
+use crate::wire::{Fault, ensure};
+use job::{Effort, Job};
 use kinds::{Kind, Stream};
 use meter::{Costs, Meter, Stage};
-use select::level::Effort;
-
-/// What every coder of one block's streams is told.
-#[derive(Clone, Copy)]
-struct Job<'a> {
-    effort: Effort,
-    meter: Meter<'a>,
-}
-
-/// Where to end a block, given a full block's worth of input: from 1 to `full.len()`.
-pub(crate) fn cut_point(full: &[u8]) -> usize {
-    let near = full.len() - full.len() / 16;
-    let line_end = || memchr::memrchr(b'\n', &full[near..]).map(|at| at + 1);
-    kinds::last_record_end(&full[near..]).or_else(line_end).map_or(full.len(), |end| near + end)
-}
 
 /// No payload of a block of `len` bytes is longer than this.
 pub(crate) fn max_payload(len: usize) -> usize {
@@ -73,38 +71,42 @@ fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, m
         }
     }
     if payload.len() == start && !kinds.is_empty() {
-        encode_as(Kind::Plain, block, workspace, job, payload);
+        encode_as(kinds::plain::KIND, block, workspace, job, payload);
     }
     if !(1..=block.len()).contains(&(payload.len() - start)) {
         payload.truncate(start);
         reserve_huge(payload, start + max_payload(block.len()));
-        payload.push(Kind::Stored as u8);
+        payload.push(kinds::stored::KIND.number);
         payload.extend_from_slice(block);
     }
 }
 
 /// Appends the payload of `block` split as `kind`, unless it does not split so.
 fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, job: Job, payload: &mut Vec<u8>) -> bool {
-    let Some(streams) = job.meter.encoding(Stage::Split, || split_exactly(kind, block, workspace)) else {
+    let Some(streams) = job.meter.encoding(Stage::Split, || split_exactly(kind, block, job.effort, workspace)) else {
         return false;
     };
     job.meter.bytes(Stage::Split, block.len(), streams.iter().map(|stream| stream.bytes.len()).sum());
-    payload.push(kind as u8);
-    streams::encode(streams, workspace, job, payload);
+    payload.push(kind.number);
+    streams::encode(streams, select::method::choose, workspace, job, payload);
     true
 }
 
 /// The streams of `block`, if they join to give it again.
-fn split_exactly<'a>(kind: Kind, block: &'a [u8], workspace: &mut Workspace) -> Option<Vec<Stream<'a>>> {
-    if !matches!(kind, Kind::Plain | Kind::Words | Kind::Binary) {
-        // The others use the line engine, which needs room of its own, and they sort little.
+fn split_exactly<'a>(
+    kind: Kind,
+    block: &'a [u8],
+    effort: Effort,
+    workspace: &mut Workspace,
+) -> Option<Vec<Stream<'a>>> {
+    if !kind.encoder?.sorts_most {
         workspace.shrink_to(block.len() * 3 / 4);
     }
-    let streams = kinds::split(kind, block)?;
-    if kind != Kind::Plain {
+    let streams = kind.split(block, effort)?;
+    if kind != kinds::plain::KIND {
         let joined = workspace.bytes(block.len());
         let sources: Vec<&[u8]> = streams.iter().map(|stream| &*stream.bytes).collect();
-        let exact = kinds::join(kind, &sources, joined).is_ok() && joined == block;
+        let exact = kind.join(&sources, joined).is_ok() && joined == block;
         // A release build loses only size here. Tests and fuzzing must not let that hide a bug.
         debug_assert!(exact, "a block split as {kind:?} does not join exactly");
         if !exact {
@@ -127,8 +129,8 @@ fn decode_metered(
     block: &mut Vec<u8>,
 ) -> Result<(), Fault> {
     let (&number, rest) = payload.split_first().ok_or(Fault::Damaged("a payload is empty"))?;
-    let kind = Kind::from_repr(number).ok_or(Fault::Newer("block kind"))?;
-    if kind == Kind::Stored {
+    let kind = registry::kind(number).ok_or(Fault::Newer("block kind"))?;
+    if kind == kinds::stored::KIND {
         ensure(rest.len() == len, "a stored block has the wrong length")?;
         block.clear();
         block.extend_from_slice(rest);
@@ -136,17 +138,17 @@ fn decode_metered(
     }
     let coded = streams::Coded::parse(rest, len)?;
     resize_scratch(block, len);
-    if kind == Kind::Plain {
+    if kind == kinds::plain::KIND {
         return coded.decode_whole(block, workspace, meter);
     }
     let streams = coded.decode(workspace, meter)?;
     let sources: Vec<&[u8]> = streams.iter().map(|stream| &**stream).collect();
-    meter.decoding(Stage::Split, || kinds::join(kind, &sources, block))
+    meter.decoding(Stage::Split, || kind.join(&sources, block))
 }
 
 /// The name of the block kind that a payload's first byte stands for.
 pub(crate) fn kind_name(first_byte: u8) -> &'static str {
-    Kind::from_repr(first_byte).map_or("unknown", Into::into)
+    registry::kind(first_byte).map_or("unknown", |kind| kind.name)
 }
 
 /// Encodes and decodes `block` with the meter on, and gives every stage's cost, always in the same order.

@@ -5,21 +5,42 @@ use std::mem;
 
 use rayon::prelude::*;
 
+use super::job::Job;
 use super::kinds::{MAX_STREAMS, Stream, max_total};
 use super::meter::Meter;
-use super::method::Method;
-use super::select;
-use super::{Job, Workspace};
+use super::methods::{Method, stored};
+use super::registry;
+use super::workspace::Workspace;
 use crate::os::memory::resize_scratch;
 use crate::wire::bytes::{Cursor, put_size, put_sized};
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 /// Set beside the method of a stream whose coder reads the stream before it.
 const GUIDED: u8 = 0x80;
 
-/// Appends the coded `streams` to `payload`.
-pub(super) fn encode(mut streams: Vec<Stream>, workspace: &mut Workspace, job: Job, payload: &mut Vec<u8>) {
-    let headers: Vec<Header> = streams.iter().map(|stream| Header::of(stream, job)).collect();
+/// Given a stream, its coded length and its work space, codes it by another method if that is shorter.
+type Rival = fn(&[u8], usize, &mut [u32], Job) -> Option<(Method, Vec<u8>)>;
+
+/// How to code one stream.
+pub(super) struct Choice {
+    pub method: Method,
+    pub rival: Option<Rival>,
+}
+
+/// Appends `streams` to `payload`, each coded as `choose` says.
+pub(super) fn encode(
+    mut streams: Vec<Stream>,
+    choose: fn(&Stream, Job) -> Choice,
+    workspace: &mut Workspace,
+    job: Job,
+    payload: &mut Vec<u8>,
+) {
+    let plan = |stream: &Stream| {
+        let Choice { method, rival } = choose(stream, job);
+        (Header { method, guided: stream.guided, len: stream.bytes.len() }, rival)
+    };
+    let (headers, rivals): (Vec<Header>, Vec<_>) = streams.iter().map(plan).unzip();
     // A stream is freed as soon as it is coded, unless another needs it as a guide.
     let guides = |index: usize| headers.get(index + 1).is_some_and(|next| next.guided);
     let taken: Vec<Option<Cow<[u8]>>> = streams
@@ -31,12 +52,12 @@ pub(super) fn encode(mut streams: Vec<Stream>, workspace: &mut Workspace, job: J
     let tasks = taken.into_par_iter().zip(works).enumerate().with_max_len(1);
     let coded = tasks.map(|(index, (bytes, work))| {
         let guide: &[u8] = if headers[index].guided { &streams[index - 1].bytes } else { &[] };
-        headers[index].encode(bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)), guide, work, job)
+        headers[index].encode(bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)), guide, rivals[index], work, job)
     });
     let coded: Vec<(Header, Cow<[u8]>)> = coded.collect();
     put_size(payload, coded.len());
     for (header, coded) in coded {
-        payload.push(header.method as u8 | if header.guided { GUIDED } else { 0 });
+        payload.push(header.method.number | if header.guided { GUIDED } else { 0 });
         put_size(payload, header.len);
         put_sized(payload, &coded);
     }
@@ -50,28 +71,30 @@ struct Header {
 }
 
 impl Header {
-    fn of(stream: &Stream, job: Job) -> Self {
-        Self {
-            method: Method::for_stream(stream.content, &stream.bytes, job),
-            guided: stream.guided,
-            len: stream.bytes.len(),
-        }
-    }
-
     fn work_len(&self) -> usize {
-        self.method.work_len(self.len)
+        (self.method.work_len)(self.len)
     }
 
     /// The coded `bytes`, and the header that goes with them, as their method may give way to a better one.
-    fn encode<'a>(self, bytes: Cow<'a, [u8]>, guide: &[u8], work: &mut [u32], job: Job) -> (Self, Cow<'a, [u8]>) {
-        if self.method != Method::Qualities {
-            return (self, self.method.encode(bytes, guide, work, job));
+    fn encode<'a>(
+        self,
+        bytes: Cow<'a, [u8]>,
+        guide: &[u8],
+        rival: Option<Rival>,
+        work: &mut [u32],
+        job: Job,
+    ) -> (Self, Cow<'a, [u8]>) {
+        let Some(rival) = rival else { return (self, self.method.code(bytes, guide, work, job)) };
+        let coded = self.method.code(Cow::Borrowed(&bytes), guide, work, job).into_owned();
+        match rival(&bytes, coded.len(), work, job) {
+            Some((method, shorter)) => (Self { method, guided: false, ..self }, shorter.into()),
+            None => (self, coded.into()),
         }
-        let modelled = self.method.encode(Cow::Borrowed(&bytes), guide, work, job).into_owned();
-        match select::method::sorted_scores(&bytes, modelled.len(), work, job) {
-            Some(sorted) => (Self { method: Method::Sorted, guided: false, ..self }, sorted.into()),
-            None => (self, modelled.into()),
-        }
+    }
+
+    fn decode(self, coded: &[u8], guide: &[u8], bytes: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
+        ensure(self.method == stored::METHOD || !bytes.is_empty(), "an empty stream is not stored")?;
+        (self.method.decode)(coded, guide, bytes, work, meter)
     }
 }
 
@@ -85,7 +108,7 @@ impl<'a> Coded<'a> {
         for _ in 0..payload.size(MAX_STREAMS)? {
             let number = payload.byte()?;
             let (method, guided) =
-                (Method::from_repr(number & !GUIDED).ok_or(Fault::Newer("stream method"))?, number & GUIDED != 0);
+                (registry::method(number & !GUIDED).ok_or(Fault::Newer("stream method"))?, number & GUIDED != 0);
             ensure(!guided || streams.last().is_some_and(|(guide, _)| !guide.guided), "a stream lacks its guide")?;
             let len = payload.size(room)?;
             room -= len;
@@ -104,7 +127,7 @@ impl<'a> Coded<'a> {
     pub(super) fn decode_whole(&self, block: &mut [u8], workspace: &mut Workspace, meter: Meter) -> Result<(), Fault> {
         match self.0[..] {
             [(header, coded)] if header.len == block.len() => {
-                header.method.decode(coded, &[], block, workspace.words(header.work_len()), meter)
+                header.decode(coded, &[], block, workspace.words(header.work_len()), meter)
             }
             _ => Err(Fault::Damaged("a plain block is not one stream of its length")),
         }
@@ -118,13 +141,13 @@ impl<'a> Coded<'a> {
         let groups = groups.into_par_iter().with_max_len(1).map(|group| {
             let mut decoded = Vec::<Cow<[u8]>>::new();
             for ((header, coded), work) in group {
-                if header.method == Method::Stored && coded.len() == header.len {
+                if header.method == stored::METHOD && coded.len() == header.len {
                     decoded.push(Cow::Borrowed(*coded));
                     continue;
                 }
                 let mut bytes = Vec::new();
                 resize_scratch(&mut bytes, header.len);
-                header.method.decode(coded, decoded.last().map_or(&[], |guide| guide), &mut bytes, work, meter)?;
+                header.decode(coded, decoded.last().map_or(&[], |guide| guide), &mut bytes, work, meter)?;
                 decoded.push(bytes.into());
             }
             Ok(decoded)

@@ -13,21 +13,26 @@ pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
     payload
 }
 
-/// Asserts that damaged copies of a payload decode without a panic, to an error or to a block of the right length.
+/// Asserts that damaged copies of a payload decode without a panic, and that nothing of an earlier block
+/// shows through: whatever the buffers held, a block that decodes is the same `len` bytes.
 pub(crate) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
-    let (mut rng, mut workspace, mut decoded) = (Rng(len as u64), Workspace::default(), Vec::new());
+    let (mut rng, mut workspace) = (Rng(len as u64), Workspace::default());
     for _ in 0..copies {
         let mut damaged = payload.to_vec();
         rng.damage(&mut damaged);
-        assert!(decode(&damaged, len, &mut workspace, &mut decoded).is_err() || decoded.len() == len);
+        let mut decode_over = |mut block: Vec<u8>| decode(&damaged, len, &mut workspace, &mut block).map(|()| block);
+        if let Ok(block) = decode_over(vec![0x55; len + 9]) {
+            assert_eq!(block.len(), len);
+            assert!(decode_over(vec![0xAA; len]) == Ok(block), "some bytes of the block were never written");
+        }
     }
 }
 
 /// The payload of `block` split as `kind`, whether or not that would be chosen.
 pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>> {
-    let (job, mut payload) = (Job { effort: Settings::of_level(level).effort(), meter: Meter::OFF }, Vec::new());
+    let (job, mut payload) = (Job::unmetered(Settings::of_level(level).effort()), Vec::new());
     let mut workspace = Workspace::default();
-    (kind != Kind::Stored && encode_as(kind, block, &mut workspace, job, &mut payload)).then(|| {
+    (kind != kinds::stored::KIND && encode_as(kind, block, &mut workspace, job, &mut payload)).then(|| {
         let mut decoded = Vec::new();
         assert_eq!(decode(&payload, block.len(), &mut workspace, &mut decoded), Ok(()));
         assert!(decoded == block);
@@ -35,8 +40,18 @@ pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>>
     })
 }
 
-/// The numbers of the methods of a payload's streams.
+/// The methods of a payload's streams.
 #[cfg(test)]
-pub(crate) fn methods(payload: &[u8], len: usize) -> Vec<u8> {
-    streams::Coded::parse(&payload[1..], len).unwrap().methods().map(|method| method as u8).collect()
+pub(crate) fn methods(payload: &[u8], len: usize) -> Vec<methods::Method> {
+    streams::Coded::parse(&payload[1..], len).unwrap().methods().collect()
+}
+
+/// Runs `decode` on damaged copies of `coded`, none of which may make it panic.
+#[cfg(test)]
+pub(crate) fn decode_damaged(rng: &mut Rng, coded: &[u8], mut decode: impl FnMut(&[u8]) -> bool) {
+    for _ in 0..10 {
+        let mut damaged = coded.to_vec();
+        rng.damage(&mut damaged);
+        decode(&damaged);
+    }
 }

@@ -76,7 +76,7 @@ fn every_splitter_takes_every_sample_at_every_effort() {
     let mut payloads = 0;
     for sample in samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()) {
         let block = &sample[1000..9000];
-        for (kind, level) in Kind::all().flat_map(|kind| [(kind, 1), (kind, 5), (kind, 9)]) {
+        for (kind, level) in registry::KINDS.iter().copied().flat_map(|kind| [(kind, 1), (kind, 5), (kind, 9)]) {
             if let Some(payload) = payload_as(kind, block, level) {
                 survives_damage(&payload, block.len(), 4);
                 payloads += 1;
@@ -95,6 +95,6 @@ fn the_choice_is_no_worse_than_the_plain_path_where_a_sample_misleads() {
         (0..130).map(|at| format!("1\t{at}\t.\tA\tC\t.\t.\t.\tGT{}\n", rows[rng.below(rows.len())])).collect();
     let generated: String = (0..3000).map(|_| format!("def get(self, {}):\n", rng.pick(&["name", "path"]))).collect();
     for block in [cohort.as_bytes(), &generated.repeat(2).into_bytes()] {
-        assert!(round_trip(block, 5).len() <= payload_as(Kind::Plain, block, 5).unwrap().len());
+        assert!(round_trip(block, 5).len() <= payload_as(kinds::plain::KIND, block, 5).unwrap().len());
     }
 }

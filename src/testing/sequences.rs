@@ -8,6 +8,10 @@ pub(crate) fn letters(rng: &mut Rng, len: usize) -> Vec<u8> {
     (0..len).map(|_| rng.pick(b"ACGT")).collect()
 }
 
+pub(crate) fn other_strand(sequence: &[u8]) -> Vec<u8> {
+    sequence.iter().rev().map(|&letter| b"TGAC"[usize::from(letter >> 1 & 3)]).collect()
+}
+
 /// Scores that wander, and start at `@`.
 fn scores(rng: &mut Rng, len: usize) -> String {
     let mut score = b'@';

@@ -2,26 +2,32 @@
 
 use std::borrow::Cow;
 
+use crate::codec::methods::Method;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
-/// What a stream holds, from which the block layer picks its coder.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+// FROZEN
+/// The most streams that a block may have.
+pub(crate) const MAX_STREAMS: usize = 4096;
+
+/// The most that the streams of a block of `len` bytes may add up to.
+pub(crate) fn max_total(len: usize) -> usize {
+    len + len / 8 + 1024
+}
+
+/// What a stream holds, from which `select` picks its method.
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Content {
     /// Bytes that predict the bytes after them.
     Text,
     /// Bytes that nothing predicts.
     Noise,
-    /// DNA or RNA, four bases to a byte.
-    Bases,
-    /// The lengths of reads, and then their quality scores.
-    Qualities,
     /// Code, records or samples, which no one method always suits.
     Binary,
     /// The output of another compressor, in which only whole copies can be saved.
     Compressed,
-    /// Values for the fields of the templates that guide it.
-    Records,
+    /// Data in the shape that this method is made for.
+    For(Method),
 }
 
 pub(crate) struct Stream<'a> {

@@ -1,8 +1,15 @@
-//! The methods: each codes one stream to bytes and back.
+//! The methods: each codes one stream to bytes and back, and defines its row of the registry.
+//!
+//! They may use each other, `transform`, `entropy` and what is under those. They know nothing of blocks or kinds.
 
 pub(crate) mod bases;
+pub(crate) mod copies;
 pub(crate) mod patches;
 pub(crate) mod qualities;
 pub(crate) mod records;
+mod row;
 pub(crate) mod sorted;
+pub(crate) mod stored;
 pub(crate) mod transposed;
+
+pub(crate) use row::Method;

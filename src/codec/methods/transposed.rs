@@ -1,13 +1,24 @@
 //! A table of fixed-size records through the sort, column by column.
+//!
+//! This is the byte shuffle and delta filter of Blosc and HDF5, with the width of a record found from the data.
 
-use super::sorted;
-use crate::codec::Job;
+use super::{Method, sorted};
+use crate::codec::job::{Effort, Job};
 use crate::codec::meter::Meter;
-use crate::codec::select::level::Effort;
 use crate::codec::transform::transpose;
 use crate::wire::bytes::{Cursor, put_size, put_sized};
 use crate::wire::{Fault, ensure};
 
+pub(crate) const METHOD: Method = Method {
+    number: 17,
+    name: "transposed",
+    spec: "codec/binaries.md",
+    work_len: |len| len,
+    encode: Some(|bytes, _, work, job| encode(&bytes, width(&bytes, job.effort).unwrap_or(1), work, job).into()),
+    decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
+};
+
+// FROZEN
 /// The columns of a narrow table hold different things, and are sorted apart. Those of a wide one are a picture's.
 const MAX_NARROW: usize = 32;
 
@@ -33,7 +44,7 @@ pub(crate) fn encode(table: &[u8], width: usize, work: &mut [u32], job: Job) -> 
 }
 
 /// Fills `table` from what `encode` wrote. `work` is as long as `table`.
-pub(crate) fn decode(coded: &[u8], table: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
+fn decode(coded: &[u8], table: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
     let (mut coded, len) = (Cursor(coded), table.len());
     let width = coded.size(transpose::MAX_WIDTH.min(len))?;
     ensure(width > 0, "a table has no width")?;

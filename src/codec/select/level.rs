@@ -1,5 +1,7 @@
 //! What each level does.
 
+use crate::codec::job::Effort;
+
 /// What decides a block's coded bytes, besides its contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Settings {
@@ -16,14 +18,6 @@ pub(crate) const DEFAULT_LEVEL: u8 = 5;
 /// The block size that goes with a level.
 pub(crate) fn default_size(level: u8) -> usize {
     [3, 8, 8, 12, 16, 32, 32, 48, 64][usize::from(level - 1)] << 20
-}
-
-/// How much time the entropy coders trade for size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Effort {
-    Fast,
-    Normal,
-    Strong,
 }
 
 impl Settings {

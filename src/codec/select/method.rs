@@ -1,55 +1,72 @@
-//! Choosing the method for a stream that no one method always suits, by trying each on a sample.
+//! Choosing the method for a stream: by what it holds, or where no one method always suits that, on a sample.
 
 use std::borrow::Cow;
 
-use super::level::Effort;
-use crate::codec::Job;
-use crate::codec::meter::{Meter, Stage};
-use crate::codec::method::Method;
-use crate::codec::methods::transposed;
+use crate::codec::entropy::noise;
+use crate::codec::job::{Effort, Job};
+use crate::codec::kinds::{Content, Stream};
+use crate::codec::meter::Stage;
+use crate::codec::methods::{Method, copies, patches, qualities, sorted, stored, transposed};
+use crate::codec::streams::Choice;
+
+/// A shorter stream is smaller as it is than any coder's header.
+const MIN_CODED_LEN: usize = 24;
+
+pub(in crate::codec) fn choose(stream: &Stream, job: Job) -> Choice {
+    let bytes = &*stream.bytes;
+    let method = match stream.content {
+        _ if bytes.len() < MIN_CODED_LEN => stored::METHOD,
+        Content::For(method) => method,
+        Content::Text if !noise::is_noise(bytes) => sorted::METHOD,
+        Content::Binary => job.meter.encoding(Stage::Choose, || best_method(bytes, job.effort)),
+        Content::Compressed if noise::has_repeats(bytes) => copies::METHOD,
+        Content::Text | Content::Noise | Content::Compressed => stored::METHOD,
+    };
+    Choice { method, rival: (method == qualities::METHOD).then_some(sorted_scores) }
+}
 
 /// The method that suits `bytes`, which are not empty.
-pub(crate) fn best_method(bytes: &[u8], effort: Effort) -> Method {
+fn best_method(bytes: &[u8], effort: Effort) -> Method {
     // The least sample, and by how many 64ths patches must win, as they are slower.
     let (least, margin) = match effort {
-        Effort::Fast if bytes.len() < 64 << 10 => return Method::Sorted,
+        Effort::Fast if bytes.len() < 64 << 10 => return sorted::METHOD,
         Effort::Fast => (16 << 10, 8),
         Effort::Normal => (48 << 10, 0),
         Effort::Strong => (192 << 10, 0),
     };
     let width = transposed::width(bytes, effort);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
-    let mut work = vec![0; sample.len().max(Method::Patched.work_len(sample.len()))];
+    let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
     let mut size = |method: Method| {
-        let (work, job) = (&mut work[..method.work_len(sample.len())], Job { effort, meter: Meter::OFF });
-        let coded = match (method, width) {
-            (Method::Table, Some(width)) => transposed::encode(&sample, width, work, job).into(),
-            _ => method.encode(Cow::Borrowed(&sample), &[], work, job),
+        let (work, job) = (&mut work[..(method.work_len)(sample.len())], Job::unmetered(effort));
+        let coded = match width {
+            Some(width) if method == transposed::METHOD => transposed::encode(&sample, width, work, job).into(),
+            _ => method.code(Cow::Borrowed(&sample), &[], work, job),
         };
         (coded.len(), method)
     };
-    let (sorted, patched) = (size(Method::Sorted), size(Method::Patched).0);
-    let mut sizes = vec![sorted, (patched + patched * margin / 64, Method::Patched)];
-    sizes.extend(width.map(|_| size(Method::Table)));
+    let (sorted, patched) = (size(sorted::METHOD), size(patches::METHOD).0);
+    let mut sizes = vec![sorted, (patched + patched * margin / 64, patches::METHOD)];
+    sizes.extend(width.map(|_| size(transposed::METHOD)));
     if effort == Effort::Strong {
-        // Backwards, big-endian words read as the little-endian ones that patches edit.
-        sizes.push(size(Method::PatchedReversed));
+        sizes.push(size(patches::REVERSED));
     }
     // The direction is worth a few percent at most.
     if effort > Effort::Fast && sizes.iter().all(|&(size, _)| size > sorted.0 - sorted.0 / 32) {
-        sizes.push(size(Method::SortedReversed));
+        sizes.push(size(sorted::REVERSED));
     }
-    sizes.into_iter().min_by_key(|&(size, _)| size).map_or(Method::Sorted, |(_, method)| method)
+    sizes.into_iter().min_by_key(|&(size, _)| size).map_or(sorted::METHOD, |(_, method)| method)
 }
 
 /// The sorted form of `scores`, if it is shorter than `modelled_len`. The sort wins where reads repeat their scores, or
 /// where those depend on more than the model looks at.
-pub(crate) fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], job: Job) -> Option<Vec<u8>> {
-    let mut sort = |bytes: &[u8], job| Method::Sorted.encode(bytes.into(), &[], &mut work[..bytes.len()], job).to_vec();
+fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], job: Job) -> Option<(Method, Vec<u8>)> {
+    let mut sort = |bytes: &[u8], job| sorted::METHOD.code(bytes.into(), &[], &mut work[..bytes.len()], job).to_vec();
     let sample = sample(scores, (scores.len() / 256).max(8 << 10), 1);
-    let sample_len = job.meter.encoding(Stage::Choose, || sort(&sample, Job { meter: Meter::OFF, ..job })).len();
+    let sample_len = job.meter.encoding(Stage::Choose, || sort(&sample, Job::unmetered(job.effort))).len();
     let estimate = sample_len as u64 * scores.len() as u64 / sample.len() as u64;
-    (estimate < modelled_len as u64).then(|| sort(scores, job)).filter(|sorted| sorted.len() < modelled_len)
+    let coded = (estimate < modelled_len as u64).then(|| sort(scores, job))?;
+    (coded.len() < modelled_len).then_some((sorted::METHOD, coded))
 }
 
 /// About `len` of `bytes`, in a few stretches of whole records.
@@ -95,9 +112,9 @@ mod tests {
     fn each_kind_of_data_gets_its_method() {
         let rng = &mut Rng(1);
         for effort in [Effort::Fast, Effort::Normal, Effort::Strong] {
-            assert_eq!(best_method(&samples(rng, 100_000), effort), Method::Table);
-            assert_eq!(best_method(&linked_records(rng, 100_000), effort), Method::Patched);
-            assert!(matches!(best_method(&rng.prose(100_000), effort), Method::Sorted | Method::SortedReversed));
+            assert_eq!(best_method(&samples(rng, 100_000), effort), transposed::METHOD);
+            assert_eq!(best_method(&linked_records(rng, 100_000), effort), patches::METHOD);
+            assert!([sorted::METHOD, sorted::REVERSED].contains(&best_method(&rng.prose(100_000), effort)));
         }
     }
 
@@ -105,7 +122,7 @@ mod tests {
     fn big_endian_records_are_patched_backwards() {
         let mut records = linked_records(&mut Rng(3), 50_000);
         records.reverse();
-        assert_eq!(best_method(&records, Effort::Strong), Method::PatchedReversed);
+        assert_eq!(best_method(&records, Effort::Strong), patches::REVERSED);
         survives_damage(&round_trip(&records, 9), records.len(), 10);
     }
 

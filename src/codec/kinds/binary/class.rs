@@ -1,48 +1,13 @@
 //! Telling what a short stretch holds from its byte counts.
 
+use super::format::Class;
 use crate::codec::entropy::{histogram, noise};
 use crate::codec::kinds::Content;
 
 /// The bytes that are judged together. A tar archive's members start on such a boundary.
 pub(super) const CELL: usize = 512;
 
-/// What a piece holds. The number is in the list of pieces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(u8)]
-pub(super) enum Class {
-    /// Text and tables of strings.
-    Text,
-    /// Data with many zeros: structures, symbols, debugging entries.
-    Records,
-    /// Data with few zeros: samples, pixels, packed tables.
-    Dense,
-    X86,
-    Arm64,
-    /// DWARF line programs.
-    LinePrograms,
-    /// DWARF location and range lists.
-    Locations,
-    /// DWARF abbreviations.
-    Abbreviations,
-    /// The headers between the members of a zip archive.
-    ZipHeaders,
-    Compressed,
-}
-
 impl Class {
-    pub(super) const ALL: [Self; 10] = [
-        Self::Text,
-        Self::Records,
-        Self::Dense,
-        Self::X86,
-        Self::Arm64,
-        Self::LinePrograms,
-        Self::Locations,
-        Self::Abbreviations,
-        Self::ZipHeaders,
-        Self::Compressed,
-    ];
-
     pub(super) fn content(self) -> Content {
         match self {
             Self::Text | Self::LinePrograms | Self::Abbreviations => Content::Text,

@@ -2,7 +2,8 @@
 
 use memchr::memmem;
 
-use super::class::{CELL, Class};
+use super::class::CELL;
+use super::format::Class;
 use crate::wire::bytes::word_at;
 
 const CLASSES: usize = Class::ALL.len();

@@ -1,8 +1,12 @@
 use proptest::prelude::*;
 
+use super::branches::Way;
+use super::class::CELL;
+use super::encode::{is_likely, split};
+use super::format::{Class, convert};
 use super::*;
 use crate::codec::kinds::testing::check_split;
-use crate::codec::kinds::{Kind, candidates};
+use crate::codec::registry::candidates;
 use crate::testing::{Rng, seeded};
 
 /// Moves and calls to a few functions, as if at the start of a block.
@@ -49,7 +53,7 @@ proptest! {
         let rng = &mut Rng(seed);
         let stock = [x86_code(rng, 20_000), arm64_code(rng, 20_000), zip(rng, 9), rng.prose(9000), records(9000)];
         let block: Vec<u8> = (0..count).flat_map(|_| stock[rng.below(5)][rng.below(9)..].to_vec()).collect();
-        prop_assert!(check_split(Kind::Binary, &block[..rng.below(block.len() + 1)]));
+        prop_assert!(check_split(KIND, &block[..rng.below(block.len() + 1)]));
     }
 
     #[test]
@@ -101,17 +105,17 @@ fn calls_that_are_not_yet_linked_stay_as_they_are() {
 #[test]
 fn a_second_copy_of_a_program_is_in_no_stream() {
     let program = x86_code(&mut Rng(7), 40_000);
-    let (block, mut streams) = ([&program[..], b"padding", &program].concat(), Vec::new());
-    split(&block, &mut streams);
+    let block = [&program[..], b"padding", &program].concat();
+    let streams = split(&block);
     assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < 40_100);
-    assert!(check_split(Kind::Binary, &block));
+    assert!(check_split(KIND, &block));
 }
 
 #[test]
 fn small_compressed_files_between_text_are_set_apart() {
     let mut rng = Rng(4);
     let block: Vec<u8> = (0..20).flat_map(|_| [rng.prose(6 * CELL), rng.bytes(4 * CELL)].concat()).collect();
-    assert_eq!(candidates(&block), [Kind::Binary]);
+    assert_eq!(candidates(&block), [KIND]);
     assert_eq!(bytes_in(&block, Class::Compressed), 80 * CELL);
 }
 
@@ -120,10 +124,9 @@ fn much_text_between_compressed_files_gets_word_codes() {
     let mut rng = Rng(8);
     let text = rng.prose(800 * CELL);
     let block: Vec<u8> = text.chunks(80 * CELL).flat_map(|text| [text, &rng.bytes(20 * CELL)].concat()).collect();
-    let mut streams = Vec::new();
-    split(&block, &mut streams);
+    let streams = split(&block);
     assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < block.len() * 3 / 4);
-    assert!(check_split(Kind::Binary, &block));
+    assert!(check_split(KIND, &block));
 }
 
 #[test]

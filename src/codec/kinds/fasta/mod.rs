@@ -1,190 +1,22 @@
 //! FASTA: headers, line widths and the unwrapped sequence apart.
+//!
+//! The streams are nearest to those of NAF, the Nucleotide Archival Format.
 
-use super::sequences::letters::{Packer, Unpacker, are_bases};
-use super::sequences::{buffer, join_text, take_line};
-use crate::codec::kinds::lines::Dialect;
-use crate::codec::kinds::{Content, Sink, Sources, Stream, lines};
-use crate::wire::bytes::{Cursor, put_size, put_varint};
-use crate::wire::{Fault, ensure};
+mod decode;
+mod encode;
+mod format;
 
-/// A step of the layout is one of these, plus four times a number.
-/// That many lines of the usual width.
-const FULL_LINES: u64 = 0;
-/// One line of that width.
-const LINE: u64 = 1;
-/// The usual width from here on.
-const WIDTH: u64 = 2;
-/// With 0, a line of text. Otherwise the line ending from here on follows, one byte shorter than the number.
-const OTHER: u64 = 3;
+use super::{Kind, Splitter};
 
-#[inline(always)]
-fn is_residue(byte: u8) -> bool {
-    byte.is_ascii_alphabetic() || matches!(byte, b'*' | b'-' | b'.')
-}
-
-/// Headers, comments and titles. What this misses costs only exceptions.
-#[inline(always)]
-fn is_text(line: &[u8], is_usual: bool) -> bool {
-    let is_prose = || line.len() < 4096 && !line.iter().take(16).all(|&byte| is_residue(byte));
-    matches!(line.first(), Some(b'>' | b';')) || !is_usual && is_prose()
-}
-
-/// The residues in the first lines of `text`, and how many headers are among those lines.
-fn sample(text: &[u8]) -> (Vec<u8>, usize) {
-    let (mut text, mut residues, mut headers) = (&text[..text.len().min(2048)], Vec::new(), 0);
-    while !text.is_empty() {
-        let line = take_line(&mut text).trim_ascii_end();
-        if line.starts_with(b">") {
-            headers += 1;
-        } else if line.iter().all(|&byte| is_residue(byte)) {
-            residues.extend_from_slice(line);
-        }
-    }
-    (residues, headers)
-}
-
-/// Whether `text`, which may start anywhere, starts like FASTA.
-pub(super) fn is_near(text: &[u8]) -> bool {
-    let ((residues, headers), seen) = (sample(text), text.len().min(2048));
-    let is_one_case = || !residues.iter().any(u8::is_ascii_lowercase) || !residues.iter().any(u8::is_ascii_uppercase);
-    if headers > 0 {
-        residues.len() > seen / 16
-    } else {
-        residues.len() > seen * 3 / 4 && (are_bases(&residues) || is_one_case())
-    }
-}
-
-#[derive(Default)]
-struct Layout<'a> {
-    steps: Vec<u8>,
-    width: usize,
-    ending: &'a [u8],
-    /// Lines of the usual width that are not yet in `steps`.
-    full_lines: usize,
-    /// The width of the last `LINE` step.
-    odd_width: usize,
-}
-
-impl<'a> Layout<'a> {
-    fn step(&mut self, step: u64, number: usize) {
-        self.flush();
-        put_varint(&mut self.steps, (number as u64) << 2 | step);
-    }
-
-    fn flush(&mut self) {
-        if self.full_lines > 0 {
-            put_varint(&mut self.steps, (std::mem::take(&mut self.full_lines) as u64) << 2 | FULL_LINES);
-        }
-    }
-
-    #[inline(always)]
-    fn line(&mut self, width: usize, ending: &'a [u8]) {
-        if !ending.iter().eq(self.ending) {
-            self.step(OTHER, 1 + ending.len());
-            self.steps.extend_from_slice(ending);
-            self.ending = ending;
-        }
-        if width > 0 && width != self.width {
-            // A width becomes the usual one when it comes twice running.
-            if width != self.odd_width {
-                self.odd_width = width;
-                return self.step(LINE, width);
-            }
-            self.step(WIDTH, width);
-            self.width = width;
-        }
-        if width == 0 {
-            self.step(LINE, 0);
-        } else {
-            (self.full_lines, self.odd_width) = (self.full_lines + 1, 0);
-        }
-    }
-}
-
-/// Sends each line of sequence to `residues`, and gives the layout and the lines of text.
-#[inline(always)]
-fn unwrap(mut block: &[u8], mut residues: impl FnMut(&[u8])) -> (Vec<u8>, Vec<u8>) {
-    let (mut layout, mut text) = (Layout::default(), Vec::new());
-    while !block.is_empty() {
-        let whole = take_line(&mut block);
-        let line = whole.trim_ascii_end();
-        if is_text(line, line.len() == layout.width) {
-            layout.step(OTHER, 0);
-            text.extend_from_slice(whole);
-        } else {
-            layout.line(line.len(), &whole[line.len()..]);
-            residues(line);
-        }
-    }
-    layout.flush();
-    (layout.steps, text)
-}
-
-pub(in crate::codec::kinds) fn split(block: &[u8], streams: &mut Vec<Stream>) {
-    const PLACES: usize = 16;
-    let residues: Vec<u8> = (0..PLACES).flat_map(|place| sample(&block[block.len() / PLACES * place..]).0).collect();
-    let (is_packed, start) = (are_bases(&residues), streams.len());
-    let (layout, text);
-    if is_packed {
-        let mut packer = Packer::new(block.len());
-        (layout, text) = unwrap(block, |line| packer.push(line));
-        packer.finish(streams);
-    } else {
-        let mut protein = buffer(block.len());
-        (layout, text) = unwrap(block, |line| protein.extend_from_slice(line));
-        streams.push(Stream::new(Content::Text, protein));
-    }
-    let mut head = vec![u8::from(is_packed)];
-    put_size(&mut head, text.len());
-    head.extend_from_slice(&layout);
-    streams.insert(start, Stream::new(Content::Text, head));
-    lines::split(&text, Dialect::Text, streams);
-}
-
-pub(in crate::codec::kinds) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
-    let mut layout = sources.take()?;
-    if layout.size(1)? == 1 {
-        let mut bases = Unpacker::new(sources)?;
-        wrap(layout, sources, block, |line| bases.fill(line))
-    } else {
-        let mut protein = sources.take()?;
-        wrap(layout, sources, block, |line| protein.take(line.len()).map(|residues| line.copy_from_slice(residues)))
-    }
-}
-
-#[inline(always)]
-fn wrap(
-    mut layout: Cursor,
-    sources: &mut Sources,
-    block: &mut [u8],
-    mut residues: impl FnMut(&mut [u8]) -> Result<(), Fault>,
-) -> Result<(), Fault> {
-    let (len, text) = (block.len(), join_text(sources, &mut layout, block.len())?);
-    let (mut sink, mut text, mut usual_width, mut ending) = (Sink::new(block), &text[..], 0, &[][..]);
-    while !layout.is_empty() {
-        let step = layout.varint()?;
-        let number = (step >> 2).min(len as u64 + 1) as usize;
-        let (count, width) = match (step % 4, number) {
-            (FULL_LINES, _) => (number, usual_width),
-            (LINE, _) => (1, number),
-            (WIDTH, _) => {
-                usual_width = number;
-                continue;
-            }
-            (_, 0) => {
-                sink.put(take_line(&mut text))?;
-                continue;
-            }
-            _ => {
-                ending = layout.take(number - 1)?;
-                continue;
-            }
-        };
-        ensure(width + ending.len() > 0, "a line has no bytes")?;
-        for _ in 0..count {
-            residues(sink.claim(width)?)?;
-            super::sequences::put_ending(&mut sink, ending)?;
-        }
-    }
-    sink.finish()
-}
+pub(crate) const KIND: Kind = Kind {
+    number: 4,
+    name: "fasta",
+    spec: "codec/sequences.md",
+    encoder: Some(Splitter {
+        detect: encode::is_likely,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, _| Some(encode::split(block)),
+    }),
+    decoder: decode::join,
+};

@@ -1,150 +1,24 @@
 //! FASTQ: names, bases and qualities apart. Lines that belong to no record are kept as they are.
+//!
+//! This is the usual split of FASTQ compressors, such as fqzcomp and DSRC.
 
-use super::sequences::letters::{Packer, Unpacker};
-use super::sequences::qualities::{Collector, Reads};
-use super::sequences::{glance, join_text, put_ending, take_line};
-use crate::codec::kinds::lines::Dialect;
-use crate::codec::kinds::{Content, Sink, Sources, Stream, lines};
-use crate::wire::Fault;
-use crate::wire::bytes::{Cursor, put_size, put_sized};
+mod decode;
+mod encode;
+mod format;
 
-/// The steps of the layout. The first three are records, by what follows their `+`.
-const BARE: u8 = 0;
-const NAME_AGAIN: u8 = 1;
-const COMMENT: u8 = 2;
-const STRAY_LINE: u8 = 3;
-/// What ends each of a record's four lines from here on.
-const ENDINGS: u8 = 4;
+pub(crate) use encode::last_record_end;
 
-/// A line, and all the CRs and LFs after it, so that blank lines do not break a record.
-#[derive(Clone, Copy, Default)]
-struct Line<'a> {
-    text: &'a [u8],
-    ending: &'a [u8],
-}
+use super::{Kind, Splitter};
 
-impl<'a> Line<'a> {
-    #[inline(always)]
-    fn take(rest: &mut &'a [u8]) -> Self {
-        let mut len = memchr::memchr(b'\n', rest).unwrap_or(rest.len());
-        while len > 0 && rest[len - 1] == b'\r' {
-            len -= 1;
-        }
-        let (text, after) = rest.split_at(len);
-        let ending;
-        (ending, *rest) = after.split_at(after.iter().take_while(|byte| matches!(byte, b'\r' | b'\n')).count());
-        Self { text, ending }
-    }
-}
-
-/// The name, bases, `+` line and qualities that `text` starts with, and what follows them. The name need not start
-/// with `@`, as it may be cut or follow a byte-order mark.
-#[inline(always)]
-fn record(mut text: &[u8]) -> Option<([Line<'_>; 4], &[u8])> {
-    let (name, bases) = (Line::take(&mut text), Line::take(&mut text));
-    if bases.text.starts_with(b"+") {
-        // A read that was trimmed to nothing leaves blank lines.
-        let is_empty_read = name.text.starts_with(b"@") && name.ending.len() > 1;
-        return is_empty_read.then_some(([name, Line::default(), bases, Line::default()], text));
-    }
-    if !text.starts_with(b"+") {
-        return None;
-    }
-    let (plus, scores) = (Line::take(&mut text), Line::take(&mut text));
-    (scores.text.len() == bases.text.len()).then_some(([name, bases, plus, scores], text))
-}
-
-/// Where the first of the next few records starts in `text`, which may start anywhere.
-fn next_record(text: &[u8]) -> Option<usize> {
-    let mut rest = text;
-    for _ in 0..12 {
-        Line::take(&mut rest);
-        if rest.starts_with(b"@") && record(rest).is_some() {
-            return Some(text.len() - rest.len());
-        }
-    }
-    None
-}
-
-pub(super) fn is_near(text: &[u8]) -> bool {
-    next_record(glance(text)).is_some()
-}
-
-/// Where the last whole record in `text` ends, if that is among its last lines.
-pub(crate) fn last_record_end(text: &[u8]) -> Option<usize> {
-    memchr::memrchr_iter(b'\n', text).take(16).find_map(|newline| {
-        let ([name, bases, _, scores], rest) = record(&text[newline + 1..])?;
-        let is_whole = scores.ending.ends_with(b"\n") || bases.text.is_empty() && !rest.is_empty();
-        (name.text.starts_with(b"@") && is_whole).then_some(text.len() - rest.len())
-    })
-}
-
-pub(in crate::codec::kinds) fn split(block: &[u8], streams: &mut Vec<Stream>) {
-    let (mut layout, mut strays, mut names) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
-    let (mut rest, mut endings) = (block, [&b"\n"[..]; 4]);
-    while !rest.is_empty() {
-        let Some((lines @ [name, bases, plus, scores], after)) = record(rest) else {
-            layout.push(STRAY_LINE);
-            strays.extend_from_slice(take_line(&mut rest));
-            continue;
-        };
-        rest = after;
-        if !lines.iter().zip(endings).all(|(line, ending)| line.ending.iter().eq(ending)) {
-            endings = lines.map(|line| line.ending);
-            layout.push(ENDINGS);
-            endings.iter().for_each(|ending| put_sized(&mut layout, ending));
-        }
-        match &plus.text[1..] {
-            [] => layout.push(BARE),
-            comment if Some(comment) == name.text.get(1..) => layout.push(NAME_AGAIN),
-            comment => {
-                layout.push(COMMENT);
-                strays.extend_from_slice(comment);
-                strays.push(b'\n');
-            }
-        }
-        names.extend_from_slice(name.text);
-        names.push(b'\n');
-        packer.push(bases.text);
-        qualities.push(scores.text);
-    }
-    let mut head = Vec::new();
-    put_size(&mut head, names.len());
-    head.extend_from_slice(&layout);
-    streams.extend([head, strays].map(|bytes| Stream::new(Content::Text, bytes)));
-    packer.finish(streams);
-    streams.push(Stream::guided(Content::Qualities, qualities.finish()));
-    lines::split(&names, Dialect::Text, streams);
-}
-
-pub(in crate::codec::kinds) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
-    let (mut layout, mut strays) = (sources.take()?, sources.take()?);
-    let (mut bases, mut reads) = (Unpacker::new(sources)?, Reads::new(sources.take()?)?);
-    let names = join_text(sources, &mut layout, block.len())?;
-    let (mut names, mut sink, mut endings) = (Cursor(&names), Sink::new(block), [&b"\n"[..]; 4]);
-    while let Ok(step) = layout.byte() {
-        match step {
-            STRAY_LINE => sink.put(take_line(&mut strays.0))?,
-            ENDINGS => endings = [layout.sized()?, layout.sized()?, layout.sized()?, layout.sized()?],
-            BARE | NAME_AGAIN | COMMENT => {
-                let (name, scores) = (names.until(b'\n')?, reads.next_scores()?);
-                sink.put(name)?;
-                put_ending(&mut sink, endings[0])?;
-                bases.fill(sink.claim(scores.len())?)?;
-                put_ending(&mut sink, endings[1])?;
-                sink.put(b"+")?;
-                match step {
-                    NAME_AGAIN => sink.put(name.get(1..).unwrap_or_default())?,
-                    COMMENT => sink.put(strays.until(b'\n')?)?,
-                    _ => {}
-                }
-                put_ending(&mut sink, endings[2])?;
-                sink.put(scores)?;
-                put_ending(&mut sink, endings[3])?;
-            }
-            _ => return Err(Fault::Damaged("a step of a layout is unknown")),
-        }
-    }
-    sink.finish()
-}
+pub(crate) const KIND: Kind = Kind {
+    number: 5,
+    name: "fastq",
+    spec: "codec/sequences.md",
+    encoder: Some(Splitter {
+        detect: encode::is_likely,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, _| Some(encode::split(block)),
+    }),
+    decoder: decode::join,
+};

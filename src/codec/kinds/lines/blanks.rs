@@ -133,8 +133,9 @@ pub(super) fn restore(
 
 #[cfg(test)]
 mod tests {
+    use crate::codec::job::Effort;
+    use crate::codec::kinds::lines::KIND;
     use crate::codec::kinds::testing::check_split;
-    use crate::codec::kinds::{Kind, split};
     use crate::testing::{Rng, seeded};
     use proptest::prelude::*;
 
@@ -162,8 +163,9 @@ mod tests {
     fn evenly_spaced_blank_lines_leave_the_records_nearly_as_they_were() {
         for (line_end, spacing) in [("\n", 1), ("\n", 4), ("\n", 100), ("\r\n", 1), ("\r\n", 10)] {
             let (clean, spaced) = (log(line_end, |_| false), log(line_end, |at| at % spacing == 0));
-            assert!(check_split(Kind::Lines, &spaced));
-            let (clean, spaced) = (split(Kind::Lines, &clean).unwrap(), split(Kind::Lines, &spaced).unwrap());
+            assert!(check_split(KIND, &spaced));
+            let (clean, spaced) =
+                (KIND.split(&clean, Effort::Normal).unwrap(), KIND.split(&spaced, Effort::Normal).unwrap());
             assert_eq!((clean.len(), spaced.len()), (4, 5));
             assert!(spaced[1].bytes.len().abs_diff(clean[1].bytes.len()) <= 8, "every {spacing}");
         }
@@ -176,7 +178,7 @@ mod tests {
         fn blank_lines_anywhere_come_back(seed: u64, rarity in 1usize..60, cut in 0usize..80, crlf: bool) {
             let mut rng = Rng(seed);
             let text = log(if crlf { "\r\n" } else { "\n" }, |_| rng.below(rarity) == 0);
-            prop_assert!(check_split(Kind::Lines, &text[cut..text.len() - cut / 20]));
+            prop_assert!(check_split(KIND, &text[cut..text.len() - cut / 20]));
         }
     }
 }

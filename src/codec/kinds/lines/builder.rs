@@ -1,5 +1,6 @@
 //! Collects the templates, values and strings that a scanner finds.
 
+use super::format::max_strings;
 use super::interner::Interner;
 use crate::codec::methods::records::template::{FIELD, LABEL};
 use crate::codec::methods::records::{Items, Value, put_item};
@@ -112,7 +113,7 @@ impl Builder {
     #[inline(always)]
     pub(super) fn is_overgrown(&self, text_len: usize) -> bool {
         self.usages.len() + self.templates.len() > (text_len / 16).max((text_len / 3 + 1024).min(1 << 17))
-            || self.strings.len() > super::max_strings(text_len)
+            || self.strings.len() > max_strings(text_len)
             || self.items.len() > text_len + text_len / 16 + 256
     }
 }

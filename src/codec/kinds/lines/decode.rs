@@ -1,13 +1,30 @@
 //! Templates, records and strings back to text.
 
+use super::format::max_strings;
 use super::spelling::MAX_LEN;
-use super::{max_strings, spelling, strings};
-use crate::codec::kinds::Sink;
+use super::{blanks, spelling, strings};
+use crate::codec::kinds::{Sink, Sources, plain};
 use crate::codec::methods::records::template::{Part, check_site_count, next_part};
 use crate::codec::methods::records::{Items, Value};
 use crate::wire::bits::BitReader;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
+
+/// Fills `block` from the streams that `split_block` made.
+pub(crate) fn join_block(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+    let &[_, _, _, _, strays] = sources.0 else { return join(sources, block) };
+    sources.0 = &sources.0[..4];
+    blanks::restore(Cursor(strays), block, |rest| join(sources, rest))
+}
+
+/// Fills `text` from the streams that `split` made.
+pub(crate) fn join(sources: &mut Sources, text: &mut [u8]) -> Result<(), Fault> {
+    let templates = sources.take()?;
+    if templates.is_empty() {
+        return plain::join(sources, text);
+    }
+    join_records([templates, sources.take()?, sources.take()?, sources.take()?], text)
+}
 
 /// The text of all templates. Each has a piece before each field, and one more.
 struct Pieces {
@@ -45,7 +62,7 @@ impl Pieces {
     }
 }
 
-pub(super) fn join([templates, records, mut strings, packed]: [Cursor; 4], text: &mut [u8]) -> Result<(), Fault> {
+fn join_records([templates, records, mut strings, packed]: [Cursor; 4], text: &mut [u8]) -> Result<(), Fault> {
     let (pieces, max_strings) = (Pieces::parse(templates)?, max_strings(text.len()));
     let (mut items, mut packed, mut sink) = (Items::new(records.0), BitReader::new(packed.0), Sink::new(text));
     // A string is read once, and later copied from where it was first put.

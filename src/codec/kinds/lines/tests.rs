@@ -2,11 +2,13 @@ use proptest::prelude::*;
 
 use super::spelling::{MAX_LEN, print};
 use super::*;
+use crate::codec::kinds;
+use crate::codec::kinds::Sources;
 use crate::codec::kinds::testing::check_split;
-use crate::codec::kinds::{Kind, candidates};
 use crate::codec::methods::records;
 use crate::codec::methods::records::template::layout;
 use crate::codec::methods::records::{Items, Value};
+use crate::codec::registry::candidates;
 use crate::testing::{Rng, seeded};
 
 const PIECES: &[&str] = &[
@@ -90,9 +92,9 @@ proptest! {
         for dialect in [Dialect::Text, Dialect::Names, Dialect::Table(b'\t'), Dialect::Table(b',')] {
             streams_of(&text, dialect);
         }
-        check_split(Kind::Lines, &text);
-        check_split(Kind::Names, &text);
-        check_split(Kind::Table, &text);
+        check_split(kinds::lines::KIND, &text);
+        check_split(kinds::names::KIND, &text);
+        check_split(kinds::table::KIND, &text);
     }
 
     #[test]
@@ -180,6 +182,6 @@ fn a_glance_tells_tables_logs_and_prose_apart() {
     let rows = |row: fn(usize) -> String| (0..500).map(row).collect::<String>().into_bytes();
     assert_eq!(separator(&rows(|n| format!("chr1\t{n}\t{}\r\n", n + 9))), Some(b'\t'));
     assert_eq!(separator(&rows(|n| format!("{n},name,1.5\n"))), Some(b','));
-    assert_eq!(candidates(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), [Kind::Lines, Kind::Names]);
+    assert_eq!(candidates(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), [kinds::lines::KIND, kinds::names::KIND]);
     assert!(!has_fields(&Rng(1).prose(50_000)));
 }

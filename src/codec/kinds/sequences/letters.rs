@@ -1,6 +1,7 @@
 //! Letters of DNA or RNA to two bits each and back. Case, U for T and all other bytes are kept aside.
 
 use crate::codec::kinds::{Content, Sources, Stream};
+use crate::codec::methods::bases;
 use crate::simd::{AsciiSet, Kernel, Vector, dispatch};
 use crate::wire::bytes::{Cursor, put_size};
 use crate::wire::{Fault, ensure};
@@ -102,7 +103,7 @@ impl Packer {
         self.exceptions.close();
         let asides = [self.lower.distances, self.uracil.distances, self.exceptions.coded];
         streams.extend(asides.map(|bytes| Stream::new(Content::Text, bytes)));
-        streams.push(Stream::new(Content::Bases, self.packed));
+        streams.push(Stream::new(Content::For(bases::METHOD), self.packed));
     }
 }
 

@@ -1,28 +1,21 @@
-//! Splitters for sequence files. `docs/codec/sequences.md` gives their streams.
+//! What `fasta`, `fastq` and `sam` share. `docs/codec/sequences.md` gives their streams.
 
+#[cfg(test)]
+mod codec_tests;
 pub(super) mod letters;
 pub(super) mod qualities;
 #[cfg(test)]
 mod tests;
 
-use super::{Kind, Sink, Sources, fasta, fastq, lines, sam};
+use super::{Sink, Sources, lines};
 use crate::os::memory::{reserve_huge, resize_scratch};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
 
-/// The kind of sequence file that most of a few places in `block` look like.
-pub(super) fn candidate(block: &[u8]) -> Option<Kind> {
+/// At how many of five places in `block` what follows passes `test`.
+pub(super) fn votes(block: &[u8], test: fn(&[u8]) -> bool) -> usize {
     const PLACES: usize = 5;
-    let places = || (0..PLACES).map(|place| &block[block.len() / PLACES * place..]);
-    let votes = |test: fn(&[u8]) -> bool| places().filter(|rest| test(rest)).count();
-    // A long header can take up much of a SAM file, and nothing else looks like its records.
-    if votes(sam::is_near) > 0 {
-        Some(Kind::Sam)
-    } else if votes(fastq::is_near) >= 2 {
-        Some(Kind::Fastq)
-    } else {
-        (votes(fasta::is_near) >= 2).then_some(Kind::Fasta)
-    }
+    (0..PLACES).filter(|place| test(&block[block.len() / PLACES * place..])).count()
 }
 
 /// The first line of `text` with its newline, if it has one. The line is taken off.

@@ -1,25 +1,32 @@
 use proptest::prelude::*;
 
-use super::candidate;
+use crate::codec::job::Effort;
+use crate::codec::kinds;
 use crate::codec::kinds::fastq::last_record_end;
 use crate::codec::kinds::testing::check_split;
-use crate::codec::kinds::{Content, Kind, split};
+use crate::codec::kinds::{Content, Kind};
+use crate::codec::methods::bases;
+use crate::codec::registry::candidates;
 use crate::testing::sequences::{fasta, fastq, letters, sam};
 use crate::testing::{Rng, seeded};
 
-const KINDS: [Kind; 3] = [Kind::Fasta, Kind::Fastq, Kind::Sam];
+const KINDS: [Kind; 3] = [kinds::fasta::KIND, kinds::fastq::KIND, kinds::sam::KIND];
 
 fn sample(kind: Kind, rng: &mut Rng, records: usize) -> Vec<u8> {
-    match kind {
-        Kind::Fasta => fasta(&letters(rng, 100 * records), 700, 60),
-        Kind::Fastq => fastq(rng, records, 75),
+    match kind.name {
+        "fasta" => fasta(&letters(rng, 100 * records), 700, 60),
+        "fastq" => fastq(rng, records, 75),
         _ => sam(rng, records),
     }
 }
 
+fn candidate(block: &[u8]) -> Option<Kind> {
+    candidates(block).into_iter().find(|kind| KINDS.contains(kind))
+}
+
 fn bases_len(kind: Kind, block: &[u8]) -> Option<usize> {
-    let streams = split(kind, block).unwrap();
-    streams.iter().find(|stream| stream.content == Content::Bases).map(|stream| 4 * stream.bytes.len())
+    let streams = kind.split(block, Effort::Normal).unwrap();
+    streams.iter().find(|stream| stream.content == Content::For(bases::METHOD)).map(|stream| 4 * stream.bytes.len())
 }
 
 proptest! {
@@ -56,8 +63,8 @@ fn case_uracil_and_exceptions_cross_buffers() {
     sequence[100_000..140_001].fill(b'N');
     sequence[199_990..].fill(b'n');
     for width in [1, 60, 200_000] {
-        assert!(width == 1 || bases_len(Kind::Fasta, &fasta(&sequence, 200_000, width)) == Some(200_000));
-        check_split(Kind::Fasta, &fasta(&sequence, 200_000, width));
+        assert!(width == 1 || bases_len(kinds::fasta::KIND, &fasta(&sequence, 200_000, width)) == Some(200_000));
+        check_split(kinds::fasta::KIND, &fasta(&sequence, 200_000, width));
     }
 }
 
@@ -69,7 +76,7 @@ fn each_kind_is_recognised_from_anywhere() {
             assert_eq!(candidate(&block[start..]), Some(kind));
         }
     }
-    assert_eq!(candidate(&letters(&mut Rng(2), 50_000)), Some(Kind::Fasta));
+    assert_eq!(candidate(&letters(&mut Rng(2), 50_000)), Some(kinds::fasta::KIND));
     assert_eq!(candidate(&Rng(2).prose(50_000)), None);
     assert_eq!(candidate(b""), None);
 }
@@ -79,9 +86,9 @@ fn protein_is_unwrapped_but_not_packed() {
     let mut rng = Rng(3);
     let protein: Vec<u8> = (0..9000).map(|_| rng.pick(b"ACDEFGHIKLMNPQRSTVWY")).collect();
     let block = fasta(&protein, 300, 80);
-    assert_eq!(candidate(&block), Some(Kind::Fasta));
-    assert_eq!(split(Kind::Fasta, &block).unwrap()[1].bytes, protein);
-    assert!(check_split(Kind::Fasta, &block));
+    assert_eq!(candidate(&block), Some(kinds::fasta::KIND));
+    assert_eq!(kinds::fasta::KIND.split(&block, Effort::Normal).unwrap()[1].bytes, protein);
+    assert!(check_split(kinds::fasta::KIND, &block));
 }
 
 #[test]
@@ -94,8 +101,8 @@ fn overlapping_alignments_give_each_place_once() {
         read(252, "12M", "GTTGTAAGTCGG", "4C7"),
         read(254, "4M2D6M", "TGCATCGGAT", "4^AG6"),
     ];
-    assert_eq!(bases_len(Kind::Sam, block.concat().as_bytes()), Some(16));
-    assert!(check_split(Kind::Sam, block.concat().as_bytes()));
+    assert_eq!(bases_len(kinds::sam::KIND, block.concat().as_bytes()), Some(16));
+    assert!(check_split(kinds::sam::KIND, block.concat().as_bytes()));
 }
 
 #[test]

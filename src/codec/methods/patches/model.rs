@@ -1,6 +1,6 @@
 //! The adaptive models of copy lengths and edits.
 
-use super::SPAN;
+use super::format::SPAN;
 use super::state::{Edit, State, TRACKS, hash, op};
 use crate::codec::entropy::classes::Classes;
 use crate::codec::entropy::mixer::{Pace, Table};

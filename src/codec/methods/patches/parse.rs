@@ -1,6 +1,6 @@
 //! The encoder's choice of edits: greedy, by how alike the next bytes are to those at each possible source.
 
-use super::SPAN;
+use super::format::SPAN;
 use super::index::Index;
 use super::model::TRACK_MARK;
 use super::state::{Edit, State, WORD, op};

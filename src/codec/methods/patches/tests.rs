@@ -1,7 +1,9 @@
 use proptest::prelude::*;
 
+use super::encode::Encode;
+use super::state::WORD;
 use super::*;
-use crate::simd::Portable;
+use crate::simd::{Kernel, Portable};
 use crate::testing::{Rng, seeded};
 
 fn round_trip(text: &[u8], strong: bool) -> Vec<u8> {

@@ -1,6 +1,6 @@
 //! What followed a context before: a single value, or a whole stretch of them.
 
-use super::Value;
+use super::items::Value;
 use crate::wire::GOLDEN_64;
 
 #[inline(always)]

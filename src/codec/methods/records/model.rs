@@ -2,12 +2,14 @@
 
 use std::hint::select_unpredictable;
 
+use super::format::{Layout, Role, Site};
 use super::history::{HISTORY_BITS, History, Memory, Recall, mix};
+use super::items::Value;
 use super::likely_mode::Habit;
+use super::modes;
 use super::modes::Step;
 use super::numbers::{Contexts, Numbers, rough_size};
 use super::parents::Parents;
-use super::{Layout, Role, Site, Value, modes};
 use crate::codec::entropy::mixer;
 use crate::codec::entropy::mixer::{HashedTable, Pace};
 use crate::codec::entropy::rans::Coder;

@@ -1,6 +1,6 @@
 //! A number that nothing predicted: a token for its size, tokens for its leading bits, and the rest as they are.
 
-use super::Value;
+use super::items::Value;
 use crate::codec::entropy::mixer;
 use crate::codec::entropy::mixer::{HashedTable, Pace};
 use crate::codec::entropy::rans::Coder;

@@ -2,8 +2,9 @@
 
 use hashbrown::HashMap;
 
+use super::format::{Layout, Role};
 use super::history::mix;
-use super::{Items, Layout, Role, Value};
+use super::items::{Items, Value};
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_size};
 

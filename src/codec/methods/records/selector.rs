@@ -1,9 +1,11 @@
 //! The encoder's choice of how to give each value. Nothing here is part of the format.
 
+use super::format::{Layout, Role};
 use super::history::mix;
+use super::items::Value;
 use super::model::{Model, View};
+use super::modes;
 use super::modes::Step;
-use super::{Layout, Role, Value, modes};
 use crate::wire::bytes::zigzag;
 
 /// The usual gain from which differences are used: three bits, of which the sign takes one.

@@ -2,7 +2,8 @@
 
 use hashbrown::HashMap;
 
-use super::{Layout, Role, Site, Value};
+use super::format::{Layout, Role, Site};
+use super::items::Value;
 use crate::wire::bytes::{Cursor, word_at};
 use crate::wire::{Fault, GOLDEN_64, ensure};
 

@@ -1,128 +1,41 @@
 //! One stream through the sort: repeats, the transform, ranks and the entropy coder.
+//!
+//! This is block sorting as in bsc: LZP, the Burrows-Wheeler transform, and runs with the move-to-front rank of their
+//! next use, nearest to bsc's QLFC.
 
+mod decode;
+mod encode;
+mod format;
 mod run_model;
 mod run_tables;
 
-use std::borrow::Cow;
+pub(crate) use decode::decode;
+pub(crate) use encode::encode;
 
-use rayon::prelude::*;
+use super::Method;
+use super::row::reversed;
 
-use super::sorted::run_model::{Quick, Strong};
-use crate::codec::Job;
-use crate::codec::entropy::segments;
-use crate::codec::meter::{Meter, Stage};
-use crate::codec::select::level::Effort;
-use crate::codec::transform::{bwt, mtf, repeats};
-use crate::os::memory::reserve_huge;
-use crate::wire::Fault;
-use crate::wire::bytes::{Cursor, put_size};
+pub(crate) const METHOD: Method = Method {
+    number: 1,
+    name: "sorted",
+    spec: "codec.md",
+    work_len: |len| len,
+    encode: Some(|bytes, _, work, job| {
+        let mut coded = Vec::new();
+        encode(bytes, work, job, &mut coded);
+        coded.into()
+    }),
+    decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
+};
 
-/// The coders of a segment's runs.
-const TABLES: u8 = 0;
-const MODEL: u8 = 1;
-const STRONG_MODEL: u8 = 2;
-
-/// Appends the coded form of `text`, which is not empty. `work` is as long as `text`.
-pub(crate) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<u8>) {
-    let (text_len, meter) = (text.len(), job.meter);
-    let mut column = meter.encoding(Stage::Repeats, || without_repeats(text, job.effort));
-    let len = column.len();
-    meter.bytes(Stage::Repeats, text_len, len);
-    put_size(out, text_len - len);
-
-    for start in meter.encoding(Stage::Sort, || bwt::forward(&mut column, work)) {
-        put_size(out, start as usize);
-    }
-    meter.bytes(Stage::Sort, len, len);
-
-    let segments = column.par_chunks_mut(segment_len(len)).zip(work.par_chunks_mut(segment_len(len)));
-    segments::put(out, segments.map(|(segment, work)| encode_segment(segment, work, job)));
-}
-
-/// `text` with its long repeats removed, or as it is if it has few.
-fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
-    // Short repeats cost less left to the sort, but take time there.
-    let min_len = match effort {
-        Effort::Fast => 24,
-        Effort::Normal => 48,
-        Effort::Strong => 64,
-    };
-    let mut column = Vec::new();
-    if repeats::is_worthwhile(&text, min_len) {
-        reserve_huge(&mut column, text.len() + text.len() / 64);
-        repeats::remove(&text, min_len, &mut column);
-        if column.len() < text.len() - text.len() / 32 {
-            return column;
-        }
-        // Self-similar text, which is the slowest to sort, shows its long repeats only after short ones are skipped.
-        let mut collapses = |text: &[u8]| {
-            column.clear();
-            repeats::remove(text, 12, &mut column);
-            column.len() < text.len() / 16
-        };
-        if collapses(&text[..text.len() / 64]) && collapses(&text) && column.len() < text.len() / 256 {
-            return column;
-        }
-    }
-    if let Cow::Owned(text) = text {
-        return text;
-    }
-    column.clear();
-    reserve_huge(&mut column, text.len());
-    column.extend_from_slice(&text);
-    column
-}
-
-/// Segments are coded apart, so that idle cores can share a block. Each costs the models a fresh start.
-fn segment_len(len: usize) -> usize {
-    len.div_ceil(len.div_ceil(mtf::MAX_LEN).max(if len < 3 << 20 { 1 } else { 2 }))
-}
-
-fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
-    let len = segment.len();
-    let runs = job.meter.encoding(Stage::Mtf, || mtf::rank(segment, work));
-    let count = runs.iter().len();
-    let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
-        Effort::Fast if count >= run_tables::MIN_RUNS => (TABLES, run_tables::encode),
-        Effort::Fast | Effort::Normal => (MODEL, run_model::encode::<Quick>),
-        Effort::Strong => (STRONG_MODEL, run_model::encode::<Strong>),
-    };
-    let mut coded = vec![coder];
-    job.meter.encoding(Stage::Entropy, || encode(&runs, &mut coded));
-    job.meter.bytes(Stage::Mtf, len, count);
-    job.meter.bytes(Stage::Entropy, count, coded.len());
-    coded
-}
-
-/// Fills `text`, which is not empty, from what `encode` wrote. `work` is as long as `text`.
-pub(crate) fn decode(coded: &[u8], text: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
-    let mut coded = Cursor(coded);
-    let removed = coded.size(text.len() - 1)?;
-    let len = text.len() - removed;
-    let column = &mut text[..len];
-    let starts = (0..bwt::start_count(len)).map(|_| Ok(coded.size(len)? as u32)).collect::<Result<Vec<_>, _>>()?;
-
-    let decode = |coded: &[u8], segment: &mut [u8]| meter.decoding(Stage::Entropy, || decode_segment(coded, segment));
-    segments::decode(coded, column, segment_len(len), decode)?;
-
-    meter.decoding(Stage::Sort, || bwt::inverse(column, &starts, work))?;
-    if removed == 0 {
-        return Ok(());
-    }
-    // The links are spent, so their room holds the reduced text while it expands.
-    let reduced = &mut bytemuck::cast_slice_mut(work)[..len];
-    meter.decoding(Stage::Repeats, || {
-        reduced.copy_from_slice(&text[..len]);
-        repeats::restore(reduced, text)
-    })
-}
-
-fn decode_segment(coded: &[u8], segment: &mut [u8]) -> Result<(), Fault> {
-    let mut coded = Cursor(coded);
-    match coded.byte()? {
-        TABLES => run_tables::decode(coded.0, segment),
-        MODEL => run_model::decode::<Quick>(coded.0, segment),
-        STRONG_MODEL => run_model::decode::<Strong>(coded.0, segment),
-        _ => Err(Fault::Newer("entropy coder")),
-    }
-}
+/// The same from the last byte to the first, so that the bytes before a symbol are its context.
+pub(crate) const REVERSED: Method = Method {
+    number: 2,
+    name: "sorted-reversed",
+    spec: "codec.md",
+    work_len: METHOD.work_len,
+    encode: Some(|bytes, guide, work, job| METHOD.code(reversed(bytes), guide, work, job)),
+    decode: |coded, guide, bytes, work, meter| {
+        (METHOD.decode)(coded, guide, bytes, work, meter).map(|()| bytes.reverse())
+    },
+};

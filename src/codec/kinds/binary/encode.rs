@@ -1,0 +1,68 @@
+//! Gathers the pieces of each class, less long copies, into a stream.
+
+use super::branches::Way;
+use super::class::CELL;
+use super::format::{COPY, Class, convert};
+use super::{branches, pieces};
+use crate::codec::kinds::{Content, Stream, words};
+use crate::codec::transform::copies;
+use crate::os::memory::reserve_huge;
+use crate::wire::bytes::put_size;
+
+/// Long copies are taken out first, as a second copy of some code would get other branch targets than the first.
+const MIN_COPY: usize = 512;
+/// Word codes would save too little time on less text.
+const MIN_WORDED: usize = 256 << 10;
+
+/// Whether a few evenly spread cells show a fair share of `block` to be something other than text.
+pub(super) fn is_likely(block: &[u8]) -> bool {
+    let cells = block.as_chunks::<CELL>().0;
+    let sample = cells.iter().step_by(cells.len().div_ceil(96).max(1));
+    let needed = sample.len() / 32;
+    sample.filter(|cell| !matches!(Class::of(cell), None | Some(Class::Text))).nth(needed).is_some()
+}
+
+/// The list of pieces, and a stream for each class that has any.
+pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
+    let mut streams = Vec::new();
+    let pieces = pieces::cut(block);
+    let mut gathered = Class::ALL.map(|class| {
+        let mut bytes = Vec::new();
+        reserve_huge(&mut bytes, pieces.iter().filter(|piece| piece.class == class).map(|piece| piece.len).sum());
+        bytes
+    });
+    let mut repeats = copies::find(block, MIN_COPY).into_iter().peekable();
+    let (mut list, mut start, mut piece_end) = (Vec::new(), 0, 0);
+    for piece in pieces {
+        piece_end += piece.len;
+        while start < piece_end {
+            if let Some(repeat) = repeats.next_if(|repeat| repeat.start == start) {
+                list.push(COPY);
+                put_size(&mut list, repeat.len);
+                put_size(&mut list, repeat.distance);
+                start += repeat.len;
+                continue;
+            }
+            let bytes = &block[start..repeats.peek().map_or(piece_end, |repeat| repeat.start.min(piece_end))];
+            let phase = if piece.class == Class::Arm64 { branches::arm64_phase(bytes) } else { 0 };
+            list.push((phase << 4) as u8 | piece.class as u8);
+            put_size(&mut list, bytes.len());
+            let stream = &mut gathered[piece.class as usize];
+            let end = stream.len();
+            stream.extend_from_slice(bytes);
+            convert(piece.class, &mut stream[end..], start, phase, Way::ToAbsolute);
+            start += bytes.len();
+        }
+    }
+    let text = &mut gathered[Class::Text as usize];
+    let worded = if text.len() >= MIN_WORDED && words::is_likely(text) { std::mem::take(text) } else { Vec::new() };
+    let mut head = Vec::new();
+    put_size(&mut head, worded.len());
+    streams.push(Stream::new(Content::Text, [head, list].concat()));
+    if !worded.is_empty() {
+        streams.extend(words::split(&worded));
+    }
+    let used = Class::ALL.into_iter().zip(gathered).filter(|(_, bytes)| !bytes.is_empty());
+    streams.extend(used.map(|(class, bytes)| Stream::new(class.content(), bytes)));
+    streams
+}

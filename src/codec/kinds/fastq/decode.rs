@@ -1,0 +1,40 @@
+//! Follows the layout, and puts each line together again.
+
+use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
+use crate::codec::kinds::sequences::letters::Unpacker;
+use crate::codec::kinds::sequences::qualities::Reads;
+use crate::codec::kinds::sequences::{join_text, put_ending, take_line};
+use crate::codec::kinds::{Sink, Sources};
+use crate::wire::Fault;
+use crate::wire::bytes::Cursor;
+
+pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+    let (mut layout, mut strays) = (sources.take()?, sources.take()?);
+    let (mut bases, mut reads) = (Unpacker::new(sources)?, Reads::new(sources.take()?)?);
+    let names = join_text(sources, &mut layout, block.len())?;
+    let (mut names, mut sink, mut endings) = (Cursor(&names), Sink::new(block), [&b"\n"[..]; 4]);
+    while let Ok(step) = layout.byte() {
+        match step {
+            STRAY_LINE => sink.put(take_line(&mut strays.0))?,
+            ENDINGS => endings = [layout.sized()?, layout.sized()?, layout.sized()?, layout.sized()?],
+            BARE | NAME_AGAIN | COMMENT => {
+                let (name, scores) = (names.until(b'\n')?, reads.next_scores()?);
+                sink.put(name)?;
+                put_ending(&mut sink, endings[0])?;
+                bases.fill(sink.claim(scores.len())?)?;
+                put_ending(&mut sink, endings[1])?;
+                sink.put(b"+")?;
+                match step {
+                    NAME_AGAIN => sink.put(name.get(1..).unwrap_or_default())?,
+                    COMMENT => sink.put(strays.until(b'\n')?)?,
+                    _ => {}
+                }
+                put_ending(&mut sink, endings[2])?;
+                sink.put(scores)?;
+                put_ending(&mut sink, endings[3])?;
+            }
+            _ => return Err(Fault::Damaged("a step of a layout is unknown")),
+        }
+    }
+    sink.finish()
+}

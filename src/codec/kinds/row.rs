@@ -1,0 +1,64 @@
+//! What a kind is: its row in the registry.
+
+use std::fmt;
+
+use super::stream::{MAX_STREAMS, Sources, Stream, max_total};
+use crate::codec::job::Effort;
+use crate::wire::{Fault, ensure};
+
+/// A way to split a block into streams, and to join them again.
+#[derive(Clone, Copy)]
+pub(crate) struct Kind {
+    /// The first byte of the payload. It never changes and is never used again.
+    pub number: u8,
+    /// What `bwz -l` shows.
+    pub name: &'static str,
+    /// Its page of the specification, under `docs/`.
+    #[cfg_attr(not(test), expect(dead_code, reason = "for readers, and the registry's tests"))]
+    pub spec: &'static str,
+    /// A retired kind has none.
+    pub encoder: Option<Splitter>,
+    /// Fills a block from its streams, which may be damaged.
+    pub decoder: fn(&mut Sources, &mut [u8]) -> Result<(), Fault>,
+}
+
+/// The encoding half of a kind.
+#[derive(Clone, Copy)]
+pub(crate) struct Splitter {
+    /// Whether a quick look at a block shows this kind to be worth a try.
+    pub detect: fn(&[u8]) -> bool,
+    /// Whether `detect` is sure enough to rule out the kinds after this one in the registry.
+    pub is_conclusive: bool,
+    /// Whether most of a block goes to the sort. If not, the sort's work space is freed to make room for splitting.
+    pub sorts_most: bool,
+    /// The streams of a block, which may be any bytes. Gives nothing if it sees no use in going on.
+    pub split: for<'a> fn(&'a [u8], Effort) -> Option<Vec<Stream<'a>>>,
+}
+
+impl Kind {
+    /// The streams of `block`, if it splits within the format's limits.
+    pub(crate) fn split(self, block: &[u8], effort: Effort) -> Option<Vec<Stream<'_>>> {
+        let streams = (self.encoder?.split)(block, effort)?;
+        let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
+        (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
+    }
+
+    /// Fills `block` from all of `streams`.
+    pub(crate) fn join(self, streams: &[&[u8]], block: &mut [u8]) -> Result<(), Fault> {
+        let mut sources = Sources(streams);
+        (self.decoder)(&mut sources, block)?;
+        ensure(sources.0.is_empty(), "a stream is left over")
+    }
+}
+
+impl PartialEq for Kind {
+    fn eq(&self, other: &Self) -> bool {
+        self.number == other.number
+    }
+}
+
+impl fmt::Debug for Kind {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.name)
+    }
+}

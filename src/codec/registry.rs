@@ -1,0 +1,56 @@
+//! Every kind and every method, a row each. `CONTRIBUTING.md` tells how to add one.
+
+use super::kinds::Kind;
+use super::methods::Method;
+use super::{kinds, methods};
+
+/// In the order in which they are offered a block: the most specific first.
+pub(crate) const KINDS: &[Kind] = &[
+    kinds::sam::KIND,
+    kinds::fastq::KIND,
+    kinds::fasta::KIND,
+    kinds::binary::KIND,
+    kinds::table::KIND,
+    kinds::lines::KIND,
+    kinds::names::KIND,
+    kinds::words::KIND,
+    kinds::plain::KIND,
+    kinds::stored::KIND,
+];
+
+pub(crate) const METHODS: &[Method] = &[
+    methods::stored::METHOD,
+    methods::sorted::METHOD,
+    methods::sorted::REVERSED,
+    methods::records::METHOD,
+    methods::bases::METHOD,
+    methods::qualities::METHOD,
+    methods::patches::METHOD,
+    methods::transposed::METHOD,
+    methods::copies::METHOD,
+    methods::patches::REVERSED,
+];
+
+pub(crate) fn kind(number: u8) -> Option<Kind> {
+    KINDS.iter().copied().find(|kind| kind.number == number)
+}
+
+pub(crate) fn method(number: u8) -> Option<Method> {
+    METHODS.iter().copied().find(|method| method.number == number)
+}
+
+/// The kinds that a quick look at `block` suggests, the most specific first.
+pub(crate) fn candidates(block: &[u8]) -> Vec<Kind> {
+    let mut found = Vec::new();
+    for &kind in KINDS {
+        let Some(splitter) = kind.encoder.filter(|splitter| (splitter.detect)(block)) else { continue };
+        found.push(kind);
+        if splitter.is_conclusive {
+            break;
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests;
