@@ -2,6 +2,8 @@
 //!
 //! A row here is a distribution itself, so a decoder waits for two additions where the mixer has it wait for eight
 //! multiplications. It predicts less sharply, as a context that knows nothing has the same say as one that is sure.
+//!
+//! These are the adaptive cumulative distributions of AV1's symbol coder, mixed by their average.
 
 use super::rans::Coder;
 use crate::simd::{Row, Vector};

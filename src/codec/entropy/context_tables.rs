@@ -3,6 +3,8 @@
 //! A symbol's context depends on the symbols before it, so one chain of symbols would leave the processor waiting. Each
 //! segment is cut into four lanes that advance together. A small alphabet's table is a falling list of floors,
 //! searched by one vector comparison for every sixteen symbols, so thousands of contexts fit in the cache.
+//!
+//! This is static interleaved rANS, as in CRAM's order-1 coder, with any context.
 
 use std::hint::select_unpredictable;
 

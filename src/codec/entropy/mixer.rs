@@ -6,6 +6,8 @@
 //!
 //! An unused row is all zeros and changes nothing, so rare contexts cost no more than they earn. One more context
 //! takes a load, an add and a store, and there are no mixing weights to learn.
+//!
+//! It is nearest to PAQ's logistic mixing with fixed weights: logistic regression over one-hot contexts.
 
 use super::rans::Coder;
 use crate::simd::{Row, Vector};
@@ -24,12 +26,12 @@ const fn last_lane(others: i16, last: i16) -> Row {
 /// How fast a table's rows learn: a new one at `first`, slowing to `last`. A rate is the step for a complete surprise,
 /// and 4000 changes the odds about e-fold.
 #[derive(Clone, Copy)]
-pub(crate) struct Pace {
+pub(crate) struct LearningRate {
     pub first: i16,
     pub last: i16,
 }
 
-impl Pace {
+impl LearningRate {
     pub(crate) const fn new(first: i16, last: i16) -> Self {
         Self { first, last }
     }
@@ -81,8 +83,8 @@ fn probabilities<V: Vector>(sums: V) -> V {
     half.saturating_add(distance.with_sign_of(sums)).min(V::load(&const { last_lane(CEILING, 0) }))
 }
 
-/// A row of each of a token's contexts, with its table's pace.
-pub(crate) type Contexts<'a, const N: usize> = [(&'a mut Row, Pace); N];
+/// A row of each of a token's contexts, with its table's learning rate.
+pub(crate) type Contexts<'a, const N: usize> = [(&'a mut Row, LearningRate); N];
 
 /// Codes `token` in the given contexts, and teaches them the result.
 #[inline(always)]
@@ -128,13 +130,13 @@ fn floors<V: Vector>(past: V) -> V {
 fn learn<V: Vector, const N: usize>(contexts: Contexts<N>, past: V, token: usize) {
     let [outcome, reached] = &OUTCOMES[token % 16];
     let error = V::load(outcome).sub(past.and(V::load(reached)));
-    for (row, pace) in contexts {
-        if pace.first == pace.last {
+    for (row, rate) in contexts {
+        if rate.first == rate.last {
             // The rate lane drifts here, and is never read.
-            V::load(row).saturating_add(error.scale(V::splat(pace.last))).store(row);
+            V::load(row).saturating_add(error.scale(V::splat(rate.last))).store(row);
         } else {
             let moved = V::load(row).saturating_add(error.scale(V::splat(row.0[RATE])));
-            moved.max(V::load(&last_lane(i16::MIN, pace.last))).store(row);
+            moved.max(V::load(&last_lane(i16::MIN, rate.last))).store(row);
         }
     }
 }
@@ -179,17 +181,17 @@ mod tests {
     use crate::simd::Portable;
     use crate::testing::Rng;
 
-    const PACE: Pace = Pace::new(2000, 100);
+    const LEARNING_RATE: LearningRate = LearningRate::new(2000, 100);
 
     /// Round-trips `tokens` from the row `start`, and gives the bits that each took.
     fn cost(start: Row, tokens: &[usize]) -> f64 {
         let (mut row, mut encoder, mut coded) = (start, Encoder::new(), Vec::new());
         for &token in tokens {
-            code::<Portable, 1>(&mut encoder, [(&mut row, PACE)], token);
+            code::<Portable, 1>(&mut encoder, [(&mut row, LEARNING_RATE)], token);
         }
         encoder.finish(&mut coded);
         let (mut row, mut decoder) = (start, Decoder::new(&coded).unwrap());
-        assert!(tokens.iter().all(|&token| code::<Portable, 1>(&mut decoder, [(&mut row, PACE)], 0) == token));
+        assert!(tokens.iter().all(|&token| code::<Portable, 1>(&mut decoder, [(&mut row, LEARNING_RATE)], 0) == token));
         assert_eq!(decoder.finish(), Ok(()));
         (8 * coded.len()) as f64 / tokens.len() as f64
     }
@@ -199,7 +201,7 @@ mod tests {
         let mut rng = Rng(1);
         for (choices, bits) in [(1, 0.0), (2, 1.0), (16, 4.0)] {
             let tokens: Vec<usize> = (0..300_000).map(|_| rng.below(choices)).collect();
-            let cost = cost(PACE.even(), &tokens);
+            let cost = cost(LEARNING_RATE.even(), &tokens);
             assert!((bits..bits + 0.04).contains(&cost), "{cost}");
         }
     }

@@ -1,7 +1,9 @@
 //! An adaptive model for numbers of up to 32 bits: the half-octave through the mixer, and the rest as plain bits.
+//!
+//! This is an adaptive exponential-Golomb code, like LZMA's slots for distances.
 
 use super::mixer;
-use super::mixer::{Pace, Table};
+use super::mixer::{LearningRate, Table};
 use super::rans::Coder;
 use crate::simd::Vector;
 
@@ -9,7 +11,7 @@ use crate::simd::Vector;
 const TIERS: usize = 5;
 const PASS: usize = 15;
 const CONTEXTS: usize = 32;
-const PACE: Pace = Pace::new(1200, 30);
+const LEARNING_RATE: LearningRate = LearningRate::new(1200, 30);
 
 /// 0 to 3 stand for themselves. Each later octave has two classes, and the last class is 63.
 #[inline(always)]
@@ -25,7 +27,7 @@ pub(crate) struct Numbers {
 
 impl Numbers {
     pub(crate) fn new() -> Self {
-        Self { first: Table::new(PACE.even()), second: Table::new(PACE.blank()) }
+        Self { first: Table::new(LEARNING_RATE.even()), second: Table::new(LEARNING_RATE.blank()) }
     }
 
     /// Codes `value` in two contexts, which stop at 31.
@@ -36,7 +38,7 @@ impl Numbers {
             let first = self.first.row(tier * CONTEXTS + contexts[0].min(CONTEXTS - 1));
             let second = self.second.row(tier * CONTEXTS + contexts[1].min(CONTEXTS - 1));
             let token = wanted.saturating_sub(class).min(PASS);
-            let token = mixer::code::<V, 2>(coder, [(first, PACE), (second, PACE)], token);
+            let token = mixer::code::<V, 2>(coder, [(first, LEARNING_RATE), (second, LEARNING_RATE)], token);
             class += token;
             if token < PASS {
                 break;

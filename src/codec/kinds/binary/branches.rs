@@ -4,12 +4,12 @@ use super::class::ARM64_OPCODES;
 use crate::simd::{Kernel, Vector, dispatch};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Way {
+pub(super) enum Direction {
     ToAbsolute,
     ToRelative,
 }
 
-impl Way {
+impl Direction {
     /// Converts a field whose bits are `mask`. Zero stays zero, as every target is in code that is not yet linked, and
     /// the target that would have become zero takes the value that zero leaves free.
     #[inline(always)]
@@ -24,14 +24,14 @@ impl Way {
 }
 
 /// Converts the calls and the RIP-relative operands of `code`, which is at `start` in its block.
-pub(super) fn x86(code: &mut [u8], start: usize, way: Way) {
-    dispatch(X86 { code, start, way });
+pub(super) fn x86(code: &mut [u8], start: usize, direction: Direction) {
+    dispatch(X86 { code, start, direction });
 }
 
 struct X86<'a> {
     code: &'a mut [u8],
     start: usize,
-    way: Way,
+    direction: Direction,
 }
 
 const CALL: u8 = 0xE8;
@@ -64,7 +64,7 @@ impl Kernel for X86<'_> {
                 let bytes = window[operand..].first_chunk_mut().expect("within reach");
                 let target = u32::from_le_bytes(*bytes);
                 // Only targets within 16 MiB, whose top byte is 00 or FF, and stays one of the two.
-                let moved = self.way.convert(target, (self.start + base + free) as u32, (1 << 25) - 1);
+                let moved = self.direction.convert(target, (self.start + base + free) as u32, (1 << 25) - 1);
                 let is_near = target.wrapping_add(1 << 24) < 1 << 25;
                 *bytes = if is_near { ((moved << 7) as i32 >> 7) as u32 } else { target }.to_le_bytes();
             }
@@ -82,15 +82,15 @@ pub(super) fn arm64_phase(code: &[u8]) -> usize {
 }
 
 /// Converts the BL and ADRP instructions of `code`, which is at `start` in its block.
-pub(super) fn arm64(code: &mut [u8], start: usize, way: Way) {
+pub(super) fn arm64(code: &mut [u8], start: usize, direction: Direction) {
     const BL_TARGET: u32 = (1 << 26) - 1;
     const ADRP_PAGE: u32 = 3 << 29 | 0x7FFFF << 5;
     for (index, bytes) in code.as_chunks_mut::<4>().0.iter_mut().enumerate() {
         let (word, place) = (u32::from_le_bytes(*bytes), (start + 4 * index) as u32);
         if word >> 26 == 0x25 {
-            *bytes = (word & !BL_TARGET | way.convert(word, place >> 2, BL_TARGET)).to_le_bytes();
+            *bytes = (word & !BL_TARGET | direction.convert(word, place >> 2, BL_TARGET)).to_le_bytes();
         } else if word >> 24 & 0x9F == 0x90 {
-            let page = way.convert(word >> 29 & 3 | (word >> 5) << 2, place >> 12, (1 << 21) - 1);
+            let page = direction.convert(word >> 29 & 3 | (word >> 5) << 2, place >> 12, (1 << 21) - 1);
             *bytes = (word & !ADRP_PAGE | (page & 3) << 29 | (page >> 2) << 5).to_le_bytes();
         }
     }

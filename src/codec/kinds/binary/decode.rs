@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::branches::Way;
+use super::branches::Direction;
 use super::format::{COPY, Class, convert};
 use crate::codec::kinds::{Sources, words};
 use crate::codec::transform::repeats::copy_forward;
@@ -40,7 +40,7 @@ pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault>
         Origin::Stream { class, phase } => {
             let (start, piece) = (range.start, &mut block[range]);
             piece.copy_from_slice(streams[class as usize].take(piece.len())?);
-            convert(class, piece, start, phase, Way::ToRelative);
+            convert(class, piece, start, phase, Direction::ToRelative);
             Ok(())
         }
     })?;

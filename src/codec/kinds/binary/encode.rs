@@ -1,6 +1,6 @@
 //! Gathers the pieces of each class, less long copies, into a stream.
 
-use super::branches::Way;
+use super::branches::Direction;
 use super::class::CELL;
 use super::format::{COPY, Class, convert};
 use super::{branches, pieces};
@@ -50,7 +50,7 @@ pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
             let stream = &mut gathered[piece.class as usize];
             let end = stream.len();
             stream.extend_from_slice(bytes);
-            convert(piece.class, &mut stream[end..], start, phase, Way::ToAbsolute);
+            convert(piece.class, &mut stream[end..], start, phase, Direction::ToAbsolute);
             start += bytes.len();
         }
     }

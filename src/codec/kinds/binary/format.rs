@@ -3,7 +3,7 @@
 //! FROZEN: all of this is part of the format.
 
 use super::branches;
-use super::branches::Way;
+use super::branches::Direction;
 
 /// What a piece holds. The number is in the list of pieces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,10 +46,10 @@ impl Class {
 /// The tag of a piece that repeats earlier bytes of the block.
 pub(super) const COPY: u8 = 15;
 /// Converts the branch targets of a piece that is at `start` in its block.
-pub(super) fn convert(class: Class, piece: &mut [u8], start: usize, phase: usize, way: Way) {
+pub(super) fn convert(class: Class, piece: &mut [u8], start: usize, phase: usize, direction: Direction) {
     match class {
-        Class::X86 => branches::x86(piece, start, way),
-        Class::Arm64 => branches::arm64(piece.get_mut(phase..).unwrap_or_default(), start + phase, way),
+        Class::X86 => branches::x86(piece, start, direction),
+        Class::Arm64 => branches::arm64(piece.get_mut(phase..).unwrap_or_default(), start + phase, direction),
         _ => {}
     }
 }

@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use super::branches::Way;
+use super::branches::Direction;
 use super::class::CELL;
 use super::encode::{is_likely, split};
 use super::format::{Class, convert};
@@ -62,9 +62,9 @@ proptest! {
         let code: Vec<u8> = (0..5000).map(|_| rng.pick(&[0, 0, 0xFF, 0xFF, 0xE8, 0x8D, 5, 0x94, 0x97, 0x90])).collect();
         for class in [Class::X86, Class::Arm64] {
             let mut converted = code.clone();
-            convert(class, &mut converted, start, 1, Way::ToAbsolute);
+            convert(class, &mut converted, start, 1, Direction::ToAbsolute);
             prop_assert_ne!(&converted, &code);
-            convert(class, &mut converted, start, 1, Way::ToRelative);
+            convert(class, &mut converted, start, 1, Direction::ToRelative);
             prop_assert_eq!(&converted, &code);
         }
     }
@@ -81,7 +81,7 @@ fn cuts_fall_where_the_content_changes() {
 #[test]
 fn calls_to_one_function_become_alike() {
     let mut code = x86_code(&mut Rng(2), 8000);
-    branches::x86(&mut code, 0, Way::ToAbsolute);
+    branches::x86(&mut code, 0, Direction::ToAbsolute);
     assert!(
         code[..7900]
             .chunks_exact(8)
@@ -90,7 +90,7 @@ fn calls_to_one_function_become_alike() {
 
     let mut code = [&[7; 3][..], &arm64_code(&mut Rng(3), 8000)].concat();
     assert_eq!(branches::arm64_phase(&code), 3);
-    branches::arm64(&mut code[3..], 0, Way::ToAbsolute);
+    branches::arm64(&mut code[3..], 0, Direction::ToAbsolute);
     let words = code[3..].as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
     assert!(words.filter(|word| word >> 26 == 0x25).all(|call| [6000, 9000].contains(&(call & 0x03FF_FFFF))));
 }
@@ -98,7 +98,7 @@ fn calls_to_one_function_become_alike() {
 #[test]
 fn calls_that_are_not_yet_linked_stay_as_they_are() {
     let mut code = b"\x48\x89\xC7\xE8\0\0\0\0".repeat(100);
-    branches::x86(&mut code, 5000, Way::ToAbsolute);
+    branches::x86(&mut code, 5000, Direction::ToAbsolute);
     assert_eq!(code, b"\x48\x89\xC7\xE8\0\0\0\0".repeat(100));
 }
 

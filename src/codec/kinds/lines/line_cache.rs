@@ -8,7 +8,7 @@ const SLOTS: usize = 1 << 10;
 /// A shorter line is as quick to scan.
 const MIN_LEN: usize = 64;
 /// After so many lines in a row that were new, as timestamps make them, so many more are not looked up.
-const PATIENCE: u32 = 64;
+const MAX_MISSES: u32 = 64;
 const PAUSE: u32 = 1000;
 
 /// A line that is one record: where it is in the text, and its items in the builder.
@@ -18,14 +18,14 @@ struct Line {
     items: Range<usize>,
 }
 
-pub(super) struct Echoes {
+pub(super) struct LineCache {
     lines: Vec<Line>,
     /// The slot and the start of the line that is being scanned.
     pending: Option<(usize, Line)>,
     misses: u32,
 }
 
-impl Echoes {
+impl LineCache {
     pub(super) fn new() -> Self {
         Self { lines: Vec::new(), pending: None, misses: 0 }
     }
@@ -37,8 +37,8 @@ impl Echoes {
             self.lines[slot] = Line { items: line.items.start..builder.items.len(), ..line };
         }
         while text[at - 1] == b'\n' && !builder.is_overgrown(text.len()) {
-            self.misses = (self.misses + 1) % (PATIENCE + PAUSE);
-            let len = if self.misses < PATIENCE { memchr::memchr(b'\n', &text[at..]) } else { None };
+            self.misses = (self.misses + 1) % (MAX_MISSES + PAUSE);
+            let len = if self.misses < MAX_MISSES { memchr::memchr(b'\n', &text[at..]) } else { None };
             let Some(line) = len.map(|len| &text[at..=at + len]).filter(|line| line.len() >= MIN_LEN) else { break };
             self.lines.resize(SLOTS, Line::default());
             let (slot, place) = (crc32fast::hash(line) as usize % SLOTS, at..at + line.len());

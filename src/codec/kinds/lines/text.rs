@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::builder::Builder;
-use super::line_cache::Echoes;
+use super::line_cache::LineCache;
 use super::spelling::{MAX_DIGITS, MAX_HEX_DIGITS};
 use super::{spelling, strings};
 use crate::codec::methods::records::template::FIRST_LITERAL;
@@ -62,7 +62,7 @@ pub(super) fn scan_around<V: Vector>(
 #[inline(always)]
 pub(super) fn scan<V: Vector>(builder: &mut Builder, text: &[u8], mut at: usize, end: usize) {
     // Bytes before `floor` are no longer literal; those before `judged` are known to be in no id.
-    let (mut floor, mut judged, mut echoes) = (at, at, Echoes::new());
+    let (mut floor, mut judged, mut cache) = (at, at, LineCache::new());
     while at < end {
         let window = window(text, at);
         let literal = (V::member_mask(&window, &STOPS).trailing_zeros() as usize).min(end - at);
@@ -91,7 +91,7 @@ pub(super) fn scan<V: Vector>(builder: &mut Builder, text: &[u8], mut at: usize,
         if ends_record {
             builder.end_record();
             if end == text.len() {
-                at = echoes.skip(builder, text, at);
+                at = cache.skip(builder, text, at);
             }
             if builder.is_overgrown(text.len()) {
                 return;

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::codec::entropy::context_tables::Model;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::{Coder, Decoder, Encoder};
 use crate::codec::entropy::{context_tables, mixer, segments};
 use crate::simd::{Kernel, Vector, dispatch};
@@ -104,9 +104,9 @@ impl<C: Coder> Kernel for Mixed<'_, C> {
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        const LOW: Pace = Pace::steady(64);
-        const MIDDLE: Pace = Pace::new(200, 12);
-        const HIGH: Pace = Pace::steady(90);
+        const LOW: LearningRate = LearningRate::steady(64);
+        const MIDDLE: LearningRate = LearningRate::new(200, 12);
+        const HIGH: LearningRate = LearningRate::steady(90);
         let mut low = Table::<{ 1 << 4 }>::new(LOW.even());
         let mut middle = Table::<{ 1 << 10 }>::new(MIDDLE.blank());
         let mut high = Table::<{ 1 << 16 }>::new(HIGH.blank());

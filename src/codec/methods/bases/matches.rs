@@ -3,7 +3,7 @@
 use super::finder::{MAX_GAP, Match};
 use super::packed::{Diagonal, STEP, Writer, ahead, nonzero};
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::numbers::{Numbers, half_octave};
 use crate::codec::entropy::rans::{Coder, Decoder, Encoder};
 use crate::simd::{Kernel, Vector};
@@ -17,7 +17,7 @@ const SHIFTED: usize = 2;
 const MAX_SHIFT: usize = 8 * MAX_GAP;
 /// What follows a run is this, or else the bits to flip in the next base.
 const END: usize = 0;
-const PACE: Pace = Pace::new(1200, 30);
+const LEARNING_RATE: LearningRate = LearningRate::new(1200, 30);
 const STRAY: &str = "a match of bases is out of range";
 
 struct Model {
@@ -44,7 +44,7 @@ impl Model {
             forms: Numbers::new(),
             sources: Numbers::new(),
             runs: Numbers::new(),
-            stops: Table::new(PACE.falling()),
+            stops: Table::new(LEARNING_RATE.falling()),
             diagonal: Diagonal::default(),
             last_literals: 0,
             last_distance: 0,
@@ -99,7 +99,7 @@ impl Model {
         let row = self.stops.row(self.trend / 8 * 4 + self.runs_in_match.min(3));
         self.runs_in_match += 1;
         self.trend = self.trend - self.trend / 4 + 2 * self.last_run;
-        mixer::code::<V, 1>(coder, [(row, PACE)], stop) % 4
+        mixer::code::<V, 1>(coder, [(row, LEARNING_RATE)], stop) % 4
     }
 }
 

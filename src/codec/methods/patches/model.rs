@@ -3,7 +3,7 @@
 use super::format::SPAN;
 use super::state::{Edit, State, TRACKS, hash, op};
 use crate::codec::entropy::classes::Classes;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::Coder;
 use crate::codec::entropy::{blend, mixer};
 use crate::simd::Vector;
@@ -21,16 +21,17 @@ struct Tables<const STRONG: bool, const A: usize, const B: usize, const C: usize
     third: Option<Table<C>>,
 }
 
-const RATES: [i16; 2] = [1400, 1700];
-const PACES: [Pace; 3] = [Pace::new(2250, 625), Pace::new(2250, 900), Pace::new(2250, 1350)];
+const BLEND_RATES: [i16; 2] = [1400, 1700];
+const RATES: [LearningRate; 3] =
+    [LearningRate::new(2250, 625), LearningRate::new(2250, 900), LearningRate::new(2250, 1350)];
 
 impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<STRONG, A, B, C> {
     fn new() -> Self {
-        let [first, second] = if STRONG { [PACES[0].even(), PACES[1].blank()] } else { [blend::even::<2>(); 2] };
+        let [first, second] = if STRONG { [RATES[0].even(), RATES[1].blank()] } else { [blend::even::<2>(); 2] };
         Self {
             first: Table::new(first),
             second: Table::new(second),
-            third: STRONG.then(|| Table::new(PACES[2].blank())),
+            third: STRONG.then(|| Table::new(RATES[2].blank())),
         }
     }
 
@@ -39,10 +40,10 @@ impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<
         let (first, second) = (self.first.row(contexts[0]), self.second.row(contexts[1]));
         match &mut self.third {
             Some(third) if STRONG => {
-                let rows = [(first, PACES[0]), (second, PACES[1]), (third.row(contexts[2]), PACES[2])];
+                let rows = [(first, RATES[0]), (second, RATES[1]), (third.row(contexts[2]), RATES[2])];
                 mixer::code::<V, 3>(coder, rows, token)
             }
-            _ => blend::code::<V, 2>(coder, [(first, RATES[0]), (second, RATES[1])], token),
+            _ => blend::code::<V, 2>(coder, [(first, BLEND_RATES[0]), (second, BLEND_RATES[1])], token),
         }
     }
 }

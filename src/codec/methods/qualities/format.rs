@@ -3,7 +3,7 @@
 //! FROZEN: all of this is part of the format.
 
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::Coder;
 use crate::codec::methods::bases::ahead;
 use crate::simd::{Kernel, Vector};
@@ -47,14 +47,17 @@ impl<C: Coder> Kernel for Head<'_, C> {
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        const PACE: Pace = Pace::new(2000, 60);
-        let mut by_kind = Table::<64>::new(PACE.even());
-        let mut by_last = Table::<{ 256 * 17 }>::new(PACE.blank());
+        const LEARNING_RATE: LearningRate = LearningRate::new(2000, 60);
+        let mut by_kind = Table::<64>::new(LEARNING_RATE.even());
+        let mut by_last = Table::<{ 256 * 17 }>::new(LEARNING_RATE.blank());
         let mut last = 0;
         for byte in self.head {
             let (mut node, mut value) = (0, 0);
             for shift in [4, 0] {
-                let rows = [(by_kind.row(last / 128 * 17 + node), PACE), (by_last.row(last * 17 + node), PACE)];
+                let rows = [
+                    (by_kind.row(last / 128 * 17 + node), LEARNING_RATE),
+                    (by_last.row(last * 17 + node), LEARNING_RATE),
+                ];
                 value = value << 4 | mixer::code::<V, 2>(self.coder, rows, usize::from(*byte >> shift & 15));
                 node = 1 + value;
             }

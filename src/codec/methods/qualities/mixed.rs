@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::{Coder, Decoder, Encoder};
 use crate::codec::entropy::{mixer, segments};
 use crate::simd::{Kernel, Vector, dispatch};
@@ -37,8 +37,13 @@ struct Model<'a> {
     slow_level: usize,
 }
 
-const PACES: [Pace; 5] =
-    [Pace::new(1500, 60), Pace::new(1200, 50), Pace::new(1200, 50), Pace::new(1200, 60), Pace::new(1200, 60)];
+const RATES: [LearningRate; 5] = [
+    LearningRate::new(1500, 60),
+    LearningRate::new(1200, 50),
+    LearningRate::new(1200, 50),
+    LearningRate::new(1200, 60),
+    LearningRate::new(1200, 60),
+];
 
 impl<'a> Model<'a> {
     fn new(alphabet: &'a [u8]) -> Self {
@@ -46,7 +51,7 @@ impl<'a> Model<'a> {
         for (height, score) in heights.iter_mut().zip(alphabet) {
             *height = alphabet.iter().filter(|&other| other < score).count() * 256 / alphabet.len();
         }
-        let start = |index: usize| if index == 0 { PACES[0].falling() } else { PACES[index].blank() };
+        let start = |index: usize| if index == 0 { RATES[0].falling() } else { RATES[index].blank() };
         let tables = std::array::from_fn(|index| Table::new(start(index)));
         Self { alphabet, heights, tables, recent: [0; 3], fast_level: 0, slow_level: 0 }
     }
@@ -68,11 +73,11 @@ impl<'a> Model<'a> {
             // Later tiers use the same tables, a long way round.
             let ([a, b, c, d, e], shift) = (&mut self.tables, symbol * 397);
             let rows = [
-                (a.row(contexts[0] + shift), PACES[0]),
-                (b.row(contexts[1] + shift), PACES[1]),
-                (c.row(contexts[2] + shift), PACES[2]),
-                (d.row(contexts[3] + shift), PACES[3]),
-                (e.row(contexts[4] + shift), PACES[4]),
+                (a.row(contexts[0] + shift), RATES[0]),
+                (b.row(contexts[1] + shift), RATES[1]),
+                (c.row(contexts[2] + shift), RATES[2]),
+                (d.row(contexts[3] + shift), RATES[3]),
+                (e.row(contexts[4] + shift), RATES[4]),
             ];
             let token = mixer::code::<V, 5>(coder, rows, wanted.saturating_sub(symbol).min(PASS));
             symbol += token;

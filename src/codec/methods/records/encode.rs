@@ -4,7 +4,7 @@ use super::format::{CACHED_SCALE, Layout, SCALES, max_scale};
 use super::items::Items;
 use super::model::Model;
 use super::parents::Parents;
-use super::selector::Advisor;
+use super::selector::ModeSelector;
 use crate::codec::entropy::rans::Encoder;
 use crate::simd::{Kernel, Vector, dispatch};
 
@@ -33,14 +33,14 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
-        let (mut model, mut advisor) =
-            (Model::new(self.layout, self.parents, self.scale), Advisor::new(self.layout, self.items.len()));
+        let (mut model, mut selector) =
+            (Model::new(self.layout, self.parents, self.scale), ModeSelector::new(self.layout, self.items.len()));
         let (mut coder, mut items, mut site) = (Encoder::new(), Items::new(self.items), 0);
         while !items.is_done() {
             let value = items.take();
             if model.code_shortcut(&mut coder, site, value).is_none() {
                 let view = model.view(site);
-                let step = advisor.choose(&model, &view, value);
+                let step = selector.choose(&model, &view, value);
                 let coded = model.code::<V>(&mut coder, &view, step);
                 debug_assert_eq!(coded, value);
             }

@@ -1,4 +1,6 @@
 //! What followed a context before: a single value, or a whole stretch of them.
+//!
+//! These are FPC's finite-context predictor and PAQ's match model.
 
 use super::items::Value;
 use crate::wire::GOLDEN_64;
@@ -8,9 +10,9 @@ pub(super) fn mix(hash: u64, more: u64) -> u64 {
     (hash.rotate_left(23) ^ more).wrapping_add(1).wrapping_mul(GOLDEN_64)
 }
 
-/// The result of a lookup in a `Memory`.
+/// The result of a lookup in a `ContextTable`.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Recall {
+pub(super) struct Lookup {
     pub hash: u64,
     pub value: Value,
     /// 0 if the context is new, or else 1 to 3 by how often in a row it has had this value.
@@ -18,27 +20,27 @@ pub(super) struct Recall {
 }
 
 /// For each context: its last value, above six bits of its hash and two of confidence.
-pub(super) struct Memory {
+pub(super) struct ContextTable {
     entries: Vec<u64>,
     shift: u32,
 }
 
-impl Memory {
+impl ContextTable {
     pub(super) fn new(bits: u32) -> Self {
         Self { entries: vec![0; 1 << bits], shift: 64 - bits }
     }
 
     #[inline(always)]
-    pub(super) fn recall(&self, hash: u64) -> Recall {
+    pub(super) fn look_up(&self, hash: u64) -> Lookup {
         let entry = self.entries[(hash >> self.shift) as usize];
         let confidence = (entry as usize & 3) * usize::from((entry ^ hash >> 32) & 0xFC == 0);
-        Recall { hash, value: Value::from_bits(entry >> 8), confidence }
+        Lookup { hash, value: Value::from_bits(entry >> 8), confidence }
     }
 
     #[inline(always)]
-    pub(super) fn learn(&mut self, recall: Recall, value: Value) {
-        let confidence = (usize::from(recall.value == value) * recall.confidence + 1).min(3) as u64;
-        self.entries[(recall.hash >> self.shift) as usize] = value.bits() << 8 | recall.hash >> 32 & 0xFC | confidence;
+    pub(super) fn learn(&mut self, lookup: Lookup, value: Value) {
+        let confidence = (usize::from(lookup.value == value) * lookup.confidence + 1).min(3) as u64;
+        self.entries[(lookup.hash >> self.shift) as usize] = value.bits() << 8 | lookup.hash >> 32 & 0xFC | confidence;
     }
 }
 

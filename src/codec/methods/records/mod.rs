@@ -1,4 +1,4 @@
-//! Records of numbers, coded without a sort: each value as the way to predict it, or failing that as its digits.
+//! Records of numbers, coded without a sort: each value as the mode that predicts it, or failing that as its digits.
 //!
 //! A record is the number of its template, then a value for each of the template's fields. Fields are coded in the
 //! order of the text, so that they can predict each other within a line and across lines of any template.

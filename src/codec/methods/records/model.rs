@@ -3,15 +3,15 @@
 use std::hint::select_unpredictable;
 
 use super::format::{Layout, Role, Site};
-use super::history::{HISTORY_BITS, History, Memory, Recall, mix};
+use super::history::{ContextTable, HISTORY_BITS, History, Lookup, mix};
 use super::items::Value;
-use super::likely_mode::Habit;
+use super::likely_mode::LikelyMode;
 use super::modes;
 use super::modes::Step;
 use super::numbers::{Contexts, Numbers, rough_size};
 use super::parents::Parents;
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{HashedTable, Pace};
+use crate::codec::entropy::mixer::{HashedTable, LearningRate};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
 use crate::wire::GOLDEN_32;
@@ -22,7 +22,12 @@ const MAX_KNOWN: usize = 1 << 18;
 /// A smaller number is as cheap to give by its magnitude.
 const MIN_KNOWN_MAGNITUDE: u64 = 1 << 8;
 
-const PACES: [Pace; 4] = [Pace::new(8000, 1000), Pace::new(6400, 1100), Pace::new(6400, 1100), Pace::new(3600, 580)];
+const RATES: [LearningRate; 4] = [
+    LearningRate::new(8000, 1000),
+    LearningRate::new(6400, 1100),
+    LearningRate::new(6400, 1100),
+    LearningRate::new(3600, 580),
+];
 
 /// What is predicted at a site, and where it was looked up.
 pub(super) struct View {
@@ -31,16 +36,16 @@ pub(super) struct View {
     matched: Value,
     pub above: Value,
     stride: u64,
-    record: Recall,
-    follow: Recall,
+    record: Lookup,
+    follow: Lookup,
 }
 
 #[derive(Clone, Copy, Default)]
 struct SiteState {
     /// The distance of its last `BACK`, less one.
     link: u32,
-    last_way: u8,
-    habit: Habit,
+    last_mode: u8,
+    likely: LikelyMode,
     /// How often a long match has lately failed here, in 2^16ths.
     breaks: u16,
 }
@@ -71,18 +76,18 @@ pub(super) struct Model<'a> {
     line_hash: u64,
     /// This record's template, and the last one's.
     templates: [u64; 2],
-    records: Memory,
-    follows: Memory,
-    /// Which predictions gave the last value. Unlike its way, this is known without its token.
+    records: ContextTable,
+    follows: ContextTable,
+    /// Which predictions gave the last value. Unlike its mode, this is known without its token.
     last_hits: u32,
-    way_tables: [HashedTable; 4],
+    mode_tables: [HashedTable; 4],
     numbers: Numbers,
 }
 
 impl<'a> Model<'a> {
     /// Every table's size is in proportion to 2^`scale`.
     pub(super) fn new(layout: &'a Layout, parents: Parents, scale: u32) -> Self {
-        let starts = [PACES[0].blank(), PACES[1].blank(), PACES[2].blank(), PACES[3].falling()];
+        let starts = [RATES[0].blank(), RATES[1].blank(), RATES[2].blank(), RATES[3].falling()];
         Self {
             layout,
             states: vec![SiteState::default(); layout.sites.len()],
@@ -101,10 +106,10 @@ impl<'a> Model<'a> {
             is_novel: false,
             line_hash: 0,
             templates: [0; 2],
-            records: Memory::new(scale),
-            follows: Memory::new(scale - 1),
+            records: ContextTable::new(scale),
+            follows: ContextTable::new(scale - 1),
             last_hits: 0,
-            way_tables: starts.map(|start| HashedTable::new(start, scale - 2)),
+            mode_tables: starts.map(|start| HashedTable::new(start, scale - 2)),
             numbers: Numbers::new(scale - 2),
         }
     }
@@ -150,16 +155,16 @@ impl<'a> Model<'a> {
             Role::Field => mix(site.column.into(), self.parent_value(site).bits() << 8),
             _ => mix(self.templates[0] << 32, self.templates[1]),
         };
-        let record = self.records.recall(select_unpredictable(self.is_novel, 0, self.record_hash));
-        let record = select_unpredictable(self.is_novel, Recall::default(), record);
-        let follow = self.follows.recall(follow);
+        let record = self.records.look_up(select_unpredictable(self.is_novel, 0, self.record_hash));
+        let record = select_unpredictable(self.is_novel, Lookup::default(), record);
+        let follow = self.follows.look_up(follow);
         View { index, site, matched: self.history.matched(site.column), above, stride, record, follow }
     }
 
-    /// What one of the first ten ways predicts.
+    /// What one of the first ten modes predicts.
     #[inline(always)]
-    pub(super) fn prediction(&self, view: &View, way: usize) -> Value {
-        match way {
+    pub(super) fn prediction(&self, view: &View, mode: usize) -> Value {
+        match mode {
             modes::MATCH => view.matched,
             modes::RECORD => view.record.value,
             modes::FOLLOW => view.follow.value,
@@ -174,30 +179,30 @@ impl<'a> Model<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn habit(&self, view: &View) -> Habit {
-        self.states[view.index].habit
+    pub(super) fn likely(&self, view: &View) -> LikelyMode {
+        self.states[view.index].likely
     }
 
     /// Codes one value by `step`, and learns it.
     #[inline(always)]
     pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
-        let habit = self.habit(view);
-        let way = match habit.chance() {
-            Some(chance) if coder.answer(chance, step.way == usize::from(habit.way)) => habit.way.into(),
-            _ => self.code_way::<V>(coder, view, step.way),
+        let likely = self.likely(view);
+        let mode = match likely.chance() {
+            Some(chance) if coder.answer(chance, step.mode == usize::from(likely.mode)) => likely.mode.into(),
+            _ => self.code_mode::<V>(coder, view, step.mode),
         };
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.
-        let value = match way {
+        let value = match mode {
             modes::MATCH => Value::from_bits(view.matched.bits()),
-            modes::RECORD..modes::PREDICTIONS => self.prediction(view, way),
-            _ => self.code_number::<V>(coder, view, Step { way, ..step }),
+            modes::RECORD..modes::PREDICTIONS => self.prediction(view, mode),
+            _ => self.code_number::<V>(coder, view, Step { mode, ..step }),
         };
-        self.learn(view, way, value);
+        self.learn(view, mode, value);
         value
     }
 
     #[inline(always)]
-    fn code_way<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, way: usize) -> usize {
+    fn code_mode<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, mode: usize) -> usize {
         let (matched, record, follow, above) = (view.matched, view.record.value, view.follow.value, view.above);
         let bit = |agrees: bool, place: u32| u32::from(agrees) << place;
         let agreement = bit(matched == record, 0)
@@ -209,35 +214,35 @@ impl<'a> Model<'a> {
             | bit(matched == Value::NONE, 6);
         let confidence = (view.record.confidence << 2 | view.follow.confidence) as u32;
         let trust = bit(view.site.role == Role::Field, 6) | (self.history.streak() as u32) << 4 | confidence;
-        let recent = u32::from(self.states[view.index].last_way) << 4 | self.last_hits;
+        let recent = u32::from(self.states[view.index].last_mode) << 4 | self.last_hits;
         let spread = |context: u32| context.wrapping_mul(GOLDEN_32);
-        let [by_site, by_recent, by_column, by_agreement] = &mut self.way_tables;
+        let [by_site, by_recent, by_column, by_agreement] = &mut self.mode_tables;
         let contexts = [
-            (by_site.row(spread(view.index as u32)), PACES[0]),
-            (by_recent.row(spread(trust << 8 | recent)), PACES[1]),
-            (by_column.row(spread(view.site.column << 11 | agreement << 4 | confidence)), PACES[2]),
-            (by_agreement.row(spread(trust << 7 | agreement)), PACES[3]),
+            (by_site.row(spread(view.index as u32)), RATES[0]),
+            (by_recent.row(spread(trust << 8 | recent)), RATES[1]),
+            (by_column.row(spread(view.site.column << 11 | agreement << 4 | confidence)), RATES[2]),
+            (by_agreement.row(spread(trust << 7 | agreement)), RATES[3]),
         ];
-        mixer::code::<V, _>(coder, contexts, way)
+        mixer::code::<V, _>(coder, contexts, mode)
     }
 
     #[inline(always)]
     fn code_number<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
-        let (site, way) = (view.site, step.way);
+        let (site, mode) = (view.site, step.mode);
         // A context that is new has nothing to tell, and would only push others out.
         let specific = if view.record.confidence > 0 { (view.record.hash >> 32) as u32 } else { view.index as u32 };
         let general = u32::from(site.format.unwrap_or(u8::MAX)) << 1 | u32::from(site.role == Role::Field);
         let mut contexts =
-            Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(way);
+            Contexts([general, site.column << 8 | rough_size(self.parent_value(site)), specific]).and(mode);
 
         let mut format = site.format.unwrap_or(0);
-        if site.format.is_none() && !matches!(way, modes::KNOWN | modes::BACK) {
+        if site.format.is_none() && !matches!(mode, modes::KNOWN | modes::BACK) {
             format = self.code_format::<V>(coder, contexts.and(256 + usize::from(view.above.format())), step.format);
             contexts = contexts.and(format.into());
         }
-        let nibbles = if way == modes::KNOWN { 2 } else { 1 };
+        let nibbles = if mode == modes::KNOWN { 2 } else { 1 };
         let number = self.numbers.code::<V>(coder, contexts, nibbles, step.number);
-        let magnitude = match way {
+        let magnitude = match mode {
             modes::KNOWN => {
                 let known = &self.known[site.column as usize];
                 return known.get(number.min(MAX_KNOWN as u64) as usize).copied().unwrap_or_default();
@@ -268,18 +273,18 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Whether a value that is given this way joins its column's known values.
+    /// Whether a value that is given in this mode joins its column's known values.
     #[inline(always)]
-    pub(super) fn becomes_known(&self, way: usize, value: Value) -> bool {
-        matches!(way, modes::NEW | modes::FRESH..=modes::BESIDE)
+    pub(super) fn becomes_known(&self, mode: usize, value: Value) -> bool {
+        matches!(mode, modes::NEW | modes::FRESH..=modes::BESIDE)
             && (value.format() == Value::SYMBOL || value.magnitude() >= MIN_KNOWN_MAGNITUDE)
             && self.known_total < MAX_KNOWN
     }
 
     #[inline(always)]
-    fn learn(&mut self, view: &View, way: usize, value: Value) {
+    fn learn(&mut self, view: &View, mode: usize, value: Value) {
         let site = view.site;
-        if self.becomes_known(way, value) {
+        if self.becomes_known(mode, value) {
             self.known[site.column as usize].push(value);
             self.known_total += 1;
         }
@@ -288,16 +293,16 @@ impl<'a> Model<'a> {
         self.records.learn(view.record, value);
         self.follows.learn(view.follow, value);
         self.is_novel = view.record.confidence == 0;
-        let bit = |is_right: bool, way: usize| u32::from(is_right) << way;
+        let bit = |is_right: bool, mode: usize| u32::from(is_right) << mode;
         let hits = bit(value == view.record.value, modes::RECORD)
             | bit(value == view.follow.value, modes::FOLLOW)
             | bit(value == view.above, modes::ABOVE);
         self.last_hits = hits >> 1 | bit(is_new, 3);
         let state = &mut self.states[view.index];
-        state.habit.learn(way, (hits | bit(true, way)) >> state.habit.way & 1 == 1);
-        state.last_way = way as u8;
+        state.likely.learn(mode, (hits | bit(true, mode)) >> state.likely.mode & 1 == 1);
+        state.last_mode = mode as u8;
         // A site that has left the shortcut may earn it back.
-        state.breaks -= u16::from(way == modes::MATCH) * (state.breaks >> 5);
+        state.breaks -= u16::from(mode == modes::MATCH) * (state.breaks >> 5);
         self.advance(view.index, value, value == view.matched);
     }
 

@@ -1,4 +1,4 @@
-//! The ways to give a value. The first ten predict all of it, and the rest take a number.
+//! The modes in which a value is given. The first ten predict all of it, and the rest take a number.
 
 /// What came next where the last few lines occurred before.
 pub(super) const MATCH: usize = 0;
@@ -38,7 +38,7 @@ pub(super) const BACK: usize = 15;
 /// How one value is given.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Step {
-    pub way: usize,
+    pub mode: usize,
     pub format: u8,
     pub number: u64,
 }

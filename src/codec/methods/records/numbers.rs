@@ -2,7 +2,7 @@
 
 use super::items::Value;
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{HashedTable, Pace};
+use crate::codec::entropy::mixer::{HashedTable, LearningRate};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
 use crate::wire::GOLDEN_32;
@@ -28,20 +28,21 @@ pub(super) fn rough_size(value: Value) -> u32 {
     4 * dropped + (value.magnitude() >> dropped) as u32
 }
 
-const PACES: [Pace; 3] = [Pace::new(4800, 500), Pace::new(2500, 400), Pace::new(2500, 600)];
+const RATES: [LearningRate; 3] =
+    [LearningRate::new(4800, 500), LearningRate::new(2500, 400), LearningRate::new(2500, 600)];
 
 pub(super) struct Numbers([HashedTable; 3]);
 
 impl Numbers {
     pub(super) fn new(bits: u32) -> Self {
-        let tables = [(PACES[0].even(), bits), (PACES[1].blank(), bits), (PACES[2].blank(), bits)];
+        let tables = [(RATES[0].even(), bits), (RATES[1].blank(), bits), (RATES[2].blank(), bits)];
         Self(tables.map(|(start, bits)| HashedTable::new(start, bits)))
     }
 
     #[inline(always)]
     pub(super) fn token<V: Vector>(&mut self, coder: &mut impl Coder, contexts: Contexts, token: usize) -> usize {
         let ([a, b, c], [first, second, third]) = (contexts.0, &mut self.0);
-        let contexts = [(first.row(a), PACES[0]), (second.row(b), PACES[1]), (third.row(c), PACES[2])];
+        let contexts = [(first.row(a), RATES[0]), (second.row(b), RATES[1]), (third.row(c), RATES[2])];
         mixer::code::<V, _>(coder, contexts, token)
     }
 

@@ -1,6 +1,7 @@
 //! Runs through static tables, for the fast levels: one Huffman code for a run's rank and length together.
 //!
-//! How scattered the symbol has lately been chooses among a few tables. Each run is one write and one lookup, its plain bits included.
+//! A moving average of the symbol's ranks and lengths chooses among a few tables, as bzip2's selectors do, but with
+//! nothing to send. Each run is one write and one lookup, its plain bits included.
 
 use crate::codec::entropy::classes::{LENGTHS, RANKS};
 use crate::codec::entropy::prefix_code::{canonical, limited_lengths, pack, unpack};
@@ -17,18 +18,18 @@ const TABLES: usize = 8;
 const MAX_BITS: u8 = 11;
 
 /// For each symbol, an average of its recent runs: high if they were short and far apart.
-struct Scatter([u8; 256]);
+struct TableSelector([u8; 256]);
 
-impl Scatter {
+impl TableSelector {
     #[inline(always)]
     fn table(&self, symbol: u8) -> usize {
         usize::from(self.0[usize::from(symbol)]) * TABLES / 256
     }
 
     #[inline(always)]
-    fn learn(&mut self, symbol: u8, meaning: Meaning) {
+    fn learn(&mut self, symbol: u8, info: TokenInfo) {
         let average = &mut self.0[usize::from(symbol)];
-        *average = *average / 2 + meaning.half_scatter;
+        *average = *average / 2 + info.half_weight;
     }
 }
 
@@ -40,32 +41,32 @@ fn token_of(run: Run) -> usize {
 /// What a token says of its run.
 #[derive(Clone, Copy)]
 #[repr(align(8))]
-struct Meaning {
+struct TokenInfo {
     least_rank: u8,
     least_len: u8,
     rank_bits: u8,
     all_bits: u8,
-    half_scatter: u8,
+    half_weight: u8,
 }
 
-fn meanings() -> [Meaning; 256] {
-    std::array::from_fn(|token| Meaning {
+fn token_infos() -> [TokenInfo; 256] {
+    std::array::from_fn(|token| TokenInfo {
         least_rank: RANKS.first[token / 16] as u8 + 1,
         least_len: LENGTHS.first[token % 16] as u8 + 1,
         rank_bits: RANKS.bits[token / 16],
         all_bits: RANKS.bits[token / 16] + LENGTHS.bits[token % 16],
-        half_scatter: (6 * (token / 16 + 5).saturating_sub(token % 16)) as u8,
+        half_weight: (6 * (token / 16 + 5).saturating_sub(token % 16)) as u8,
     })
 }
 
 /// Appends `runs` to `out`.
 pub(crate) fn encode(runs: &Runs, out: &mut Vec<u8>) {
     runs.put_header(out);
-    let (mut counts, mut scatter, meanings) = ([[0u32; 256]; TABLES], Scatter([0; 256]), meanings());
+    let (mut counts, mut selector, token_infos) = ([[0u32; 256]; TABLES], TableSelector([0; 256]), token_infos());
     for run in runs.iter() {
         let token = token_of(run);
-        counts[scatter.table(run.symbol)][token] += 1;
-        scatter.learn(run.symbol, meanings[token]);
+        counts[selector.table(run.symbol)][token] += 1;
+        selector.learn(run.symbol, token_infos[token]);
     }
     let mut codes = [[(0u16, 0u8); 256]; TABLES];
     for (codes, counts) in codes.iter_mut().zip(counts) {
@@ -92,18 +93,18 @@ impl Kernel for Encode<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> BitWriter {
-        let (meanings, mut bits, mut scatter) = (meanings(), BitWriter::default(), Scatter([0; 256]));
+        let (token_infos, mut bits, mut selector) = (token_infos(), BitWriter::default(), TableSelector([0; 256]));
         for run in self.runs.iter() {
             let token = token_of(run);
-            let ((code, code_len), meaning) = (self.codes[scatter.table(run.symbol)][token], meanings[token]);
-            let excess = u64::from(run.len - u32::from(meaning.least_len));
-            let plain = excess << meaning.rank_bits | u64::from(run.rank - meaning.least_rank);
-            bits.put(plain << code_len | u64::from(code), u32::from(code_len + meaning.all_bits));
+            let ((code, code_len), info) = (self.codes[selector.table(run.symbol)][token], token_infos[token]);
+            let excess = u64::from(run.len - u32::from(info.least_len));
+            let plain = excess << info.rank_bits | u64::from(run.rank - info.least_rank);
+            bits.put(plain << code_len | u64::from(code), u32::from(code_len + info.all_bits));
             if token % 16 == 15 {
                 let size = (excess + 64).ilog2();
                 bits.put((excess + 64) << 5 | u64::from(size), 5 + size);
             }
-            scatter.learn(run.symbol, meaning);
+            selector.learn(run.symbol, info);
         }
         bits
     }
@@ -124,14 +125,14 @@ struct Entry {
 
 fn read_entries(coded: &mut Cursor) -> Result<Vec<Entry>, Fault> {
     const NO_CODE: &str = "a table is not a prefix code";
-    let (meanings, mut entries) = (meanings(), vec![Entry::default(); TABLES << MAX_BITS]);
+    let (token_infos, mut entries) = (token_infos(), vec![Entry::default(); TABLES << MAX_BITS]);
     for entries in entries.chunks_mut(1 << MAX_BITS) {
         let lengths = unpack(coded.take(128)?.try_into().expect("128 bytes"));
         ensure(lengths.iter().all(|&len| len <= MAX_BITS), NO_CODE)?;
         for (token, span) in canonical(&lengths, MAX_BITS) {
             ensure(span.end <= entries.len(), NO_CODE)?;
             let code_len = lengths[token];
-            let entry = Entry { token: token as u8, total_len: code_len + meanings[token].all_bits };
+            let entry = Entry { token: token as u8, total_len: code_len + token_infos[token].all_bits };
             entries[low_bit_first(span.start).into()..]
                 .iter_mut()
                 .step_by(1 << code_len)
@@ -153,26 +154,26 @@ impl Kernel for Decode<'_> {
     fn run<V: Vector>(self) -> Self::Output {
         let mut coded = Cursor(self.coded);
         let (mut expander, count) = Expander::new(&mut coded, self.column)?;
-        let (meanings, entries) = (meanings(), read_entries(&mut coded)?);
-        let (mut bits, mut scatter) = (BitReader::new(coded.0), Scatter([0; 256]));
+        let (token_infos, entries) = (token_infos(), read_entries(&mut coded)?);
+        let (mut bits, mut selector) = (BitReader::new(coded.0), TableSelector([0; 256]));
         let mut ahead = bits.peek();
         for _ in 0..count {
             let [symbol, _] = expander.upcoming();
-            let entry = entries[(scatter.table(symbol) << MAX_BITS) | (ahead as usize % (1 << MAX_BITS))];
-            let meaning = meanings[usize::from(entry.token)];
-            let plain = (ahead & ((1 << entry.total_len) - 1)) >> (entry.total_len - meaning.all_bits);
+            let entry = entries[(selector.table(symbol) << MAX_BITS) | (ahead as usize % (1 << MAX_BITS))];
+            let info = token_infos[usize::from(entry.token)];
+            let plain = (ahead & ((1 << entry.total_len) - 1)) >> (entry.total_len - info.all_bits);
             // Loaded from the old position, so that the load need not wait for the lookup.
             ahead = bits.peek() >> entry.total_len;
             bits.skip(entry.total_len.into());
-            let rank = meaning.least_rank + (plain & ((1 << meaning.rank_bits) - 1)) as u8;
-            let mut len = u32::from(meaning.least_len) + (plain >> meaning.rank_bits) as u32;
+            let rank = info.least_rank + (plain & ((1 << info.rank_bits) - 1)) as u8;
+            let mut len = u32::from(info.least_len) + (plain >> info.rank_bits) as u32;
             if entry.token % 16 == 15 {
                 let size = (bits.take(5) as u32).clamp(6, 24);
                 len += (bits.take(size) as u32 | 1 << size) - 64;
                 ahead = bits.peek();
             }
             expander.push::<V>(rank, len);
-            scatter.learn(symbol, meaning);
+            selector.learn(symbol, info);
         }
         ensure(bits.is_exhausted(), "a table-coded stream does not end where it should").and(expander.finish())
     }

@@ -1,6 +1,8 @@
 //! Runs through adaptive models: a token for each rank and one for each length.
 //!
 //! Most of the gain comes from a fast-learning row for each symbol.
+//!
+//! It is nearest to the adaptive model of bsc's QLFC.
 
 mod quick;
 mod strong;
@@ -12,7 +14,7 @@ pub(crate) use strong::Strong;
 
 use crate::codec::entropy::classes::{LENGTHS, RANKS};
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::Pace;
+use crate::codec::entropy::mixer::LearningRate;
 use crate::codec::entropy::rans::{Coder, Decoder, Encoder};
 use crate::codec::transform::mtf::{Expander, Run, Runs};
 use crate::simd::{Kernel, Row, Vector, dispatch};
@@ -77,7 +79,7 @@ impl<M: Model> Kernel for Decode<'_, M> {
     }
 }
 
-const LONG: Pace = Pace::new(2000, 600);
+const LONG: LearningRate = LearningRate::new(2000, 600);
 
 /// Codes what the tokens of `run` leave open, and gives its rank and length.
 #[inline(always)]

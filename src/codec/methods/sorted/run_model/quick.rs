@@ -2,12 +2,12 @@
 
 use super::Model;
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
 
-const RECENT: Pace = Pace::steady(150);
-const SYMBOL: Pace = Pace::new(2000, 600);
+const RECENT: LearningRate = LearningRate::steady(150);
+const SYMBOL: LearningRate = LearningRate::new(2000, 600);
 
 /// Each pair is for ranks and for lengths.
 pub(crate) struct Quick {

@@ -2,7 +2,7 @@
 
 use super::Model;
 use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::{Pace, Table};
+use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
 
@@ -63,12 +63,12 @@ struct Contexts {
     trend: usize,
 }
 
-const RECENT: Pace = Pace::new(700, 150);
-const OWN_LAST: Pace = Pace::steady(130);
-const SYMBOL: Pace = Pace::new(1000, 340);
-const SYMBOL_SLOWLY: Pace = Pace::new(500, 60);
-const PAIR: Pace = Pace::new(500, 170);
-const TREND: Pace = Pace::new(240, 55);
+const RECENT: LearningRate = LearningRate::new(700, 150);
+const OWN_LAST: LearningRate = LearningRate::steady(130);
+const SYMBOL: LearningRate = LearningRate::new(1000, 340);
+const SYMBOL_SLOWLY: LearningRate = LearningRate::new(500, 60);
+const PAIR: LearningRate = LearningRate::new(500, 170);
+const TREND: LearningRate = LearningRate::new(240, 55);
 
 impl Tables {
     fn new() -> Self {
