@@ -52,13 +52,10 @@ fn random_bytes_are_stored_but_their_copies_are_not() {
 }
 
 #[test]
-fn a_fibonacci_word_leaves_next_to_nothing_to_sort() {
-    let word = fibonacci_word(2 << 20);
+fn self_similar_text_shrinks_to_next_to_nothing() {
+    let word = fibonacci_word(1 << 20);
     for level in [1, 5, 9] {
-        let costs = profile(&word, Settings::of_level(level)).unwrap();
-        let cost_of = |stage: Stage| &costs[stage as usize];
-        assert_eq!(cost_of(Stage::Split).bytes_in, word.len() as u64, "it is coded one way only");
-        assert!(cost_of(Stage::Sort).bytes_in < 1000);
+        assert!(round_trip(&word, level).len() < word.len() / 1000);
     }
 }
 

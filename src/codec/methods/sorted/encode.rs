@@ -46,15 +46,6 @@ fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
         if column.len() < text.len() - text.len() / 32 {
             return column;
         }
-        // Self-similar text, which is the slowest to sort, shows its long repeats only after short ones are skipped.
-        let mut collapses = |text: &[u8]| {
-            column.clear();
-            repeats::remove(text, 12, &mut column);
-            column.len() < text.len() / 16
-        };
-        if collapses(&text[..text.len() / 64]) && collapses(&text) && column.len() < text.len() / 256 {
-            return column;
-        }
     }
     if let Cow::Owned(text) = text {
         return text;
