@@ -11,8 +11,8 @@
 //! - `entropy`
 //! - `job`, `meter` and `workspace`
 //!
-//! What a decoder depends on is marked `FROZEN`, and never changes. In a file's header the mark covers the file, and
-//! above a constant it covers all down to the next blank line. All that only an encoder uses is tuning.
+//! What a decoder depends on is marked `FROZEN`, and never changes. In a file's header the mark covers the file.
+//! Elsewhere it covers the item, or the group of constants, below it. Constants without it are tuning.
 
 pub(crate) mod entropy;
 mod job;

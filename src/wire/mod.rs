@@ -8,6 +8,7 @@ mod fault;
 
 pub(crate) use fault::{Fault, ensure};
 
+// FROZEN
 /// The multipliers of every hash: odd numbers near the word's range over the golden ratio. They are part of the format.
 pub(crate) const GOLDEN_64: u64 = 0x9E37_79B9_7F4A_7C15;
 pub(crate) const GOLDEN_32: u32 = 0x9E37_79B1;

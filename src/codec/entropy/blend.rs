@@ -4,6 +4,8 @@
 //! multiplications. It predicts less sharply, as a context that knows nothing has the same say as one that is sure.
 //!
 //! These are the adaptive cumulative distributions of AV1's symbol coder, mixed by their average.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::rans::Coder;
 use crate::simd::{Row, Vector};

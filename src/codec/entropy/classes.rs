@@ -1,4 +1,6 @@
 //! Numbers as a token for their size class, and plain bits within the class.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::rans::Coder;
 

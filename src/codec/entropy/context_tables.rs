@@ -17,6 +17,7 @@ use crate::simd::{Kernel, Row, Vector, dispatch};
 use crate::wire::bytes::{Cursor, put_sized};
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 /// The most that the number of contexts times the size of the alphabet may be.
 pub(crate) const MAX_CELLS: usize = 1 << 16;
 const PRECISION: u32 = 13;
@@ -39,6 +40,7 @@ pub(crate) trait Model: Sync {
     fn byte(&self, symbol: u8) -> u8;
 }
 
+// FROZEN
 /// The last lane takes what does not divide.
 fn lanes<T>(mut segment: &mut [T]) -> ([&mut [T]; LANES], &mut [T]) {
     let len = segment.len() / LANES;

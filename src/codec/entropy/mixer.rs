@@ -8,6 +8,8 @@
 //! takes a load, an add and a store, and there are no mixing weights to learn.
 //!
 //! It is nearest to PAQ's logistic mixing with fixed weights: logistic regression over one-hot contexts.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::rans::Coder;
 use crate::simd::{Row, Vector};

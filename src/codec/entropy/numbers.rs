@@ -1,6 +1,8 @@
 //! An adaptive model for numbers of up to 32 bits: the half-octave through the mixer, and the rest as plain bits.
 //!
 //! This is an adaptive exponential-Golomb code, like LZMA's slots for distances.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::mixer;
 use super::mixer::{LearningRate, Table};

@@ -2,6 +2,8 @@
 //!
 //! A model is written once, against [`Coder`], and so encodes and decodes with the same code. Two states take turns,
 //! so that a token need not wait for the one before it.
+//!
+//! FROZEN: all of this is part of the format.
 
 use std::hint::select_unpredictable;
 

@@ -1,4 +1,6 @@
 //! Parts of a stream that are coded apart, so that idle cores can share it.
+//!
+//! FROZEN: all of this is part of the format.
 
 use rayon::prelude::*;
 

@@ -10,6 +10,7 @@ use crate::wire::{Fault, ensure};
 /// The most streams that a block may have.
 pub(crate) const MAX_STREAMS: usize = 4096;
 
+// FROZEN
 /// The most that the streams of a block of `len` bytes may add up to.
 pub(crate) fn max_total(len: usize) -> usize {
     len + len / 8 + 1024

@@ -7,6 +7,7 @@ use crate::simd::{Kernel, SymbolList, Vector, dispatch};
 use crate::wire::bytes::{Cursor, put_size};
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 /// The longest column that `rank` takes: a run keeps its length in 24 bits.
 pub(crate) const MAX_LEN: usize = 1 << 23;
 

@@ -7,15 +7,18 @@ use crate::codec::entropy::histogram;
 use crate::wire::bytes::{Cursor, common_prefix, put_size, word_at};
 use crate::wire::{Fault, GOLDEN_64, ensure};
 
+// FROZEN
 /// Bytes read before a position, of which the last six predict its repeat. This many are literal at the start.
 const CONTEXT: usize = 8;
 /// The range of the shortest repeat that is removed.
 pub(crate) const MIN_LENS: std::ops::RangeInclusive<usize> = 8..=4096;
 
+// FROZEN
 fn table_bits(len: usize) -> u32 {
     (len / 8).max(1).ilog2().clamp(8, 16)
 }
 
+// FROZEN
 #[inline(always)]
 fn slot(context: u64, bits: u32) -> usize {
     ((context >> 16).wrapping_mul(GOLDEN_64) >> (64 - bits)) as usize

@@ -2,8 +2,10 @@
 
 use crate::codec::entropy::{entropy_bits, histogram};
 
+// FROZEN
 /// The widest record, such as a row of a picture.
 pub(crate) const MAX_WIDTH: usize = 4096;
+
 /// A table has at least this many rows.
 const MIN_ROWS: usize = 32;
 

@@ -9,6 +9,7 @@ pub(super) enum Direction {
     ToRelative,
 }
 
+// FROZEN
 impl Direction {
     /// Converts a field whose bits are `mask`. Zero stays zero, as every target is in code that is not yet linked, and
     /// the target that would have become zero takes the value that zero leaves free.
@@ -34,11 +35,13 @@ struct X86<'a> {
     direction: Direction,
 }
 
+// FROZEN
 const CALL: u8 = 0xE8;
 const STEP: usize = 32;
 /// An instruction that starts within a step ends within this many bytes of the step's start.
 const REACH: usize = STEP + 5;
 
+// FROZEN
 /// Whether an instruction that starts with these two bytes goes on with a relative target.
 #[inline(always)]
 fn has_target(opcode: u8, next: u8) -> bool {
@@ -46,6 +49,7 @@ fn has_target(opcode: u8, next: u8) -> bool {
     (opcode == CALL) | (moves & (next & 0xC7 == 5))
 }
 
+// FROZEN
 impl Kernel for X86<'_> {
     type Output = ();
 
@@ -81,6 +85,7 @@ pub(super) fn arm64_phase(code: &[u8]) -> usize {
     (0..4).max_by_key(|&phase| hits[phase]).unwrap_or(0)
 }
 
+// FROZEN
 /// Converts the BL and ADRP instructions of `code`, which is at `start` in its block.
 pub(super) fn arm64(code: &mut [u8], start: usize, direction: Direction) {
     const BL_TARGET: u32 = (1 << 26) - 1;

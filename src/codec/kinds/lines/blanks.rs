@@ -6,7 +6,9 @@ use crate::codec::methods::records::Items;
 use crate::wire::bytes::{Cursor, put_size};
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 const LINE_ENDS: [&[u8]; 2] = [b"\n", b"\r\n"];
+
 /// With more lines than this to each stray, they cost too little to matter.
 const MAX_SPACING: usize = 400;
 const MIN_STRAYS: usize = 16;

@@ -3,6 +3,7 @@
 use crate::codec::methods::records::Value;
 use crate::wire::bytes::word_at;
 
+// FROZEN
 /// Below `Value::SYMBOL`, and from `LONG_FRACTION`, a format is twice the digits after the point, plus one if negative.
 const SHORT_FRACTION_DIGITS: usize = 6;
 const LONG_FRACTION: u8 = 16;
@@ -14,6 +15,7 @@ const UPPER_HEX: u8 = 64;
 const CLOCK: u8 = 80;
 const COMMA_CLOCK: u8 = 96;
 
+// FROZEN
 /// The most digits that fit a value.
 pub(super) const MAX_DIGITS: usize = 14;
 pub(super) const MAX_HEX_DIGITS: usize = 12;

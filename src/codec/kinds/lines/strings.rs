@@ -5,6 +5,7 @@ use crate::wire::Fault;
 use crate::wire::bits::{BitReader, BitWriter};
 use crate::wire::bytes::Cursor;
 
+// FROZEN
 /// A string that starts with one of these numbers is an id in that alphabet, counting from 1. 0 escapes any other.
 const ALPHABETS: [&[u8]; 4] = [
     b"ACGT",

@@ -3,6 +3,8 @@
 //! Reads that are sorted by position overlap. A window remembers the stretch of the reference that they have shown, so
 //! only the bases past it are new. Where a read has an MD tag, that tells where it differs from the reference, and the
 //! window gets the reference's base. All of this is only prediction: wrong positions and tags cost size, never bytes.
+//!
+//! FROZEN: all of this is part of the format.
 
 use std::ops::Range;
 

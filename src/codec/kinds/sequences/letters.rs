@@ -8,8 +8,11 @@ use crate::wire::{Fault, ensure};
 
 /// Letters pass through a buffer that stays in the cache.
 const BUFFER: usize = 16 << 10;
+
+// FROZEN
 const LOWER: u8 = 0x20;
 
+// FROZEN
 /// The letters of the four codes. Bits 1 and 2 of each letter are its code.
 const fn alphabet(lower: bool, uracil: bool) -> [u8; 4] {
     let case = if lower { LOWER } else { 0 };

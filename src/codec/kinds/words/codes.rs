@@ -15,12 +15,15 @@ use crate::wire::{Fault, GOLDEN_64, ensure};
 
 const ASCII: AsciiSet = AsciiSet::EMPTY.with_range(0, 0x7F);
 const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z').with_range(b'A', b'Z');
+
+// FROZEN
 const MAX_WORD: usize = 13;
 /// Codes from here up take a second byte. After the last, that byte stands for itself.
 const FIRST_LEAD: u8 = 0xE0;
 const ESCAPE: u8 = 0xFF;
 const SHORT_CODES: usize = FIRST_LEAD as usize - 0x80;
 const LONG_CODES: usize = (ESCAPE - FIRST_LEAD) as usize * 256;
+
 /// A rarer word would not pay for its place in the dictionary.
 const MIN_USES: usize = 64;
 const SLOT_BITS: u32 = 14;

@@ -10,6 +10,7 @@ use crate::os::memory::reserve_huge;
 use crate::wire::bytes::{Cursor, window};
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 const WIDTHS: std::ops::Range<usize> = 32..128;
 /// A break may be from this many spaces before the usual one, to as many after it.
 const REACH: usize = 3;

@@ -10,9 +10,12 @@ use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
+// FROZEN
 const STORED: u8 = 0;
 const TABLES: u8 = 1;
 const MIXED: u8 = 2;
+/// The most bases of context that fixed tables may have.
+const MAX_ORDER: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[repr(u8)]
@@ -25,6 +28,7 @@ pub(super) enum Coding {
 /// A symbol is a byte of four bases, and its context is this many of the bases before it.
 struct Order(u8);
 
+// FROZEN
 impl Model for Order {
     #[inline(always)]
     fn alphabet(&self) -> usize {
@@ -82,7 +86,7 @@ pub(super) fn decode<'a>(mut coded: Cursor<'a>, len: usize, work: &'a mut [u32])
     let packed: &mut [u8] = &mut bytemuck::must_cast_slice_mut(work)[..len];
     match coded.byte()? {
         STORED => return ensure(coded.0.len() == len, "stored bases have the wrong length").map(|()| coded.0),
-        TABLES => context_tables::decode(&Order(coded.size(3)? as u8), coded, packed)?,
+        TABLES => context_tables::decode(&Order(coded.size(MAX_ORDER)? as u8), coded, packed)?,
         MIXED => segments::decode(coded, packed, segments::adaptive_len(len), |coded, packed| {
             let mut coder = Decoder::new(coded)?;
             dispatch(Mixed { coder: &mut coder, packed });
@@ -99,6 +103,7 @@ struct Mixed<'a, C> {
     packed: &'a mut [u8],
 }
 
+// FROZEN
 impl<C: Coder> Kernel for Mixed<'_, C> {
     type Output = ();
 

@@ -1,4 +1,6 @@
 //! Bases at two bits each, low bits first: A, C, T and G are 0 to 3. A word holds the next [`STEP`] of them.
+//!
+//! FROZEN: all of this is part of the format.
 
 use crate::wire::bytes::word_at;
 

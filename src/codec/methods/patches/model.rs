@@ -1,4 +1,6 @@
 //! The adaptive models of copy lengths and edits.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::format::SPAN;
 use super::state::{Edit, State, TRACKS, hash, op};

@@ -1,4 +1,6 @@
 //! What each edit means, and the history that it draws on. Encoder and decoder keep the same.
+//!
+//! FROZEN: all of this is part of the format.
 
 use crate::wire::GOLDEN_32;
 use crate::wire::bytes::word_at;

@@ -111,6 +111,7 @@ fn parts(history: u32, hint: u8) -> [u8; 3] {
     [history as u8, (history >> 24) as u8, hint]
 }
 
+// FROZEN
 impl Model for Classes {
     #[inline(always)]
     fn alphabet(&self) -> usize {

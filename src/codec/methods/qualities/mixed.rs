@@ -1,4 +1,6 @@
 //! The strong model of qualities: five contexts through the mixer.
+//!
+//! FROZEN: all of this is part of the format.
 
 use rayon::prelude::*;
 

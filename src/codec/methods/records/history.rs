@@ -1,6 +1,8 @@
 //! What followed a context before: a single value, or a whole stretch of them.
 //!
 //! These are FPC's finite-context predictor and PAQ's match model.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::items::Value;
 use crate::wire::GOLDEN_64;

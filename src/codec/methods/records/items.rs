@@ -1,4 +1,6 @@
 //! The bytes that pass between the line splitter and the record coder: a sequence of values.
+//!
+//! FROZEN: all of this is part of the format.
 
 use crate::wire::bytes::word_at;
 

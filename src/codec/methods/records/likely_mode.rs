@@ -1,6 +1,8 @@
 //! The mode in which a site's values are usually given. While it holds, one answer stands in for the mixer.
 //!
 //! Video codecs call this the most probable mode.
+//!
+//! FROZEN: all of this is part of the format.
 
 /// From this hit rate on, a likely mode is asked about.
 const TRUSTED: u16 = 64_500;

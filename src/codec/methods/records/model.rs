@@ -1,4 +1,6 @@
 //! What encoder and decoder both know of the values so far, and the coding of one more.
+//!
+//! FROZEN: all of this is part of the format.
 
 use std::hint::select_unpredictable;
 
@@ -28,6 +30,12 @@ const RATES: [LearningRate; 4] = [
     LearningRate::new(6400, 1100),
     LearningRate::new(3600, 580),
 ];
+
+/// The chance, in 2^15ths, that a long match goes on, from how often it has lately broken at its site and at any.
+#[inline(always)]
+fn shortcut_chance(site_breaks: u16, all_breaks: u16) -> u16 {
+    i16::MAX as u16 - (site_breaks / 4 + all_breaks / 4).clamp(16, 1 << 14)
+}
 
 /// What is predicted at a site, and where it was looked up.
 pub(super) struct View {
@@ -124,8 +132,7 @@ impl<'a> Model<'a> {
         if self.history.held() < 4 || matched == Value::NONE || state.breaks > 12_000 {
             return None;
         }
-        let chance = i16::MAX as u16 - (state.breaks / 4 + self.breaks / 4).clamp(16, 1 << 14);
-        let holds = coder.answer(chance, value == matched);
+        let holds = coder.answer(shortcut_chance(state.breaks, self.breaks), value == matched);
         let target = if holds { 0 } else { u16::MAX };
         state.breaks = state.breaks - (state.breaks >> 4) + (target >> 4);
         self.breaks = self.breaks - (self.breaks >> 6) + (target >> 6);
@@ -330,5 +337,30 @@ impl<'a> Model<'a> {
             }
             (self.templates, self.record_hash) = ([value.magnitude(), self.templates[0]], mix(0, value.bits()));
         }
+    }
+}
+
+/// The limits that no small archive reaches, against `docs/codec/records.md`.
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::methods::records::template::layout;
+
+    #[test]
+    fn the_chance_of_the_shortcut_is_kept_within_its_bounds() {
+        let breaks = [(0, 0), (4, 60), (4, 64), (12_000, 53_532), (12_000, 53_536), (12_000, u16::MAX)];
+        assert_eq!(breaks.map(|(site, all)| shortcut_chance(site, all)), [32751, 32751, 32750, 16384, 16383, 16383]);
+    }
+
+    #[test]
+    fn columns_know_2_to_the_18_values_between_them() {
+        let layout = layout(b"\x02 \x02\n\0").unwrap();
+        let mut model = Model::new(&layout, Parents(vec![0; layout.columns]), 8);
+        for (magnitude, site) in (255..300_000).zip([1, 2].into_iter().cycle()) {
+            model.learn(&model.view(site), modes::FRESH, Value::new(0, magnitude));
+        }
+        let known = model.known.concat();
+        let magnitudes = || known.iter().map(|value| value.magnitude());
+        assert_eq!((known.len(), magnitudes().min(), magnitudes().max()), (262_144, Some(256), Some(262_399)));
     }
 }

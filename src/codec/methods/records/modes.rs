@@ -1,4 +1,6 @@
 //! The modes in which a value is given. The first ten predict all of it, and the rest take a number.
+//!
+//! FROZEN: all of this is part of the format.
 
 /// What came next where the last few lines occurred before.
 pub(super) const MATCH: usize = 0;

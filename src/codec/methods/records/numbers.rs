@@ -1,4 +1,6 @@
 //! A number that nothing predicted: a token for its size, tokens for its leading bits, and the rest as they are.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::items::Value;
 use crate::codec::entropy::mixer;

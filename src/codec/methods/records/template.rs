@@ -1,4 +1,6 @@
 //! The syntax of templates, and the columns that their fields belong to.
+//!
+//! FROZEN: all of this is part of the format.
 
 use hashbrown::HashMap;
 

@@ -14,12 +14,14 @@ use crate::wire::{Fault, ensure};
 /// With fewer runs than this, the tables would be a large part of the result.
 pub(crate) const MIN_RUNS: usize = 30_000;
 
+// FROZEN
 const TABLES: usize = 8;
 const MAX_BITS: u8 = 11;
 
 /// For each symbol, an average of its recent runs: high if they were short and far apart.
 struct TableSelector([u8; 256]);
 
+// FROZEN
 impl TableSelector {
     #[inline(always)]
     fn table(&self, symbol: u8) -> usize {
@@ -49,6 +51,7 @@ struct TokenInfo {
     half_weight: u8,
 }
 
+// FROZEN
 fn token_infos() -> [TokenInfo; 256] {
     std::array::from_fn(|token| TokenInfo {
         least_rank: RANKS.first[token / 16] as u8 + 1,

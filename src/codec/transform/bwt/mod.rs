@@ -9,6 +9,7 @@ mod sort;
 pub(crate) use inverse::{inverse, previous_rows};
 pub(crate) use sort::{forward, suffix_array};
 
+// FROZEN
 /// The distance between starts: a power of two, as libsais requires.
 fn chain_len(len: usize) -> usize {
     len.div_ceil(128).next_power_of_two().max(1 << 14)

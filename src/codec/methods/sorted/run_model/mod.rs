@@ -3,6 +3,8 @@
 //! Most of the gain comes from a fast-learning row for each symbol.
 //!
 //! It is nearest to the adaptive model of bsc's QLFC.
+//!
+//! FROZEN: all of this is part of the format.
 
 mod quick;
 mod strong;

@@ -1,4 +1,6 @@
 //! The model of the middle levels. No context waits for a token of the same run, so both are predicted at once.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::Model;
 use crate::codec::entropy::mixer;

@@ -1,4 +1,6 @@
 //! The model of the high levels, which mixes seven contexts for each token.
+//!
+//! FROZEN: all of this is part of the format.
 
 use super::Model;
 use crate::codec::entropy::mixer;
