@@ -102,6 +102,29 @@ pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
     kernel.run::<Portable>()
 }
 
+/// Says so if `dispatch` runs the portable form here, as a test would then compare that with itself.
+#[cfg(test)]
+pub(crate) fn warn_if_twins_are_one() {
+    use std::io::Write;
+
+    struct Form;
+
+    impl Kernel for Form {
+        type Output = &'static str;
+
+        fn run<V: Vector>(self) -> Self::Output {
+            std::any::type_name::<V>()
+        }
+    }
+
+    thread_local!(static WARNED: std::cell::Cell<bool> = const { std::cell::Cell::new(false) });
+    if dispatch(Form) == Form.run::<Portable>() && !WARNED.replace(true) {
+        let test = std::thread::current().name().unwrap_or("a test").to_owned();
+        // The test harness would hide what `eprintln!` writes.
+        writeln!(std::io::stderr(), "warning: AVX2 is not in use, so `{test}` has not compared the twins").unwrap();
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -144,6 +167,7 @@ mod tests {
 
         #[test]
         fn the_twins_agree(mut a: [i16; 16], mut b: [i16; 16], left: [u8; 32], right: [u8; 32]) {
+            warn_if_twins_are_one();
             (a[3], b[3], a[9], b[12]) = (i16::MIN, i16::MIN, i16::MAX, 0);
             let kernel = Everything(a, b, left, right);
             let output = dispatch(kernel);

@@ -1,9 +1,23 @@
 //! The vector kernels and their portable twins, through the real binary.
 
+use std::io::Write;
+
 use crate::common::Sandbox;
+
+fn has_avx2() -> bool {
+    #[cfg(target_arch = "x86_64")]
+    return is_x86_feature_detected!("avx2");
+    #[cfg(not(target_arch = "x86_64"))]
+    false
+}
 
 #[test]
 fn every_sample_gives_the_same_bytes_with_and_without_avx2() {
+    if !has_avx2() {
+        // The test harness would hide what `eprintln!` writes.
+        writeln!(std::io::stderr(), "warning: this processor has no AVX2, so the twins have not been compared")
+            .unwrap();
+    }
     let sandbox = Sandbox::new();
     let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap();
     let mut inputs: Vec<Vec<u8>> = samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();

@@ -19,6 +19,7 @@ mod names;
 mod spelling;
 mod strings;
 mod table;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod text;

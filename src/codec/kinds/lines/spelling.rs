@@ -1,5 +1,6 @@
 //! Numbers in text, and the format byte that keeps their exact spelling.
 
+use super::tally::scanned;
 use crate::codec::methods::records::Value;
 use crate::wire::bytes::word_at;
 
@@ -41,7 +42,7 @@ pub(super) fn digit_run(text: &[u8], at: usize) -> usize {
         let others = (((offsets & 0x7F7F_7F7F_7F7F_7F7F) + 0x7676_7676_7676_7676) | offsets) & 0x8080_8080_8080_8080;
         len += others.trailing_zeros() as usize / 8;
         if others != 0 {
-            return len;
+            return scanned(len);
         }
     }
 }

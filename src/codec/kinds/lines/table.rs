@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::builder::Builder;
 use super::spelling;
+use super::tally::scanned;
 use super::text::{scan, span};
 use crate::simd::{AsciiSet, Vector};
 use crate::wire::bytes::window;
@@ -87,7 +88,7 @@ impl<'a> Table<'a> {
     fn find<V: Vector>(&self, byte: u8, mut at: usize, end: usize) -> usize {
         while at < end {
             let len = V::equal_mask(&window(self.text, at), &[byte; 32]).trailing_zeros() as usize;
-            at += len;
+            at += scanned(len);
             if len < 32 {
                 break;
             }

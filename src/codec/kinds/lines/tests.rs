@@ -169,11 +169,14 @@ fn text_without_structure_stays_whole() {
 
 #[test]
 fn long_words_and_lines_take_linear_time() {
-    for unit in ["7", "a1", "1-", "0x", "g", "1.", "\"", "k=1;", "é1"] {
-        let text = unit.repeat(300_000).into_bytes();
-        streams_of(&text, Dialect::Text);
-        streams_of(&text, Dialect::Names);
-        streams_of(&text, Dialect::Table(b'\t'));
+    for unit in ["7", "a1", "1-", "1111111111_", "0x", "g", "1.", "\"", "k=1;", "é1"] {
+        for dialect in [Dialect::Text, Dialect::Names, Dialect::Table(b'\t')] {
+            let text = unit.repeat(20_000).into_bytes();
+            tally::SCANNED.set(0);
+            streams_of(&text, dialect);
+            let scanned = tally::SCANNED.get();
+            assert!(scanned <= 16 * text.len(), "{unit:?} as {dialect:?}: {scanned} steps for {} bytes", text.len());
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::builder::Builder;
 use super::line_cache::LineCache;
 use super::spelling::{MAX_DIGITS, MAX_HEX_DIGITS};
+use super::tally::scanned;
 use super::{spelling, strings};
 use crate::codec::methods::records::template::FIRST_LITERAL;
 use crate::simd::{AsciiSet, Vector};
@@ -31,7 +32,7 @@ pub(super) fn span<V: Vector>(text: &[u8], at: usize, set: &AsciiSet) -> usize {
         let members = V::member_mask(&window(text, at + len), set).trailing_ones() as usize;
         len += members;
         if members < 32 {
-            return len;
+            return scanned(len);
         }
     }
 }
@@ -144,7 +145,7 @@ fn may_be_id_or_hex<V: Vector>(text: &[u8], at: usize, len: usize) -> bool {
 /// Adds the id or the hex number that the digit at `at` is part of, if any, and gives where it ends.
 #[inline(always)]
 fn word<V: Vector>(builder: &mut Builder, text: &[u8], at: usize, floor: usize, judged: &mut usize) -> Option<usize> {
-    let behind = |set: &AsciiSet| text[floor..at].iter().rev().take_while(|&&byte| set.contains(byte)).count();
+    let behind = |set: &AsciiSet| scanned(text[floor..at].iter().rev().take_while(|&&byte| set.contains(byte)).count());
     if let [b'0', b'x', ..] = text[at..] {
         let [lower, upper] = [span::<V>(text, at + 2, &LOWER_HEX), span::<V>(text, at + 2, &UPPER_HEX)];
         if (1..=8 + MAX_HEX_DIGITS).contains(&lower.max(upper)) {

@@ -25,7 +25,7 @@ pub(super) struct Match {
 }
 
 /// The widest gap that is looked for where a match ends.
-const MAX_GAP: usize = 8;
+pub(super) const MAX_GAP: usize = 8;
 /// Anchors are handled a batch at a time, so that their cache misses overlap.
 const BATCH: usize = 32 * STEP;
 /// Scores are in half bits saved.

@@ -68,6 +68,7 @@ fn a_copy_is_found_after_the_recent_words_are_forgotten() {
 
 #[test]
 fn the_portable_form_gives_the_same_bytes() {
+    crate::simd::warn_if_twins_are_one();
     let (text, mut portable) = (units(&mut Rng(4), 50, 20), Vec::new());
     Encode::<false> { text: &text, work: &mut vec![0; work_len(text.len())] }.run::<Portable>().finish(&mut portable);
     assert_eq!(round_trip(&text, false)[1 + WORD..], portable);
