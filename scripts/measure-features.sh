@@ -4,7 +4,7 @@ here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
 
-readonly SECTIONS=(peers extremes levels threads memory degenerate seek list grep genomic pack mixed)
+readonly SECTIONS=(peers extremes levels threads memory degenerate seek list grep genomic pack mixed small)
 
 usage() {
   cat <<END
@@ -43,6 +43,7 @@ for section in "${sections[@]}"; do
   [[ " ${SECTIONS[*]} " == *" $section "* ]] || fail "no such section: $section" 2
 done
 need bwz
+unset BWZ_CLEVEL BWZ_NBTHREADS
 
 for part in timing racing codec seeking genomic packing; do
   # shellcheck source=/dev/null

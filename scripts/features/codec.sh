@@ -1,18 +1,20 @@
-# shellcheck shell=bash disable=SC2154
-# Sections on the pipeline and the codec: threads, memory, degenerate.
+# shellcheck shell=bash disable=SC2154,SC2016
+# Sections on the pipeline and the codec: threads, memory, degenerate, small.
 
 section_threads() {
   need_large
-  local bytes count one_there one_back
-  bytes=$(size "$large")
+  local count counts=() one_there one_back
+  for ((count = 1; count < threads; count *= 2)); do counts+=("$count"); done
+  counts+=("$threads")
+  ln -s "$large" input
+  bench --peers=none "${counts[@]/#/-T}" input
   title "Threads, on ${large##*/}"
   header Threads 'Compress MB/s' Speed-up 'Decompress MB/s' Speed-up
-  for ((count = 1; ; count = 2 * count < threads ? 2 * count : threads)); do
-    threads=$count round_trip "$large"
+  for count in "${counts[@]}"; do
+    figures threads="$count"
     : "${one_there:=$there}" "${one_back:=$back}"
     row "$count" "$(speed "$bytes" "$there")" "$(quotient "$one_there" "$there")" \
       "$(speed "$bytes" "$back")" "$(quotient "$one_back" "$back")"
-    ((count < threads)) || break
   done
 }
 
@@ -58,14 +60,29 @@ degenerate_input() {
 }
 
 section_degenerate() {
-  local name bytes
+  local name
   title "Degenerate and random inputs, $threads threads"
   header Input Bytes Compressed 'Of the original' 'Compress MB/s' 'Decompress MB/s'
   for name in English Zeros 'Period '{2,7} 'Fibonacci word' 'Random 1 '{KiB,MiB}', repeated' Random; do
     degenerate_input "$name" >input
-    bytes=$(size input)
-    round_trip input
-    row "$name" "$(grouped "$bytes")" "$(bytes_of archive)" "$(quotient $((100 * $(size archive))) "$bytes" 4)%" \
+    bench --peers=none -T "$threads" input
+    figures
+    row "$name" "$(grouped "$bytes")" "$(grouped "$compressed")" "$(quotient $((100 * compressed)) "$bytes" 4)%" \
       "$(speed "$bytes" "$there")" "$(speed "$bytes" "$back")"
+  done
+}
+
+section_small() {
+  need zstd
+  local name file ours theirs clean='rm -f files/*.*'
+  title "A folder of 1,500 files of 2 KiB, $threads threads"
+  header 'Cut from' 'bwz -r, ms' 'zstd -r, ms' 'Time against zstd'
+  for name in english.txt services.log source.tar; do
+    file=$(corpus_file "$name")
+    rm -rf files && mkdir files
+    head -c 3000K "$file" | split -b 2K -d -a 4 - files/
+    timed ours 'bwz -T "$threads" -r files' "$clean"
+    timed theirs 'zstd -q -T"$threads" -r files' "$clean"
+    row "$name" "$(milliseconds "$ours")" "$(milliseconds "$theirs")" "$(quotient "$ours" "$theirs")"
   done
 }

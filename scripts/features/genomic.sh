@@ -9,14 +9,18 @@ whole_records() {
   head -n "$lines" "$1"
 }
 
-# contender TOOL COMPRESS DECOMPRESS: commands from the file $name to standard output, and from `archive`.
-contender() {
-  local bytes
-  bytes=$(size "$name")
-  timed there "$2 >archive" 'rm -f archive'
-  timed back "$3"
-  row "$name" "$1" "$(bytes_of archive)" "$(quotient "$bytes" "$(size archive)")" \
+tool_row() {
+  row "$name" "$1" "$(grouped "$compressed")" "$(quotient "$bytes" "$compressed")" \
     "$(speed "$bytes" "$there")" "$(speed "$bytes" "$back")"
+}
+
+# contender TOOL COMPRESS DECOMPRESS: commands from the file $name to standard output, and from `archive`. These tools
+# don't give back the exact text, so `bwz bench` would refuse them. As there, each way is from file to file.
+contender() {
+  timed there "$2 >archive" 'rm -f archive'
+  timed back "$3 >restored" 'rm -f restored'
+  bytes=$(size "$name") compressed=$(size archive)
+  tool_row "$1"
 }
 
 section_genomic() {
@@ -27,11 +31,13 @@ section_genomic() {
   for name in bacteria.fa human.fa illumina.fq pacbio.fq reads.sam variants.vcf; do
     file=$(corpus_file "$name")
     whole_records "$file" >"$name"
-    for level in -5 -9; do
-      contender "bwz $level" 'bwz -T "$threads" "$level" -c "$name"' 'bwz -T "$threads" -dc archive'
-      bwz -dc archive | cmp - "$name"
+    bench -T "$threads" -l 5,9 --peers=bgzip "$name"
+    for level in 5 9; do
+      figures level="$level"
+      tool_row "bwz -$level"
     done
-    contender bgzip 'bgzip -@ "$threads" <"$name"' 'bgzip -@ "$threads" -d <archive'
+    figures tool=bgzip
+    tool_row bgzip
     case $name in
       pacbio.fq)
         contender 'CRAM 3.1' 'samtools import -@ "$threads" -O "$cram" -0 "$name"' \

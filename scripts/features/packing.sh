@@ -47,7 +47,7 @@ section_pack() {
 # Both tars have members of 256 KiB, cut from the same text. In one, every second member is a piece of a gzip file.
 section_mixed() {
   need tar gzip
-  local source english level piece nth=0 kind plain_there plain_back bytes
+  local source english level piece nth=0 kind plain_there plain_back
   source=$(corpus_file source.tar)
   english=$(corpus_file english.txt)
   mkdir none half pieces
@@ -64,10 +64,10 @@ section_mixed() {
   header 'Compressed members' Bytes Compressed 'Compress MB/s' Speed-up 'Decompress MB/s' Speed-up
   for kind in none half; do
     tar --sort=name -cf input -C "$kind" .
-    bytes=$(size input)
-    round_trip input
+    bench --peers=none -T "$threads" input
+    figures
     : "${plain_there:=$there}" "${plain_back:=$back}"
-    row "$kind" "$(grouped "$bytes")" "$(bytes_of archive)" "$(speed "$bytes" "$there")" \
+    row "$kind" "$(grouped "$bytes")" "$(grouped "$compressed")" "$(speed "$bytes" "$there")" \
       "$(quotient "$plain_there" "$there")" "$(speed "$bytes" "$back")" "$(quotient "$plain_back" "$back")"
   done
 }

@@ -4,7 +4,7 @@
 readonly FILES=(english.txt source.tar binaries.tar {build,dmesg,services}.log events.jsonl {human,bacteria}.fa
   {illumina,pacbio}.fq reads.sam variants.vcf)
 
-# race_table TITLE FIELD FORMAT: one field of race.csv, with a row for each file and a column for each tool.
+# race_table TITLE FIELD FORMAT: one field of bench.csv, with a row for each file and a column for each tool.
 race_table() {
   title "$1"
   awk -F, -v field="$2" -v format=" $3 |" '
@@ -23,7 +23,7 @@ race_table() {
       }
       printf "\n| **Geometric mean** |"; for (t = 1; t <= tool_count; t++) printf format, exp(logs[tools[t]] / file_count)
       print "\n"
-    }' race.csv
+    }' bench.csv
 }
 
 # lead_table TITLE SPEED_PEER SIZE_PEER...: bwz's size over the smallest SIZE_PEER's, and its speed over SPEED_PEER's.
@@ -48,14 +48,14 @@ lead_table() {
         sizes += log(s); theres += log(c); backs += log(d)
       }
       printf format "\n", "**Geometric mean**", exp(sizes / count), exp(theres / count), exp(backs / count)
-    }' race.csv
+    }' bench.csv
 }
 
-# race OPTION...: runs `bwz bench` on every file, into race.csv.
+# race OPTION...: runs `bwz bench` on every file, into bench.csv.
 race() {
   local file
   for file in "${FILES[@]}"; do ln -sf "$(corpus_file "$file")" .; done
-  bwz bench -T "$threads" -r "$runs" --csv "$@" "${FILES[@]}" >race.csv
+  bench -T "$threads" "$@" "${FILES[@]}"
 }
 
 section_peers() {
@@ -76,25 +76,17 @@ section_extremes() {
     bsc-max bsc-max bzip3-max
 }
 
-# Each file goes through all the levels in turn, so that a slow spell of the machine falls on all of them alike.
 section_levels() {
   need time
-  local file level path bytes=0 sizes=() theres=() backs=() peaks=()
-  for file in "${FILES[@]}"; do
-    path=$(corpus_file "$file")
-    bytes=$((bytes + $(size "$path")))
-    for level in {1..9}; do
-      timed there 'command time -f %M -o peak bwz -T "$threads" "-$level" -c "$path" >archive'
-      timed back 'bwz -T "$threads" -dc archive >restored'
-      cmp restored "$path"
-      ((sizes[level] += $(size archive), theres[level] += there, backs[level] += back))
-      (($(<peak) <= ${peaks[level]:-0})) || peaks[level]=$(<peak)
-    done
-  done
+  local file level peak
+  race --peers=none -l 1-9
+  figures level=1
   title "Levels, on all $(grouped "$bytes") bytes with $threads threads"
   header Level 'Peak MiB' Compressed 'Compress MB/s' 'Decompress MB/s'
   for level in {1..9}; do
-    row "$level" "$((peaks[level] >> 10))" "$(grouped "${sizes[level]}")" "$(speed "$bytes" "${theres[level]}")" \
-      "$(speed "$bytes" "${backs[level]}")"
+    for file in "${FILES[@]}"; do command time -f %M -a -o "peaks$level" bwz -T "$threads" "-$level" -c "$file" >archive; done
+    peak=$(sort -n "peaks$level" | tail -n 1)
+    figures level="$level"
+    row "$level" $((peak >> 10)) "$(grouped "$compressed")" "$(speed "$bytes" "$there")" "$(speed "$bytes" "$back")"
   done
 }

@@ -1,5 +1,5 @@
 # shellcheck shell=bash disable=SC2154
-# Timing and arithmetic for the sections of measure-features.sh, which run in an empty scratch folder.
+# What the sections of measure-features.sh share. They run in an empty scratch folder, and read no clock themselves.
 
 title() { printf '### %s\n\n' "$1"; }
 
@@ -11,18 +11,40 @@ corpus_file() {
 
 need_large() { [[ -f $large ]] || fail "$large is missing; make it with get-corpus.sh, or name another with -k"; }
 
-# timed VARIABLE COMMAND [PREPARATION]: sets VARIABLE to the median time of COMMAND in microseconds.
-# Both are shell code; give them in single quotes. PREPARATION runs before each run, off the clock.
+# bench ARGUMENT...: runs `bwz bench` into bench.csv. This is the source of every speed on a whole file.
+bench() { bwz bench -r "$runs" --csv "$@" >bench.csv; }
+
+# figures [FIELD=VALUE...]: sums the process rows of bench.csv that match. It sets $bytes and $compressed, and $there
+# and $back to the times in microseconds.
+figures() {
+  local sums
+  sums=$(awk -F, -v wanted="mode=process $*" '
+    NR == 1 { for (i = 1; i <= NF; i++) at[$i] = i; count = split(wanted, pairs, " "); next }
+    {
+      for (i = 1; i <= count; i++) { split(pairs[i], pair, "="); if ($at[pair[1]] != pair[2]) next }
+      bytes += $at["bytes"]; compressed += $at["compressed_bytes"]
+      there += $at["compress_seconds"]; back += $at["decompress_seconds"]
+    }
+    END { if (!there) exit 1; printf "%.0f %.0f %.0f %.0f", bytes, compressed, there * 1e6, back * 1e6 }' bench.csv) ||
+    fail "bwz bench gave no row with $*"
+  # shellcheck disable=SC2034
+  read -r bytes compressed there back <<<"$sums"
+}
+
+# timed VARIABLE COMMAND [PREPARATION]: sets VARIABLE to hyperfine's median time for COMMAND, in microseconds. This is
+# for what is no round trip of one file, such as a seek. Both are shell code, which sees the caller's functions and the
+# variables that it names; give them in single quotes. PREPARATION runs before each run, off the clock.
 timed() {
-  local _times=() _start _run
-  for ((_run = 0; _run < runs; _run++)); do
-    eval "${3:-}"
-    _start=${EPOCHREALTIME/./}
-    eval "$2" >/dev/null || fail "failed: $2"
-    _times+=($((${EPOCHREALTIME/./} - _start)))
-  done
-  mapfile -t _times < <(printf '%s\n' "${_times[@]}" | sort -n)
-  printf -v "$1" %d $(((_times[(runs - 1) / 2] + _times[runs / 2]) / 2))
+  need hyperfine
+  (
+    # shellcheck disable=SC2046
+    export $(grep -oE '\$\{?[a-z_]+' <<<"\$threads $2 ${3:-}" | tr -d '${')
+    # shellcheck disable=SC2046
+    export -f $(compgen -A function)
+    hyperfine --shell 'bash -o pipefail' --style none --runs "$runs" --prepare "${3:-:}" --command-name timed \
+      --export-csv timed.csv "$2" >timed.log 2>&1
+  ) || fail "failed: $2: $(<timed.log)"
+  printf -v "$1" %s "$(awk -F, 'NR == 2 { printf "%.0f", ($4 > 1e-6 ? $4 * 1e6 : 1) }' timed.csv)"
 }
 
 # quotient A B [DECIMALS]. Bytes over microseconds is MB/s.
@@ -31,14 +53,6 @@ speed() { quotient "$1" "$2" 1; }
 seconds() { quotient "$1" 1000000 3; }
 milliseconds() { quotient "$1" 1000 1; }
 bytes_of() { grouped "$(size "$1")"; }
-
-# round_trip FILE [OPTION...]: leaves the archive as `archive`, and sets $there and $back to the times.
-round_trip() {
-  local _file=$1 _options=(-T "$threads" "${@:2}")
-  timed there 'bwz "${_options[@]}" -c "$_file" >archive' 'rm -f archive'
-  timed back 'bwz "${_options[@]}" -dc archive'
-  bwz -dc archive | cmp - "$_file"
-}
 
 # repeated FILE LENGTH: prints FILE over and over, up to LENGTH bytes.
 repeated() {

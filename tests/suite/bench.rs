@@ -99,6 +99,18 @@ fn peers_run_at_the_same_thread_count_and_the_missing_are_named() {
 }
 
 #[test]
+fn the_tools_take_turns_and_bwz_can_run_alone() {
+    let sandbox = sandbox();
+    for name in ["xz", "bgzip"] {
+        install_peer(&sandbox, name, &format!("echo {name} >> turns; exec /bin/cat"));
+    }
+    bench(&sandbox, &["-r2", "--peers=xz,bgzip", "log"]).success();
+    assert_eq!(sandbox.read("turns"), "xz\nxz\nbgzip\nbgzip\n".repeat(2).as_bytes());
+    let report = parsed(&bench(&sandbox, &["--json", "-r1", "--peers=none", "log"]).success());
+    assert_eq!(column(&report["results"], "mode"), json!(["memory", "process"]));
+}
+
+#[test]
 fn a_peer_that_fails_or_loses_data_gets_no_row() {
     let sandbox = sandbox();
     install_peer(&sandbox, "gzip", "tr 0 1");

@@ -12,9 +12,10 @@ struct Program {
     decompress: &'static str,
 }
 
-const PROGRAMS: [Program; 9] = [
+const PROGRAMS: [Program; 10] = [
     Program { name: "gzip", compress: "-c", decompress: "-d -c" },
     Program { name: "pigz", compress: "-c -p {T}", decompress: "-d -c -p {T}" },
+    Program { name: "bgzip", compress: "-c -@ {T}", decompress: "-d -c -@ {T}" },
     Program { name: "bzip2", compress: "-c", decompress: "-d -c" },
     Program { name: "lbzip2", compress: "-c -n {T}", decompress: "-d -c -n {T}" },
     Program { name: "xz", compress: "-c -T{T}", decompress: "-d -c -T{T}" },
@@ -29,9 +30,10 @@ const PROGRAMS: [Program; 9] = [
 ];
 
 /// A name is its program's, with a suffix for all but the usual setting.
-const PRESETS: [(&str, &str); 16] = [
+const PRESETS: [(&str, &str); 17] = [
     ("gzip", "-6"),
     ("pigz", "-6"),
+    ("bgzip", "-l 6"),
     ("bzip2", "-9"),
     ("lbzip2", "-9"),
     ("xz", "-6"),
@@ -100,6 +102,7 @@ impl Choice {
             Some((program, flags)) if PROGRAMS.iter().any(|known| known.name == program) => {
                 Peer::new(&format!("{program} {flags}"), flags).map(|peer| vec![peer])
             }
+            _ if text == "none" => Some(Vec::new()),
             _ if text == "all" => PRESETS.iter().map(|preset| Peer::preset(preset.0)).collect(),
             _ if text == "default" => {
                 [gzip, "lbzip2", "xz", "zstd", "bzip3", "bsc", "kanzi"].into_iter().map(Peer::preset).collect()
@@ -115,7 +118,7 @@ pub(super) fn help() -> String {
 }
 
 fn choices() -> String {
-    format!("default, all, {}, or PROGRAM:FLAGS", PRESETS.map(|preset| preset.0).join(", "))
+    format!("default, all, none, {}, or PROGRAM:FLAGS", PRESETS.map(|preset| preset.0).join(", "))
 }
 
 fn is_on_path(program: &str) -> bool {

@@ -21,6 +21,14 @@ enum Method {
     Stages(u8, usize),
 }
 
+/// What the runs of one step have given so far.
+#[derive(Default)]
+struct Runs {
+    trials: Vec<Trial>,
+    stages: Vec<Vec<profile::Stage>>,
+    failed: bool,
+}
+
 pub(super) struct Plan {
     steps: Vec<(Subject, Method)>,
     runs: u16,
@@ -77,6 +85,8 @@ impl Plan {
     }
 
     /// Measures one file. A step that fails goes to `tally` and gets no row.
+    ///
+    /// Each round runs every step once, so that a slow spell of the machine falls on all of them alike.
     pub(super) fn measure(&self, path: &Path, tally: &mut Tally) -> Result<Report, Failure> {
         let mut input = Input::open(path)?;
         let mut data = Vec::new();
@@ -84,39 +94,44 @@ impl Plan {
         input.read_to_end(&mut data).about(path)?;
 
         let style = ProgressStyle::with_template("{pos}/{len} {wide_msg}").expect("the template is valid");
-        let status = ProgressBar::new(self.steps.len() as u64).with_style(style);
-        let mut report = Report { path: path.to_owned(), bytes: data.len() as u64, rows: Vec::new() };
+        let status = ProgressBar::new(self.steps.len() as u64 * u64::from(self.runs)).with_style(style);
+        let mut all_runs: Vec<Runs> = self.steps.iter().map(|_| Runs::default()).collect();
         let mut track = None;
-        for (subject, method) in &self.steps {
-            status.set_message(format!("{}: {}", message::name(path), subject.label()));
-            let row = |trials: Vec<Trial>| Row::new(subject.clone(), report.bytes, &trials);
-            let rows = match method {
-                Method::Memory(options) => self.repeat(|| in_memory(&data, options)).map(|trials| vec![row(trials)]),
-                Method::Process(pair) => {
-                    let track = match &track {
-                        Some(track) => track,
-                        None => track.insert(Track::new(&data)?),
-                    };
-                    self.repeat(|| track.trial(pair)).map(|all| vec![Row { command: Some(pair[0].text()), ..row(all) }])
+        for _round in 0..self.runs {
+            for ((subject, method), runs) in self.steps.iter().zip(&mut all_runs).filter(|(_, runs)| !runs.failed) {
+                status.set_message(format!("{}: {}", message::name(path), subject.label()));
+                let outcome = match method {
+                    Method::Memory(options) => in_memory(&data, options).map(|trial| runs.trials.push(trial)),
+                    Method::Process(pair) => {
+                        let track = match &track {
+                            Some(track) => track,
+                            None => track.insert(Track::new(&data)?),
+                        };
+                        track.trial(pair).map(|trial| runs.trials.push(trial))
+                    }
+                    &Method::Stages(level, size) => {
+                        profile::stages(&data, level, Some(size)).map(|run| runs.stages.push(run))
+                    }
+                };
+                if let Err(error) = outcome {
+                    runs.failed = true;
+                    status.suspend(|| tally.note(Err(Failure::at(path, format_args!("{}: {error}", subject.label())))));
                 }
-                &Method::Stages(level, size) => {
-                    self.repeat(|| profile::stages(&data, level, Some(size))).map(|runs| stage_rows(subject, &runs))
-                }
-            };
-            match rows {
-                Ok(rows) => report.rows.extend(rows),
-                Err(error) => {
-                    status.suspend(|| tally.note(Err(Failure::at(path, format_args!("{}: {error}", subject.label())))))
-                }
+                status.inc(1);
             }
-            status.inc(1);
         }
         status.finish_and_clear();
-        Ok(report)
-    }
 
-    fn repeat<T>(&self, run: impl Fn() -> io::Result<T>) -> io::Result<Vec<T>> {
-        (0..self.runs).map(|_| run()).collect()
+        let bytes = data.len() as u64;
+        let finished = self.steps.iter().zip(&all_runs).filter(|(_, runs)| !runs.failed);
+        let rows = finished.flat_map(|((subject, method), runs)| match method {
+            Method::Memory(_) => vec![Row::new(subject.clone(), bytes, &runs.trials)],
+            Method::Process([compress, _]) => {
+                vec![Row { command: Some(compress.text()), ..Row::new(subject.clone(), bytes, &runs.trials) }]
+            }
+            Method::Stages(..) => stage_rows(subject, &runs.stages),
+        });
+        Ok(Report { path: path.to_owned(), bytes, rows: rows.collect() })
     }
 }
 
@@ -134,12 +149,19 @@ fn own_invocations(level: u8, block_size: usize, threads: usize) -> Result<[Invo
 }
 
 fn in_memory(data: &[u8], options: &Options) -> io::Result<Trial> {
+    // The path that the command takes, into memory whose pages are there already.
+    let (mut compressed, mut restored) = (touched(data.len() / 2), touched(data.len()));
     let start = Instant::now();
-    let compressed = crate::compress(data, options)?;
+    crate::compress_stream(data, &mut compressed, options)?;
     let turn = Instant::now();
-    let mut restored = Vec::with_capacity(data.len());
     crate::decompress_stream(&compressed[..], &mut restored, options)?;
     Trial { compressed: compressed.len() as u64, times: [turn - start, turn.elapsed()] }.verified(restored == data)
+}
+
+fn touched(capacity: usize) -> Vec<u8> {
+    let mut buffer = std::hint::black_box(vec![1; capacity]);
+    buffer.clear();
+    buffer
 }
 
 fn stage_rows(subject: &Subject, runs: &[Vec<profile::Stage>]) -> Vec<Row> {
