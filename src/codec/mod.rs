@@ -1,4 +1,5 @@
-//! One block to bytes and back: picks a kind, splits the block, and codes its streams. `docs/codec.md` gives the format.
+//! One block to bytes and back: picks a kind, splits the block, and codes its streams. `docs/codec.md` gives the
+//! format.
 //!
 //! Each line uses only those below it, and the codec only `simd`, `os` and `wire`:
 //!

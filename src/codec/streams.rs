@@ -23,7 +23,7 @@ const GUIDED: u8 = 0x80;
 type Rival = fn(&[u8], usize, &mut [u32], Job) -> Option<(Method, Vec<u8>)>;
 
 /// How to code one stream.
-pub(super) struct Choice {
+pub(crate) struct Choice {
     pub method: Method,
     pub rival: Option<Rival>,
 }

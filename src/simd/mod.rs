@@ -2,7 +2,7 @@
 //!
 //! A kernel is written once, generic over [`Vector`], and [`dispatch`] runs it with the best form that the processor
 //! has. Everything that a kernel calls on its hot path must be `#[inline(always)]`: only code inlined into the
-//! dispatcher is compiled for AVX2.
+//! dispatcher is compiled for AVX2. It uses nothing else in the crate.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

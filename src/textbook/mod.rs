@@ -3,6 +3,8 @@
 //! Every stage has an `encode` and a `decode` from a reader to a writer, which take any bytes and any length in bounded
 //! memory. None has a checksum: damaged input gives [`io::ErrorKind::InvalidData`], or wrong output of bounded length.
 //!
+//! They share the codec's suffix sort and prefix codes, and use nothing above it.
+//!
 //! ```
 //! use bwz::textbook::{bwt, mtf};
 //!

@@ -21,7 +21,8 @@ const CHUNK: usize = 1 << 17;
 
 /// One direction of coding. Each method takes the value to encode, which a decoder ignores, and gives the value coded.
 pub(crate) trait Coder {
-    /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the first.
+    /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the
+    /// first.
     fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize;
 
     /// As two calls of `token`, between which the compiler would put the work for the second distribution.

@@ -27,6 +27,7 @@ pub(crate) fn width(bytes: &[u8], effort: Effort) -> Option<usize> {
     transpose::record_width(bytes, if effort == Effort::Fast { MAX_NARROW } else { transpose::MAX_WIDTH })
 }
 
+// FROZEN
 fn part_len(len: usize, width: usize) -> usize {
     if width <= MAX_NARROW { len / width } else { len }
 }

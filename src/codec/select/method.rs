@@ -12,7 +12,7 @@ use crate::codec::streams::Choice;
 /// A shorter stream is smaller as it is than any coder's header.
 const MIN_CODED_LEN: usize = 24;
 
-pub(in crate::codec) fn choose(stream: &Stream, job: Job) -> Choice {
+pub(crate) fn choose(stream: &Stream, job: Job) -> Choice {
     let bytes = &*stream.bytes;
     let method = match stream.content {
         _ if bytes.len() < MIN_CODED_LEN => stored::METHOD,

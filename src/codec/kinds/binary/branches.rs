@@ -1,6 +1,5 @@
 //! Branch targets from relative to absolute and back, so that all calls to one function look alike.
 
-use super::class::ARM64_OPCODES;
 use crate::simd::{Kernel, Vector, dispatch};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,14 +74,6 @@ impl Kernel for X86<'_> {
             (base, free) = (base + STEP, free.saturating_sub(STEP));
         }
     }
-}
-
-/// Where the first whole instruction of `code` seems to start, from 0 to 3.
-pub(super) fn arm64_phase(code: &[u8]) -> usize {
-    let sample = code.chunks(64).step_by((code.len() >> 14).max(1)).flat_map(|chunk| chunk.iter().enumerate());
-    let mut hits = [0u32; 4];
-    sample.for_each(|(at, byte)| hits[(at + 1) % 4] += u32::from(ARM64_OPCODES.contains(byte)));
-    (0..4).max_by_key(|&phase| hits[phase]).unwrap_or(0)
 }
 
 // FROZEN

@@ -55,3 +55,11 @@ impl Class {
 
 /// The top bytes of the most frequent AArch64 instructions.
 pub(super) const ARM64_OPCODES: [u8; 12] = [0x2A, 0x52, 0x54, 0x91, 0x94, 0x97, 0xA9, 0xAA, 0xB9, 0xD2, 0xEB, 0xF9];
+
+/// Where the first whole instruction of `code` seems to start, from 0 to 3.
+pub(super) fn arm64_phase(code: &[u8]) -> usize {
+    let sample = code.chunks(64).step_by((code.len() >> 14).max(1)).flat_map(|chunk| chunk.iter().enumerate());
+    let mut hits = [0u32; 4];
+    sample.for_each(|(at, byte)| hits[(at + 1) % 4] += u32::from(ARM64_OPCODES.contains(byte)));
+    (0..4).max_by_key(|&phase| hits[phase]).unwrap_or(0)
+}

@@ -1,9 +1,9 @@
 //! Gathers the pieces of each class, less long copies, into a stream.
 
 use super::branches::Direction;
-use super::class::CELL;
+use super::class::{CELL, arm64_phase};
 use super::format::{COPY, Class, convert};
-use super::{branches, pieces};
+use super::pieces;
 use crate::codec::kinds::{Content, Stream, words};
 use crate::codec::transform::copies;
 use crate::os::memory::reserve_huge;
@@ -44,7 +44,7 @@ pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
                 continue;
             }
             let bytes = &block[start..repeats.peek().map_or(piece_end, |repeat| repeat.start.min(piece_end))];
-            let phase = if piece.class == Class::Arm64 { branches::arm64_phase(bytes) } else { 0 };
+            let phase = if piece.class == Class::Arm64 { arm64_phase(bytes) } else { 0 };
             list.push((phase << 4) as u8 | piece.class as u8);
             put_size(&mut list, bytes.len());
             let stream = &mut gathered[piece.class as usize];

@@ -89,7 +89,7 @@ fn calls_to_one_function_become_alike() {
     );
 
     let mut code = [&[7; 3][..], &arm64_code(&mut Rng(3), 8000)].concat();
-    assert_eq!(branches::arm64_phase(&code), 3);
+    assert_eq!(class::arm64_phase(&code), 3);
     branches::arm64(&mut code[3..], 0, Direction::ToAbsolute);
     let words = code[3..].as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
     assert!(words.filter(|word| word >> 26 == 0x25).all(|call| [6000, 9000].contains(&(call & 0x03FF_FFFF))));

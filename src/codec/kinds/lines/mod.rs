@@ -4,7 +4,8 @@
 //! hold, and the packed characters of ids. A whole block may have a fifth, of blank lines.
 //! `docs/codec/lines.md` gives their format.
 //!
-//! This is template extraction by a fixed syntax of variables, as in CLP. `table`, `names` and the sequence kinds use it too.
+//! This is template extraction by a fixed syntax of variables, as in CLP. `table`, `names` and the sequence kinds use
+//! it too.
 
 mod blanks;
 mod builder;

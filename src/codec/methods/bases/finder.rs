@@ -25,7 +25,9 @@ pub(super) struct Match {
 }
 
 /// The widest gap that is looked for where a match ends.
-pub(super) const MAX_GAP: usize = 8;
+const MAX_GAP: usize = 8;
+/// A diagonal this near the last is given as a shift of it, and a farther one by its distance.
+pub(super) const MAX_SHIFT: usize = 8 * MAX_GAP;
 /// Anchors are handled a batch at a time, so that their cache misses overlap.
 const BATCH: usize = 32 * STEP;
 /// Scores are in half bits saved.

@@ -1,8 +1,8 @@
 //! The coded form of matches: where each starts, its source, and its exact runs with a substitution between each two.
 //!
-//! FROZEN: all of this is part of the format, but for `MAX_SHIFT`.
+//! FROZEN: all of this is part of the format.
 
-use super::finder::{MAX_GAP, Match};
+use super::finder::{MAX_SHIFT, Match};
 use super::packed::{Diagonal, STEP, Writer, ahead, nonzero};
 use crate::codec::entropy::mixer;
 use crate::codec::entropy::mixer::{LearningRate, Table};
@@ -16,8 +16,6 @@ use crate::wire::{Fault, ensure};
 const FORWARD: usize = 0;
 const REVERSE: usize = 1;
 const SHIFTED: usize = 2;
-/// The encoder gives a farther source by its distance.
-const MAX_SHIFT: usize = 8 * MAX_GAP;
 /// What follows a run is this, or else the bits to flip in the next base.
 const END: usize = 0;
 const LEARNING_RATE: LearningRate = LearningRate::new(1200, 30);

@@ -3,8 +3,8 @@
 //! A record is the number of its template, then a value for each of the template's fields. Fields are coded in the
 //! order of the text, so that they can predict each other within a line and across lines of any template.
 //!
-//! It is predictive coding with an explicit mode for each value, as video codecs have for each block. The predictors are
-//! those of FPC (finite contexts and strides) and the match model of PAQ. The stream's guide holds the templates.
+//! It is predictive coding with an explicit mode for each value, as video codecs have for each block. The predictors
+//! are those of FPC (finite contexts and strides) and the match model of PAQ. The stream's guide holds the templates.
 
 mod decode;
 mod encode;

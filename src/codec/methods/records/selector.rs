@@ -40,7 +40,8 @@ impl ModeSelector {
         Self { gains: vec![DeltaGains::default(); layout.columns], last_places: Box::new([0; _]), known_places }
     }
 
-    /// The site's likely mode if that serves, or else the first prediction that is right, or else the mode with the smallest number.
+    /// The site's likely mode if that serves, or else the first prediction that is right, or else the mode with the
+    /// smallest number.
     #[inline(always)]
     pub(super) fn choose(&mut self, model: &Model, view: &View, value: Value) -> Step {
         let place = model.history.count as u32;
