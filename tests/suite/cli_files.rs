@@ -109,7 +109,7 @@ fn mode_times_and_owner_carry_over_both_ways() {
     if dir.is_root() {
         std::os::unix::fs::chown(&path, Some(1234), Some(5678)).unwrap();
     }
-    dir.sh("chmod 751 a; touch -d @1000000000.123456789 a").success();
+    dir.sh("chmod 4751 a; touch -d @1000000000.123456789 a").success();
     let facts =
         |name| fs::metadata(dir.path(name)).map(|it| (it.mode(), it.uid(), it.gid(), it.modified().unwrap())).unwrap();
     let expected = facts("a");

@@ -135,9 +135,11 @@ fn a_private_file_is_never_readable_by_others_meanwhile() {
     dir.write("a", "secret");
     dir.sh("chmod 600 a; bwz a").success();
     if dir.has("strace") {
-        for args in ["-f a", "-df a.bwz"] {
-            let calls =
-                dir.sh(&format!("umask 0; strace -f -e trace=openat bwz {args} 2>&1 | grep O_CREAT")).success().text();
+        for (mode, args) in [(640, "-f a"), (604, "-f a"), (600, "-f a"), (600, "-df a.bwz")] {
+            let calls = dir
+                .sh(&format!("umask 0; chmod {mode} a; strace -f -e trace=openat bwz {args} 2>&1 | grep O_CREAT"))
+                .success()
+                .text();
             assert!(calls.lines().all(|call| call.contains(", 0600")), "{calls}");
         }
     }
@@ -180,7 +182,13 @@ fn nothing_is_removed_with_c_or_t_or_l() {
 #[test]
 fn a_source_that_changes_in_any_way_is_kept_with_a_warning() {
     let text = log_text(4, 10_000);
-    for change in ["echo more >> a", "echo edit 1<> a", "cp -p a b; mv b a", ": > a"] {
+    for change in [
+        "echo more >> a",
+        "echo edit 1<> a",
+        "cp -p a b; mv b a",
+        ": > a",
+        "sleep 0.02; echo edit 1<> a; touch -d @1000000000 a",
+    ] {
         let dir = Sandbox::new();
         dir.write("a", &text);
         dir.sh("touch -d @1000000000 a").success();

@@ -9,6 +9,7 @@ mod cli_files;
 mod cli_habits;
 mod cli_many;
 mod cli_safety;
+mod cli_special;
 mod cli_usage;
 mod damage;
 mod golden;
