@@ -4,6 +4,7 @@ use super::*;
 use crate::testing::Rng;
 
 /// Round-trips `block`, and gives its payload.
+#[cfg(test)]
 pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
     let (mut workspace, mut payload, mut decoded) = (Workspace::default(), Vec::new(), vec![7; 5]);
     encode(block, Settings::of_level(level), &mut workspace, &mut payload);
@@ -13,18 +14,23 @@ pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
     payload
 }
 
-/// Asserts that damaged copies of a payload decode without a panic, and that nothing of an earlier block
-/// shows through: whatever the buffers held, a block that decodes is the same `len` bytes.
+/// Asserts that a payload decodes without a panic when it is damaged, or when its block's length is. If that gives no
+/// error, the block must have the length asked for, and nothing of what its buffer held may show through.
 pub(crate) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
     let (mut rng, mut workspace) = (Rng(len as u64), Workspace::default());
-    for _ in 0..copies {
-        let mut damaged = payload.to_vec();
-        rng.damage(&mut damaged);
-        let mut decode_over = |mut block: Vec<u8>| decode(&damaged, len, &mut workspace, &mut block).map(|()| block);
+    let mut check = |payload: &[u8], len: usize| {
+        let mut decode_over = |mut block: Vec<u8>| decode(payload, len, &mut workspace, &mut block).map(|()| block);
         if let Ok(block) = decode_over(vec![0x55; len + 9]) {
             assert_eq!(block.len(), len);
             assert!(decode_over(vec![0xAA; len]) == Ok(block), "some bytes of the block were never written");
         }
+    };
+    check(payload, len + 1);
+    check(payload, len.saturating_sub(1));
+    for _ in 0..copies {
+        let mut damaged = payload.to_vec();
+        rng.damage(&mut damaged);
+        check(&damaged, len);
     }
 }
 
