@@ -27,6 +27,11 @@ pub fn container(archive: &[u8]) {
     let _ = recover(Source::seekable(archive.to_vec()), io::sink(), &options);
 }
 
+/// Reads `data` as a tar.
+pub fn tar(data: &[u8]) {
+    let _ = crate::tar::read_all(data);
+}
+
 /// Decodes `data` as a payload. Then codes it as one kind of block, and decodes damaged copies of that.
 pub fn block(data: &[u8]) {
     let mut rng = choices(data);

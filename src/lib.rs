@@ -1,5 +1,5 @@
 #![doc = include_str!("../docs/library.md")]
-// Packing is reached only from the command line.
+// Live streams and batches of files are reached only from the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
@@ -19,8 +19,8 @@ mod recover;
 pub mod search;
 mod simd;
 mod source;
-#[cfg(feature = "cli")]
-mod tar;
+#[cfg(unix)]
+pub mod tar;
 #[cfg(any(test, fuzzing))]
 mod testing;
 pub mod textbook;

@@ -1,7 +1,8 @@
 //! `bwz ls`.
 
 use std::io::{self, BufWriter, Write};
-use std::path::PathBuf;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::message::{About, Failure};
@@ -9,7 +10,7 @@ use super::pack::explain;
 use super::stdio::Stdout;
 use super::tuning::Resources;
 use super::{message, unpack};
-use crate::tar::{Kind, Member};
+use crate::tar::{self, Kind, Member};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -28,25 +29,28 @@ pub(super) fn run(args: Args) -> ExitCode {
 }
 
 fn list(args: &Args) -> Result<(), Failure> {
-    let mut archive = unpack::open(&args.file, &args.resources)?;
+    let source = unpack::open(&args.file)?;
     let stdout = Stdout::open()?;
     let on_terminal = stdout.is_terminal();
     let mut out = BufWriter::with_capacity(64 << 10, stdout);
     // Scripts get names that they can pass back, unless that would break the rule of one to a line.
-    let put_name = |out: &mut BufWriter<Stdout>, name: &[u8]| -> io::Result<()> {
+    let put_name = |out: &mut BufWriter<Stdout>, name: &Path| -> io::Result<()> {
+        let name = name.as_os_str().as_bytes();
         if on_terminal || name.iter().any(u8::is_ascii_control) {
             return out.write_all(message::printable(name).as_bytes());
         }
         out.write_all(name)
     };
-    let listed = archive.list(|member| {
+    let listed = tar::list(source, &args.resources.options(), |member| {
         if args.long {
-            write!(out, "{} {:>12} {} ", mode_text(member), member.size, time_text(member.modified))?;
+            write!(out, "{} {:>12} {} ", mode_text(member), member.size(), time_text(member.modified()))?;
         }
-        put_name(&mut out, &member.name)?;
-        if args.long && !member.link.is_empty() {
-            out.write_all(if member.kind == Kind::HardLink { b" link to " } else { b" -> " })?;
-            put_name(&mut out, &member.link)?;
+        put_name(&mut out, member.name())?;
+        if args.long
+            && let Some(link) = member.link()
+        {
+            out.write_all(if member.kind() == Kind::HardLink { b" link to " } else { b" -> " })?;
+            put_name(&mut out, link)?;
         }
         out.write_all(b"\n")
     });
@@ -55,7 +59,7 @@ fn list(args: &Args) -> Result<(), Failure> {
 }
 
 fn mode_text(member: &Member) -> String {
-    let mut text = String::from(match member.kind {
+    let mut text = String::from(match member.kind() {
         Kind::File => '-',
         Kind::HardLink => 'h',
         Kind::Symlink => 'l',
@@ -66,10 +70,10 @@ fn mode_text(member: &Member) -> String {
         Kind::Unsupported => '?',
     });
     for (shift, special_bit, letters) in [(6, 0o4000, b"-xSs"), (3, 0o2000, b"-xSs"), (0, 0o1000, b"-xTt")] {
-        let bits = member.mode >> shift;
+        let bits = member.mode() >> shift;
         text.push(if bits & 4 != 0 { 'r' } else { '-' });
         text.push(if bits & 2 != 0 { 'w' } else { '-' });
-        text.push(letters[(bits & 1) as usize + 2 * usize::from(member.mode & special_bit != 0)].into());
+        text.push(letters[(bits & 1) as usize + 2 * usize::from(member.mode() & special_bit != 0)].into());
     }
     text
 }

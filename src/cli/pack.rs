@@ -1,27 +1,23 @@
 //! `bwz pack`.
 
-use std::ffi::OsStr;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::fs;
+use std::io::{self, ErrorKind};
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use globset::{Glob, GlobSetBuilder};
-
-use super::message;
 use super::message::{About, Failure};
 use super::output::{Output, same_file};
 use super::progress::Progress;
 use super::tuning::Tuning;
-use crate::tar::{Packer, Rules};
-use crate::{Encoder, tar};
+use super::{file_list, message};
+use crate::tar::{self, Member, Observer, Packer, Pattern};
 
 const EXAMPLES: &str = "\
 Examples:
   bwz pack -o build.tar.bwz target/release docs
   bwz pack -o site.tar.bwz -C public --exclude '*.map' .
+  git ls-files -z | bwz pack -o source.tar.bwz --null --filelist -
 
 With SOURCE_DATE_EPOCH set, the same tree gives the same bytes on any machine.";
 
@@ -29,7 +25,7 @@ With SOURCE_DATE_EPOCH set, the same tree gives the same bytes on any machine.";
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// Files and folders to pack
-    #[arg(value_name = "PATH", required = true)]
+    #[arg(value_name = "PATH", required_unless_present = "filelist")]
     paths: Vec<PathBuf>,
     /// The archive to write; - is standard output
     #[arg(short, long, value_name = "FILE")]
@@ -38,8 +34,20 @@ pub(super) struct Args {
     #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
     directory: PathBuf,
     /// Leave out what matches, at any depth; may be repeated
-    #[arg(long, value_name = "GLOB", value_parser = pattern)]
-    exclude: Vec<Glob>,
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<Pattern>,
+    /// Also pack the paths that FILE lists, one on each line; - is standard input
+    #[arg(long, visible_alias = "files-from", value_name = "FILE")]
+    filelist: Vec<PathBuf>,
+    /// With --filelist, a NUL ends each name, as from find -print0
+    #[arg(long, requires = "filelist")]
+    null: bool,
+    /// Pack a folder without what is in it
+    #[arg(long)]
+    no_recursion: bool,
+    /// Warn and go on when a file changes or vanishes while it is packed
+    #[arg(long)]
+    allow_changes: bool,
     /// Overwrite the archive, and allow it on a terminal
     #[arg(short, long)]
     force: bool,
@@ -66,9 +74,9 @@ impl Verbosity {
         Progress::start(!self.quiet && !self.verbose, archive, None)
     }
 
-    pub(super) fn announce(&self, member: &[u8]) {
+    pub(super) fn announce(&self, member: &Member) {
         if self.verbose {
-            message::say(message::printable(member));
+            message::say(message::printable(member.name().as_os_str().as_bytes()));
         }
     }
 }
@@ -82,8 +90,10 @@ pub(super) fn run(args: Args) -> ExitCode {
 }
 
 fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
-    // The `.` makes anything but a folder an error.
-    let base = File::open(args.directory.join(".")).about(&args.directory)?;
+    let mut paths = args.paths.clone();
+    for list in &args.filelist {
+        paths.extend(file_list::read(list, args.null)?);
+    }
     let mut output = Output::create(&args.output, args.force, &[])?;
     output.refuse_terminal()?;
     let name = output.path.clone();
@@ -92,65 +102,58 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let is_own = |path: &PathBuf| {
         fs::symlink_metadata(args.directory.join(path)).is_ok_and(|it| own_files.iter().any(|own| same_file(own, &it)))
     };
-    if args.paths.iter().all(is_own) {
+    if !paths.is_empty() && paths.iter().all(is_own) {
         return Err(Failure::at(&name, "is both the input and the output; choose another output"));
     }
-    let mut exclude = GlobSetBuilder::new();
-    args.exclude.iter().for_each(|glob| _ = exclude.add(glob.clone()));
-    let rules = Rules {
-        exclude: exclude.build().map_err(Failure::new)?,
-        // A file with other names is more than the output, so it stays in.
-        own_files: own_files.iter().filter(|own| own.nlink() == 1).map(|own| (own.dev(), own.ino())).collect(),
-        epoch,
-        on_member: &|member| args.verbosity.announce(member),
-        on_skip: &|member, reason| {
-            if !args.verbosity.quiet {
-                Failure::at(OsStr::from_bytes(member), reason).report();
-            }
-        },
-    };
 
-    let options = args.tuning.options();
-    let progress = args.verbosity.start_progress(&name);
-    let mut encoder = Encoder::new(&mut output, &options).about(&name)?;
-    let tar = Watched { tar: &mut encoder, progress: &progress, len: 0 };
-    let rows = Packer::new(tar, rules).pack(&base, &args.paths).map_err(|error| explain(error, &name))?;
-    tar::finish_with_table(encoder, &rows, &options).about(&name)?;
+    let mut watcher =
+        Watcher { verbosity: &args.verbosity, archive: &name, progress: args.verbosity.start_progress(&name) };
+    let packer = Packer::new().directory(&args.directory).recursive(!args.no_recursion);
+    let packer = packer.allow_changes(args.allow_changes).observer(&mut watcher);
+    let packer = args.exclude.iter().cloned().fold(packer, Packer::exclude);
+    let packer = own_files.iter().fold(packer, Packer::leave_out);
+    let packer = epoch.into_iter().fold(packer, Packer::source_date_epoch);
+    packer.pack(paths, &mut output, &args.tuning.options()).map_err(|error| explain(error, &name))?;
     output.commit()
 }
 
-/// Puts an error in words, blaming the member or else `archive`.
+/// Puts an error in words, blaming the member or else `archive`, with the way out where a flag is one.
 pub(super) fn explain(error: tar::Error, archive: &Path) -> Failure {
     match error {
         tar::Error::Archive(cause) => Failure::blaming(archive, &cause),
-        tar::Error::File(name, cause) => Failure::new(format_args!("{}: {cause}", message::printable(&name))),
+        tar::Error::File { name, cause } => {
+            let way_out = match cause.kind() {
+                _ if cause.raw_os_error().is_some() => "",
+                ErrorKind::AlreadyExists => "; use -f to overwrite it",
+                ErrorKind::NotFound => "; `bwz ls` lists what is",
+                ErrorKind::ResourceBusy => "; pack it again once nothing writes to it, or use --allow-changes",
+                _ => "",
+            };
+            Failure::new(format_args!("{}: {cause}{way_out}", message::printable(name.as_os_str().as_bytes())))
+        }
+        tar::Error::Pattern { .. } => Failure::new(error),
     }
 }
 
-/// As in tar, a pattern matches from any folder down, unless it starts with `./` or `/`.
-fn pattern(text: &str) -> Result<Glob, globset::Error> {
-    let text = text.trim_end_matches('/');
-    match text.strip_prefix("./").or(text.strip_prefix('/')) {
-        Some(from_top) => Glob::new(from_top),
-        None => Glob::new(&format!("**/{text}")),
-    }
+struct Watcher<'a> {
+    verbosity: &'a Verbosity,
+    archive: &'a Path,
+    progress: Progress,
 }
 
-struct Watched<'a, W> {
-    tar: W,
-    progress: &'a Progress,
-    len: u64,
-}
-
-impl<W: Write> Write for Watched<'_, W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let len = self.tar.write(bytes)?;
-        self.len += len as u64;
-        self.progress.reach(self.len);
-        Ok(len)
+impl Observer for Watcher<'_> {
+    fn member(&mut self, member: &Member) {
+        self.verbosity.announce(member);
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.tar.flush()
+    fn progress(&mut self, bytes: u64) -> io::Result<()> {
+        self.progress.reach(bytes);
+        Ok(())
+    }
+
+    fn warning(&mut self, warning: tar::Error) {
+        if !self.verbosity.quiet {
+            explain(warning, self.archive).report();
+        }
     }
 }

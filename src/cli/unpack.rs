@@ -1,18 +1,18 @@
 //! `bwz unpack`.
 
 use std::ffi::OsString;
-use std::os::unix::ffi::OsStrExt;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::input::Input;
-use super::message::{About, Failure, Tally};
+use super::message::{Failure, Tally};
 use super::pack::{Verbosity, explain};
 use super::progress::Progress;
 use super::tuning::Resources;
 use super::{message, signals};
-use crate::tar;
-use crate::tar::{Archive, Member, Observer, Target};
+use crate::Source;
+use crate::tar::{self, Member, Observer, Unpacker};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -31,9 +31,15 @@ pub(super) struct Args {
     /// Extract into this folder, which is made if need be
     #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
     directory: PathBuf,
-    /// Overwrite files
+    /// Overwrite files, links and empty folders
     #[arg(short, long)]
     force: bool,
+    /// Write long runs of zeros as holes [default]
+    #[arg(long, overrides_with = "no_sparse")]
+    sparse: bool,
+    /// Write every zero
+    #[arg(long, overrides_with = "sparse")]
+    no_sparse: bool,
     #[command(flatten)]
     verbosity: Verbosity,
     #[command(flatten)]
@@ -46,42 +52,47 @@ pub(super) fn run(args: Args) -> ExitCode {
         return message::usage("a member's name cannot be empty");
     }
     let progress = args.verbosity.start_progress(&args.file);
-    let mut watcher = Watcher { args: &args, tally: Tally::default(), progress, len: 0 };
+    let mut watcher = Watcher { args: &args, tally: Tally::default(), progress };
     let result = extract(&args, &mut watcher);
     watcher.tally.note(result);
     watcher.tally.status()
 }
 
 fn extract(args: &Args, watcher: &mut Watcher) -> Result<(), Failure> {
-    let mut archive = open(&args.file, &args.resources)?;
+    let source = open(&args.file)?;
     signals::watch().map_err(Failure::new)?;
-    let target = Target::open(&args.directory, args.force, signals::unfinished).about(&args.directory)?;
-    let names: Vec<&[u8]> = args.members.iter().map(|member| member.as_bytes()).collect();
-    tar::unpack(&mut archive, &names, target, watcher).map_err(|error| explain(error, &args.file))
+    let mut unpacker = Unpacker::new().overwrite(args.force).sparse(!args.no_sparse);
+    if !args.members.is_empty() {
+        unpacker = unpacker.members(&args.members);
+    }
+    let unpacker = unpacker.observer(watcher).heed_signals(signals::unfinished);
+    unpacker.unpack(source, &args.directory, &args.resources.options()).map_err(|error| explain(error, &args.file))
 }
 
-pub(super) fn open(path: &Path, resources: &Resources) -> Result<Archive, Failure> {
+pub(super) fn open(path: &Path) -> Result<Source, Failure> {
     let input = Input::open(path)?;
     input.refuse_terminal(false)?;
-    let options = resources.options();
-    Ok(if input.is_seekable() { Archive::from_file(input.file, options) } else { Archive::from_pipe(input, options) })
+    Ok(input.into())
 }
 
 struct Watcher<'a> {
     args: &'a Args,
     tally: Tally,
     progress: Progress,
-    len: u64,
 }
 
 impl Observer for Watcher<'_> {
     fn member(&mut self, member: &Member) {
-        self.args.verbosity.announce(&member.name);
-        self.progress.reach(self.len);
-        self.len = self.len.saturating_add(member.size);
+        self.args.verbosity.announce(member);
     }
 
-    fn fault(&mut self, error: tar::Error) {
+    fn progress(&mut self, bytes: u64) -> io::Result<()> {
+        self.progress.reach(bytes);
+        Ok(())
+    }
+
+    fn fault(&mut self, error: tar::Error) -> Result<(), tar::Error> {
         self.tally.note(Err(explain(error, &self.args.file)));
+        Ok(())
     }
 }

@@ -6,6 +6,8 @@
 pub(crate) mod allocator;
 #[cfg(unix)]
 pub(crate) mod file;
+#[cfg(unix)]
+pub(crate) mod folder;
 pub(crate) mod limits;
 pub(crate) mod memory;
 #[cfg(feature = "cli")]

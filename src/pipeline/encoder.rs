@@ -9,6 +9,7 @@ use super::scheduler::SchedulerGuard;
 use super::workers::Pending;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
+use crate::quota::Quota;
 use crate::{Error, Options};
 
 /// Compresses what is written to it, in parallel. It needs no buffer on either side.
@@ -46,6 +47,12 @@ impl<W: Write> Encoder<W> {
     /// The output, which has the blocks that are finished so far.
     pub fn get_ref(&self) -> &W {
         &self.writer.output
+    }
+
+    /// For what the caller holds as it writes. The more that is, the fewer blocks are in flight.
+    pub(crate) fn quota(&self, options: &Options) -> Quota {
+        let scheduler = self.scheduler.share();
+        Quota::shared(options, move |held| scheduler.set_aside(held))
     }
 
     /// Writes the remaining blocks, the index and the footer, then flushes the output and returns it.

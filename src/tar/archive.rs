@@ -1,138 +1,153 @@
 //! A compressed tar, read through its member table where it has one.
 
 use std::collections::VecDeque;
-use std::fs::File;
-use std::io::{self, BufRead, Read, Seek};
+use std::io::{self, BufRead, Cursor};
 use std::ops::Range;
+use std::sync::Arc;
 
+use super::allowance::{Allowance, ENTRY};
+use super::error::Error;
+use super::excerpt::Excerpt;
 use super::member::Member;
-use super::scan::{Passing, scan};
-use super::{Error, table};
+use super::observer::Reporter;
+use super::scan::{Entry, Scanner};
+use super::table;
 use crate::container::{Index, MEMBER_TABLE};
 use crate::pipeline::Blocks;
-use crate::{BlockInfo, Decoder, Options};
+use crate::quota::Quota;
+use crate::source::Access;
+use crate::{Options, ReadAt, Source};
 
-pub(crate) struct Archive {
-    /// The archive, if it can be read more than once.
-    file: Option<File>,
-    /// Otherwise this, until it has been read.
-    pipe: Option<Box<dyn Read + Send>>,
-    options: Options,
+/// Shows `visit` every member of a compressed tar, in order: old, ustar, GNU or pax, or several joined.
+///
+/// An error from `visit` ends the listing, and comes back as [`Error::Archive`]. Of `options`, only the threads and the
+/// memory apply.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # std::fs::write("notes", "text")?;
+/// # let options = bwz::Options::new();
+/// # bwz::tar::Packer::new().pack(["notes"], std::fs::File::create("notes.tar.bwz")?, &options)?;
+/// let mut lines = Vec::new();
+/// bwz::tar::list(bwz::Source::open("notes.tar.bwz")?, &options, |member| {
+///     lines.push(format!("{} {}", member.size(), member.name().display()));
+///     Ok(())
+/// })?;
+/// assert_eq!(lines, ["4 notes"]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn list(source: Source, options: &Options, mut visit: impl FnMut(&Member) -> io::Result<()>) -> Result<(), Error> {
+    let (allowance, reporter) = (Allowance::new(options), Reporter::default());
+    Archive::new(source, &allowance, &reporter).describe_all(|_, member| visit(member))
 }
 
-impl Archive {
-    pub(crate) fn from_file(file: File, options: Options) -> Self {
-        Self { file: Some(file), pipe: None, options }
-    }
+pub(super) struct Archive<'a, 'o> {
+    /// Nothing once a stream has been read.
+    source: Option<Source>,
+    allowance: &'a Allowance,
+    reporter: &'a Reporter<'o>,
+}
 
-    pub(crate) fn from_pipe(pipe: impl Read + Send + 'static, options: Options) -> Self {
-        Self { file: None, pipe: Some(Box::new(pipe)), options }
+impl<'a, 'o> Archive<'a, 'o> {
+    pub(super) fn new(source: Source, allowance: &'a Allowance, reporter: &'a Reporter<'o>) -> Self {
+        Self { source: Some(source), allowance, reporter }
     }
 
     pub(super) fn can_be_read_again(&self) -> bool {
-        self.file.is_some()
+        self.seekable().is_some()
     }
 
-    /// Shows `visit` every member.
-    pub(crate) fn list(&mut self, mut visit: impl FnMut(&Member) -> io::Result<()>) -> Result<(), Error> {
+    /// Shows `visit` every member, after its number. They count from 0.
+    pub(super) fn describe_all(&mut self, mut visit: impl FnMut(u64, &Member) -> io::Result<()>) -> Result<(), Error> {
         match self.table() {
-            Some((_, rows)) => self.read_table(&rows, |member, _| visit(member)).map_err(Error::Archive),
-            None => self.scan_all(|passing| visit(&passing.member).map_err(Error::Archive)),
+            Some((_, rows)) => Ok(self.read_table(rows, |number, member, _| visit(number, member))?),
+            None => self.scan_all(|number, entry| Ok(visit(number, &entry.member)?)),
         }
     }
 
     /// Shows `visit` every member with its contents.
-    pub(super) fn scan_all(&mut self, visit: impl FnMut(Passing) -> Result<(), Error>) -> Result<(), Error> {
-        let mut open = || {
-            let source = match (self.pipe.take(), self.file.as_ref()) {
-                (Some(pipe), _) => pipe,
-                (None, Some(mut file)) => Box::new(file.rewind().and_then(|()| file.try_clone())?),
-                (None, None) => return Err(io::Error::other("a pipe cannot be read twice")),
-            };
-            Ok(Blocks::from_pipe(source, &self.options, |_, _| ())?)
-        };
-        scan(open().map_err(Error::Archive)?, visit)
+    pub(super) fn scan_all(&mut self, visit: impl FnMut(u64, Entry) -> Result<(), Error>) -> Result<(), Error> {
+        let source = self.seekable().map(Source::seekable).or_else(|| self.source.take());
+        let source = source.ok_or_else(|| io::Error::other("a pipe cannot be read twice"))?.into_stream();
+        let options = self.allowance.options();
+        let blocks = Blocks::from_pipe(source, &options, |_, _| ())?;
+        self.allowance.beside(blocks.quota(&options), || self.scan(blocks, 0.., visit))
     }
 
     /// Shows `visit` the members that `select` picks, decoding as little else as the archive allows.
     pub(super) fn scan_some(
         &mut self,
-        select: impl Fn(&Member) -> bool,
-        mut visit: impl FnMut(Passing) -> Result<(), Error>,
+        select: impl Fn(u64, &Member) -> bool,
+        mut visit: impl FnMut(u64, Entry) -> Result<(), Error>,
     ) -> Result<(), Error> {
         // The table only says where to look. What is written follows from the tar's own headers.
-        let visit = |passing: Passing| if select(&passing.member) { visit(passing) } else { Ok(()) };
-        match (self.table(), &self.file) {
-            (Some((index, rows)), Some(file)) => {
-                scan(self.excerpt(file, index, &rows, &select).map_err(Error::Archive)?, visit)
-            }
-            _ => self.scan_all(visit),
-        }
-    }
-
-    /// The index and the compressed table, if one table covers the whole file. If they are damaged, a scan saves what
-    /// it can and then says so.
-    fn table(&self) -> Option<(Index, Vec<u8>)> {
-        let file = self.file.as_ref()?;
-        let mut quota = crate::quota::Quota::new(&self.options);
-        let index = Index::read(file, &mut quota).ok().filter(|index| index.streams == 1)?;
-        let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(file, &mut quota).ok()?;
-        Some((index, rows))
-    }
-
-    fn read_table(&self, rows: &[u8], visit: impl FnMut(&Member, Range<u64>) -> io::Result<()>) -> io::Result<()> {
-        table::read(Decoder::with_options(rows, &self.options), visit)
-    }
-
-    fn excerpt(&self, file: &File, index: Index, rows: &[u8], select: impl Fn(&Member) -> bool) -> io::Result<Excerpt> {
-        let mut places: VecDeque<Range<u64>> = VecDeque::new();
-        self.read_table(rows, |member, place| {
-            match places.back_mut() {
+        let visit = |number, entry: Entry| if select(number, &entry.member) { visit(number, entry) } else { Ok(()) };
+        let (Some(source), Some((index, rows))) = (self.seekable(), self.table()) else { return self.scan_all(visit) };
+        let (mut places, mut numbers) = (VecDeque::<Range<u64>>::new(), VecDeque::<Range<u64>>::new());
+        self.read_table(rows, |number, member, place| {
+            match (places.back_mut(), numbers.back_mut()) {
                 _ if place.end > index.original_len() => return Err(table::fault()),
-                _ if !select(member) => {}
-                Some(last) if last.end == place.start => last.end = place.end,
-                _ => places.push_back(place),
+                _ if !select(number, member) => {}
+                (Some(last), Some(run)) if run.end == number => (last.end, run.end) = (place.end, number + 1),
+                _ => {
+                    self.allowance.spend(ENTRY)?;
+                    places.push_back(place);
+                    numbers.push_back(number..number + 1);
+                }
             }
             Ok(())
         })?;
-        let is_needed = |block: &BlockInfo| {
-            let next = places.get(places.partition_point(|place| place.end <= block.offset));
-            next.is_some_and(|place| place.start < block.offset + block.len)
-        };
-        let needed: Vec<BlockInfo> = index.blocks.into_iter().filter(is_needed).collect();
-        let spans = needed.iter().map(|block| block.offset..block.offset + block.len).collect();
-        let blocks = Blocks::from_index(file.try_clone()?, needed, &self.options, |_, _| ())?;
-        Ok(Excerpt { blocks, spans, places })
+        let options = self.allowance.options();
+        let excerpt = Excerpt::new(source, index, places, &options)?;
+        let quota = excerpt.blocks.quota(&options);
+        self.allowance.beside(quota, || self.scan(excerpt, numbers.into_iter().flatten(), visit))
     }
-}
 
-/// Some members of a tar, joined into a shorter one.
-struct Excerpt {
-    blocks: Blocks<()>,
-    /// The parts of the tar that `blocks` has yet to give.
-    spans: VecDeque<Range<u64>>,
-    /// The parts of it that are still wanted.
-    places: VecDeque<Range<u64>>,
-}
+    /// The index and the compressed table, if one table covers the whole file and they fit in memory. If they are
+    /// damaged, a scan saves what it can and then says so.
+    fn table(&self) -> Option<(Index, Vec<u8>)> {
+        let (source, mut quota) = (self.seekable()?, Quota::new(&self.allowance.options()));
+        let index = Index::read(&source, &mut quota).ok().filter(|index| index.streams == 1)?;
+        let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(&source, &mut quota).ok()?;
+        // Only now, so that nothing stays counted after a failure.
+        *self.allowance.quota() = quota;
+        Some((index, rows))
+    }
 
-impl Read for Excerpt {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        while let (Some(place), Some(span)) = (self.places.front_mut(), self.spans.front_mut()) {
-            if span.is_empty() {
-                self.spans.pop_front();
-            } else if place.is_empty() {
-                self.places.pop_front();
-            } else if span.start < place.start {
-                let len = (self.blocks.fill_buf()?.len() as u64).min(place.start.min(span.end) - span.start);
-                self.blocks.consume(len as usize);
-                span.start += if len > 0 { len } else { return Err(table::fault()) };
-            } else {
-                let len = self.blocks.by_ref().take(place.end.min(span.end) - span.start).read(buffer)?;
-                span.start += len as u64;
-                place.start = span.start;
-                return Ok(len);
-            }
+    fn read_table(
+        &self,
+        rows: Vec<u8>,
+        mut visit: impl FnMut(u64, &Member, Range<u64>) -> io::Result<()>,
+    ) -> io::Result<()> {
+        let (options, len, mut count) = (self.allowance.options(), rows.len(), 0);
+        let blocks = Blocks::from_pipe(Cursor::new(rows), &options, |_, _| ())?;
+        let visit = |member: &Member, place| {
+            count += 1;
+            visit(count - 1, member, place)
+        };
+        self.allowance.beside(blocks.quota(&options), || table::read(blocks, visit))?;
+        self.allowance.refund(len);
+        Ok(())
+    }
+
+    fn seekable(&self) -> Option<Arc<dyn ReadAt + Send + Sync>> {
+        match &self.source {
+            Some(Source(Access::Random(source))) => Some(Arc::clone(source)),
+            _ => None,
         }
-        Ok(0)
+    }
+
+    fn scan(
+        &self,
+        tar: impl BufRead,
+        mut numbers: impl Iterator<Item = u64>,
+        mut visit: impl FnMut(u64, Entry) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let mut scanner = Scanner::new(self.reporter.watch(tar), self.allowance);
+        while let Some(entry) = scanner.next_entry()? {
+            visit(numbers.next().ok_or_else(table::fault)?, entry)?;
+        }
+        Ok(())
     }
 }

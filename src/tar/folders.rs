@@ -1,106 +1,149 @@
-//! System calls that stay inside one folder.
+//! The folders of the tree that is unpacked into.
 //!
-//! Folders are opened one part at a time without following links, and every call is relative to one of them. So no
-//! name can lead outside, whatever link the archive or another process has put in the way.
+//! They are opened one part at a time without following links, and every call is relative to one of them. So no name
+//! can lead outside, whatever link the archive or another process has put in the way.
 
-use std::collections::HashSet;
-use std::ffi::CString;
-use std::fs::{self, File};
-use std::io;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::io::{self, ErrorKind};
+use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
 
-use rustix::fs::{self as at, AtFlags, FileType, Mode, OFlags};
+use rustix::fs::{self as at, FileType, Mode};
 use rustix::io::Errno;
 
-use super::member::parts;
+use super::allowance::{Allowance, ENTRY};
+use super::error::Error;
+use super::files::{Attributes, kind_of};
+use super::name::{Fingerprint, parts, push_part, split_last};
+use super::walk::Status;
+use crate::os::folder::{self, MAX_OPEN};
 
 pub(super) const THROUGH_LINK: &str = "refused: the path leads through a symbolic link";
 
-/// The folders that lead to the last member, kept open since the next is most likely beside it.
-pub(super) struct OpenFolders {
+/// All that an owner may do.
+const UNLOCKED: u32 = 0o700;
+
+pub(super) struct Folders<'a> {
     root: OwnedFd,
-    inner: Vec<(Vec<u8>, OwnedFd)>,
-    /// The plain names of those that had to be made on the way to something else.
-    pub made: HashSet<Vec<u8>>,
+    may_unlock_root: bool,
+    /// The plain name of the current folder.
+    current: Vec<u8>,
+    /// It and the last few that lead to it, kept open since the next member is most likely near.
+    open: VecDeque<(Fingerprint, OwnedFd)>,
+    /// All that was made here, of any kind. A later member may replace it, or link to it.
+    made: HashSet<Fingerprint>,
+    /// A folder gets its mode and time last: the mode may forbid writing in it, and writing changes the time.
+    pending: BTreeMap<Vec<u8>, Attributes>,
+    allowance: &'a Allowance,
 }
 
-impl OpenFolders {
+impl<'a> Folders<'a> {
     /// Starts at the folder at `path`, and makes it if need be.
-    pub(super) fn new(path: &Path) -> io::Result<Self> {
-        let mut made = HashSet::new();
+    pub(super) fn new(path: &Path, may_unlock_root: bool, allowance: &'a Allowance) -> io::Result<Self> {
+        let (current, open, mut made, pending): (_, _, HashSet<_>, _) = Default::default();
         if !path.exists() {
-            fs::create_dir_all(path)?;
-            made.insert(Vec::new());
+            std::fs::create_dir_all(path)?;
+            made.insert(Fingerprint::default());
         }
-        Ok(Self { root: at::open(path, OFlags::DIRECTORY | OFlags::CLOEXEC, Mode::empty())?, inner: Vec::new(), made })
+        Ok(Self { root: folder::open(path)?, may_unlock_root, current, open, made, pending, allowance })
     }
 
-    /// Opens the folder of this plain name, making what is missing.
-    pub(super) fn enter(&mut self, plain: &[u8]) -> io::Result<BorrowedFd<'_>> {
-        let shared = parts(plain).zip(&self.inner).take_while(|(part, (open, _))| part == open).count();
-        self.inner.truncate(shared);
-        for part in parts(plain).skip(shared) {
-            let parent = self.innermost();
-            let open =
-                || at::openat(parent, part, OFlags::DIRECTORY | OFlags::NOFOLLOW | OFlags::CLOEXEC, Mode::empty());
-            let (folder, is_new) = match open() {
-                Err(Errno::NOENT) => match at::mkdirat(parent, part, Mode::from_raw_mode(0o777)) {
-                    Ok(()) | Err(Errno::EXIST) => (open()?, true),
-                    Err(error) => return Err(error.into()),
-                },
-                Err(_) if kind_of(parent, part) == Ok(FileType::Symlink) => return Err(io::Error::other(THROUGH_LINK)),
-                opened => (opened?, false),
-            };
-            self.inner.push((part.to_vec(), folder));
+    /// Runs `act` in the folder of this plain name, making what is missing on the way.
+    pub(super) fn within<T>(&mut self, plain: &[u8], act: impl Fn(BorrowedFd) -> io::Result<T>) -> io::Result<T> {
+        self.enter(plain)?;
+        self.here(act)
+    }
+
+    /// The folder that was last worked in.
+    pub(super) fn current(&self) -> BorrowedFd<'_> {
+        self.open.back().map_or(&self.root, |(_, folder)| folder).as_fd()
+    }
+
+    pub(super) fn was_made(&self, name: Fingerprint) -> bool {
+        self.made.contains(&name)
+    }
+
+    pub(super) fn note_made(&mut self, name: Fingerprint) -> io::Result<()> {
+        if self.made.insert(name) { self.allowance.spend(ENTRY) } else { Ok(()) }
+    }
+
+    pub(super) fn disown(&mut self, name: Fingerprint) {
+        self.made.remove(&name);
+    }
+
+    /// Sets what a folder gets in the end. With nothing, it has been replaced.
+    pub(super) fn defer(&mut self, plain: &[u8], attributes: Option<Attributes>) -> io::Result<()> {
+        match attributes {
+            Some(attributes) if self.pending.insert(plain.to_vec(), attributes).is_none() => {
+                self.allowance.spend(2 * ENTRY + plain.len())?;
+            }
+            Some(_) => {}
+            None => _ = self.pending.remove(plain),
+        }
+        Ok(())
+    }
+
+    /// Gives the folders their modes and times, the inner ones first.
+    pub(super) fn finish(mut self, mut report: impl FnMut(Error)) {
+        while let Some((name, attributes)) = self.pending.pop_last() {
+            if let Err(error) = self.within(&name, |folder| attributes.apply_to_folder(folder)) {
+                report(Error::file(&name, error));
+            }
+            // If it had to be unlocked just now, its old mode is not wanted back.
+            self.pending.remove(&name);
+        }
+    }
+
+    fn enter(&mut self, plain: &[u8]) -> io::Result<()> {
+        let leads_there = |folder: &[u8]| matches!(plain.strip_prefix(folder), Some([] | [b'/', ..]));
+        while !self.open.is_empty() && !leads_there(&self.current) {
+            self.open.pop_back();
+            self.current.truncate(if self.open.is_empty() { 0 } else { split_last(&self.current).0.len() });
+        }
+        for part in parts(&plain[self.current.len()..]) {
+            let (folder, is_new) = self.here(|parent| open_or_make(parent, part))?;
+            let name = self.open.back().map_or(Fingerprint::default(), |(parent, _)| *parent).join(part);
+            push_part(&mut self.current, part);
+            self.open.push_back((name, folder));
+            if self.open.len() > MAX_OPEN {
+                self.open.pop_front();
+            }
             if is_new {
-                self.made.insert(parts(plain).take(self.inner.len()).collect::<Vec<_>>().join(&b'/'));
+                self.note_made(name)?;
             }
         }
-        Ok(self.innermost())
+        Ok(())
     }
 
-    fn innermost(&self) -> BorrowedFd<'_> {
-        self.inner.last().map_or(&self.root, |(_, folder)| folder).as_fd()
-    }
-}
-
-pub(super) fn under_temporary_name<T>(make: impl Fn(&[u8]) -> io::Result<T>) -> io::Result<(Vec<u8>, T)> {
-    let mut attempt = 0u64;
-    loop {
-        let leaf = format!(".bwz-{}-{attempt}.tmp", std::process::id()).into_bytes();
-        match make(&leaf) {
-            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => attempt += 1,
-            made => return Ok((leaf, made?)),
+    /// Runs `act` in the current folder. If that is read-only, as an earlier unpack may have left it, and ours to
+    /// change, it is unlocked until the end.
+    fn here<T>(&mut self, act: impl Fn(BorrowedFd) -> io::Result<T>) -> io::Result<T> {
+        let refusal = match act(self.current()) {
+            Err(error) if error.kind() == ErrorKind::PermissionDenied => error,
+            result => return result,
+        };
+        let mode = Status::from(at::fstat(self.current())?).mode;
+        let is_locked = mode & UNLOCKED != UNLOCKED && (self.may_unlock_root || !self.current.is_empty());
+        if !is_locked || folder::set_mode(self.current(), Mode::from_raw_mode((mode | UNLOCKED) as _)).is_err() {
+            return Err(refusal);
         }
+        if !self.pending.contains_key(&self.current) {
+            self.defer(&self.current.clone(), Some(Attributes { mode, modified: None }))?;
+        }
+        act(self.current())
     }
 }
 
-pub(super) fn create(folder: BorrowedFd, leaf: &[u8]) -> io::Result<File> {
-    let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-    Ok(at::openat(folder, leaf, flags, Mode::RUSR | Mode::WUSR)?.into())
-}
-
-/// Closes a file and, unlike dropping it, tells of a failure: network file systems report a full disk only then.
-pub(crate) fn close(file: File) -> io::Result<()> {
-    // SAFETY: the descriptor was ours alone, and `into_raw_fd` has given it up.
-    succeeded(unsafe { libc::close(std::os::fd::IntoRawFd::into_raw_fd(file)) })
-}
-
-pub(super) fn make_fifo(folder: BorrowedFd, leaf: &[u8]) -> io::Result<()> {
-    let leaf = CString::new(leaf)?;
-    // SAFETY: the descriptor is open, and `leaf` ends in a NUL.
-    succeeded(unsafe { libc::mkfifoat(folder.as_raw_fd(), leaf.as_ptr(), 0o600) })
-}
-
-fn succeeded(status: libc::c_int) -> io::Result<()> {
-    if status == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
-}
-
-pub(super) fn remove(folder: BorrowedFd, leaf: &[u8]) {
-    let _ = at::unlinkat(folder, leaf, AtFlags::empty());
-}
-
-pub(super) fn kind_of(folder: BorrowedFd, leaf: &[u8]) -> rustix::io::Result<FileType> {
-    at::statat(folder, leaf, AtFlags::SYMLINK_NOFOLLOW).map(|stat| FileType::from_raw_mode(stat.st_mode))
+/// Says too whether the folder had to be made.
+fn open_or_make(parent: BorrowedFd, leaf: &[u8]) -> io::Result<(OwnedFd, bool)> {
+    match folder::open_in(parent, leaf) {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            match at::mkdirat(parent, leaf, Mode::from_raw_mode(0o777)) {
+                made @ (Ok(()) | Err(Errno::EXIST)) => Ok((folder::open_in(parent, leaf)?, made.is_ok())),
+                Err(error) => Err(error.into()),
+            }
+        }
+        Err(_) if kind_of(parent, leaf) == Some(FileType::Symlink) => Err(io::Error::other(THROUGH_LINK)),
+        opened => Ok((opened?, false)),
+    }
 }

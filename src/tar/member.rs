@@ -1,17 +1,28 @@
-//! What is known of one member, and how its name is read.
+//! What is known of one member.
 
-use tar::EntryType;
+use std::path::Path;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+use super::name::as_path;
+
+/// What sort of file a member is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// A regular file, which may be sparse.
     File,
+    /// Another name for an earlier member.
     HardLink,
+    /// A symbolic link.
     Symlink,
+    /// A character device.
     CharDevice,
+    /// A block device.
     BlockDevice,
+    /// A directory.
     Folder,
+    /// A named pipe.
     Fifo,
-    /// Something of another tar's that we would get wrong.
+    /// Something that this version does not know, such as the rest of a file from another volume.
     Unsupported,
 }
 
@@ -22,52 +33,61 @@ impl Kind {
     }
 
     pub(super) fn from_flag(flag: u8) -> Self {
-        match EntryType::new(flag) {
-            EntryType::Regular | EntryType::Continuous | EntryType::GNUSparse => Self::File,
-            EntryType::Link => Self::HardLink,
-            EntryType::Symlink => Self::Symlink,
-            EntryType::Char => Self::CharDevice,
-            EntryType::Block => Self::BlockDevice,
-            EntryType::Directory => Self::Folder,
-            EntryType::Fifo => Self::Fifo,
-            // A folder in one of GNU tar's incremental archives.
-            _ if flag == b'D' => Self::Folder,
+        match flag {
+            // The oldest tars' files, contiguous ones, and GNU's sparse ones.
+            b'0' | 0 | b'7' | b'S' => Self::File,
+            b'1' => Self::HardLink,
+            b'2' => Self::Symlink,
+            b'3' => Self::CharDevice,
+            b'4' => Self::BlockDevice,
+            // GNU's incremental archives have folders of their own sort.
+            b'5' | b'D' => Self::Folder,
+            b'6' => Self::Fifo,
             _ => Self::Unsupported,
         }
     }
 }
 
+/// One entry of a tar.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Member {
-    /// As the tar spells it.
-    pub name: Vec<u8>,
-    /// Where a link leads; otherwise empty.
-    pub link: Vec<u8>,
-    pub kind: Kind,
-    pub mode: u32,
-    pub size: u64,
-    /// Seconds since 1970.
-    pub modified: i64,
+pub struct Member {
+    pub(super) name: Vec<u8>,
+    /// Empty unless it is a link.
+    pub(super) link: Vec<u8>,
+    pub(super) kind: Kind,
+    pub(super) mode: u32,
+    pub(super) size: u64,
+    pub(super) modified: i64,
 }
 
-/// The parts of a name that mean something: no empty one, and no `.`.
-pub(super) fn parts(name: &[u8]) -> impl Iterator<Item = &[u8]> {
-    name.split(|&byte| byte == b'/').filter(|part| !matches!(*part, b"" | b"."))
-}
-
-/// One spelling for `a/b`, `./a//b` and `a/b/`. The top folder is the empty name.
-pub(super) fn plain(name: &[u8]) -> Vec<u8> {
-    let mut plain = Vec::with_capacity(name.len());
-    for part in parts(name) {
-        if !plain.is_empty() {
-            plain.push(b'/');
-        }
-        plain.extend_from_slice(part);
+impl Member {
+    /// The name as the tar spells it. In an archive from elsewhere it may be absolute, or have `..` in it.
+    pub fn name(&self) -> &Path {
+        as_path(&self.name)
     }
-    plain
-}
 
-/// The folder of a plain name, and its last part.
-pub(super) fn split_last(plain: &[u8]) -> (&[u8], &[u8]) {
-    memchr::memrchr(b'/', plain).map_or((&[], plain), |at| (&plain[..at], &plain[at + 1..]))
+    /// Where a symbolic link leads, or the member that a hard link is another name for.
+    pub fn link(&self) -> Option<&Path> {
+        matches!(self.kind, Kind::HardLink | Kind::Symlink).then(|| as_path(&self.link))
+    }
+
+    /// What sort of file it is.
+    pub fn kind(&self) -> Kind {
+        self.kind
+    }
+
+    /// The permission bits, up to `0o7777`.
+    pub fn mode(&self) -> u32 {
+        self.mode
+    }
+
+    /// The length of its contents, holes included. A hard link has none.
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// When it was last modified, in whole seconds since 1970.
+    pub fn modified(&self) -> i64 {
+        self.modified
+    }
 }

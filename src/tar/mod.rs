@@ -1,49 +1,59 @@
-//! Tar archives: a tree to a tar and its member table, and back.
+//! Trees of files as compressed tars: what `bwz pack`, `bwz unpack` and `bwz ls` do.
+//!
+//! A [`Packer`] writes a standard tar, with a table of its members beside it. [`list`] lists any compressed tar, and
+//! an [`Unpacker`] extracts it. Both use the table, where there is one, to decode no more than they need.
+//!
+//! ```
+//! use bwz::tar::{Packer, Unpacker};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # std::env::set_current_dir(&folder)?;
+//! # std::fs::create_dir("site")?;
+//! # std::fs::write("site/index.html", "<p>Hello")?;
+//! let options = bwz::Options::new();
+//! Packer::new().pack(["site"], std::fs::File::create("site.tar.bwz")?, &options)?;
+//! Unpacker::new().unpack(bwz::Source::open("site.tar.bwz")?, "restored", &options)?;
+//! assert_eq!(std::fs::read("restored/site/index.html")?, b"<p>Hello");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-mod archive;
-mod create;
-mod extract;
-mod folders;
+// It may use `pipeline` and the layers below that, and no terminal. Each group here uses only those above it.
+
+// What all the rest share.
+mod allowance;
+mod error;
 mod member;
+mod name;
+mod observer;
+
+// The formats.
+mod header;
+mod pax;
 mod scan;
+mod sparse;
 mod table;
+mod writer;
+
+// The file system.
+mod files;
+mod folders;
 mod target;
 mod walk;
 
-use std::io;
+// The jobs.
+mod archive;
+mod excerpt;
+mod links;
+mod pack;
+mod pattern;
+mod unpack;
 
-pub(crate) use archive::Archive;
-pub(crate) use create::{Packer, Rules};
-pub(crate) use extract::{Observer, unpack};
-pub(crate) use member::{Kind, Member};
-pub(crate) use table::finish_with_table;
-pub(crate) use target::Target;
-
-/// Why a job, or a member's part in it, was not done.
-#[derive(Debug)]
-pub(crate) enum Error {
-    /// The archive could not be read or written.
-    Archive(io::Error),
-    /// The file or member of this name is at fault.
-    File(Vec<u8>, io::Error),
-}
-
-impl Error {
-    fn file(name: &[u8], cause: impl Into<io::Error>) -> Self {
-        Self::File(if name.is_empty() { b"." } else { name }.to_vec(), cause.into())
-    }
-
-    fn refusal(name: &[u8], reason: &str) -> Self {
-        Self::file(name, io::Error::other(reason))
-    }
-}
-
-/// Tar's unit: a header is one record, and contents are padded to whole ones.
-const RECORD: u64 = 512;
-
-/// Contents are copied in pieces of this size.
-const PIECE: usize = 256 << 10;
-
-fn damaged(what: &str) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, what)
-}
+pub use archive::list;
+pub use error::Error;
+pub use member::{Kind, Member};
+pub use observer::Observer;
+pub use pack::Packer;
+pub use pattern::Pattern;
+#[cfg(fuzzing)]
+pub(crate) use scan::read_all;
+pub use unpack::Unpacker;

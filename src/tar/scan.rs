@@ -1,123 +1,272 @@
-//! The members of any tar, read from front to back.
+//! The members of any tar, read from front to back: old, ustar, GNU or pax.
 
-use std::cell::{Cell, RefCell};
-use std::io::{self, Read};
+use std::io::{self, BufRead, Take};
+use std::ops::Range;
 
-use tar::{Archive, Entry, Header};
-
+use super::allowance::Allowance;
+use super::error::{Error, cut_short, damaged, invalid};
+use super::header::{GROUP, Header, LINK, MODE, MODIFIED, RECORD, SIZE, USER, before_nul, flag, padding};
 use super::member::{Kind, Member};
-use super::{Error, RECORD, damaged};
-
-/// The tar crate holds long names and extended headers in memory, whatever size they claim.
-const MAX_HEADERS: u64 = 16 << 20;
+use super::pax::{Defaults, Overrides, read_name};
+use super::sparse::Map;
 
 /// A member as it passes.
-pub(super) struct Passing<'a> {
+pub(super) struct Entry<'a> {
     pub member: Member,
     pub nanoseconds: u32,
     /// The user and the group.
     pub owner: Option<(u64, u64)>,
-    pub contents: &'a mut dyn Read,
+    /// Only a sparse member has one.
+    map: Option<Map<'a>>,
+    stored: &'a mut dyn BufRead,
 }
 
-/// Shows `visit` each member. Reads past the end marks to the end of `tar`, so that all of it is checked, and tars
-/// that were joined read as one.
-pub(super) fn scan(tar: impl Read, mut visit: impl FnMut(Passing) -> Result<(), Error>) -> Result<(), Error> {
-    let tar = without_label(tar).map_err(Error::Archive)?;
-    let (allowance, failure) = (Cell::new(MAX_HEADERS), RefCell::new(None));
-    let mut archive = Archive::new(Metered { tar, allowance: &allowance, failure: &failure });
-    archive.set_ignore_zeros(true);
-    let mut is_first = true;
-    let mut scan = || {
-        for entry in archive.entries().map_err(Error::Archive)? {
-            let mut entry = entry.map_err(|error| match is_first {
-                true => Error::Archive(damaged("does not hold a tar; use bwz -d to decompress it")),
-                false => {
-                    Error::Archive(damaged(&format!("the tar inside is damaged: {}", error.to_string().escape_debug())))
+/// Some of a file's contents.
+pub(super) enum Piece<'a> {
+    Bytes(&'a [u8]),
+    Zeros(u64),
+}
+
+impl Entry<'_> {
+    /// Gives `put` all the contents, once. Its errors are blamed on the member.
+    pub(super) fn copy(&mut self, mut put: impl FnMut(Piece) -> io::Result<()>) -> Result<(), Error> {
+        let Self { member, map, stored, .. } = self;
+        let mut put = |piece: Piece| put(piece).map_err(|error| Error::file(&member.name, error));
+        let whole = 0..member.size;
+        let extents: &[Range<u64>] = map.as_ref().map_or(std::slice::from_ref(&whole), Map::extents);
+        let mut end = 0;
+        for extent in extents {
+            put(Piece::Zeros(extent.start - end))?;
+            pass(stored, extent.end - extent.start, |bytes| put(Piece::Bytes(bytes)))?;
+            end = extent.end;
+        }
+        put(Piece::Zeros(member.size - end))
+    }
+}
+
+/// Reads past end marks to the very end, so that all of the archive is checked, and tars that were joined read as one.
+pub(super) struct Scanner<'a, R> {
+    /// Limited to the body of the last header.
+    tar: Take<R>,
+    /// What follows that body.
+    padding: u64,
+    defaults: Defaults,
+    has_begun: bool,
+    allowance: &'a Allowance,
+}
+
+impl<'a, R: BufRead> Scanner<'a, R> {
+    pub(super) fn new(tar: R, allowance: &'a Allowance) -> Self {
+        Self { tar: tar.take(0), padding: 0, defaults: Defaults::default(), has_begun: false, allowance }
+    }
+
+    pub(super) fn next_entry(&mut self) -> io::Result<Option<Entry<'_>>> {
+        let mut overrides = Overrides::new(self.defaults, self.allowance);
+        // Whether a header has spoken of a member that is yet to come.
+        let mut is_announced = false;
+        loop {
+            let header = match self.next_header()? {
+                Some(header) if !header.is_blank() => header,
+                _ if is_announced => return Err(cut_short()),
+                None => return Ok(None),
+                Some(_) => {
+                    // The next tar, if one was joined on, has global headers of its own.
+                    (self.defaults, overrides.defaults) = Default::default();
+                    continue;
                 }
+            };
+            let size = header.number(SIZE);
+            match header.flag() {
+                flag::PAX | flag::SOLARIS_PAX => overrides.read(self.body(size?))?,
+                flag::LONG_NAME => _ = overrides.name.get_or_insert(self.long_name(size?)?),
+                flag::LONG_LINK => _ = overrides.link.get_or_insert(self.long_name(size?)?),
+                flag::GLOBAL_PAX => {
+                    let mut global = Overrides::new(self.defaults, self.allowance);
+                    global.read(self.body(size?))?;
+                    (self.defaults, overrides.defaults) = (global.defaults, global.defaults);
+                    continue;
+                }
+                flag::VOLUME_LABEL => {
+                    self.body(size?);
+                    (overrides, is_announced) = (Overrides::new(self.defaults, self.allowance), false);
+                    continue;
+                }
+                _ => return self.entry(&header, overrides).map(Some),
+            }
+            is_announced = true;
+        }
+    }
+
+    /// Skips what is left of the last body. The next record is blank, or else an intact header.
+    fn next_header(&mut self) -> io::Result<Option<Header>> {
+        let rest = self.tar.limit().saturating_add(self.padding);
+        self.body(0);
+        pass(self.tar.get_mut(), rest, |_| io::Result::Ok(()))?;
+        let (header, len) = Header::read(self.tar.get_mut())?;
+        if header.is_blank() {
+            return Ok((len > 0).then_some(header));
+        }
+        match (len == RECORD && header.is_intact(), std::mem::replace(&mut self.has_begun, true)) {
+            (true, _) => Ok(Some(header)),
+            (false, false) => Err(invalid("does not hold a tar; `bwz -d` decompresses it")),
+            (false, true) if len < RECORD => Err(cut_short()),
+            (false, true) => Err(damaged("a header's checksum is wrong")),
+        }
+    }
+
+    fn body(&mut self, len: u64) -> &mut Take<R> {
+        self.padding = padding(len);
+        self.tar.set_limit(len);
+        &mut self.tar
+    }
+
+    fn long_name(&mut self, len: u64) -> io::Result<Vec<u8>> {
+        let mut name = read_name(self.body(len))?;
+        name.truncate(before_nul(&name).len());
+        Ok(name)
+    }
+
+    fn entry(&mut self, header: &Header, overrides: Overrides<'a>) -> io::Result<Entry<'_>> {
+        let Overrides { defaults, name, link, size, sparse_name, mut sparse_size, sparse_version, mut map } = overrides;
+        let name = sparse_name.or(name).unwrap_or_else(|| header.name());
+        let mut kind = Kind::from_flag(header.flag());
+        let stored = match (header.flag(), size) {
+            // Only pax lets a hard link have contents. Older tars gave these kinds a size, but stored nothing.
+            (b'1', None) | (b'2'..=b'6', _) => 0,
+            (_, Some(size)) => size,
+            (_, None) => header.number(SIZE)?,
+        };
+        if header.flag() == b'S' {
+            sparse_size = Some(map.read_from_header(header, self.tar.get_mut())?);
+        }
+        let body = self.body(stored);
+        match (sparse_size, sparse_version) {
+            (None, 0) if map.extents().is_empty() => {}
+            (Some(size), 0 | 1) => {
+                if sparse_version == 1 {
+                    map.read_from_contents(body)?;
+                }
+                map.check(body.limit(), size)?;
+            }
+            _ => kind = Kind::Unsupported,
+        }
+        if kind == Kind::File && name.ends_with(b"/") {
+            kind = Kind::Folder;
+        }
+        let (modified, nanoseconds) = match defaults.modified {
+            Some(time) => time,
+            None => (header.number(MODIFIED)?, 0),
+        };
+        let member = Member {
+            name,
+            link: link.unwrap_or_else(|| header.text(LINK).to_vec()),
+            kind,
+            mode: header.number::<u32>(MODE)? & 0o7777,
+            size: sparse_size.unwrap_or(stored),
+            modified,
+        };
+        let owner = defaults.user.or(header.number(USER).ok()).zip(defaults.group.or(header.number(GROUP).ok()));
+        Ok(Entry { member, nanoseconds, owner, map: sparse_size.map(|_| map), stored: body })
+    }
+}
+
+/// Shows `visit` the next `len` bytes, with no copy.
+fn pass<E: From<io::Error>>(
+    tar: &mut impl BufRead,
+    mut len: u64,
+    mut visit: impl FnMut(&[u8]) -> Result<(), E>,
+) -> Result<(), E> {
+    while len > 0 {
+        let ready = tar.fill_buf()?;
+        let taken = len.min(ready.len() as u64) as usize;
+        if taken == 0 {
+            return Err(cut_short().into());
+        }
+        visit(&ready[..taken])?;
+        tar.consume(taken);
+        len -= taken as u64;
+    }
+    Ok(())
+}
+
+/// Reads every member of any bytes, and checks that each file is as long as it says.
+#[cfg(any(test, fuzzing))]
+pub(crate) fn read_all(tar: &[u8]) -> Result<usize, Error> {
+    let allowance = Allowance::new(&crate::Options::new().memory(1 << 20));
+    let (mut scanner, mut count) = (Scanner::new(tar, &allowance), 0);
+    while let Some(mut entry) = scanner.next_entry()? {
+        count += 1;
+        if entry.member.kind == Kind::File {
+            let mut len = 0;
+            entry.copy(|piece| {
+                len += match piece {
+                    Piece::Bytes(bytes) => bytes.len() as u64,
+                    Piece::Zeros(zeros) => zeros,
+                };
+                Ok(())
             })?;
-            is_first = false;
-            let header = entry.header();
-            let stored = if header.entry_type().is_gnu_sparse() { header.entry_size() } else { Ok(entry.size()) };
-            allowance.set(stored.map_err(Error::Archive)?.saturating_add(MAX_HEADERS));
-            // Global extended headers and volume labels are not members.
-            if !matches!(header.entry_type().as_byte(), b'g' | b'V') {
-                let owner = header.uid().ok().zip(header.gid().ok());
-                let (member, nanoseconds) = describe(&mut entry).map_err(Error::Archive)?;
-                let mut contents = (&mut entry).take(member.size);
-                visit(Passing { member, nanoseconds, owner, contents: &mut contents })?;
+            assert_eq!(len, entry.member.size);
+        }
+    }
+    Ok(count)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    /// A header of every sort, and a sparse member in every form.
+    const PARTS: [(u8, &str); 11] = [
+        (b'g', "13 mtime=1.5\n"),
+        (b'L', "long name\0"),
+        (b'S', ""),
+        (b'V', ""),
+        (b'x', "21 GNU.sparse.size=9\n23 GNU.sparse.offset=2\n25 GNU.sparse.numbytes=3\n"),
+        (b'0', "abc"),
+        (b'x', "21 GNU.sparse.size=9\n26 GNU.sparse.map=1,1,5,2\n9 size=3\n"),
+        (b'0', "abc"),
+        (b'x', "22 GNU.sparse.major=1\n25 GNU.sparse.realsize=9\n"),
+        (b'0', "1\n9\n0\n"),
+        (b'1', ""),
+    ];
+
+    /// Each edit puts a byte in a part's header or body. The checksums are made afterwards.
+    fn tar(edits: &[(usize, usize, u8)]) -> Vec<u8> {
+        let mut tar = Vec::new();
+        for (number, (flag, body)) in PARTS.into_iter().enumerate() {
+            let (mut header, mut body) = (Header::new(flag), body.as_bytes().to_vec());
+            header.set_number(SIZE, body.len() as u64);
+            for &(_, at, byte) in edits.iter().filter(|edit| edit.0 == number) {
+                *body.get_mut(at).unwrap_or(&mut header.0[at]) = byte;
+            }
+            tar.extend(header.seal().into_iter().chain(body));
+            tar.resize(tar.len().next_multiple_of(RECORD as usize), 0);
+        }
+        tar
+    }
+
+    #[test]
+    fn the_sample_is_sound() {
+        assert_eq!(read_all(&tar(&[])).unwrap(), 5);
+    }
+
+    proptest! {
+        #![proptest_config(seeded(5000))]
+
+        #[test]
+        fn a_damaged_tar_gives_members_or_an_error(
+            edits in prop::collection::vec(
+                (0..PARTS.len(), prop_oneof![0..70usize, 100..160usize, 386..500usize], prop_oneof![b'0'..=b'9', any::<u8>()]),
+                1..4,
+            ),
+        ) {
+            if let Err(error) = read_all(&tar(&edits)) {
+                let is_clear = |cause: &io::Error| cause.kind() == io::ErrorKind::InvalidData;
+                prop_assert!(matches!(&error, Error::Archive(crate::Error::Io(cause)) if is_clear(cause)), "{error}");
             }
         }
-        Ok(())
-    };
-    scan().map_err(|error| failure.take().map_or(error, Error::Archive))
-}
-
-/// GNU tar leaves the size of a volume label blank, which the tar crate refuses.
-fn without_label(mut tar: impl Read) -> io::Result<impl Read> {
-    let mut first = Vec::new();
-    tar.by_ref().take(RECORD).read_to_end(&mut first)?;
-    let header = (first.len() as u64 == RECORD).then(|| Header::from_byte_slice(&first).as_old());
-    if header.is_some_and(|header| header.linkflag == *b"V" && header.size == [0; 12]) {
-        first.clear();
-    }
-    Ok(io::Cursor::new(first).chain(tar))
-}
-
-fn describe(entry: &mut Entry<impl Read>) -> io::Result<(Member, u32)> {
-    let header = entry.header();
-    let mut member = Member {
-        name: entry.path_bytes().into_owned(),
-        link: entry.link_name_bytes().unwrap_or_default().into_owned(),
-        kind: Kind::from_flag(header.entry_type().as_byte()),
-        mode: header.mode()? & 0o7777,
-        size: entry.size(),
-        modified: header.mtime()? as i64,
-    };
-    if member.kind == Kind::File && member.name.ends_with(b"/") {
-        member.kind = Kind::Folder;
-    }
-    let may_be_cut =
-        member.name.len() == header.as_old().name.len() || member.link.len() == header.as_old().linkname.len();
-    let mut nanoseconds = 0;
-    for extension in entry.pax_extensions()?.into_iter().flatten() {
-        match extension.map(|extension| (extension.key_bytes(), extension.value_bytes())) {
-            Ok((b"mtime", time)) => (member.modified, nanoseconds) = exact_time(time).unwrap_or((member.modified, 0)),
-            Ok((key, _)) if key.starts_with(b"GNU.sparse.") => member.kind = Kind::Unsupported,
-            // The crate cannot read a value with a line end in it, which may have been the full name.
-            Err(_) if may_be_cut => member.kind = Kind::Unsupported,
-            _ => {}
-        }
-    }
-    Ok((member, nanoseconds))
-}
-
-/// Reads `1700000000.25`. A time before 1970 loses its fraction.
-fn exact_time(text: &[u8]) -> Option<(i64, u32)> {
-    let text = str::from_utf8(text).ok()?;
-    let (seconds, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let nanoseconds = if text.starts_with('-') { 0 } else { format!("{fraction:0<9.9}").parse().ok()? };
-    Some((seconds.parse().ok()?, nanoseconds))
-}
-
-/// Bounds what is read for one member, and keeps the source's own error apart from the tar crate's.
-struct Metered<'a, R> {
-    tar: R,
-    allowance: &'a Cell<u64>,
-    failure: &'a RefCell<Option<io::Error>>,
-}
-
-impl<R: Read> Read for Metered<'_, R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let within_allowance = |len: usize| {
-            let left = self.allowance.get().checked_sub(len as u64);
-            self.allowance.set(left.ok_or_else(|| damaged("the tar inside has over 16 MiB between two members"))?);
-            Ok(len)
-        };
-        self.tar.read(buffer).and_then(within_allowance).map_err(|error| {
-            let kind = error.kind();
-            self.failure.replace(Some(error));
-            kind.into()
-        })
     }
 }

@@ -3,17 +3,17 @@
 use std::io::{self, BufRead, Read, Write};
 use std::ops::Range;
 
+use super::allowance::Allowance;
+use super::error::invalid;
+use super::header::RECORD;
 use super::member::{Kind, Member};
-use super::{RECORD, damaged};
+use super::name::MAX_NAME;
 use crate::container::MEMBER_TABLE;
 use crate::wire::bytes::{common_prefix, put_varint, unzigzag, zigzag};
 use crate::{Encoder, Options};
 
 /// Small blocks let the cores share the table, which every `ls` and `unpack MEMBER` waits for.
 const BLOCK_LEN: usize = 1 << 20;
-
-/// No name is longer, so a false length cannot take much memory.
-const MAX_NAME: u64 = 1 << 20;
 
 /// The numbers that start a row.
 const FIELDS: usize = 8;
@@ -27,7 +27,8 @@ pub(super) struct Writer {
 
 impl Writer {
     /// Adds the tar's next member, whose headers take `header_len` bytes.
-    pub(super) fn push(&mut self, member: Member, header_len: u64) {
+    pub(super) fn push(&mut self, member: Member, header_len: u64, allowance: &Allowance) -> io::Result<()> {
+        let len_before = self.rows.len();
         let shared = common_prefix(&member.name, &self.last_name);
         let fields: [u64; FIELDS] = [
             member.size,
@@ -43,17 +44,15 @@ impl Writer {
         self.rows.extend_from_slice(&member.name[shared..]);
         self.rows.extend_from_slice(&member.link);
         (self.last_name, self.last_modified) = (member.name, member.modified);
+        // At the end the rows are there twice: as they are, and compressed.
+        allowance.spend(2 * (self.rows.len() - len_before))
     }
 
-    pub(super) fn finish(self) -> Vec<u8> {
-        self.rows
+    /// Finishes the archive of the tar, with the rows compressed into a section.
+    pub(super) fn finish<W: Write>(self, tar: Encoder<W>, options: &Options) -> Result<W, crate::Error> {
+        let options = options.clone().block_size(options.block_len().min(BLOCK_LEN)).split(false).threads(1);
+        tar.finish_with(&[(MEMBER_TABLE, &crate::compress(&self.rows, &options)?)])
     }
-}
-
-/// Finishes the archive of a tar, with its `rows` compressed into a section.
-pub(crate) fn finish_with_table<W: Write>(tar: Encoder<W>, rows: &[u8], options: &Options) -> Result<W, crate::Error> {
-    let options = options.clone().block_size(options.block_len().min(BLOCK_LEN)).split(false).threads(1);
-    tar.finish_with(&[(MEMBER_TABLE, &crate::compress(rows, &options)?)])
 }
 
 /// Shows `visit` each member, with the bytes of the tar that hold it. One row at a time is in memory.
@@ -107,7 +106,7 @@ fn append(rows: &mut impl Read, len: u64, name: &mut Vec<u8>) -> io::Result<()> 
 }
 
 pub(super) fn fault() -> io::Error {
-    damaged("the member table is damaged; `bwz -dc FILE | tar x` does without it")
+    invalid("the member table is damaged; `bwz -dc FILE | tar x` does without it")
 }
 
 #[cfg(test)]
@@ -122,19 +121,19 @@ mod tests {
 
         #[test]
         fn rows_come_back_with_their_places(rows in prop::collection::vec(("[ab/]{1,9}", 0..1u64 << 40, any::<i64>()), 0..20)) {
-            let mut writer = Writer::default();
+            let (mut writer, allowance) = (Writer::default(), Allowance::new(&Options::new()));
             let mut expected = Vec::new();
             let mut start = 0;
             for (name, size, modified) in rows {
                 let link = name.bytes().rev().collect();
                 let member = Member { name: name.into(), link, kind: Kind::Fifo, mode: 0o4755, size, modified };
-                writer.push(member.clone(), 1536);
+                writer.push(member.clone(), 1536, &allowance)?;
                 let end = start + 1536 + size.next_multiple_of(512);
                 expected.push((member, start..end));
                 start = end;
             }
             let mut found = Vec::new();
-            read(&writer.finish()[..], |member, place| {
+            read(&writer.rows[..], |member, place| {
                 found.push((member.clone(), place));
                 Ok(())
             })?;

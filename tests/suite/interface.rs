@@ -45,8 +45,18 @@ const FLAGS: [(&str, &[&str]); 9] = [
         ],
     ),
     ("recover", &["-o=a --output=a", COMMON, RESOURCES]),
-    ("pack", &["-o=a --output=a -C=a --directory=a --exclude=*.o -v --verbose", COMMON, LEVELS, TUNING, RESOURCES]),
-    ("unpack", &["-C=a --directory=a -v --verbose", COMMON, RESOURCES]),
+    (
+        "pack",
+        &[
+            "-o=a --output=a -C=a --directory=a --exclude=*.o -v --verbose",
+            "--filelist=a --files-from=a --null --no-recursion --allow-changes",
+            COMMON,
+            LEVELS,
+            TUNING,
+            RESOURCES,
+        ],
+    ),
+    ("unpack", &["-C=a --directory=a -v --verbose --sparse --no-sparse", COMMON, RESOURCES]),
     ("ls", &["-h --help -l -v --long", RESOURCES]),
     (
         "bench",
@@ -241,4 +251,33 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
 
     fn traits<Moved: Send, Shared: Send + Sync>() {}
     traits::<Source, (Query, Searcher, Search, Listing, Recovery, Excerpt)>();
+}
+
+#[test]
+fn the_tar_module_has_the_promised_signatures() {
+    use std::io;
+    use std::path::{Path, PathBuf};
+
+    use bwz::tar::{Error, Kind, Member, Observer, Packer, Pattern, Unpacker};
+    use bwz::{Options, Source};
+
+    struct Quiet;
+    impl Observer for Quiet {}
+
+    let (dir, options, mut observer) = (Sandbox::new(), Options::new(), Quiet);
+    let file = dir.write("a", "text");
+    let packer = Packer::new().directory(dir.path("")).exclude("*.o".parse::<Pattern>().unwrap()).recursive(true);
+    let packer = packer.leave_out(&dir.path("").metadata().unwrap()).source_date_epoch(5i64).allow_changes(false);
+    let packed: Vec<u8> = packer.observer(&mut observer).pack(["a"], Vec::new(), &options).unwrap();
+    let check = |member: &Member| -> io::Result<()> {
+        let numbers: (u32, u64, i64) = (member.mode(), member.size(), member.modified());
+        assert_eq!((member.name(), member.link(), member.kind()), (Path::new("a"), None::<&Path>, Kind::File));
+        assert_eq!(numbers, (dir.mode(&file), 4, 5));
+        Ok(())
+    };
+    bwz::tar::list(Source::seekable(packed.clone()), &options, check).unwrap();
+    let unpacker = Unpacker::new().members(["a"]).overwrite(false).sparse(true).observer(&mut observer);
+    let error: Error = unpacker.unpack(Source::seekable(packed), dir.path(""), &options).unwrap_err();
+    let Error::File { name, cause, .. } = error else { panic!("{error}") };
+    assert_eq!((name, cause.kind()), (PathBuf::from("a"), io::ErrorKind::AlreadyExists));
 }

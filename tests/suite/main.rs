@@ -12,6 +12,7 @@ mod cli_safety;
 mod cli_special;
 mod cli_usage;
 mod damage;
+mod foreign_tars;
 mod golden;
 mod grep;
 mod interface;

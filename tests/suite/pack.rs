@@ -14,7 +14,7 @@ fn sandbox() -> Sandbox {
         echo exact > "${long:0:95}"; ln "$long/$long/$long" other-name; ln tool src/tool
         ln -s src/noise link; ln -s /no/such/place dangling; ln -s "$long/$long" far; mkfifo fifo
         chmod 4755 tool; chmod 400 nothing; chmod 1777 sticky; chmod 750 src
-        find . -exec touch -h -d @1500000000 {} +; touch -d @0 tool; touch -d @-86400 nothing"#)
+        find . -exec touch -h -d @1500000000.123456789 {} +; touch -d @0 tool; touch -d @-86400.25 nothing"#)
         .success();
     dir
 }
@@ -22,7 +22,7 @@ fn sandbox() -> Sandbox {
 /// Asserts that `folder/tree` has the names, kinds, modes, times, links and contents of `tree`.
 #[track_caller]
 fn assert_restored(dir: &Sandbox, folder: &str) {
-    let describe = "find tree -printf '%p %y %m %n %Ts %l\\n' | sort; find tree -type f -exec cksum {} + | sort";
+    let describe = "find tree -printf '%p %y %m %n %T@ %l\\n' | sort; find tree -type f -exec cksum {} + | sort";
     let described = |folder| dir.sh(&format!("cd {folder}; {describe}")).success().text();
     assert_eq!(described(folder), described("."));
 }
@@ -41,13 +41,15 @@ fn what_pack_makes_comes_back_through_unpack_a_pipe_and_gnu_tar() {
 #[test]
 fn what_gnu_tar_makes_is_unpacked_and_listed() {
     let dir = sandbox();
-    for format in ["gnu", "posix"] {
+    for format in ["posix", "gnu"] {
         dir.sh(&format!(
             "tar -I 'bwz -b64K' --format={format} -cf t.tar.bwz tree; bwz unpack -C {format} t.tar.bwz
             bwz ls t.tar.bwz | cmp - <(tar -I bwz --quoting-style=literal -tf t.tar.bwz)"
         ))
         .success();
         assert_restored(&dir, format);
+        // GNU's format has whole seconds.
+        dir.sh("find tree -exec touch -h -d @1500000000 {} +; touch -d @-86400 tree/nothing").success();
     }
 }
 
@@ -118,6 +120,7 @@ fn with_source_date_epoch_the_same_tree_gives_the_same_bytes() {
     let dir = Sandbox::new();
     dir.sh("mkdir -p one/d two/d; for name in a b c d/e; do echo $name > one/$name; done
         for name in d/e c b a; do echo $name > two/$name; done; touch -d @1800000000 two/a two/d
+        touch -d @5.25 one/b; touch -d @5.75 two/b; touch -d @1000000000.5 two/c
         chown -R 1234:5678 two 2> refused || true
         export SOURCE_DATE_EPOCH=1000000000
         bwz pack -T1 -o 1 -C one a b c d; bwz pack -T3 -o 2 -C two d c b a; cmp 1 2
@@ -220,8 +223,88 @@ fn joined_archives_appended_members_and_sparse_files_come_out() {
 }
 
 #[test]
-fn a_volume_label_is_no_member() {
+fn bsdtar_and_tarfile_read_the_exact_times() {
     let dir = Sandbox::new();
-    dir.write("file", "contents");
-    dir.sh("tar -V backup -I bwz -cf t.tar.bwz file; bwz ls t.tar.bwz").success().stdout("file\n");
+    dir.sh(r#"name=$(printf 'n%.0s' {1..150}); touch -d @1000.25 $name; bwz pack -o - $name | bwz -d > t
+        mkdir a; bsdtar -xf t -C a; python3 -W ignore -m tarfile -e t b; stat -c %.9Y {a,b}/$name"#)
+        .success()
+        .stdout("1000.250000000\n".repeat(2));
+}
+
+#[test]
+fn paths_come_from_lists() {
+    let dir = Sandbox::new();
+    dir.sh(r"mkdir d; touch d/a d/b ./-c $'e\nf'; printf 'd/b\n\n-c\n' > list
+        bwz pack -o - --filelist list d/a | bwz ls; printf 'e\nf\0d\0' | bwz pack -o - --null --files-from - | bwz ls
+        echo d | bwz pack -o - --no-recursion --filelist - | bwz ls; bwz pack -o - --filelist /dev/null | bwz ls")
+        .success()
+        .stdout("-c\nd/a\nd/b\nd/\nd/a\nd/b\ne\\nf\nd/\n");
+    dir.sh("echo missing | bwz pack --allow-changes -o t --filelist -").code(1).says(&["missing: No such file"]);
+}
+
+#[test]
+fn with_changes_allowed_the_archive_is_sound_and_each_change_is_named() {
+    for change in ["echo more >> d/a", ": > d/a"] {
+        let dir = Sandbox::new();
+        dir.write("d/a", noise(3, 4 << 20));
+        dir.sh("touch d/b; echo last > d/c").success();
+        let mut child = dir.start(&["pack", "--allow-changes", "-T1", "-b64K", "-o-", "d"]);
+        let mut start = [0; 1000];
+        child.stdout.as_mut().unwrap().read_exact(&mut start).unwrap();
+        dir.sh(&format!("{change}; rm d/b")).success();
+        let output = child.wait_with_output().unwrap();
+        assert!(output.says(&["d/a: changed while", "d/b: changed while"]).status.success());
+        dir.write("t", [&start[..], &output.stdout].concat());
+        dir.sh("bwz ls t; bwz unpack -C out t d/c d/a; cat out/d/c; stat -c %s out/d/a")
+            .success()
+            .stdout("d/\nd/a\nd/c\nlast\n4194304\n");
+    }
+}
+
+#[test]
+fn runs_of_zeros_become_holes_unless_that_is_turned_off() {
+    let dir = Sandbox::new();
+    dir.write("d/large", [&[0; 1 << 20][..], b"text", &[0; 1 << 20]].concat());
+    dir.write("d/small", [0; 200_000]);
+    dir.sh("bwz pack -o t d").success();
+    for (flags, test) in [("", "-lt 100"), ("--no-sparse --sparse", "-lt 100"), ("--no-sparse", "-gt 2200")] {
+        dir.sh(&format!("bwz unpack -f {flags} -C out t; diff -r d out/d; test $(du -sk out | cut -f1) {test}"))
+            .success();
+    }
+}
+
+#[test]
+fn a_deep_tree_needs_few_open_files() {
+    let dir = Sandbox::new();
+    dir.sh("path=tree; for _ in {1..300}; do path+=/d; all+=\" $path/z\"; done; mkdir -p $path; touch $all
+        ln $path/z tree/link; (ulimit -n 20; bwz pack -o t tree; bwz unpack -C out t)")
+        .success();
+    assert_restored(&dir, "out");
+}
+
+#[test]
+fn a_folder_that_can_only_be_passed_through_is_enough() {
+    let dir = Sandbox::new();
+    // If this runs as root, `out` and `out/d` are another user's.
+    dir.sh("mkdir -p out/d/e; chmod 777 out/d/e; chmod 111 out/d out").success();
+    dir.sh_as_user(
+        "mkdir -p d/e; echo text > d/e/a; chmod 111 d; bwz pack -o t -C d e; bwz unpack -C out/d t
+        chmod 755 d; bwz pack -fo t d; bwz unpack -f -C out t; cat out/d/e/a",
+    )
+    .success()
+    .stdout("text\n");
+    dir.sh("chmod 755 out out/d").success();
+}
+
+#[test]
+fn one_member_goes_into_a_read_only_folder_that_stays_so() {
+    let dir = Sandbox::new();
+    dir.sh_as_user(
+        "mkdir -p d/e/f; echo text > d/e/a; head -c 300K /dev/zero > d/e/f/b; chmod 555 d/e/f d/e d; bwz pack -o t d
+        bwz unpack -C out t; chmod u+w out/d/e; rm out/d/e/a; chmod 555 out/d/e; chmod 0 out/d
+        bwz unpack -C out t d/e/a; bwz unpack -f -C out t d/e/f/b; stat -c %a out/d; chmod 700 out/d
+        stat -c %a out/d/e out/d/e/f; diff -r d out/d; chmod -R u+w d out",
+    )
+    .success()
+    .stdout("0\n555\n555\n");
 }

@@ -148,12 +148,63 @@ fn what_is_not_a_sound_tar_gets_a_clear_error() {
     let cases = [
         (noise(4, 5000), "does not hold a tar"),
         ([file("a"), noise(5, 512)].concat(), "the tar inside is damaged"),
-        ([endless_name.as_bytes(), &vec![b'n'; 17 << 20][..]].concat(), "over 16 MiB"),
+        ([endless_name.as_bytes(), &vec![b'n'; 2 << 20][..]].concat(), "a name of over 1 MiB"),
     ];
     for (tar, reason) in cases {
         dir.write("t", compress(&tar, &["-1"]));
         for command in ["ls", "unpack"] {
             dir.bwz(&[command, "t"]).assert().code(1).says(&["t: ", reason]);
+        }
+    }
+}
+
+#[test]
+fn force_replaces_an_empty_folder_and_keeps_one_with_contents() {
+    let dir = Sandbox::new();
+    dir.write("d/large", noise(1, 300_000));
+    dir.sh("echo new > d/small; ln d/small d/twin; ln -s small d/link; bwz pack -o t d
+        mkdir -p {empty,full}/d/{large,link,small,twin} full/d/{large,link,small}/kept")
+        .success();
+    dir.bwz(&["unpack", "-C", "empty", "t"]).assert().code(1).says(&["d/link: already exists; use -f"]);
+    dir.sh("bwz unpack -f -C empty t; diff -r --no-dereference d empty/d").success();
+    dir.sh("bwz unpack -f -C full t").code(1).says(&["d/link: is a folder that is not empty", "d/large: is a folder"]);
+    dir.sh("ls -A full/d; ls -d full/d/*/kept | wc -l").success().stdout("large\nlink\nsmall\ntwin\n3\n");
+}
+
+#[test]
+fn a_link_that_replaces_an_unpacked_folder_is_not_followed_either() {
+    let dir = sandbox();
+    let members =
+        [member(EntryType::Directory, "a/", ""), member(EntryType::Symlink, "a", "../outside"), file("a/new")];
+    dir.write("t", compress(&members.concat(), &[]));
+    dir.bwz(&["unpack", "-C", "out", "t"]).assert().code(1).says(&["a/new: refused"]);
+    assert_untouched(&dir);
+}
+
+#[test]
+fn a_file_system_with_no_hard_links_and_no_exclusive_rename_gets_copies() {
+    let dir = Sandbox::new();
+    if dir.has("strace") {
+        dir.write("d/large", noise(1, 300_000));
+        dir.sh("ln d/large d/twin; ln -s large d/link; ln -P d/link d/link2; chmod 640 d/large; bwz pack -o t d
+            strace -f -o log -e inject=renameat2:error=EINVAL -e inject=linkat:error=EPERM bwz unpack -C out t
+            diff -r --no-dereference d out/d; stat -c '%h %a' out/d/twin")
+            .success()
+            .stdout("1 640\n");
+    }
+}
+
+#[test]
+fn an_error_that_only_closing_reports_fails_the_command() {
+    let dir = Sandbox::new();
+    if dir.has("strace") {
+        let failing = |path| format!(r#"strace -f -o log -P "$PWD/{path}" -e inject=close:error=EIO bwz"#);
+        dir.sh("echo text > a; bwz pack -o t a; mkdir out; touch o").success();
+        dir.sh(&format!("{} unpack -C out t", failing("out/a"))).code(1).says(&["a: Input/output error"]);
+        assert_eq!(dir.names("out"), [""; 0]);
+        for command in ["ls t", "pack -o - a"] {
+            dir.sh(&format!("{} {command} > o", failing("o"))).code(1).says(&["Input/output error"]);
+            dir.sh(&format!("bwz {command} >&-")).code(1);
         }
     }
 }

@@ -1,0 +1,278 @@
+//! Which files go into a tar, and as what.
+
+use std::collections::HashMap;
+use std::fmt;
+use std::fs::{File, Metadata};
+use std::io::{self, ErrorKind, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use rustix::fs::{AtFlags, FileType, fstat, statat};
+
+use super::allowance::{Allowance, ENTRY};
+use super::error::Error;
+use super::member::{Kind, Member};
+use super::name::{Fingerprint, MAX_NAME, member_name, parts};
+use super::observer::{Observer, Reporter};
+use super::pattern::{Pattern, PatternSet};
+use super::walk::{Found, Identity, Status, Visitor, walk};
+use super::writer::{Details, Writer};
+use crate::os::folder;
+use crate::{Encoder, Options};
+
+/// Contents are copied in pieces of this size.
+const PIECE: usize = 256 << 10;
+
+/// Packs files and folders into a compressed tar that has a member table.
+///
+/// Modes, times to the nanosecond, numeric owners, links, FIFOs and devices are kept. Members are in the order of their
+/// names, and a name loses a leading `/` and all up to a `..`.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # std::env::set_current_dir(&folder)?;
+/// # std::fs::create_dir_all("build/bin")?;
+/// let output = std::fs::File::create("build.tar.bwz")?;
+/// let packer = bwz::tar::Packer::new().directory("build").exclude("*.o".parse()?);
+/// packer.pack(["bin"], output, &bwz::Options::new())?.sync_all()?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Default)]
+#[must_use]
+pub struct Packer<'a> {
+    directory: PathBuf,
+    exclude: Vec<Pattern>,
+    left_out: Vec<Identity>,
+    epoch: Option<i64>,
+    is_shallow: bool,
+    allows_changes: bool,
+    reporter: Reporter<'a>,
+}
+
+impl<'a> Packer<'a> {
+    /// Packs all that is under each path, from the current folder.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets the folder in which the paths are looked for.
+    pub fn directory(self, directory: impl Into<PathBuf>) -> Self {
+        Self { directory: directory.into(), ..self }
+    }
+
+    /// Leaves out what matches `pattern`, as well as what earlier calls named. A folder that matches is not entered.
+    pub fn exclude(mut self, pattern: Pattern) -> Self {
+        self.exclude.push(pattern);
+        self
+    }
+
+    /// Leaves out this file: the archive itself, or the one that it will replace. One with several names stays in.
+    pub fn leave_out(mut self, file: &Metadata) -> Self {
+        self.left_out.extend((file.nlink() == 1).then(|| (file.dev(), file.ino())));
+        self
+    }
+
+    /// Makes the same tree give the same bytes anywhere, as `SOURCE_DATE_EPOCH` asks: times are whole seconds, none is
+    /// later than `seconds` after 1970, and no owner is recorded.
+    pub fn source_date_epoch(self, seconds: i64) -> Self {
+        Self { epoch: Some(seconds), ..self }
+    }
+
+    /// Sets whether a folder brings all that is in it. On by default.
+    pub fn recursive(self, recursive: bool) -> Self {
+        Self { is_shallow: !recursive, ..self }
+    }
+
+    /// Sets whether a file that changes or vanishes meanwhile is a [warning](Observer::warning), and not an error.
+    ///
+    /// A file that changes keeps the length that it had when it was opened, with zeros for any part that has gone.
+    pub fn allow_changes(self, allow: bool) -> Self {
+        Self { allows_changes: allow, ..self }
+    }
+
+    /// Sets who is told of members, progress and warnings.
+    pub fn observer(self, observer: &'a mut dyn Observer) -> Self {
+        Self { reporter: Reporter::to(observer), ..self }
+    }
+
+    /// Writes the archive of `paths` to `output`, and gives that back, flushed. After an error it is unfinished.
+    pub fn pack<W: Write>(
+        self,
+        paths: impl IntoIterator<Item = impl AsRef<Path>>,
+        output: W,
+        options: &Options,
+    ) -> Result<W, Error> {
+        let base = folder::open(&Path::new(".").join(&self.directory))
+            .map_err(|error| Error::file(self.directory.as_os_str().as_bytes(), error))?;
+        let allowance = Allowance::new(options);
+        let mut sorted = Vec::new();
+        for path in paths {
+            let path = path.as_ref().as_os_str().as_bytes();
+            allowance.spend(ENTRY + path.len())?;
+            sorted.push(path.to_vec());
+        }
+        // A shell's `*` sorts by the locale.
+        sorted.sort_by(|a, b| parts(member_name(a)).cmp(parts(member_name(b))).then(a.cmp(b)));
+        let exclude = PatternSet::new(&self.exclude)?;
+        sorted.retain(|path| !exclude.matches(member_name(path)));
+        // A path that is missing from the start is a mistake, and not a change.
+        for path in &sorted {
+            statat(&base, &path[..], AtFlags::SYMLINK_NOFOLLOW).map_err(|error| Error::file(path, error))?;
+        }
+        let options = allowance.options();
+        let encoder = Encoder::new(output, &options)?;
+        let quota = encoder.quota(&options);
+        let mut job = Job {
+            packer: &self,
+            exclude,
+            writer: Writer::new(encoder, &allowance, &self.reporter),
+            first_names: HashMap::new(),
+            packed: (sorted.len() > 1).then(HashMap::new),
+            piece: vec![0; PIECE],
+            allowance: &allowance,
+        };
+        let put_path = |path: &Vec<u8>| walk(base.as_fd(), path, member_name(path), &mut job, &allowance);
+        allowance.beside(quota, || sorted.iter().try_for_each(put_path))?;
+        Ok(job.writer.finish(&options)?)
+    }
+}
+
+impl fmt::Debug for Packer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Packer").field("directory", &self.directory).finish_non_exhaustive()
+    }
+}
+
+struct Job<'a, 'o, W> {
+    packer: &'a Packer<'o>,
+    exclude: PatternSet,
+    writer: Writer<'a, 'o, W>,
+    /// The first name of each file that has several.
+    first_names: HashMap<Identity, Vec<u8>>,
+    /// Kept only when there are several paths, which may overlap.
+    packed: Option<HashMap<Fingerprint, Identity>>,
+    piece: Vec<u8>,
+    allowance: &'a Allowance,
+}
+
+impl<W: Write> Job<'_, '_, W> {
+    /// The file that an earlier path brought in under this name.
+    fn packed_before(&mut self, name: &[u8], status: &Status) -> io::Result<Option<Identity>> {
+        let Some(packed) = &mut self.packed else { return Ok(None) };
+        let earlier = packed.insert(Fingerprint::of(name), status.identity);
+        self.allowance.spend(if earlier.is_none() { ENTRY } else { 0 })?;
+        Ok(earlier)
+    }
+
+    fn put(&mut self, name: &[u8], kind: Kind, found: &Found) -> Result<(), Error> {
+        let Found { status, link, file } = found;
+        let (mut modified, nanoseconds) = status.modified;
+        let mut details = Details { nanoseconds, owner: status.owner, device: status.device };
+        if let Some(epoch) = self.packer.epoch {
+            modified = modified.min(epoch);
+            // File systems differ in the fractions that they keep.
+            details = Details { nanoseconds: 0, owner: (0, 0), ..details };
+        }
+        let mut member = Member {
+            name: name.to_vec(),
+            link: link.clone(),
+            kind,
+            // Systems differ on the mode of a link, which means nothing.
+            mode: if kind == Kind::Symlink { 0o777 } else { status.mode },
+            size: if kind == Kind::File { status.size } else { 0 },
+            modified,
+        };
+        if kind == Kind::Folder {
+            member.name.push(b'/');
+        } else if status.has_other_names {
+            if let Some(first_name) = self.first_names.get(&status.identity) {
+                member = Member { kind: Kind::HardLink, link: first_name.clone(), size: 0, ..member };
+            } else {
+                self.allowance.spend(2 * ENTRY + name.len())?;
+                self.first_names.insert(status.identity, name.to_vec());
+            }
+        }
+        if member.name.len() as u64 >= MAX_NAME {
+            return Err(Error::refusal(name, "has a name of over 1 MiB"));
+        }
+        self.packer.reporter.member(&member);
+        let contents = file.as_ref().filter(|_| member.kind == Kind::File);
+        self.writer.begin(member, &details)?;
+        contents.map_or(Ok(()), |file| self.put_contents(name, file, status))
+    }
+
+    fn put_contents(&mut self, name: &[u8], mut file: &File, before: &Status) -> Result<(), Error> {
+        let (mut remaining, mut missing) = (before.size, 0);
+        while remaining > 0 {
+            let piece = &mut self.piece[..remaining.min(PIECE as u64) as usize];
+            let len = match if missing == 0 { file.read(piece) } else { Ok(0) } {
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                Err(error) => return Err(Error::file(name, error)),
+                Ok(0) if !self.packer.allows_changes => return self.changed(name, ""),
+                Ok(0) => {
+                    // The header has promised these bytes.
+                    piece.fill(0);
+                    missing += piece.len() as u64;
+                    piece.len()
+                }
+                Ok(len) => len,
+            };
+            self.writer.put(&piece[..len])?;
+            remaining -= len as u64;
+        }
+        if missing > 0 {
+            self.changed(name, &format!("its last {missing} bytes are zeros in the archive"))
+        } else if Status::from(fstat(file).map_err(|error| Error::file(name, error))?) != *before {
+            self.changed(name, "packed as it was read")
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl<W: Write> Visitor for Job<'_, '_, W> {
+    fn wants(&self, name: &[u8]) -> bool {
+        !self.exclude.matches(name)
+    }
+
+    fn visit(&mut self, name: &[u8], found: &Found) -> Result<bool, Error> {
+        let status = &found.status;
+        if self.packer.left_out.contains(&status.identity) {
+            return Ok(false);
+        }
+        let kind = match status.kind {
+            FileType::RegularFile => Kind::File,
+            FileType::Directory => Kind::Folder,
+            FileType::Symlink => Kind::Symlink,
+            FileType::Fifo => Kind::Fifo,
+            FileType::CharacterDevice => Kind::CharDevice,
+            FileType::BlockDevice => Kind::BlockDevice,
+            FileType::Socket | FileType::Unknown => {
+                self.packer.reporter.warning(Error::refusal(name, "is a socket, which tar cannot hold; skipped"));
+                return Ok(false);
+            }
+        };
+        match self.packed_before(name, status)? {
+            None => self.put(name, kind, found)?,
+            Some(earlier) if earlier == status.identity => return Ok(false),
+            // Two folders of one name are merged.
+            Some(_) if kind == Kind::Folder => {}
+            Some(_) => {
+                let reason = "two files would have this name; pack them from a folder that holds both";
+                return Err(Error::refusal(name, reason));
+            }
+        }
+        Ok(!self.packer.is_shallow)
+    }
+
+    fn changed(&mut self, name: &[u8], outcome: &str) -> Result<(), Error> {
+        const CHANGED: &str = "changed while it was being read";
+        if !self.packer.allows_changes {
+            return Err(Error::file(name, io::Error::new(ErrorKind::ResourceBusy, CHANGED)));
+        }
+        self.packer.reporter.warning(Error::refusal(name, &format!("{CHANGED}; {outcome}")));
+        Ok(())
+    }
+}
