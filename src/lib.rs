@@ -34,11 +34,10 @@ pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
 pub use recover::{Loss, Recovery, recover};
 pub use source::{ReadAt, Source};
 
-/// What the project's own binary, benchmarks and Python package need. Any release may change it.
+/// What the project's own binary and benchmarks need. Any release may change it.
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
-    pub use crate::pipeline::decode_frame;
     pub use crate::profile::{Stage, stages};
 }

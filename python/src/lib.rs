@@ -1,143 +1,38 @@
-//! The native part of the Python package: the coders, over Python callables, with the GIL released.
-//!
-//! Each call does about a block's work at most. The loops are in Python, where Ctrl-C is noticed.
+//! The native part of the Python package: the library's public API, with the GIL released.
 
 mod callbacks;
+mod coders;
 mod errors;
+mod interpreter;
+mod options;
+mod recover;
+mod search;
+mod source;
+#[cfg(unix)]
+mod tar;
 
-use std::io::{BufRead, Seek, SeekFrom, Write};
-
-use pyo3::buffer::PyBuffer;
-use pyo3::exceptions::PyValueError;
-use pyo3::prelude::*;
-use pyo3::types::{PyBytes, PySlice};
-
-use callbacks::{RandomSource, Sink, Source};
-use errors::raise;
-
-#[pyclass(frozen, module = "bwz._native")]
-struct Options(bwz::Options);
-
-#[pymethods]
-impl Options {
-    #[new]
-    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false))]
-    fn new(level: i64, block_size: Option<i64>, threads: i64, memory: Option<i64>, verify: bool) -> PyResult<Self> {
-        let count = |name, value: i64| {
-            usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
-        };
-        let level = u8::try_from(level).unwrap_or(u8::MAX);
-        let mut options = bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify);
-        if let Some(bytes) = block_size {
-            options = options.block_size(count("block_size", bytes)?);
-        }
-        if let Some(bytes) = memory {
-            options = options.memory(count("memory", bytes)? as u64);
-        }
-        Ok(Self(options))
-    }
-}
-
-#[pyclass(module = "bwz._native")]
-struct Encoder(Option<bwz::Encoder<Sink>>);
-
-#[pymethods]
-impl Encoder {
-    #[new]
-    fn new(write: Py<PyAny>, options: &Options) -> PyResult<Self> {
-        Ok(Self(Some(bwz::Encoder::new(Sink(write), &options.0).map_err(raise)?)))
-    }
-
-    fn write(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<()> {
-        let encoder = self.0.as_mut().ok_or_else(finished)?;
-        py.detach(|| encoder.write_all(data)).map_err(raise)
-    }
-
-    fn flush(&mut self, py: Python<'_>) -> PyResult<()> {
-        let encoder = self.0.as_mut().ok_or_else(finished)?;
-        py.detach(|| encoder.flush()).map_err(raise)
-    }
-
-    fn finish(&mut self, py: Python<'_>) -> PyResult<()> {
-        let encoder = self.0.take().ok_or_else(finished)?;
-        py.detach(|| encoder.finish()).map(drop).map_err(raise)
-    }
-}
-
-fn finished() -> PyErr {
-    PyValueError::new_err("the archive is finished")
-}
-
-#[pyclass(module = "bwz._native")]
-struct Decoder(bwz::Decoder<Source>);
-
-#[pymethods]
-impl Decoder {
-    #[new]
-    fn new(read: Py<PyAny>, options: &Options) -> Self {
-        Self(bwz::Decoder::with_options(Source(read), &options.0))
-    }
-
-    fn readinto(&mut self, view: &Bound<'_, PyAny>) -> PyResult<usize> {
-        read_into(&mut self.0, view)
-    }
-}
-
-#[pyclass(module = "bwz._native")]
-struct Reader(bwz::Reader<RandomSource>);
-
-#[pymethods]
-impl Reader {
-    #[new]
-    fn new(py: Python<'_>, read_at: Py<PyAny>, size: u64, options: &Options) -> PyResult<Self> {
-        py.detach(|| bwz::Reader::tolerant(RandomSource { read_at, size }, &options.0)).map(Self).map_err(raise)
-    }
-
-    fn readinto(&mut self, view: &Bound<'_, PyAny>, offset: u64) -> PyResult<usize> {
-        self.0.seek(SeekFrom::Start(offset))?;
-        read_into(&mut self.0, view)
-    }
-
-    /// The length of the original, which only a whole archive has.
-    fn length(&self) -> PyResult<u64> {
-        self.0.fault().map_or(Ok(self.0.len()), |fault| Err(errors::exception(fault)))
-    }
-
-    /// The blocks of a whole archive.
-    fn blocks(&self) -> PyResult<Vec<Block>> {
-        self.length()?;
-        let fields = |block: &bwz::BlockInfo| {
-            (block.compressed_offset, block.compressed_len, block.len, block.newlines, block.ends_with_newline)
-        };
-        Ok(self.0.blocks().iter().map(fields).collect())
-    }
-}
-
-/// The offset and the length in the archive, the original length, the newlines, and whether it ends with one.
-type Block = (u64, u64, u64, u64, bool);
-
-/// Fills as much of `view` as the current block can.
-fn read_into(reader: &mut (impl BufRead + Send), view: &Bound<'_, PyAny>) -> PyResult<usize> {
-    let py = view.py();
-    let ready = py.detach(|| reader.fill_buf()).map_err(raise)?;
-    let len = ready.len().min(view.len()?);
-    PyBuffer::get(&view.get_item(PySlice::new(py, 0, len as isize, 1))?)?.copy_from_slice(py, &ready[..len])?;
-    reader.consume(len);
-    Ok(len)
-}
-
-/// The original bytes of block `number`, given its bytes in the archive and their offset.
-#[pyfunction]
-fn decode_block<'py>(py: Python<'py>, frame: &[u8], number: u64, offset: u64) -> PyResult<Bound<'py, PyBytes>> {
-    let original = py.detach(|| bwz::__private::decode_frame(frame, number, offset)).map_err(raise)?;
-    Ok(PyBytes::new(py, &original))
-}
-
-#[pymodule]
+#[pyo3::pymodule]
 mod _native {
+    use pyo3::prelude::*;
+
+    #[cfg(unix)]
     #[pymodule_export]
-    use super::{Decoder, Encoder, Options, Reader, decode_block};
+    use crate::tar::{members, pack, unpack};
+    #[pymodule_export]
+    use crate::{
+        coders::{Decoder, Encoder, Reader, decode_block},
+        interpreter::Anchor,
+        options::Options,
+        recover::recover,
+        search::Search,
+    };
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        crate::errors::prepare(module.py());
+        crate::interpreter::prepare(module.py())
+    }
 }

@@ -32,8 +32,11 @@ def log():
 class RangeHandler(BaseHTTPRequestHandler):
     def do_HEAD(self):
         self.send_response(200)
-        self.send_header("Content-Length", str(len(self.server.data)))
-        self.send_header("Accept-Ranges", "bytes")
+        if self.server.states_length:
+            self.send_header("Content-Length", str(len(self.server.data)))
+            self.send_header("Accept-Ranges", "bytes")
+        if self.server.has_etag:
+            self.send_header("ETag", f'"{hash(self.server.data)}"')
         self.end_headers()
 
     def do_GET(self):
@@ -42,10 +45,12 @@ class RangeHandler(BaseHTTPRequestHandler):
         start, end = (int(wanted[1]), min(int(wanted[2]) + 1, size)) if wanted else (0, size)
         self.server.fetched.append((start, end))
         self.send_response(206 if wanted else 200)
-        self.send_header("Content-Range", f"bytes {start}-{end - 1}/{size}")
-        self.send_header("Content-Length", str(end - start))
+        if self.server.states_length:
+            self.send_header("Content-Range", f"bytes {start}-{end - 1}/{size}")
+            self.send_header("Content-Length", str(end - start))
         self.end_headers()
-        self.wfile.write(self.server.data[start:end])
+        body, self.server.data = self.server.data[start:end], self.server.next_data or self.server.data
+        self.wfile.write(body)
 
     def log_message(self, *_):
         pass
@@ -53,9 +58,10 @@ class RangeHandler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server():
-    """Serves `data` at `url` on loopback, and lists the ranges `fetched`."""
+    """Serves `data` at `url` on loopback, and lists the ranges `fetched`. After a fetch it has any `next_data`."""
     with ThreadingHTTPServer(("127.0.0.1", 0), RangeHandler) as server:
         server.url, server.fetched = f"http://127.0.0.1:{server.server_port}/app.log.bwz", []
+        server.states_length, server.has_etag, server.next_data = True, False, None
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
         server.shutdown()

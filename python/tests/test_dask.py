@@ -145,3 +145,25 @@ def test_a_failed_job_leaves_nothing(client, tmp_path, log):
     with pytest.raises(ValueError, match="both"):
         bwz.dask.compress(source, source)
     assert os.listdir(tmp_path) == ["app.log"]
+
+
+@pytest.mark.parametrize("has_etag", [True, False])
+def test_a_web_source_that_changes_meanwhile_is_an_error(in_process, server, tmp_path, log, has_etag):
+    server.data, server.has_etag = log, has_etag
+    bwz.dask.compress(server.url, tmp_path / "steady", 1, part_size=400_000)
+    assert bwz.decompress((tmp_path / "steady").read_bytes()) == log
+    for server.next_data in (log.replace(b"a", b"b"), log + b"more"):
+        server.data = log
+        with pytest.raises(bwz.BwzError, match="changed"):
+            bwz.dask.compress(server.url, tmp_path / "changed", 1)
+    assert [path.name for path in tmp_path.iterdir()] == ["steady"]
+
+
+def test_a_web_archive_that_is_replaced_after_its_index_is_read_is_an_error(in_process, server):
+    server.data, server.has_etag = bwz.compress(b"one\n"), True
+    bag = bwz.dask.read_text(server.url)
+    server.data += bwz.compress(b"appended\n")
+    assert bag.compute() == ["one\n"]
+    server.data = bwz.compress(b"two\n")
+    with pytest.raises(bwz.BwzError, match="changed"):
+        bag.compute()

@@ -1,4 +1,6 @@
 import array
+import bz2
+import gzip
 import io
 import os
 import random
@@ -66,7 +68,29 @@ def test_seeks_and_reads_match_the_original(path, log, by_path):
             assert (file.read(size), file.readline(), file.tell()) == (model.read(size), model.readline(), model.tell())
             target = numbers.randrange(len(log) + 1000)
             whence, base = numbers.choice([(0, 0), (1, model.tell()), (2, len(log))])
-            assert file.seek(target - base, whence) == model.seek(target - base, whence)
+            assert file.seek(target - base, whence) == model.seek(min(target, len(log)))
+
+
+def test_fileno_and_seeking_past_the_end_are_as_in_bz2(path):
+    for module in (bz2, bwz):
+        with open(path, "wb") as outer, module.open(outer, "wt") as file:
+            assert (file.write("text"), file.fileno()) == (4, outer.fileno())
+        with open(path, "rb") as outer, module.open(outer) as file:
+            assert (file.fileno(), file.seek(99), file.tell(), file.read()) == (outer.fileno(), 4, 4, b"")
+            assert (file.seek(9, io.SEEK_END), file.seek(-1, io.SEEK_CUR), file.read()) == (4, 3, b"t")
+        with pytest.raises(ValueError):
+            file.fileno()
+        with module.open(io.BytesIO(), "wb") as file, pytest.raises(io.UnsupportedOperation):
+            file.fileno()
+
+
+def test_lines_come_through_gzip_over_a_pipe(path, log):
+    path.write_bytes(gzip.compress(bwz.compress(log, 1, block_size=100_000), 1))
+    with subprocess.Popen(["cat", path], stdout=subprocess.PIPE) as cat, bwz.open(gzip.open(cat.stdout)) as file:
+        assert list(file) == log.splitlines(keepends=True)
+    with gzip.open(path) as outer, bwz.open(outer) as file:
+        assert (file.seek(-5, io.SEEK_END), file.read()) == (len(log) - 5, log[-5:])
+        assert (file.seek(7), file.read(5)) == (7, log[7:12])
 
 
 def test_a_pipe_gives_what_was_flushed():
@@ -84,11 +108,10 @@ def test_a_pipe_gives_what_was_flushed():
 def test_only_a_clean_end_finishes_the_archive(path, mode, data):
     with pytest.raises(KeyError), bwz.open(path, mode) as file:
         file.write(data)
-        file.flush()
         raise KeyError
     assert file.closed
     abandoned = path.read_bytes()
-    with pytest.warns(ResourceWarning):
+    with pytest.warns(ResourceWarning), pytest.warns(RuntimeWarning, match="left unfinished"):
         bwz.open(path, mode).write(data)
     assert path.read_bytes() == abandoned
     for source in (path, io.BytesIO(abandoned)):
@@ -145,6 +168,9 @@ def test_pandas_and_tarfile_work_through_it(path, log):
     for mode in ("rb", "rt"):
         with bwz.open(path, mode, **({"encoding": "utf-8"} if mode == "rt" else {})) as file:
             assert pandas.read_csv(file).equals(expected)
+    with bwz.open(path, "wt", encoding="utf-8", newline="") as file:
+        expected.to_csv(file, index=False)
+    assert pandas.read_csv(io.BytesIO(bwz.decompress(path.read_bytes()))).equals(expected)
     with bwz.open(path, "wb") as file, tarfile.open(fileobj=file, mode="w") as tar:
         tar.add(__file__, "member")
     with bwz.open(path) as file, tarfile.open(fileobj=file, mode="r:") as tar:

@@ -1,5 +1,7 @@
 """The names that docs/compatibility.md promises."""
 
+import dataclasses
+import importlib.metadata
 import inspect
 from collections.abc import Callable
 
@@ -14,6 +16,19 @@ PARAMETERS = [
     (bwz.compress, f"(data, compresslevel=5, *, {CODING})"),
     (bwz.decompress, "(data, *, threads=0, memory=None)"),
     (bwz.open, f"(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, {CODING})"),
+    (
+        bwz.grep,
+        "(pattern, file, *, syntax='extended', ignore_case=False, invert=False, word=False, whole_line=False, "
+        "limit=None, before=0, after=0, threads=0, memory=None)",
+    ),
+    (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
+    (
+        bwz.pack,
+        "(paths, file, compresslevel=5, *, directory='.', exclude=(), recursive=True, allow_changes=False, "
+        f"source_date_epoch=None, overwrite=False, {CODING})",
+    ),
+    (bwz.unpack, "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None)"),
+    (bwz.members, "(file, *, threads=0, memory=None)"),
     (bwz.register_fsspec, "()"),
     (bwz.dask.read_text, "(paths, blocksize=None, encoding='utf-8', errors='strict', storage_options=None)"),
     (
@@ -25,7 +40,8 @@ PARAMETERS = [
 
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
-    assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *errors}
+    jobs = {"grep", "members", "pack", "recover", "unpack", "Line", "Loss", "Member", "Recovery"}
+    assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")
 
@@ -40,3 +56,18 @@ def test_exceptions_keep_their_bases() -> None:
     assert issubclass(bwz.BwzError, OSError)
     assert issubclass(bwz.DamagedError, bwz.BwzError)
     assert issubclass(bwz.UnfinishedError, bwz.BwzError)
+
+
+def test_results_keep_their_fields() -> None:
+    for result, promised in [
+        (bwz.Line, "number text selected"),
+        (bwz.Loss, "start size output_offset origin"),
+        (bwz.Member, "name kind size mode mtime link"),
+        (bwz.Recovery, "complete size blocks losses unexplained newer"),
+    ]:
+        assert [field.name for field in dataclasses.fields(result)] == promised.split()
+
+
+def test_the_package_has_its_licences() -> None:
+    licences = {file.name: file.read_text() for file in importlib.metadata.files("bwz") if "LICENSE" in file.name}
+    assert "Apache License" in licences["LICENSE-APACHE"] and "Permission is hereby granted" in licences["LICENSE-MIT"]

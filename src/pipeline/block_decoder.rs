@@ -25,11 +25,3 @@ impl BlockDecoder {
         self.0.submit(block.len as usize, move |coder| coder.unpack(&block, &mut frame).map(|()| frame))
     }
 }
-
-/// Decodes one block from its record alone, on one thread. `number` and `offset` are for errors.
-///
-/// This serves the Python package, whose workers are told where their blocks are.
-pub fn decode_frame(frame: &[u8], number: u64, offset: u64) -> Result<Vec<u8>, Error> {
-    let block = BlockInfo::of_frame(frame, number, offset)?;
-    BlockDecoder::new(&Options::new().threads(1), block.len as usize)?.start(block, frame.to_vec())?.wait()
-}

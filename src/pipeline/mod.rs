@@ -29,7 +29,6 @@ mod workers;
 
 pub(crate) use batch::{Batch, Coded};
 pub(crate) use block_decoder::BlockDecoder;
-pub use block_decoder::decode_frame;
 pub(crate) use blocks::{Blocks, decompress_pipe};
 pub use blocks::{decompress, decompress_stream};
 pub(crate) use compress::compress_pipe;

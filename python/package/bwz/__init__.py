@@ -1,4 +1,4 @@
-"""Reading and writing bwz archives, in the shape of the standard library's `bz2` module."""
+"""Reading and writing bwz archives as the standard library's `bz2` does, and searching, packing and recovery."""
 
 from __future__ import annotations
 
@@ -6,19 +6,38 @@ import builtins
 import codecs
 import io
 import os
-from typing import IO, TYPE_CHECKING, Literal, TypeAlias, overload
+from typing import IO, TYPE_CHECKING, Literal, overload
 
 from . import _native, _reading, _writing
 from ._errors import BwzError, DamagedError, UnfinishedError
+from ._files import File
 from ._fsspec import register_fsspec
+from ._recovery import Loss, Recovery, recover
+from ._search import Line, grep
+from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
-__all__ = ["BwzError", "DamagedError", "UnfinishedError", "compress", "decompress", "open", "register_fsspec"]
+__all__ = [
+    "BwzError",
+    "DamagedError",
+    "Line",
+    "Loss",
+    "Member",
+    "Recovery",
+    "UnfinishedError",
+    "compress",
+    "decompress",
+    "grep",
+    "members",
+    "open",
+    "pack",
+    "recover",
+    "register_fsspec",
+    "unpack",
+]
 __version__: str = _native.VERSION
-
-_File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | IO[bytes]
 
 
 def compress(
@@ -45,7 +64,7 @@ def decompress(data: ReadableBuffer, *, threads: int = 0, memory: int | None = N
 
 @overload
 def open(
-    filename: _File,
+    filename: File,
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = "rb",
     compresslevel: int = 5,
     *,
@@ -56,7 +75,7 @@ def open(
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
-    filename: _File,
+    filename: File,
     mode: Literal["rt", "wt", "xt", "at"],
     compresslevel: int = 5,
     encoding: str | None = None,
@@ -69,7 +88,7 @@ def open(
     verify: bool = False,
 ) -> io.TextIOWrapper: ...
 def open(
-    filename: _File,
+    filename: File,
     mode: str = "rb",
     compresslevel: int = 5,
     encoding: str | None = None,

@@ -1,7 +1,17 @@
 from collections.abc import Callable
-from typing import final
+from typing import TypeAlias, final
+
+from ._search import Request
+from ._tar import Packing
 
 VERSION: str
+
+# A path, `(read_at, size)`, or `read`.
+Source: TypeAlias = str | tuple[Callable[[int, int], bytes], int] | Callable[[int], bytes]
+
+@final
+class Anchor:
+    def __new__(cls, held: object) -> Anchor: ...
 
 @final
 class Options:
@@ -34,4 +44,17 @@ class Reader:
     def length(self) -> int: ...
     def blocks(self) -> list[tuple[int, int, int, int, bool]]: ...
 
+@final
+class Search:
+    def __new__(cls, request: Request, source: Source, options: Options) -> Search: ...
+    def step(self) -> list[tuple[int, bytes, bool]] | None: ...
+
 def decode_block(frame: bytes, number: int, offset: int) -> bytes: ...
+def pack(packing: Packing, write: Callable[[bytes], int], options: Options) -> list[str]: ...
+def unpack(
+    source: Source, directory: str, members: list[str] | None, overwrite: bool, sparse: bool, options: Options
+) -> list[OSError]: ...
+def members(source: Source, options: Options) -> list[tuple[str, str, int, int, int, str | None]]: ...
+def recover(
+    source: Source, write: Callable[[bytes], int], options: Options
+) -> tuple[bool, int, int, list[tuple[int, int | None, int, int]], list[tuple[int, int]], str | None]: ...

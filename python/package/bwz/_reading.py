@@ -4,26 +4,19 @@ from __future__ import annotations
 
 import io
 import os
+import sys
+from contextlib import suppress
 from typing import IO, TYPE_CHECKING
 
 from . import _native
+from ._errors import BwzError
+from ._files import check_process, position_of, random_access, read_some
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 # Copies of this size stay in the cache, and cost little in calls.
 PIECE_SIZE = 1 << 18
-
-
-def read_index(file: IO[bytes], start: int, options: _native.Options) -> _native.Reader:
-    """Opens the archive that runs from `start` to the end of `file`."""
-
-    def read_at(offset: int, size: int) -> bytes:
-        file.seek(start + offset)
-        return file.read(size)
-
-    file.seek(0, io.SEEK_END)
-    return _native.Reader(read_at, max(0, file.tell() - start), options)
 
 
 def open_reader(file: IO[bytes], options: _native.Options, *, owns_file: bool, is_local: bool) -> io.BufferedReader:
@@ -35,7 +28,8 @@ class RawReader(io.RawIOBase):
     """The original bytes of an archive, unbuffered.
 
     Reading from the start is done in one pass, which decodes ahead on every core at once. After a seek, and on a file
-    object that may be remote, reads go through the index and fetch only the blocks that they need.
+    object that may be remote, reads go through the index and fetch only the blocks that they need. A file that can't
+    seek to its end is always read in one pass.
     """
 
     mode = "rb"
@@ -45,11 +39,16 @@ class RawReader(io.RawIOBase):
         self._coder: _native.Decoder | _native.Reader | None = None
         self._process = os.getpid()
         self._position = 0
-        self._start = file.tell() if hasattr(file, "seekable") and file.seekable() else None
+        self._start = position_of(file)
+        self._may_have_index = self._start is not None
 
     @property
     def name(self) -> str:
         return self._file.name
+
+    def fileno(self) -> int:
+        self._check_usable()
+        return self._file.fileno()
 
     def readable(self) -> bool:
         return True
@@ -61,18 +60,27 @@ class RawReader(io.RawIOBase):
         return self._position
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        self._check_usable()
         if whence == io.SEEK_END:
-            offset += self._indexed().length()
+            index = self._index()
+            offset += index.length() if index else self._read_on_to(sys.maxsize)
         elif whence == io.SEEK_CUR:
             offset += self._position
         elif whence != io.SEEK_SET:
             raise ValueError(f"invalid whence: {whence}")
         if offset < 0:
             raise ValueError(f"negative seek position: {offset}")
-        if offset != self._position:
-            self._indexed()
+        if offset == self._position:
+            return offset
+        if index := self._index():
+            # An archive that is not whole has no known end, and says so when it is read.
+            with suppress(BwzError):
+                offset = min(offset, index.length())
             self._position = offset
-        return offset
+            return offset
+        if offset < self._position:
+            self._coder, self._position = self._one_pass(), 0
+        return self._read_on_to(offset)
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         coder = self._current(one_pass=self._is_local)
@@ -96,32 +104,37 @@ class RawReader(io.RawIOBase):
         finally:
             super().close()
 
-    def _current(self, *, one_pass: bool) -> _native.Decoder | _native.Reader:
+    def _check_usable(self) -> None:
         if self.closed:
             raise ValueError("I/O operation on closed file")
         check_process(self._process)
-        if self._coder is None and (one_pass or self._start is None):
-            if self._start is not None:
-                self._file.seek(self._start)
-            # Where there is a read1, read would wait for a pipe to fill the whole request.
-            self._coder = _native.Decoder(getattr(self._file, "read1", self._file.read), self._options)
-        return self._coder or self._indexed()
 
-    def _indexed(self) -> _native.Reader:
-        if self._start is None:
-            raise io.UnsupportedOperation("the underlying file is not seekable")
-        if not isinstance(self._coder, _native.Reader):
+    def _current(self, *, one_pass: bool) -> _native.Decoder | _native.Reader:
+        self._check_usable()
+        if self._coder is None:
+            self._coder = not one_pass and self._index() or self._one_pass()
+        return self._coder
+
+    def _one_pass(self) -> _native.Decoder:
+        if self._start is not None and self._file.tell() != self._start:
+            self._file.seek(self._start)
+        return _native.Decoder(read_some(self._file), self._options)
+
+    def _read_on_to(self, offset: int) -> int:
+        piece = memoryview(bytearray(PIECE_SIZE))
+        while self._position < offset and self.readinto(piece[: offset - self._position]):
+            pass
+        return self._position
+
+    def _index(self) -> _native.Reader | None:
+        """Turns to reading through the index, unless the file can't seek to it."""
+        if self._start is not None and self._may_have_index and not isinstance(self._coder, _native.Reader):
             # If the index can't be read, a pass that is under way must be able to carry on.
-            resume = self._file.tell()
+            resume, access = self._file.tell(), random_access(self._file, self._start)
+            self._may_have_index = access is not None
             try:
-                self._coder = read_index(self._file, self._start, self._options)
+                self._coder = _native.Reader(*access, self._options) if access else self._coder
             except BaseException:
                 self._file.seek(resume)
                 raise
-        return self._coder
-
-
-def check_process(opened_in: int) -> None:
-    """A forked child has none of the threads that it would wait for."""
-    if os.getpid() != opened_in:
-        raise io.UnsupportedOperation("a bwz file can't be used after a fork; open it in the process that uses it")
+        return self._coder if isinstance(self._coder, _native.Reader) else None

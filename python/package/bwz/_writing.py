@@ -2,53 +2,138 @@
 
 from __future__ import annotations
 
-import errno
+import atexit
 import io
 import os
+import sys
 import threading
 import warnings
+import weakref
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from functools import partial
 from types import TracebackType
 from typing import IO, TYPE_CHECKING
 
 from . import _native
-from ._reading import PIECE_SIZE, check_process
+from ._files import check_process, write_some
+from ._reading import PIECE_SIZE
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
+# At exit, how many seconds to wait for another thread that is writing.
+_PATIENCE = 5
+
+_writers: weakref.WeakSet[Writer | TextWriter] = weakref.WeakSet()
+
+
+class _Stream:
+    """An archive being written, and the ways in which it can end.
+
+    Writing and ending use no global name, since at exit the modules may be emptied first.
+    """
+
+    _getpid, _warn = staticmethod(os.getpid), staticmethod(warnings.warn)
+    encoder: _native.Encoder | None = None
+    # Set for all, when the program comes to its end with no exception.
+    is_exiting_normally = False
+
+    def __init__(self, file: IO[bytes], options: _native.Options, *, owns_file: bool) -> None:
+        self.file, self._owns_file, self.process = file, owns_file, os.getpid()
+        self.lock = threading.RLock()
+        self.encoder = _native.Encoder(partial(write_some, file), options)
+
+    def open_encoder(self) -> _native.Encoder:
+        if self.encoder is None:
+            raise ValueError("I/O operation on closed file")
+        if self.process != self._getpid():
+            check_process(self.process)
+        return self.encoder
+
+    def is_ours_and_open(self) -> bool:
+        return self.encoder is not None and self.process == self._getpid()
+
+    def flush_file(self) -> None:
+        if hasattr(self.file, "flush"):
+            self.file.flush()
+
+    def finish(self) -> None:
+        self._end(lambda encoder: encoder.finish())
+
+    def abandon(self, why: str | None) -> None:
+        """Saves the data, but the archive does not claim to be whole. With no `why`, an exception is telling of it."""
+        if self.is_ours_and_open():
+            try:
+                self._end(lambda encoder: encoder.flush())
+            except Exception as error:
+                why = why and f"{why}, and its last data is lost: {error}"
+            if why:
+                name = getattr(self.file, "name", "a bwz file")
+                self._warn(f"{name} is left unfinished: {why}", RuntimeWarning, stacklevel=3)
+
+    def __del__(self) -> None:
+        if not self.is_ours_and_open():
+            return
+        if self.is_exiting_normally:
+            self.finish()
+        else:
+            self.abandon("it was never closed")
+            self._warn("unclosed bwz file", ResourceWarning, stacklevel=2)
+
+    def _end(self, last_step: Callable[[_native.Encoder], None]) -> None:
+        # In a forked child the lock may be held for ever.
+        if self.encoder is not None:
+            self.open_encoder()
+        with self.lock:
+            encoder, self.encoder = self.encoder, None
+            if encoder is not None:
+                try:
+                    last_step(encoder)
+                    self.flush_file()
+                finally:
+                    if self._owns_file:
+                        self.file.close()
+
 
 class Writer(io.BufferedIOBase):
-    """Compresses what is written to it. Only `close` finishes the archive."""
+    """Compresses what is written to it."""
 
     mode = "wb"
-    _encoder: _native.Encoder | None = None
+    _piece_size = PIECE_SIZE
 
     def __init__(self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool) -> None:
-        self._owns_file, self._process, self._position = owns_file, os.getpid(), 0
-        self._lock = threading.RLock()
         # Bad options must be refused before opening truncates anything.
         _native.Encoder(len, options)
-        self._file = open_file()
-        self._encoder = _native.Encoder(partial(_write_some, self._file), options)
+        self._stream, self._position = _Stream(open_file(), options, owns_file=owns_file), 0
+        # The objects of a cycle are finalized in any order, and the owner's `__del__` may yet write and close.
+        self._anchor = _native.Anchor(self._stream)
+        _writers.add(self)
 
     @property
     def name(self) -> str:
-        return self._file.name
+        return self._stream.file.name
+
+    @property
+    def closed(self) -> bool:
+        return self._stream.encoder is None
+
+    def fileno(self) -> int:
+        self._stream.open_encoder()
+        return self._stream.file.fileno()
 
     def writable(self) -> bool:
         return True
 
     def tell(self) -> int:
         """How many bytes have been written, before compression."""
-        self._open_encoder()
+        self._stream.open_encoder()
         return self._position
 
     def write(self, data: ReadableBuffer) -> int:
-        with self._lock:
-            encoder = self._open_encoder()
-            if isinstance(data, bytes) and len(data) <= PIECE_SIZE:
+        encoder = self._stream.open_encoder()
+        with self._stream.lock:
+            if isinstance(data, bytes) and len(data) <= self._piece_size:
                 encoder.write(data)
                 self._position += len(data)
                 return len(data)
@@ -58,18 +143,14 @@ class Writer(io.BufferedIOBase):
 
     def flush(self) -> None:
         """Ends the current block and writes it, so that a reader can decode everything so far."""
-        with self._lock:
-            if self._encoder is not None or self.closed:
-                self._open_encoder().flush()
-                self._flush_file()
+        encoder = self._stream.open_encoder()
+        with self._stream.lock:
+            encoder.flush()
+            self._stream.flush_file()
 
     def close(self) -> None:
         """Finishes the archive."""
-        self._end(_native.Encoder.finish)
-
-    def _abandon(self) -> None:
-        """Closes without writing more. Readers report what was written as unfinished."""
-        self._end(None)
+        self._stream.finish()
 
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
@@ -77,37 +158,11 @@ class Writer(io.BufferedIOBase):
         if kind is None:
             self.close()
         else:
-            self._abandon()
+            # Nobody sees the exception that closes a generator.
+            self._stream.abandon("its generator was closed" if kind is GeneratorExit else None)
 
     def __del__(self) -> None:
-        # Nobody has said that the data is complete, so it is saved but the archive does not claim to be whole.
-        if self._encoder is not None and self._process == os.getpid():
-            self._end(_native.Encoder.flush)
-            warnings.warn("a bwz file was never closed, and is left unfinished", ResourceWarning, stacklevel=2)
-
-    def _end(self, last_step: Callable[[_native.Encoder], None] | None) -> None:
-        with self._lock:
-            if self._encoder is None:
-                return
-            encoder, self._encoder = self._open_encoder(), None
-            try:
-                if last_step is not None:
-                    last_step(encoder)
-                    self._flush_file()
-            finally:
-                super().close()
-                if self._owns_file:
-                    self._file.close()
-
-    def _open_encoder(self) -> _native.Encoder:
-        if self._encoder is None:
-            raise ValueError("I/O operation on closed file")
-        check_process(self._process)
-        return self._encoder
-
-    def _flush_file(self) -> None:
-        if hasattr(self._file, "flush"):
-            self._file.flush()
+        """Leaves the end to the stream, in place of closing."""
 
 
 class TextWriter(io.TextIOWrapper):
@@ -115,23 +170,46 @@ class TextWriter(io.TextIOWrapper):
 
     buffer: Writer
 
+    def __init__(self, writer: Writer, encoding: str | None, errors: str | None, newline: str | None) -> None:
+        super().__init__(writer, encoding, errors, newline)
+        _writers.add(self)
+
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, traceback: TracebackType | None
     ) -> None:
-        if kind is not None:
-            self.buffer._abandon()
-        self.close()
+        if kind is None:
+            self.close()
+        else:
+            # The text that waits here is saved too, unless writing is what failed.
+            with suppress(Exception):
+                self.flush()
+            self.buffer.__exit__(kind, error, traceback)
 
     def __del__(self) -> None:
         try:
             self.flush()
         except ValueError:
-            pass  # Closed or detached.
+            pass  # Closed, detached, or another process's.
 
 
-def _write_some(file: IO[bytes], data: bytes) -> int:
-    written: int | None = file.write(data)
-    if written is None and isinstance(file, io.RawIOBase):
-        raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
-    # Many simple file-like objects take everything and return nothing.
-    return len(data) if written is None else written
+@atexit.register
+def _save_all() -> None:
+    """Saves the data of every open writer, since the interpreter does not promise to finalize them.
+
+    They stay open for the exit handlers and the `__del__` methods that are yet to run.
+    """
+    # The interpreter keeps the exception that ended the program, or the last one at a prompt.
+    _Stream.is_exiting_normally = not hasattr(sys, "last_value") or hasattr(sys, "ps1")
+    with ExitStack() as each:
+        for writer in list(_writers):
+            each.callback(_save, writer)
+
+
+def _save(writer: Writer | TextWriter) -> None:
+    # A detached text file has no buffer.
+    stream = getattr(getattr(writer, "buffer", writer), "_stream", None)
+    if stream is not None and stream.is_ours_and_open() and stream.lock.acquire(timeout=_PATIENCE):
+        try:
+            writer.flush()
+        finally:
+            stream.lock.release()

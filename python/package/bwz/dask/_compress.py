@@ -4,9 +4,9 @@ Each part becomes a stream of its own, and streams end to end are one archive. A
 on the input, so a task that Dask runs again after losing a worker writes the same bytes to the same place.
 """
 
+import hashlib
 import operator
 import os
-import uuid
 from typing import Any
 
 from dask.base import compute
@@ -16,6 +16,7 @@ from fsspec.implementations.local import LocalFileSystem
 
 from .. import compress as compress_bytes
 from .._errors import BwzError
+from .._files import is_same_file, mode_like, temporary_beside
 from ._source import Source
 
 # By default a file has this many parts, within these sizes.
@@ -50,29 +51,29 @@ def compress(
         raise ValueError("dst must be a path on a file system that the workers share, not a URL")
     dst = os.path.abspath(dst)
     fs, path = url_to_fs(os.fspath(src), **(storage_options or {}))
-    source, info = Source(fs, path, fs.ukey(path)), fs.info(path)
+    source = Source.as_it_is(fs, path)
     is_local = isinstance(fs, LocalFileSystem)
-    size = info["size"]
-    if info["type"] != "file" or size is None:
+    size = source.size
+    if size is None:
         raise ValueError(f"{path} is not a regular file of known size")
-    if is_local and os.path.exists(dst) and os.path.samefile(path, dst):
+    if is_local and is_same_file(path, dst):
         raise ValueError(f"{path} is both the source and the destination")
     part_size = part_size or max(block_size or _LEAST_PART_SIZE, min(size // _PARTS, _MOST_PART_SIZE))
 
-    temporary = os.path.join(os.path.dirname(dst), f".bwz-{uuid.uuid4().hex}.tmp")
-    # The archive of a private file is private.
-    mode = os.stat(path).st_mode & 0o066 | 0o600 if is_local else 0o666
+    temporary, mode = temporary_beside(dst), mode_like(path) if is_local else 0o666
     os.close(os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode))
     try:
-        offset, lengths, writes = 0, [], []
-        for start in range(0, max(size, 1), part_size):
-            part = delayed(_compress_part)(source, start, min(start + part_size, size), size, options)
+        spans = [(start, min(start + part_size, size), size) for start in range(0, max(size, 1), part_size)]
+        offset, lengths, digests, writes = 0, [], [], []
+        for span in spans:
+            part, digest = delayed(_compress_part, nout=2)(source, *span, options)
             lengths.append(delayed(len)(part))
+            digests.append(digest)
             writes.append(delayed(_write_part)(temporary, offset, part))
             offset = delayed(operator.add)(offset, lengths[-1])
         # Keeping every length means that a lost offset is found again without compressing all that came before it.
-        lengths, _ = compute(lengths, writes)
-        if fs.ukey(path) != source.version:
+        lengths, digests, _ = compute(lengths, digests, writes)
+        if source.has_changed() or not source.shows_changes and digests != _digests(source, spans):
             raise BwzError(f"{path} changed while it was being compressed")
         with open(temporary, "rb") as archive:
             if os.fstat(archive.fileno()).st_size != sum(lengths):
@@ -83,8 +84,23 @@ def compress(
         raise
 
 
-def _compress_part(source: Source, start: int, end: int, size: int, options: dict[str, Any]) -> bytes:
-    return compress_bytes(source.read(_line_start(source, start, size), _line_start(source, end, size)), **options)
+def _compress_part(source: Source, start: int, end: int, size: int, options: dict[str, Any]) -> tuple[bytes, bytes]:
+    """Gives the part's stream, and its digest if only that can show a change."""
+    data = _read_part(source, start, end, size)
+    return compress_bytes(data, **options), b"" if source.shows_changes else _digest(data)
+
+
+def _digests(source: Source, spans: list[tuple[int, int, int]]) -> list[bytes]:
+    """Reads all the parts again."""
+    return list(compute(*(delayed(_digest)(delayed(_read_part)(source, *span)) for span in spans)))
+
+
+def _digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()
+
+
+def _read_part(source: Source, start: int, end: int, size: int) -> bytes:
+    return source.read(_line_start(source, start, size), _line_start(source, end, size))
 
 
 def _line_start(source: Source, offset: int, size: int) -> int:

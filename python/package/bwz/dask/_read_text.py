@@ -12,7 +12,7 @@ from fsspec.core import get_fs_token_paths
 
 from .. import _native
 from .._errors import BwzError
-from .._reading import read_index
+from .._files import random_access
 from ._source import Source
 
 # By default small blocks are grouped, to keep a file to about this many partitions of at most this size.
@@ -65,9 +65,12 @@ def read_text(
         raise FileNotFoundError(f"no file matches {paths}")
     partitions: list[_Partition] = []
     for name in names:
+        source = Source.as_it_is(fs, name)
         with _naming(name), fs.open(name, "rb", block_size=_INDEX_READ_SIZE) as file:
-            blocks = [_Block(*fields) for fields in read_index(file, 0, _native.Options()).blocks()]
-        partitions += _partition(Source(fs, name, fs.ukey(name)), blocks, blocksize)
+            if not (access := random_access(file, 0)):
+                raise BwzError("can't be read by ranges, since its size is unknown; use bwz.open")
+            blocks = [_Block(*fields) for fields in _native.Reader(*access, _native.Options()).blocks()]
+        partitions += _partition(source, blocks, blocksize)
     bag: dask.bag.Bag = dask.bag.from_sequence(partitions, partition_size=1)
     bag = bag.map_partitions(_read_lines, encoding, errors)
     return bag
@@ -92,6 +95,8 @@ def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str) ->
     lines: list[str] = []
     for partition in partitions:
         pieces = [_decode(partition.source, *block) for block in enumerate(partition.blocks, partition.first_number)]
+        if partition.source.was_replaced_on_web():
+            raise BwzError(f"{partition.source.path} has changed since its index was read")
         if partition.starts_in_line:
             pieces[0] = pieces[0][pieces[0].index(b"\n") + 1 :]
         if partition.borrows_last:

@@ -1,6 +1,6 @@
 """A file that workers read by ranges."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from fsspec import AbstractFileSystem
 
@@ -10,8 +10,31 @@ from .._errors import BwzError
 class Source(NamedTuple):
     fs: AbstractFileSystem
     path: str
+    size: int | None
     # Changes with the file, so that Dask never reuses what it computed from an earlier one.
     version: str
+    # Whether every change shows in `version`. A web server need give nothing by which to tell.
+    shows_changes: bool
+
+    @classmethod
+    def as_it_is(cls, fs: AbstractFileSystem, path: str) -> Self:
+        """The file as it is now, whatever fsspec remembers of it."""
+        fs.invalidate_cache(path)
+        info = fs.info(path)
+        size = info["size"] if info["type"] == "file" else None
+        if not _is_on_web(path):
+            return cls(fs, path, size, fs.ukey(path), shows_changes=True)
+        # To fsspec a web page never changes. A time is no proof either, since it has whole seconds.
+        digests = [info.get(header) for header in ("ETag", "Content-MD5", "Digest")]
+        return cls(fs, path, size, repr([info.get("Last-Modified"), *digests]), shows_changes=any(digests))
+
+    def has_changed(self) -> bool:
+        return self.as_it_is(self.fs, self.path) != self
+
+    def was_replaced_on_web(self) -> bool:
+        """Whether a web server now has another version, which is not just longer, as a live log would be."""
+        now = self.as_it_is(self.fs, self.path) if _is_on_web(self.path) else self
+        return now != self and (now.size or 0) <= (self.size or 0)
 
     def read(self, start: int, end: int) -> bytes:
         """Exactly the bytes from `start` to `end`."""
@@ -19,3 +42,7 @@ class Source(NamedTuple):
         if len(data) != end - start:
             raise BwzError(f"{self.path}: got {len(data)} bytes for a range of {end - start}; has the file changed?")
         return data
+
+
+def _is_on_web(path: str) -> bool:
+    return path.startswith(("http://", "https://"))

@@ -1,0 +1,125 @@
+"""Paths and file objects, as the native module takes them."""
+
+from __future__ import annotations
+
+import errno
+import io
+import os
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import IO, TYPE_CHECKING, TypeAlias
+
+if TYPE_CHECKING:
+    from ._native import Source
+
+Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+File: TypeAlias = Path | IO[bytes]
+
+# Their files reach the end by reading all that comes before it, which a pipe underneath can't give again.
+_DECOMPRESSORS = {"gzip", "bz2", "lzma", "compression.zstd"}
+
+
+def check_process(opened_in: int) -> None:
+    """A forked child has none of the threads that it would wait for."""
+    if os.getpid() != opened_in:
+        raise io.UnsupportedOperation("a bwz file can't be used after a fork; open it in the process that uses it")
+
+
+def position_of(file: IO[bytes]) -> int | None:
+    """Where `file` stands, if it claims to seek."""
+    try:
+        return file.tell() if file.seekable() else None
+    except (AttributeError, OSError):
+        return None
+
+
+def random_access(file: IO[bytes], start: int) -> tuple[Callable[[int, int], bytes], int] | None:
+    """A function that reads `file` at any offset after `start`, and the size, unless it can't seek to its end."""
+
+    def read_at(offset: int, size: int) -> bytes:
+        file.seek(start + offset)
+        return file.read(size)
+
+    if any(kind.__module__ in _DECOMPRESSORS for kind in type(getattr(file, "raw", file)).__mro__):
+        return None
+    try:
+        file.seek(0, io.SEEK_END)
+    except (OSError, ValueError, TypeError, NotImplementedError):
+        return None
+    return read_at, max(0, file.tell() - start)
+
+
+def read_some(file: IO[bytes]) -> Callable[[int], bytes]:
+    """Where there is a read1, read would wait for a pipe to fill the whole request."""
+    inherits_a_stub = getattr(type(file), "read1", None) is io.BufferedIOBase.read1
+    return file.read if inherits_a_stub else getattr(file, "read1", file.read)
+
+
+def write_some(file: IO[bytes], data: bytes) -> int:
+    written: int | None = file.write(data)
+    if written is None and isinstance(file, io.RawIOBase):
+        raise BlockingIOError(errno.EAGAIN, os.strerror(errno.EAGAIN))
+    # Many simple file-like objects take everything and return nothing.
+    return len(data) if written is None else written
+
+
+def source_of(file: File) -> Source:
+    """The archive at a path, or from where a file object stands."""
+    if isinstance(file, str | bytes | os.PathLike):
+        return os.fsdecode(file)
+    if not hasattr(file, "read"):
+        raise TypeError("file must be a path or a binary file object")
+    start = position_of(file)
+    return start is not None and random_access(file, start) or read_some(file)
+
+
+@contextmanager
+def output_to(file: File, *, overwrite: bool, mode: int = 0o666) -> Iterator[tuple[Callable[[bytes], int], list[str]]]:
+    """Gives a function that writes to `file`, and the paths that the output is at or will replace.
+
+    A new file gets its name only if the block ends without an exception.
+    """
+    if not isinstance(file, str | bytes | os.PathLike):
+        name = getattr(file, "name", None)
+        yield partial(write_some, file), [os.fsdecode(name)] if isinstance(name, str | bytes | os.PathLike) else []
+        if hasattr(file, "flush"):
+            file.flush()
+        return
+    path = os.fsdecode(file)
+    if os.path.exists(path) and not os.path.isfile(path):
+        # Renaming a file over a device or a pipe would be wrong.
+        with open(path, "wb") as stream:
+            yield partial(write_some, stream), []
+        return
+
+    def refuse_existing() -> None:
+        if not overwrite and os.path.lexists(path):
+            raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
+
+    refuse_existing()
+    temporary = temporary_beside(path)
+    try:
+        with open(temporary, "xb", opener=partial(os.open, mode=mode)) as stream:
+            yield partial(write_some, stream), [temporary] if os.path.islink(path) else [temporary, path]
+        refuse_existing()
+        os.replace(temporary, path)
+    except BaseException:
+        with suppress(OSError):
+            os.unlink(temporary)
+        raise
+
+
+def temporary_beside(path: str) -> str:
+    return os.path.join(os.path.dirname(path), f".bwz-{uuid.uuid4().hex}.tmp")
+
+
+def is_same_file(one: File, other: File) -> bool:
+    paths = [os.fsdecode(each) for each in (one, other) if isinstance(each, str | bytes | os.PathLike)]
+    return len(paths) == 2 and all(map(os.path.isfile, paths)) and os.path.samefile(paths[0], paths[1])
+
+
+def mode_like(source: File) -> int:
+    """The mode for a file made from `source`: what comes of a private file is private."""
+    return os.stat(source).st_mode & 0o066 | 0o600 if isinstance(source, str | bytes | os.PathLike) else 0o666

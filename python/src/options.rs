@@ -1,0 +1,27 @@
+//! The caller's choices.
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[pyclass(frozen, module = "bwz._native")]
+pub struct Options(pub bwz::Options);
+
+#[pymethods]
+impl Options {
+    #[new]
+    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false))]
+    fn new(level: i64, block_size: Option<i64>, threads: i64, memory: Option<i64>, verify: bool) -> PyResult<Self> {
+        let count = |name, value: i64| {
+            usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
+        };
+        let level = u8::try_from(level).unwrap_or(u8::MAX);
+        let mut options = bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify);
+        if let Some(bytes) = block_size {
+            options = options.block_size(count("block_size", bytes)?);
+        }
+        if let Some(bytes) = memory {
+            options = options.memory(count("memory", bytes)? as u64);
+        }
+        Ok(Self(options))
+    }
+}
