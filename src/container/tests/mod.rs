@@ -1,5 +1,7 @@
 //! The container's own rules, on records that no command writes. `tests/suite/damage.rs` has the rest.
 
+mod damage;
+
 use std::cell::Cell;
 use std::io;
 
@@ -237,5 +239,12 @@ fn a_full_index_starts_a_new_stream_and_offsets_carry_on_past_4_gib() {
 
     let flood = archive(|writer| (0..800_000).try_for_each(|_| writer.section(b'q', b"")));
     let index = Index::read(&flood, &mut quota).unwrap();
-    assert_eq!((index.streams, index.sections.len()), (2, 800_000));
+    assert_eq!((index.streams, index.sections.len(), cost_of_opening(&flood).0), (2, 800_000, 5));
+}
+
+#[test]
+fn finishing_flushes() {
+    let mut writer = Writer::new(io::BufWriter::new(Vec::new()));
+    writer.finish().unwrap();
+    assert_eq!(writer.output.get_ref(), &archive(|_| Ok(())));
 }
