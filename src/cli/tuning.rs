@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::{message, size};
+use super::terminal::{message, size};
 use crate::Options;
 use crate::os::allocator;
 

@@ -21,7 +21,6 @@ pub(crate) struct SparseWriter<F> {
 
 impl<F: Borrow<File>> SparseWriter<F> {
     /// Starts on an empty file.
-    #[allow(dead_code)]
     pub(crate) fn new(file: F) -> Self {
         Self::after(file, 0)
     }

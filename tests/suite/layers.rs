@@ -24,6 +24,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "simd os wire",
         ],
     ),
+    ("cli", &["commands", "tuning", "files", "terminal"]),
     ("codec", &["select", "streams", "registry", "kinds", "methods", "transform", "entropy", "job", "meter workspace"]),
 ];
 

@@ -1,0 +1,83 @@
+//! Coding small files side by side, ahead of their turn.
+
+use std::collections::VecDeque;
+use std::fs::{self, File, Metadata};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use super::names;
+use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::files::input::{Input, is_standard};
+use crate::cli::files::output::names_a_descriptor;
+use crate::cli::terminal::message::Failure;
+use crate::pipeline::{Batch, Coded, Pending};
+
+/// Opens each file in turn, and gives its result too if that could be worked out beforehand.
+///
+/// It says nothing and changes nothing. A file that is not small, gives any trouble or has changed by its turn comes
+/// without a result, so the outcome is that of working on one file at a time.
+pub(super) struct ReadAhead<'a> {
+    cli: &'a Cli,
+    paths: &'a [PathBuf],
+    batch: Option<Batch>,
+    /// For the first few of `paths`: the file as it was before it was read, and its result.
+    started: VecDeque<(Metadata, Pending<Coded>)>,
+    /// Whether the file after those is known not to suit the batch.
+    is_held_up: bool,
+}
+
+impl<'a> ReadAhead<'a> {
+    pub(super) fn new(cli: &'a Cli, paths: &'a [PathBuf]) -> Self {
+        Self { cli, paths, batch: None, started: VecDeque::new(), is_held_up: paths.len() == 1 }
+    }
+
+    pub(super) fn next_file(&mut self) -> Option<(Result<Input, Failure>, Option<Coded>)> {
+        self.fill();
+        let mut input = Input::open(self.paths.split_off_first()?);
+        let coded = self.started.pop_front().and_then(|(before, pending)| {
+            let coded = pending.wait().ok()?;
+            // The earlier facts have the time of last access as it was before we read the file.
+            let input = input.as_mut().ok().filter(|input| input.is_same_version(&before))?;
+            input.metadata = before;
+            Some(coded)
+        });
+        if coded.is_none() {
+            // This file gets a stream, which needs the threads and the memory.
+            self.started.clear();
+            (self.batch, self.is_held_up) = (None, false);
+        }
+        Some((input, coded))
+    }
+
+    fn fill(&mut self) {
+        let cli = self.cli;
+        while !self.is_held_up
+            && let Some(path) = self.paths.get(self.started.len())
+        {
+            let batch = self.batch.get_or_insert_with(|| match cli.mode() {
+                Mode::Compress => Batch::compressing(cli.options()),
+                _ => Batch::decompressing(cli.options()),
+            });
+            if self.started.len() >= batch.window() {
+                break;
+            }
+            match start(cli, batch, path) {
+                Some(started) => self.started.push_back(started),
+                None => self.is_held_up = true,
+            }
+        }
+    }
+}
+
+fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Metadata, Pending<Coded>)> {
+    // Merely opening a FIFO or a device has effects, and a descriptor may share its position.
+    let kind = fs::symlink_metadata(path).ok()?;
+    let is_plain = kind.is_file() || kind.is_symlink() && path.is_file() && !names_a_descriptor(path);
+    let would_be_refused = cli.writes_files() && !cli.force && names::derive(cli, path).is_ok_and(|to| to.exists());
+    if is_standard(path) || !is_plain || would_be_refused {
+        return None;
+    }
+    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path).ok()?;
+    let before = file.metadata().ok().filter(Metadata::is_file)?;
+    batch.start(&file, before.len()).map(|pending| (before, pending))
+}

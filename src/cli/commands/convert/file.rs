@@ -1,0 +1,159 @@
+//! Compressing, decompressing or testing one file.
+
+use std::fs::{self, Metadata};
+use std::io::{self, BufReader, IsTerminal, Read, Write};
+use std::os::unix::fs::{FileExt, FileTypeExt};
+
+use super::formats::{self, Peeked};
+use super::live::LiveInput;
+use super::names::Destinations;
+use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::files::input::{Input, is_standard};
+use crate::cli::files::output::{Output, names_a_descriptor};
+use crate::cli::terminal::message::{self, About, Failure};
+use crate::cli::terminal::progress::Progress;
+use crate::cli::terminal::size;
+use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe};
+use crate::{Error, Totals};
+
+/// Does all that is asked for `input`. `coded` is its result, if that was worked out ahead.
+pub(super) fn convert(
+    cli: &Cli,
+    input: &Input,
+    coded: Option<Coded>,
+    destinations: &mut Destinations,
+) -> Result<(), Failure> {
+    let path = &input.path;
+    if cli.mode() != Mode::Compress {
+        input.refuse_terminal(cli.force)?;
+    }
+    if cli.mode() == Mode::Test {
+        let totals = decompress(cli, input, coded, io::sink(), true).about(path)?;
+        report(cli, input, totals, "intact");
+        return Ok(());
+    }
+
+    let mut output = destinations.open(input)?;
+    let is_named_file = !is_standard(path) && input.metadata.is_file();
+    let removes = cli.remove && is_named_file && output.is_new_file() && !names_a_descriptor(path);
+    let outcome = if cli.mode() == Mode::Compress {
+        output.refuse_terminal()?;
+        compress(cli, input, coded, &mut output)
+    } else {
+        if cli.sparse || output.is_new_file() && !cli.no_sparse {
+            output.make_sparse();
+        }
+        // A bar would garble the text, or the pager that shows it.
+        let is_unseen = !output.file.is_terminal() && !output.file.metadata().is_ok_and(|to| to.file_type().is_fifo());
+        decompress(cli, input, coded, &mut output, is_unseen)
+    };
+    // With trailing bytes, all the data is there and has passed its checks.
+    if matches!(outcome, Ok(_) | Err(Error::TrailingBytes { .. })) {
+        if is_named_file {
+            output.inherit(&input.metadata);
+        }
+        if removes {
+            output.commit_durably()?
+        } else {
+            output.commit()?
+        }
+        destinations.protect(&output);
+    }
+    let totals = outcome.map_err(|error| match (Failure::blaming(path, &error), error) {
+        (failure, Error::NotBwz { .. }) if !cli.writes_files() || is_standard(path) => {
+            Failure::new(format_args!("{failure}; --pass-through copies such input as it is"))
+        }
+        (failure, _) => failure,
+    })?;
+    report(cli, input, totals, message::name(&output.path));
+
+    if removes {
+        return remove_source(input, if cli.mode() == Mode::Compress { totals.original } else { totals.compressed });
+    }
+    if is_named_file && !input.file.metadata().is_ok_and(|now| input.is_same_version(&now)) {
+        cli.warn(path, "changed while it was read; the output holds what was read");
+    }
+    if cli.remove && !is_standard(path) {
+        cli.warn(path, "kept: --rm removes only a regular file that was written to another");
+    }
+    Ok(())
+}
+
+fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
+    let path = input.path.clone();
+    let advise = (!cli.quiet && io::stderr().is_terminal()).then_some(move |head: &[u8]| formats::advise(&path, head));
+    if let Some(coded) = coded {
+        let mut head = [0; 16];
+        if let Some(advise) = advise
+            && let Ok(len) = input.file.read_at(&mut head, 0)
+        {
+            advise(&head[..len]);
+        }
+        return coded.write_to(output);
+    }
+    // What a pipe has given can't be read again.
+    if let Some(every) = cli.flush_every.filter(|_| !input.metadata.is_file()) {
+        let (source, live) = LiveInput::new(input.duplicate()?, every)?;
+        output.commit_on_flush();
+        return compress_pipe(Peeked(source, advise), output, &cli.options(), Some(live), |_| {});
+    }
+    let progress = start_progress(cli, input, !input.file.is_terminal() && !output.file.is_terminal());
+    let live = cli.flush_every.map(|every| Live { every, readable_within: Box::new(|_| true) });
+    let source = Peeked(input.duplicate()?, advise);
+    compress_pipe(source, output, &cli.options(), live, |totals| progress.reach(totals.original))
+}
+
+fn decompress(
+    cli: &Cli,
+    input: &Input,
+    coded: Option<Coded>,
+    output: impl Write,
+    shows_progress: bool,
+) -> Result<Totals, Error> {
+    if let Some(coded) = coded {
+        return coded.write_to(output);
+    }
+    let source: Box<dyn Read + Send> = if cli.pass_through && cli.writes() {
+        match formats::sniff(input.duplicate()?)? {
+            (true, source) => return Ok(pass_through(source, output)?),
+            (false, source) => Box::new(source),
+        }
+    } else {
+        Box::new(input.duplicate()?)
+    };
+    let progress = start_progress(cli, input, shows_progress);
+    decompress_pipe(source, output, &cli.options(), |totals| progress.reach(totals.compressed))
+}
+
+fn pass_through(source: impl Read, mut output: impl Write) -> io::Result<Totals> {
+    let len = io::copy(&mut BufReader::with_capacity(256 << 10, source), &mut output)?;
+    output.flush()?;
+    Ok(Totals { original: len, compressed: len, blocks: 0 })
+}
+
+fn start_progress(cli: &Cli, input: &Input, wanted: bool) -> Progress {
+    Progress::start(wanted && !cli.quiet, &input.path, input.metadata.is_file().then_some(input.metadata.len()))
+}
+
+fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Display) {
+    if cli.verbose {
+        let ratio = size::ratio(totals.original, totals.compressed);
+        let (mut from, mut to) = (size::human(totals.original), size::human(totals.compressed));
+        if cli.mode() != Mode::Compress {
+            std::mem::swap(&mut from, &mut to);
+        }
+        cli.warn(&input.path, format_args!("{from} -> {to}, ratio {ratio:.2}, {result}"));
+    }
+}
+
+/// Removes the source if its name still leads to exactly the `bytes_read`. Looks last, since syncing takes a while.
+fn remove_source(input: &Input, bytes_read: u64) -> Result<(), Failure> {
+    let is_as_read = |now: Metadata| input.is_same_version(&now) && now.len() == bytes_read;
+    if fs::metadata(&input.path).is_ok_and(is_as_read) {
+        let refusal = |error| Failure::at(&input.path, format_args!("the output is whole, but this is kept: {error}"));
+        return fs::remove_file(&input.path).map_err(refusal);
+    }
+    // Even -q does not hide that --rm was not done.
+    Failure::at(&input.path, "changed while it was read, so it is kept; the output holds what was read").report();
+    Ok(())
+}

@@ -1,0 +1,58 @@
+//! Telling what a file holds, by its name or its first bytes.
+
+use std::io::{self, Read};
+use std::path::Path;
+
+use crate::Error;
+use crate::cli::files::input::Input;
+use crate::cli::terminal::message::Failure;
+
+/// The extensions that `--exclude-compressed` skips.
+const COMPRESSED: [&str; 5] = [
+    "bwz 7z br bsc bz2 bz3 gz lz lz4 lzma lzo rar sz tbz tbz2 tgz tlz tlz4 txz tzst xz Z zip zst zstd",
+    "aar apk cab conda crate deb docx epub jar odp ods odt pptx rpm war whl woff woff2 xlsx",
+    "avif gif heic jp2 jpeg jpg jxl png webp",
+    "aac avi flac flv m4a m4v mkv mov mp3 mp4 mpeg mpg ogg ogv opus webm wma wmv",
+    "bam bcf bgz cram",
+];
+
+pub(super) fn is_named_as_compressed(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| COMPRESSED.iter().flat_map(|row| row.split(' ')).any(|known| extension == known))
+}
+
+/// Says whether `input` is something other than an archive, whole or damaged, and gives all of it back.
+pub(super) fn sniff(mut input: Input) -> io::Result<(bool, impl Read + Send + 'static)> {
+    const ENOUGH_FOR_A_HEADER: u64 = 16;
+    let mut head = Vec::new();
+    (&mut input).take(ENOUGH_FOR_A_HEADER).read_to_end(&mut head)?;
+    let is_foreign = head.is_empty() || matches!(crate::decompress(&head), Err(Error::NotBwz { .. }));
+    // A terminal that has given its end of file would be waited for again.
+    let rest = input.take(if head.len() as u64 == ENOUGH_FOR_A_HEADER { u64::MAX } else { 0 });
+    Ok((is_foreign, io::Cursor::new(head).chain(rest)))
+}
+
+/// Speaks up if the first bytes of `path` show that it is compressed already.
+pub(super) fn advise(path: &Path, head: &[u8]) {
+    if let [0x1F, 0x8B, 8, rest @ ..] = head {
+        let (format, way) = match rest.get(9..11) {
+            Some(b"BC") => ("BAM or bgzip", "`samtools view -h FILE | bwz` or `gzip -dc FILE | bwz`"),
+            _ => ("gzip", "`gzip -dc FILE | bwz`"),
+        };
+        Failure::at(path, format!("is already {format} data; decompressing it first would do far better: {way}"))
+            .report();
+    }
+}
+
+/// Passes a source on, and shows its first bytes to a function.
+pub(super) struct Peeked<R, F>(pub R, pub Option<F>);
+
+impl<R: Read, F: FnOnce(&[u8])> Read for Peeked<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.0.read(buffer)?;
+        if let Some(look) = self.1.take() {
+            look(&buffer[..len]);
+        }
+        Ok(len)
+    }
+}

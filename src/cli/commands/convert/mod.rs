@@ -1,0 +1,45 @@
+//! The main command: compressing, decompressing and testing files.
+
+mod ahead;
+mod file;
+mod formats;
+mod live;
+mod names;
+mod sources;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use ahead::ReadAhead;
+use names::Destinations;
+
+use super::args::{Cli, Mode};
+use super::list;
+use crate::cli::files::input::is_standard;
+use crate::cli::files::signals;
+use crate::cli::terminal::message::{self, Tally};
+
+pub(super) fn run(cli: &Cli) -> ExitCode {
+    let mut tally = Tally::default();
+    let paths = sources::collect(cli, &mut tally);
+    let is_stream = |path: &Path| is_standard(path) || path.as_os_str() == "/dev/null";
+    if cli.writes() && paths.len() > 1 && cli.output.as_deref().is_some_and(|output| !is_stream(output)) {
+        return message::usage("-o takes one input; to join several, use -c and redirect, or bwz pack");
+    }
+    if cli.mode() == Mode::List {
+        list::run(cli, &paths, &mut tally);
+    } else {
+        convert_all(cli, &paths, &mut tally);
+    }
+    tally.status()
+}
+
+/// Only coding runs ahead. Files are made, removed and spoken of here, one at a time and in order.
+fn convert_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
+    let mut ahead = ReadAhead::new(cli, paths);
+    let mut destinations = Destinations::new(cli);
+    while let Some((input, coded)) = ahead.next_file() {
+        tally.note(input.and_then(|input| file::convert(cli, &input, coded, &mut destinations)));
+        signals::resume();
+    }
+}

@@ -1,0 +1,136 @@
+//! What each output is called.
+
+use std::collections::HashSet;
+use std::ffi::OsStr;
+use std::fs::{self, DirBuilder, Metadata};
+use std::io::ErrorKind;
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
+use std::path::{Component, Path, PathBuf};
+
+use crate::Error;
+use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::files::input::{Input, is_standard};
+use crate::cli::files::output::{Output, names_a_descriptor};
+use crate::cli::terminal::message::{About, Failure};
+use crate::container::Index;
+use crate::quota::Quota;
+
+pub(super) const SUFFIX: &str = ".bwz";
+
+/// Opens the outputs of one run.
+pub(super) struct Destinations<'a> {
+    cli: &'a Cli,
+    /// The files made in an output folder, by identity: names that differ may be one on a disk that ignores case.
+    made: HashSet<(u64, u64)>,
+}
+
+impl<'a> Destinations<'a> {
+    pub(super) fn new(cli: &'a Cli) -> Self {
+        Self { cli, made: HashSet::new() }
+    }
+
+    pub(super) fn open(&self, input: &Input) -> Result<Output, Failure> {
+        let path = match &self.cli.output {
+            Some(path) => path.clone(),
+            None if self.cli.stdout || is_standard(&input.path) => "-".into(),
+            None => self.prepare(input)?,
+        };
+        Output::create(&path, self.cli.force, &[input])
+    }
+
+    /// Takes note of a committed output, so that not even -f lets another source of the same name replace it.
+    pub(super) fn protect(&mut self, output: &Output) {
+        if self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
+            self.made.extend(fs::symlink_metadata(&output.path).ok().filter(Metadata::is_file).map(identity));
+        }
+    }
+
+    /// Names the output after `input`, and makes the folders that lead to it.
+    fn prepare(&self, input: &Input) -> Result<PathBuf, Failure> {
+        let (cli, source) = (self.cli, &input.path);
+        if !input.metadata.is_file() && !input.metadata.file_type().is_fifo() || names_a_descriptor(source) {
+            return Err(Failure::at(source, "is not a regular file; name the output with -o, or use -c"));
+        }
+        match (cli.mode(), original_name(source)) {
+            (Mode::Compress, Some(_)) => {
+                cli.warn(source, "already ends in .bwz, and is compressed again; use -d to decompress it");
+            }
+            // What the file is, if it is no archive, helps more than what it is called.
+            (Mode::Decompress, None) if input.is_seekable() && !cli.pass_through => {
+                let mut quota = Quota::new(&cli.tuning.options());
+                if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file, &mut quota) {
+                    return Err(error).about(source);
+                }
+            }
+            _ => {}
+        }
+        let path = derive(cli, source).map_err(|problem| Failure::at(source, problem))?;
+        if let Some(folder) = cli.output_dir_flat.as_ref().or(cli.output_dir_mirror.as_ref()) {
+            if fs::symlink_metadata(&path).is_ok_and(|existing| self.made.contains(&identity(existing))) {
+                return Err(Failure::at(source, "skipped: an earlier file's output has the same name"));
+            }
+            fs::create_dir_all(folder).about(folder)?;
+        }
+        if let Some(root) = &cli.output_dir_mirror {
+            mirror_folders(root, source)?;
+        }
+        Ok(path)
+    }
+}
+
+fn identity(file: Metadata) -> (u64, u64) {
+    (file.dev(), file.ino())
+}
+
+/// The name of the output for `source`, where there is no -c or -o.
+pub(super) fn derive(cli: &Cli, source: &Path) -> Result<PathBuf, &'static str> {
+    let beside = match cli.mode() {
+        Mode::Compress => archive_name(source),
+        _ => original_name(source).ok_or("unknown suffix, expected .bwz; name the output with -o, or use -c")?,
+    };
+    match (&cli.output_dir_flat, &cli.output_dir_mirror) {
+        (Some(folder), _) => Ok(folder.join(beside.file_name().unwrap_or_default())),
+        (_, Some(_)) if source.components().any(|part| part == Component::ParentDir) => {
+            Err("has .. in its path, which could lead out of the mirror")
+        }
+        (_, Some(root)) => Ok(mirrored(root, &beside)),
+        (None, None) => Ok(beside),
+    }
+}
+
+/// `path` under `root`, less any leading `/` or `./`.
+fn mirrored(root: &Path, path: &Path) -> PathBuf {
+    root.join(path.components().filter(|part| matches!(part, Component::Normal(_))).collect::<PathBuf>())
+}
+
+/// Makes the folders of `source` under `root`, each no more open to others than its original.
+fn mirror_folders(root: &Path, source: &Path) -> Result<(), Failure> {
+    let originals: Vec<&Path> = source.ancestors().skip(1).filter(|folder| folder.file_name().is_some()).collect();
+    for original in originals.into_iter().rev() {
+        let (mode, copy) = (fs::metadata(original).about(original)?.mode(), mirrored(root, original));
+        match DirBuilder::new().mode(mode & 0o777 | 0o700).create(&copy) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+            made => made.about(&copy)?,
+        }
+    }
+    Ok(())
+}
+
+/// `FILE.bwz` for `FILE`.
+fn archive_name(path: &Path) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(SUFFIX);
+    name.into()
+}
+
+/// `FILE` for `FILE.bwz`.
+pub(super) fn original_name(path: &Path) -> Option<PathBuf> {
+    let stem = path.file_name()?.as_bytes().strip_suffix(SUFFIX.as_bytes())?;
+    match stem {
+        b"" | b"." | b".." => None,
+        // Alone, this name would stand for standard output.
+        b"-" => Some(Path::new(".").join(path.with_file_name("-"))),
+        _ => Some(path.with_file_name(OsStr::from_bytes(stem))),
+    }
+}

@@ -1,0 +1,46 @@
+//! The arguments, and a module for each command.
+//!
+//! It may use the rest of `cli`.
+
+mod args;
+mod bench;
+mod cat;
+mod convert;
+mod generate;
+mod grep;
+mod list;
+mod ls;
+mod pack;
+mod recover;
+mod stage;
+mod unpack;
+
+use std::process::ExitCode;
+
+use args::{Cli, Command};
+
+use super::files::stdio;
+use super::terminal::message::{self, Failure};
+
+/// Does what the process's arguments ask.
+pub(super) fn run() -> ExitCode {
+    let cli = args::parse();
+    // To grep, 1 means that nothing was found.
+    let trouble = if matches!(cli, Ok(Cli { command: Some(Command::Grep(_)), .. })) { 2 } else { 1 };
+    let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), dispatch);
+    stdio::close().inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| status)
+}
+
+fn dispatch(cli: Cli) -> ExitCode {
+    match cli.command {
+        None => cli.generate.map_or_else(|| convert::run(&cli), |product| message::finish(generate::run(product))),
+        Some(Command::Cat(args)) => cat::run(args),
+        Some(Command::Grep(args)) => grep::run(args),
+        Some(Command::Recover(args)) => recover::run(args),
+        Some(Command::Pack(args)) => pack::run(args),
+        Some(Command::Unpack(args)) => unpack::run(args),
+        Some(Command::Ls(args)) => ls::run(args),
+        Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Stage(args)) => stage::run(args),
+    }
+}

@@ -1,0 +1,76 @@
+//! A named file or standard input, open for reading.
+
+use std::fs::{File, Metadata};
+use std::io::{self, IsTerminal, Read, Seek};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use super::stdio;
+use crate::Source;
+use crate::cli::terminal::message::{About, Failure};
+use crate::os::pipe;
+
+/// An open source. Its read errors name it.
+pub(crate) struct Input {
+    pub path: PathBuf,
+    pub file: File,
+    /// As it was on opening.
+    pub metadata: Metadata,
+}
+
+impl Input {
+    /// Opens `path`, where `-` is standard input. Folders are refused.
+    pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
+        let file = if is_standard(path) { stdio::duplicate(io::stdin()) } else { File::open(path) }.about(path)?;
+        let metadata = file.metadata().about(path)?;
+        if metadata.is_dir() {
+            return Err(Failure::at(path, "is a directory"));
+        }
+        if !metadata.is_file() {
+            pipe::widen(&file);
+        }
+        Ok(Self { path: path.to_owned(), file, metadata })
+    }
+
+    /// Another handle on the same source, for a thread to own.
+    pub(crate) fn duplicate(&self) -> io::Result<Self> {
+        Ok(Self { path: self.path.clone(), file: self.file.try_clone()?, metadata: self.metadata.clone() })
+    }
+
+    /// Nobody types compressed data, so waiting for it would look like a hang.
+    pub(crate) fn refuse_terminal(&self, force: bool) -> Result<(), Failure> {
+        if self.file.is_terminal() && !force {
+            return Err(Failure::new("won't read compressed data from a terminal; name a file, or pipe one in"));
+        }
+        Ok(())
+    }
+
+    /// Whether `other` shows this same file, with the size and times that it had on opening.
+    pub(crate) fn is_same_version(&self, other: &Metadata) -> bool {
+        let version =
+            |of: &Metadata| (of.dev(), of.ino(), of.len(), of.mtime(), of.mtime_nsec(), of.ctime(), of.ctime_nsec());
+        version(&self.metadata) == version(other)
+    }
+
+    /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.
+    pub(crate) fn is_seekable(&self) -> bool {
+        self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
+    }
+}
+
+impl From<Input> for Source {
+    fn from(input: Input) -> Self {
+        if input.is_seekable() { Self::seekable(input.file) } else { Self::stream(input) }
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        Ok(pipe::read(&self.file, buffer).about(&self.path)?)
+    }
+}
+
+/// Whether `path` is `-`, which stands for standard input or output.
+pub(crate) fn is_standard(path: &Path) -> bool {
+    path.as_os_str() == "-"
+}
