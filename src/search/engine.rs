@@ -17,7 +17,7 @@ const MAX_COMPILED_SIZE: u64 = 128 << 20;
 /// Room, on each thread, for the states of a lazy DFA. It is taken only as they are met.
 const MAX_CACHE_SIZE: usize = 16 << 20;
 
-/// Under a cap the cache starts at this size, which is too small to need counting.
+/// Under a cap the cache shrinks to what the automaton needs, but not below this size, which goes uncounted.
 const SMALL_CACHE_SIZE: usize = 512 << 10;
 
 /// With a cache much below this many times the compiled size, the regex falls back to a far slower engine.
@@ -102,14 +102,13 @@ fn compile(expression: &Hir, kind: MatchKind, quota: &mut Quota) -> Result<Regex
         let config = config.clone().hybrid_cache_capacity(cache_size);
         Regex::builder().configure(config).build_from_hir(expression).map_err(|_| PatternError::TooLarge)
     };
-    let cache_size = if quota.options().memory.is_some() { SMALL_CACHE_SIZE } else { MAX_CACHE_SIZE };
-    let mut regex = build(cache_size)?;
+    let mut regex = build(MAX_CACHE_SIZE)?;
     // A list of plain strings needs no cache.
     let has_cache = regex.create_cache().memory_usage() > 0;
     let needed = if has_cache { MAX_CACHE_SIZE.min(regex.memory_usage() * CACHE_PER_COMPILED) } else { 0 };
-    if needed > cache_size {
+    if quota.options().memory.is_some() && (1..MAX_CACHE_SIZE).contains(&needed) {
         drop(regex);
-        regex = build(needed)?;
+        regex = build(needed.max(SMALL_CACHE_SIZE))?;
     }
     quota.give_back(working);
     let caches = needed.saturating_sub(SMALL_CACHE_SIZE) as u64 * (quota.options().thread_count() as u64 + 1);
