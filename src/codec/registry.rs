@@ -23,6 +23,7 @@ pub(crate) const METHODS: &[Method] = &[
     methods::sorted::METHOD,
     methods::sorted::REVERSED,
     methods::records::METHOD,
+    methods::lz77::METHOD,
     methods::bases::METHOD,
     methods::qualities::METHOD,
     methods::patches::METHOD,

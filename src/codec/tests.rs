@@ -54,8 +54,9 @@ fn random_bytes_are_stored_but_their_copies_are_not() {
 #[test]
 fn self_similar_text_shrinks_to_next_to_nothing() {
     let word = fibonacci_word(1 << 20);
-    for level in [1, 5, 9] {
-        assert!(round_trip(&word, level).len() < word.len() / 1000);
+    // LZ77 takes the nearest match, which is seldom the longest here.
+    for (level, ratio) in [(1, 50), (3, 1000), (5, 1000), (9, 1000)] {
+        assert!(round_trip(&word, level).len() < word.len() / ratio);
     }
 }
 

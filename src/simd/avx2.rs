@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::{cast, must_cast};
 
-use super::{AsciiSet, Kernel, Row, SymbolList, Vector};
+use super::{AsciiSet, HASH_FACTORS, Kernel, Row, SymbolList, Vector};
 
 /// Proof that the processor has what kernels are compiled for.
 pub(super) struct Processor(());
@@ -146,6 +146,21 @@ impl Vector for Avx2 {
             let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), _mm256_set1_epi8(15));
             let members = _mm256_and_si256(by_low, _mm256_shuffle_epi8(HIGH_BITS, high));
             !_mm256_movemask_epi8(_mm256_cmpeq_epi8(members, _mm256_setzero_si256())) as u32
+        })
+    }
+
+    #[inline(always)]
+    fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8] {
+        const WORDS: __m256i =
+            must_cast([0x0403_0201_0302_0100u64, 0x0605_0403_0504_0302, 0x0807_0605_0706_0504, 0x0A09_0807_0908_0706]);
+        avx2!({
+            let mut sums = _mm256_setzero_si256();
+            for (word, &factor) in HASH_FACTORS[..LEN.div_ceil(4)].iter().enumerate() {
+                let source: __m128i = bytemuck::pod_read_unaligned(&bytes[(4 * word).min(LEN - 4)..][..16]);
+                let words = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(source), WORDS);
+                sums = _mm256_add_epi32(sums, _mm256_mullo_epi32(words, _mm256_set1_epi32(factor as i32)));
+            }
+            cast(sums)
         })
     }
 

@@ -50,6 +50,9 @@ impl AsciiSet {
     }
 }
 
+/// A hash is the sum of some 32-bit words, each times its factor. The last word may overlap the one before.
+const HASH_FACTORS: [u32; 4] = [0x9E37_79B1, 0x85EB_CA77, 0xC2B2_AE3D, 0x27D4_EB2F];
+
 /// Sixteen 16-bit lanes in a register, and the byte operations of the same instruction set.
 pub(crate) trait Vector: Copy {
     fn load(row: &Row) -> Self;
@@ -79,6 +82,8 @@ pub(crate) trait Vector: Copy {
     fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32;
     /// One bit for each byte that is in `set`.
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32;
+    /// A hash of the `LEN` bytes, from 4 to 16, at each of the first eight places. Its high bits are the best.
+    fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8];
     /// Moves the front symbol to `place`.
     fn sink(list: &mut SymbolList, place: u8);
 }
@@ -135,7 +140,7 @@ mod tests {
     struct Everything([i16; 16], [i16; 16], [u8; 32], [u8; 32]);
 
     impl Kernel for Everything {
-        type Output = (Vec<Row>, [usize; 3], Vec<u8>, SymbolList);
+        type Output = (Vec<Row>, [usize; 3], Vec<u8>, SymbolList, [[u32; 8]; 3]);
 
         fn run<V: Vector>(self) -> Self::Output {
             let Self(a, b, left, right) = self;
@@ -158,7 +163,13 @@ mod tests {
                 list.0[0]
             });
             let moves = moves.collect();
-            (rows.collect(), counts, moves, list)
+            (
+                rows.collect(),
+                counts,
+                moves,
+                list,
+                [V::hashes::<4>(&left), V::hashes::<10>(&left), V::hashes::<16>(&left)],
+            )
         }
     }
 

@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use super::{AsciiSet, Row, SymbolList, Vector};
+use super::{AsciiSet, HASH_FACTORS, Row, SymbolList, Vector};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Portable([i16; 16]);
@@ -105,6 +105,13 @@ impl Vector for Portable {
     #[inline]
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32 {
         mask(|at| set.contains(bytes[at]))
+    }
+
+    #[inline]
+    fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8] {
+        let word_at = |at: usize| u32::from_le_bytes(from_fn(|byte| bytes[at + byte]));
+        let term = |at: usize, word: usize| word_at(at + (4 * word).min(LEN - 4)).wrapping_mul(HASH_FACTORS[word]);
+        from_fn(|at| (0..LEN.div_ceil(4)).map(|word| term(at, word)).fold(0, u32::wrapping_add))
     }
 
     #[inline]

@@ -4,6 +4,7 @@
 
 pub(crate) mod blend;
 pub(crate) mod classes;
+pub(crate) mod context_codes;
 pub(crate) mod context_tables;
 pub(crate) mod mixer;
 pub(crate) mod noise;

@@ -1,7 +1,5 @@
 //! Huffman codes over byte values.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::ops::Range;
 
 /// The length of each byte's code, or 0 if it has none.
@@ -22,13 +20,23 @@ pub(crate) fn limited_lengths(mut counts: [u32; 256], max_bits: u8) -> Lengths {
 
 /// Joins the two rarest nodes until one is left. A byte's length is its depth below that one.
 fn optimal_lengths(counts: &[u32; 256]) -> Lengths {
-    let used = (0..256).filter(|&byte| counts[byte] > 0);
-    let mut nodes: BinaryHeap<_> = used.map(|byte| Reverse((u64::from(counts[byte]), byte))).collect();
-    let (mut parents, mut joined) = ([None; 512], 256);
-    while let (Some(Reverse((count, one))), Some(Reverse((more, other)))) = (nodes.pop(), nodes.pop()) {
-        (parents[one], parents[other]) = (Some(joined), Some(joined));
-        nodes.push(Reverse((count + more, joined)));
-        joined += 1;
+    let mut leaves: Vec<u64> = (0..).zip(counts).map(|(byte, &count)| u64::from(count) << 9 | byte).collect();
+    leaves.retain(|leaf| leaf >> 9 > 0);
+    leaves.sort_unstable();
+    // A node is its count above its number. Joined nodes come out in order, so two queues stand in for a heap.
+    let (mut queues, mut heads) = ([[u64::MAX; 257]; 2], [0; 2]);
+    queues[0][..leaves.len()].copy_from_slice(&leaves);
+    let (mut parents, joined) = ([None; 512], 256 + leaves.len().saturating_sub(1));
+    for parent in 256..joined {
+        let mut count = 0;
+        for _ in 0..2 {
+            let queue = usize::from(queues[1][heads[1]] < queues[0][heads[0]]);
+            let node = queues[queue][heads[queue]];
+            heads[queue] += 1;
+            parents[node as usize % 512] = Some(parent);
+            count += node >> 9;
+        }
+        queues[1][parent - 256] = count << 9 | parent as u64;
     }
     let mut depths = [0; 512];
     for node in (0..joined).rev() {

@@ -4,6 +4,7 @@
 
 pub(crate) mod bases;
 pub(crate) mod copies;
+pub(crate) mod lz77;
 pub(crate) mod patches;
 pub(crate) mod qualities;
 pub(crate) mod records;

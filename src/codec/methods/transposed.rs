@@ -3,7 +3,7 @@
 //! This is the byte shuffle and delta filter of Blosc and HDF5, with the width of a record found from the data.
 
 use super::{Method, sorted};
-use crate::codec::job::{Effort, Job};
+use crate::codec::job::Job;
 use crate::codec::meter::Meter;
 use crate::codec::transform::transpose;
 use crate::wire::bytes::{Cursor, put_size, put_sized};
@@ -14,7 +14,7 @@ pub(crate) const METHOD: Method = Method {
     name: "transposed",
     spec: "codec/binaries.md",
     work_len: |len| len,
-    encode: Some(|bytes, _, work, job| encode(&bytes, width(&bytes, job.effort).unwrap_or(1), work, job).into()),
+    encode: Some(|bytes, _, work, job| encode(&bytes, width(&bytes).unwrap_or(1), work, job).into()),
     decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
 };
 
@@ -22,9 +22,9 @@ pub(crate) const METHOD: Method = Method {
 /// The columns of a narrow table hold different things, and are sorted apart. Those of a wide one are a picture's.
 const MAX_NARROW: usize = 32;
 
-/// The size of the records that `bytes` seem to be a table of. More effort looks for wider ones.
-pub(crate) fn width(bytes: &[u8], effort: Effort) -> Option<usize> {
-    transpose::record_width(bytes, if effort == Effort::Fast { MAX_NARROW } else { transpose::MAX_WIDTH })
+/// The size of the records that `bytes` seem to be a table of.
+pub(crate) fn width(bytes: &[u8]) -> Option<usize> {
+    transpose::record_width(bytes, transpose::MAX_WIDTH)
 }
 
 // FROZEN

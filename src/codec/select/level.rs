@@ -17,7 +17,7 @@ pub(crate) const DEFAULT_LEVEL: u8 = 5;
 
 /// The block size that goes with a level.
 pub(crate) fn default_size(level: u8) -> usize {
-    [3, 8, 8, 12, 16, 32, 32, 48, 64][usize::from(level - 1)] << 20
+    [4, 8, 8, 12, 16, 32, 32, 48, 64][usize::from(level - 1)] << 20
 }
 
 impl Settings {

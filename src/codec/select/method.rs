@@ -6,35 +6,37 @@ use crate::codec::entropy::noise;
 use crate::codec::job::{Effort, Job};
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::meter::Stage;
-use crate::codec::methods::{Method, copies, patches, qualities, sorted, stored, transposed};
+use crate::codec::methods::{Method, copies, lz77, patches, qualities, sorted, stored, transposed};
 use crate::codec::streams::Choice;
 
 /// A shorter stream is smaller as it is than any coder's header.
 const MIN_CODED_LEN: usize = 24;
+/// A shorter stream takes the sort little time, and would not pay for the tables of LZ77.
+const MIN_LZ77_LEN: usize = 16 << 10;
 
 pub(crate) fn choose(stream: &Stream, job: Job) -> Choice {
     let bytes = &*stream.bytes;
     let method = match stream.content {
         _ if bytes.len() < MIN_CODED_LEN => stored::METHOD,
         Content::For(method) => method,
-        Content::Text if !noise::is_noise(bytes) => sorted::METHOD,
+        Content::Text if noise::is_noise(bytes) => stored::METHOD,
+        Content::Text | Content::Binary if job.effort == Effort::Fast => quick_method(bytes.len()),
+        Content::Text => sorted::METHOD,
         Content::Binary => job.meter.encoding(Stage::Choose, || best_method(bytes, job.effort)),
         Content::Compressed if noise::has_repeats(bytes) => copies::METHOD,
-        Content::Text | Content::Noise | Content::Compressed => stored::METHOD,
+        Content::Noise | Content::Compressed => stored::METHOD,
     };
     Choice { method, rival: (method == qualities::METHOD).then_some(sorted_scores) }
 }
 
+fn quick_method(len: usize) -> Method {
+    if len < MIN_LZ77_LEN { sorted::METHOD } else { lz77::METHOD }
+}
+
 /// The method that suits `bytes`, which are not empty.
 fn best_method(bytes: &[u8], effort: Effort) -> Method {
-    // The least sample, and by how many 64ths patches must win, as they are slower.
-    let (least, margin) = match effort {
-        Effort::Fast if bytes.len() < 64 << 10 => return sorted::METHOD,
-        Effort::Fast => (16 << 10, 8),
-        Effort::Normal => (48 << 10, 0),
-        Effort::Strong => (192 << 10, 0),
-    };
-    let width = transposed::width(bytes, effort);
+    let least = if effort == Effort::Strong { 192 << 10 } else { 48 << 10 };
+    let width = transposed::width(bytes);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
     let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
     let mut size = |method: Method| {
@@ -45,14 +47,14 @@ fn best_method(bytes: &[u8], effort: Effort) -> Method {
         };
         (coded.len(), method)
     };
-    let (sorted, patched) = (size(sorted::METHOD), size(patches::METHOD).0);
-    let mut sizes = vec![sorted, (patched + patched * margin / 64, patches::METHOD)];
+    let sorted = size(sorted::METHOD);
+    let mut sizes = vec![sorted, size(patches::METHOD)];
     sizes.extend(width.map(|_| size(transposed::METHOD)));
     if effort == Effort::Strong {
         sizes.push(size(patches::REVERSED));
     }
     // The direction is worth a few percent at most.
-    if effort > Effort::Fast && sizes.iter().all(|&(size, _)| size > sorted.0 - sorted.0 / 32) {
+    if sizes.iter().all(|&(size, _)| size > sorted.0 - sorted.0 / 32) {
         sizes.push(size(sorted::REVERSED));
     }
     sizes.into_iter().min_by_key(|&(size, _)| size).map_or(sorted::METHOD, |(_, method)| method)
@@ -111,7 +113,7 @@ mod tests {
     #[test]
     fn each_kind_of_data_gets_its_method() {
         let rng = &mut Rng(1);
-        for effort in [Effort::Fast, Effort::Normal, Effort::Strong] {
+        for effort in [Effort::Normal, Effort::Strong] {
             assert_eq!(best_method(&samples(rng, 100_000), effort), transposed::METHOD);
             assert_eq!(best_method(&linked_records(rng, 100_000), effort), patches::METHOD);
             assert!([sorted::METHOD, sorted::REVERSED].contains(&best_method(&rng.prose(100_000), effort)));

@@ -1,0 +1,85 @@
+//! How a step, which is some literals and then a match, becomes two symbols and plain bits.
+//!
+//! FROZEN: all of this is part of the format.
+
+use std::hint::select_unpredictable;
+
+/// A stream is coded in independent segments of this length.
+pub(super) const SEGMENT: usize = 1 << 23;
+pub(super) const MIN_MATCH: usize = 2;
+
+/// Some literals, and then `len` bytes from `distance` before.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Step {
+    pub literals: usize,
+    pub len: usize,
+    pub distance: usize,
+}
+
+/// Classes that cover the numbers from 0 up. The last is open, and is followed by the size of the rest.
+pub(super) struct Classes<const N: usize> {
+    pub first: [u16; N],
+    pub bits: [u8; N],
+    class_of: [u8; 512],
+}
+
+impl<const N: usize> Classes<N> {
+    const fn new(bits: [u8; N]) -> Self {
+        let mut classes = Self { first: [0; N], bits, class_of: [N as u8 - 1; 512] };
+        let (mut class, mut number) = (0, 0);
+        while class < N - 1 {
+            classes.first[class + 1] = classes.first[class] + (1 << bits[class]);
+            while number < classes.first[class + 1] as usize {
+                classes.class_of[number] = class as u8;
+                number += 1;
+            }
+            class += 1;
+        }
+        classes
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, number: usize) -> usize {
+        usize::from(self.class_of[number.min(511)]) % N
+    }
+}
+
+pub(super) static LITERALS: Classes<8> = Classes::new([0, 0, 0, 0, 0, 1, 3, 0]);
+/// For a match's length less `MIN_MATCH`.
+pub(super) static LENGTHS: Classes<32> =
+    Classes::new([0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 2, 2, 2, 3, 3, 4, 4, 5, 5, 6, 7, 0]);
+/// What an open class leaves is raised by 2^`OPEN_BITS`, and then given in an exponential Golomb code.
+pub(super) const OPEN_BITS: u32 = 4;
+
+pub(super) const RECENT: usize = 4;
+/// Symbols from here up are a new distance's size and its low three bits, which tell how records are aligned.
+pub(super) const FIRST_NEW: usize = 8;
+
+/// The last distances, the latest first.
+#[derive(Clone, Copy)]
+pub(super) struct Recent(pub [usize; RECENT]);
+
+impl Recent {
+    pub(super) const START: Self = Self([1; RECENT]);
+
+    /// Where `distance` is, or `RECENT`.
+    #[inline(always)]
+    pub(super) fn place_of(&self, distance: usize) -> usize {
+        (0..RECENT).rev().fold(RECENT, |later, place| select_unpredictable(self.0[place] == distance, place, later))
+    }
+
+    /// Puts `distance` first. It was at `place`, or is new if that is past the end.
+    #[inline(always)]
+    pub(super) fn raise(&mut self, distance: usize, place: usize) {
+        for later in (1..RECENT).rev() {
+            self.0[later] = select_unpredictable(later <= place, self.0[later - 1], self.0[later]);
+        }
+        self.0[0] = distance;
+    }
+}
+
+/// Whether the literals of a step are coded as differences from the bytes that its match would have copied there.
+#[inline(always)]
+pub(super) fn is_patch(distance_symbol: u8, literals: usize) -> bool {
+    (distance_symbol == 0) & (literals <= 4)
+}
