@@ -147,6 +147,21 @@ fn decode_metered(
     meter.decoding(Stage::Split, || kind.join(&sources, block))
 }
 
+/// Whether the block of `len` bytes that `payload` stands for may hold one of `literals`. It says no only where that
+/// shows from a small part of the payload, and so far more quickly than decoding would.
+#[allow(dead_code)]
+pub(crate) fn may_contain(payload: &[u8], len: usize, literals: &[&[u8]], workspace: &mut Workspace) -> bool {
+    let mut probe = || {
+        let (&number, rest) = payload.split_first()?;
+        [kinds::fields::LOG, kinds::fields::CSV].iter().find(|kind| kind.number == number)?;
+        let streams = streams::Coded::parse(rest, len).ok()?.select(&kinds::fields::TEXT_STREAMS)?;
+        let streams = streams.decode(workspace, Meter::OFF).ok()?;
+        kinds::fields::may_hold([0, 1, 2].map(|stream| &*streams[stream]), len, literals).ok()
+    };
+    // Any fault is left for decoding to report.
+    probe().unwrap_or(true)
+}
+
 /// The name of the block kind that a payload's first byte stands for.
 pub(crate) fn kind_name(first_byte: u8) -> &'static str {
     registry::kind(first_byte).map_or("unknown", |kind| kind.name)

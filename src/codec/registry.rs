@@ -9,13 +9,16 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::sam::KIND,
     kinds::fastq::KIND,
     kinds::fasta::KIND,
+    kinds::utf16::KIND,
     kinds::binary::KIND,
-    kinds::table::KIND,
-    kinds::lines::KIND,
-    kinds::names::KIND,
+    kinds::fields::CSV,
+    kinds::fields::LOG,
     kinds::words::KIND,
     kinds::plain::KIND,
     kinds::stored::KIND,
+    kinds::lines::KIND,
+    kinds::lines::TABLE,
+    kinds::lines::NAMES,
 ];
 
 pub(crate) const METHODS: &[Method] = &[
@@ -24,6 +27,7 @@ pub(crate) const METHODS: &[Method] = &[
     methods::sorted::REVERSED,
     methods::records::METHOD,
     methods::lz77::METHOD,
+    methods::columns::METHOD,
     methods::bases::METHOD,
     methods::qualities::METHOD,
     methods::patches::METHOD,

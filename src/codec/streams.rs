@@ -6,7 +6,7 @@ use std::mem;
 use rayon::prelude::*;
 
 use super::job::Job;
-use super::kinds::{MAX_STREAMS, Stream, max_total};
+use super::kinds::{MAX_STREAMS, Stream, counted_len, max_total};
 use super::meter::Meter;
 use super::methods::{Method, stored};
 use super::registry;
@@ -110,8 +110,10 @@ impl<'a> Coded<'a> {
             let (method, guided) =
                 (registry::method(number & !GUIDED).ok_or(Fault::Newer("stream method"))?, number & GUIDED != 0);
             ensure(!guided || streams.last().is_some_and(|(guide, _)| !guide.guided), "a stream lacks its guide")?;
-            let len = payload.size(room)?;
-            room -= len;
+            let len = payload.size(usize::MAX)?;
+            room = room
+                .checked_sub(counted_len(Some(method), len))
+                .ok_or(Fault::Damaged("streams are too long for their block"))?;
             streams.push((Header { method, guided, len }, payload.sized()?));
         }
         ensure(payload.is_empty(), "a payload has bytes left over")?;
@@ -131,6 +133,15 @@ impl<'a> Coded<'a> {
             }
             _ => Err(Fault::Damaged("a plain block is not one stream of its length")),
         }
+    }
+
+    /// Only the streams at `places`, none of which may be guided.
+    pub(super) fn select(&self, places: &[usize]) -> Option<Self> {
+        places
+            .iter()
+            .map(|&place| self.0.get(place).copied().filter(|(header, _)| !header.guided))
+            .collect::<Option<_>>()
+            .map(Self)
     }
 
     pub(super) fn decode(&self, workspace: &mut Workspace, meter: Meter) -> Result<Vec<Cow<'a, [u8]>>, Fault> {

@@ -16,12 +16,16 @@ impl Processor {
     }
 
     pub(super) fn run<K: Kernel>(self, kernel: K) -> K::Output {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn enabled<K: Kernel>(kernel: K) -> K::Output {
-            kernel.run::<Avx2>()
+        // As a method, each instance is compiled with its kernel's module, and not all of them here in one long unit.
+        trait Enabled: Kernel + Sized {
+            #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+            unsafe fn enabled(self) -> Self::Output {
+                self.run::<Avx2>()
+            }
         }
+        impl<K: Kernel> Enabled for K {}
         // SAFETY: a `Processor` comes only from `detect`, which checked these features.
-        unsafe { enabled(kernel) }
+        unsafe { kernel.enabled() }
     }
 }
 

@@ -39,6 +39,7 @@ fn grown(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 /// Gives zeros past the end; `is_exhausted` tells afterwards whether the length was right.
+#[derive(Clone)]
 pub(crate) struct BitReader<'a> {
     bytes: &'a [u8],
     position: u64,

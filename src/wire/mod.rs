@@ -4,6 +4,7 @@
 
 pub(crate) mod bits;
 pub(crate) mod bytes;
+pub(crate) mod digits;
 mod fault;
 
 pub(crate) use fault::{Fault, ensure};

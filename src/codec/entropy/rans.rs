@@ -36,6 +36,7 @@ pub(crate) trait Coder {
 }
 
 /// The floors of a token's distribution, after a row that ends with its ceiling.
+#[derive(Clone)]
 struct Bounds([Row; 2]);
 
 impl Bounds {
@@ -145,6 +146,7 @@ impl Coder for Encoder {
 }
 
 /// Decodes anything to something; `finish` tells whether it was what an encoder wrote.
+#[derive(Clone)]
 pub(crate) struct Decoder<'a> {
     bounds: Bounds,
     current: u64,

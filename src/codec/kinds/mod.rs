@@ -5,18 +5,18 @@
 pub(crate) mod binary;
 pub(crate) mod fasta;
 pub(crate) mod fastq;
+pub(crate) mod fields;
 pub(crate) mod lines;
-pub(crate) mod names;
 pub(crate) mod plain;
 mod row;
 pub(crate) mod sam;
 mod sequences;
 pub(crate) mod stored;
 mod stream;
-pub(crate) mod table;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod testing;
+pub(crate) mod utf16;
 pub(crate) mod words;
 
 pub(crate) use row::{Kind, Splitter};
-pub(crate) use stream::{Content, MAX_STREAMS, Sink, Sources, Stream, max_total};
+pub(crate) use stream::{Content, MAX_STREAMS, Sink, Sources, Stream, counted_len, max_total};

@@ -39,7 +39,7 @@ impl Kind {
     /// The streams of `block`, if it splits within the format's limits.
     pub(crate) fn split(self, block: &[u8], effort: Effort) -> Option<Vec<Stream<'_>>> {
         let streams = (self.encoder?.split)(block, effort)?;
-        let total: usize = streams.iter().map(|stream| stream.bytes.len()).sum();
+        let total: usize = streams.iter().map(Stream::counted_len).sum();
         (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
     }
 

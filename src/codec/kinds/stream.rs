@@ -2,7 +2,8 @@
 
 use std::borrow::Cow;
 
-use crate::codec::methods::Method;
+use crate::codec::methods::{Method, columns};
+use crate::codec::transform::repeats::copy_forward;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
@@ -14,6 +15,12 @@ pub(crate) const MAX_STREAMS: usize = 4096;
 /// The most that the streams of a block of `len` bytes may add up to.
 pub(crate) fn max_total(len: usize) -> usize {
     len + len / 8 + 1024
+}
+
+// FROZEN
+/// What a stream of `len` bytes counts for in that sum. Columns need far less work space a byte than the sort does.
+pub(crate) fn counted_len(method: Option<Method>, len: usize) -> usize {
+    if method == Some(columns::METHOD) { len / 3 } else { len }
 }
 
 /// What a stream holds, from which `select` picks its method.
@@ -41,6 +48,10 @@ pub(crate) struct Stream<'a> {
 impl<'a> Stream<'a> {
     pub(crate) fn new(content: Content, bytes: impl Into<Cow<'a, [u8]>>) -> Self {
         Self { content, bytes: bytes.into(), guided: false }
+    }
+
+    pub(super) fn counted_len(&self) -> usize {
+        counted_len(if let Content::For(method) = self.content { Some(method) } else { None }, self.bytes.len())
     }
 
     pub(crate) fn guided(content: Content, bytes: Vec<u8>) -> Self {
@@ -100,6 +111,31 @@ impl<'a> Sink<'a> {
             }
             _ => self.put(source.get(..len).ok_or(Fault::Damaged(WRONG_LENGTH))?),
         }
+    }
+
+    /// Puts the first `len` bytes of `source` in whole vectors, where both sides have the room.
+    #[inline(always)]
+    pub(crate) fn put_padded(&mut self, source: &[u8], len: usize) -> Result<(), Fault> {
+        match (source.first_chunk::<64>(), self.bytes[self.len..].first_chunk_mut::<64>()) {
+            (Some(source), Some(target)) if len <= 64 => {
+                target[..32].copy_from_slice(&source[..32]);
+                if len > 32 {
+                    target[32..].copy_from_slice(&source[32..]);
+                }
+                self.len += len;
+                Ok(())
+            }
+            _ => self.put(source.get(..len).ok_or(Fault::Damaged(WRONG_LENGTH))?),
+        }
+    }
+
+    /// Puts `len` bytes that repeat those `distance` before them, which they may overlap.
+    #[inline(always)]
+    pub(crate) fn copy_back(&mut self, distance: usize, len: usize) -> Result<(), Fault> {
+        ensure(distance <= self.len && len <= self.bytes.len() - self.len, WRONG_LENGTH)?;
+        copy_forward(self.bytes, self.len - distance, self.len, len)?;
+        self.len += len;
+        Ok(())
     }
 
     /// Puts the first bytes that `write` leaves in its room, as many as it says.

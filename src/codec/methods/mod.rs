@@ -3,6 +3,7 @@
 //! They may use each other, `transform`, `entropy` and what is under those. They know nothing of blocks or kinds.
 
 pub(crate) mod bases;
+pub(crate) mod columns;
 pub(crate) mod copies;
 pub(crate) mod lz77;
 pub(crate) mod patches;

@@ -1,151 +1,131 @@
-//! Choosing how to split a block, by coding a sample of it each way.
+//! Choosing a block's kind: a race between the likely ones, on samples that grow only while the outcome is in doubt.
+//!
+//! The cost of a kind is its size on the sample, as a share of the plain path's. Splitters learn more slowly than the
+//! sort does, so that share falls as the sample grows, and a small sample can only show a clear win or a clear loss.
 
 use super::cut::cut_point;
 use super::level::Settings;
 use super::method;
 use crate::codec::entropy::noise;
 use crate::codec::job::{Effort, Job};
-use crate::codec::kinds::{Content, Kind, Stream};
-use crate::codec::methods::records;
+use crate::codec::kinds::{Content, Kind, plain};
 use crate::codec::workspace::Workspace;
-use crate::codec::{kinds, registry, streams};
+use crate::codec::{registry, streams};
 
-/// A block up to this long is its own sample.
-const TINY: usize = 64 << 10;
-/// A file, or the end of one, up to this long is quick to code twice.
-const SHORT: usize = 1 << 20;
+/// One sample of the race. Costs are in hundredths of the plain path's.
+struct Round {
+    /// The sample is this part of the block.
+    share: usize,
+    wins_below: usize,
+    loses_from: usize,
+    /// A kind whose detector is sure gets this much added to `wins_below`, and never loses before the last round: a
+    /// sample cuts its long records apart.
+    trust: usize,
+}
+
+/// The bounds are set by how far the costs of real logs, tables, sequences and prose moved from each share to the
+/// whole. What the last round leaves in doubt is coded both ways.
+const ROUNDS: [Round; 3] = [
+    Round { share: 256, wins_below: 92, loses_from: 130, trust: 24 },
+    Round { share: 32, wins_below: 97, loses_from: 110, trust: 8 },
+    Round { share: 8, wins_below: 99, loses_from: 104, trust: 2 },
+];
+
+const MIN_SAMPLE: usize = 24 << 10;
 const PIECES: usize = 4;
+/// A block up to this long is coded every likely way, as samples would save little.
+const TINY: usize = 64 << 10;
+/// The same for the general kinds, in a file or the end of one that is up to this long.
+const SHORT: usize = 1 << 20;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
 pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Workspace) -> Vec<Kind> {
     if noise::is_noise(block) {
         return Vec::new();
     }
-    let mut kinds = if settings.split { registry::candidates(block) } else { Vec::new() };
-    let is_short = block.len() <= SHORT.min(settings.block_size / 2);
-    let is_thorough = settings.level == 9;
-    if block.len() <= TINY || is_short && settings.effort() == Effort::Strong {
-        kinds.push(kinds::plain::KIND);
-        return kinds;
+    let likely = if settings.split { registry::candidates(block) } else { Vec::new() };
+    let (is_short, is_thorough) =
+        (block.len() <= SHORT.min(settings.block_size / 2), settings.effort() == Effort::Strong);
+    if block.len() <= TINY || is_short && is_thorough {
+        return [likely, vec![plain::KIND]].concat();
     }
-    // These differ from the plain path by less than a sample can show, and are faster.
-    let general = kinds.pop_if(|kind| *kind == kinds::words::KIND);
-    let general = if kinds == [kinds::binary::KIND] { kinds.pop() } else { general };
-    let job = Job::unmetered(settings.effort());
-    let fallback = |workspace: &mut Workspace| match general {
-        None => vec![kinds::plain::KIND],
-        Some(kind) if is_short || is_thorough && !beats_plain(kind, block, job, workspace) => {
-            vec![kind, kinds::plain::KIND]
-        }
-        Some(kind) => vec![kind],
-    };
-    let shares = if is_thorough { [64, 8] } else { [192, 16] };
-    for &share in &shares[..if is_short { 1 } else { 2 }] {
-        let sample = sample(block, block.len() / share);
-        match best_on(&sample, &kinds, job, is_short, workspace) {
-            Some((kind, Verdict::Wins)) => return vec![kind],
-            Some((kind, Verdict::Unclear)) => kinds = vec![kind],
-            _ => return fallback(workspace),
+    // The general kinds sort most of a block too. They differ from the plain path by less than a small sample can show,
+    // and are faster.
+    let (general, special): (Vec<Kind>, Vec<Kind>) =
+        likely.into_iter().partition(|kind| kind.encoder.is_some_and(|splitter| splitter.sorts_most));
+    let mut race = Race { block, job: Job::unmetered(settings.effort()), workspace };
+    let (mut kinds, has_won) = race.run(special, is_short);
+    if !has_won {
+        kinds.extend(general.first());
+        if general.first().is_none_or(|&kind| is_short || is_thorough && race.is_no_better(kind)) {
+            kinds.push(plain::KIND);
         }
     }
-    [kinds, fallback(workspace)].concat()
+    kinds
 }
 
-/// Whether `kind` codes a large sample of `block` smaller than the plain path does.
-fn beats_plain(kind: Kind, block: &[u8], job: Job, workspace: &mut Workspace) -> bool {
-    let sample = sample(block, block.len() / 16);
-    let sizes =
-        [kind, kinds::plain::KIND].map(|kind| Some(coded_size(kind.split(&sample, job.effort)?, job, workspace)));
-    matches!(sizes, [Some(size), Some(plain)] if size < plain)
+struct Race<'a> {
+    block: &'a [u8],
+    job: Job<'static>,
+    workspace: &'a mut Workspace,
 }
 
-fn coded_size(streams: Vec<Stream>, job: Job, workspace: &mut Workspace) -> usize {
-    let mut payload = Vec::new();
-    streams::encode(streams, method::choose, workspace, job, &mut payload);
-    payload.len()
-}
-
-/// How a splitter compares with the plain path on a sample.
-enum Verdict {
-    Wins,
-    /// It goes to a larger sample, and at last to the block itself.
-    Unclear,
-    Loses,
-}
-
-/// Splitters learn more slowly than the sort, so they nearly always do better on a block than on its sample.
-fn verdict(kind: Kind, percent: usize, effort: Effort, is_short: bool) -> Verdict {
-    let (wins_below, loses_from) = match (is_lines(kind), effort) {
-        _ if is_short => (70, 200),
-        (_, Effort::Fast | Effort::Normal) if kind == kinds::names::KIND => (85, 85),
-        (true, Effort::Fast) => (92, 92),
-        (true, _) => (92, 115),
-        // A sample cuts long reads apart and overstates their tables, so it never rules them out.
-        (false, Effort::Fast) => (115, usize::MAX),
-        (false, _) => (103, usize::MAX),
-    };
-    match percent {
-        _ if percent < wins_below => Verdict::Wins,
-        _ if percent < loses_from => Verdict::Unclear,
-        _ => Verdict::Loses,
+impl Race<'_> {
+    /// The best of `kinds` unless it has lost, and whether it has won.
+    fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
+        // The levels that have the time start from a larger sample, and a short block is quicker to code than to sample.
+        let rounds = &ROUNDS[usize::from(self.job.effort == Effort::Strong)..if is_short { 1 } else { ROUNDS.len() }];
+        for round in rounds {
+            let sample = sample(self.block, round.share);
+            let sizes = kinds.iter().filter_map(|&kind| Some((self.size(kind, &sample)?, kind)));
+            let Some((size, best)) = sizes.min_by_key(|&(size, _)| size) else { return (Vec::new(), false) };
+            let cost = 100 * size / self.size(plain::KIND, &sample).unwrap_or(sample.len());
+            let is_trusted = is_sure_of(best);
+            if cost < round.wins_below + usize::from(is_trusted) * round.trust {
+                return (vec![best], true);
+            }
+            if cost >= round.loses_from
+                && (!is_trusted || round.share == ROUNDS[2].share && cost >= ROUNDS[0].loses_from)
+            {
+                return (Vec::new(), false);
+            }
+            kinds = vec![best];
+        }
+        (kinds, false)
     }
-}
 
-/// The one of `kinds` that codes `sample` smallest.
-fn best_on(
-    sample: &[u8],
-    kinds: &[Kind],
-    job: Job,
-    is_short: bool,
-    workspace: &mut Workspace,
-) -> Option<(Kind, Verdict)> {
-    let mut size_as = |kind: Kind| {
-        let streams = kind.split(sample, job.effort)?;
-        // Lines that are nearly all templates of their own are prose, however many numbers they hold.
-        let is_prose = kind == kinds::lines::KIND && 3 * len_of(&streams, Content::Text) > 2 * sample.len();
-        // Modelling so many fields takes longer than the sort.
-        let is_dense = kind != kinds::sam::KIND && 3 * len_of(&streams, Content::For(records::METHOD)) > sample.len();
-        if is_prose && !is_short || is_dense && job.effort == Effort::Fast {
+    /// Whether the plain path does as well as `kind` on the largest sample.
+    fn is_no_better(&mut self, kind: Kind) -> bool {
+        let sample = sample(self.block, 2 * ROUNDS[2].share);
+        self.size(kind, &sample).is_none_or(|size| Some(size) >= self.size(plain::KIND, &sample))
+    }
+
+    /// The coded size of `sample` as `kind`. A special kind that finds so little structure that it leaves nearly all to
+    /// the sort would only be slower than a general one, and has none.
+    fn size(&mut self, kind: Kind, sample: &[u8]) -> Option<usize> {
+        let streams = kind.split(sample, self.job.effort)?;
+        let text = streams.iter().filter(|stream| stream.content == Content::Text);
+        let is_mostly_text = 8 * text.map(|stream| stream.bytes.len()).sum::<usize>() > 7 * sample.len();
+        if is_mostly_text && !kind.encoder?.sorts_most && !is_sure_of(kind) {
             return None;
         }
-        Some((coded_size(streams, job, workspace), is_dense))
-    };
-    let (mut best, is_hurried) = (None::<(usize, bool, Kind)>, !is_short && job.effort < Effort::Strong);
-    for &kind in kinds {
-        // Finding names is slow, so in a hurry it is for text that the other kinds give up on.
-        if kind == kinds::names::KIND && is_hurried && (best.is_some() || job.effort == Effort::Fast) {
-            continue;
-        }
-        if let Some((size, is_dense)) = size_as(kind).filter(|&(size, _)| best.is_none_or(|best| size < best.0)) {
-            best = Some((size, is_dense, kind));
-        }
-    }
-    let (size, is_dense, kind) = best?;
-    let (plain, _) = size_as(kinds::plain::KIND)?;
-    match verdict(kind, 100 * size / plain, job.effort, is_short) {
-        // No real sequences shrink this much, and they are what deserves the doubt.
-        _ if !is_lines(kind) && plain <= size && 64 * plain < sample.len() => Some((kind, Verdict::Loses)),
-        // Dense rows that shrink this much repeat each other, and the sort finds more of that in a block than here.
-        Verdict::Wins if is_dense && 16 * size < sample.len() => Some((kind, Verdict::Unclear)),
-        verdict => Some((kind, verdict)),
+        let mut payload = Vec::new();
+        streams::encode(streams, method::choose, self.workspace, self.job, &mut payload);
+        Some(payload.len())
     }
 }
 
-/// Whether all of a block goes through the line engine.
-fn is_lines(kind: Kind) -> bool {
-    [kinds::lines::KIND, kinds::table::KIND, kinds::names::KIND].contains(&kind)
+fn is_sure_of(kind: Kind) -> bool {
+    kind.encoder.is_some_and(|splitter| splitter.is_conclusive)
 }
 
-fn len_of(streams: &[Stream], content: Content) -> usize {
-    streams.iter().filter(|stream| stream.content == content).map(|stream| stream.bytes.len()).sum()
-}
-
-/// About `len` bytes in a few pieces from all over `block`, cut at line ends where there are any.
-fn sample(block: &[u8], len: usize) -> Vec<u8> {
-    let piece_len = len.max(TINY / 2) / PIECES;
+/// A part of `block` in a few pieces from all over it, cut at line ends where there are any.
+fn sample(block: &[u8], share: usize) -> Vec<u8> {
+    let piece_len = (block.len() / share).max(MIN_SAMPLE) / PIECES;
     let pieces = (0..PIECES).map(|piece| {
         let piece = &block[(2 * piece + 1) * (block.len() / (2 * PIECES)) - piece_len / 2..][..piece_len];
-        let start = memchr::memchr(b'\n', &piece[..piece_len / 4]).map_or(0, |at| at + 1);
+        let line_end = |byte: u8| memchr::memchr(byte, &piece[..piece_len / 4]);
+        let start = line_end(b'\n').or_else(|| line_end(b'\r')).map_or(0, |at| at + 1);
         &piece[start..cut_point(piece)]
     });
     pieces.collect::<Vec<_>>().concat()

@@ -10,7 +10,7 @@ use crate::wire::bits::BitReader;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
-/// Fills `block` from the streams that `split_block` made.
+/// Fills `block` from the streams of a whole block.
 pub(crate) fn join_block(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     let &[_, _, _, _, strays] = sources.0 else { return join(sources, block) };
     sources.0 = &sources.0[..4];

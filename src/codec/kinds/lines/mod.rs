@@ -10,13 +10,11 @@
 mod blanks;
 mod builder;
 mod decode;
-mod detect;
 mod encode;
 mod fold;
 mod format;
 mod interner;
 mod line_cache;
-mod names;
 mod spelling;
 mod strings;
 mod table;
@@ -26,20 +24,11 @@ mod tests;
 mod text;
 
 pub(super) use decode::{join, join_block};
-pub(super) use detect::{has_fields, separator};
-pub(super) use encode::{Dialect, split, split_block};
+pub(super) use encode::{Dialect, split};
 
-use super::{Kind, Splitter};
+use super::Kind;
 
-pub(crate) const KIND: Kind = Kind {
-    number: 3,
-    name: "lines",
-    spec: "codec/lines.md",
-    encoder: Some(Splitter {
-        detect: has_fields,
-        is_conclusive: false,
-        sorts_most: false,
-        split: |block, _| split_block(block, Dialect::Text),
-    }),
-    decoder: join_block,
-};
+pub(crate) const KIND: Kind =
+    Kind { number: 3, name: "lines", spec: "codec/lines.md", encoder: None, decoder: join_block };
+pub(crate) const TABLE: Kind = Kind { number: 8, name: "table", ..KIND };
+pub(crate) const NAMES: Kind = Kind { number: 9, name: "names", ..KIND };

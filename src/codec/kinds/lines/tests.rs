@@ -2,13 +2,10 @@ use proptest::prelude::*;
 
 use super::spelling::{MAX_LEN, print};
 use super::*;
-use crate::codec::kinds;
 use crate::codec::kinds::Sources;
-use crate::codec::kinds::testing::check_split;
 use crate::codec::methods::records;
 use crate::codec::methods::records::template::layout;
 use crate::codec::methods::records::{Items, Value};
-use crate::codec::registry::candidates;
 use crate::testing::{Rng, seeded};
 
 const PIECES: &[&str] = &[
@@ -89,12 +86,9 @@ proptest! {
     #[test]
     fn any_mixture_of_fields_comes_back(seed: u64, pieces in 0usize..80, copies in 1usize..10) {
         let text = soup(&mut Rng(seed), pieces).repeat(copies);
-        for dialect in [Dialect::Text, Dialect::Names, Dialect::Table(b'\t'), Dialect::Table(b',')] {
+        for dialect in [Dialect::Text, Dialect::Table(b'\t'), Dialect::Table(b',')] {
             streams_of(&text, dialect);
         }
-        check_split(kinds::lines::KIND, &text);
-        check_split(kinds::names::KIND, &text);
-        check_split(kinds::table::KIND, &text);
     }
 
     #[test]
@@ -125,13 +119,6 @@ fn an_id_is_packed_once_however_often_it_recurs() {
     let streams = streams_of(text.as_bytes(), Dialect::Text);
     assert_eq!(streams[2], b"\x02########-####-4###-a###-############\n");
     assert_eq!(streams[3].len(), 15);
-}
-
-#[test]
-fn rare_words_become_fields_and_common_ones_stay() {
-    let name = |n: u8| format!("lib{}{}", char::from(b'a' + n / 26), char::from(b'a' + n % 26));
-    let text: String = (0..200).map(|n| format!("status installed {}\n", name(n))).collect();
-    assert_eq!(streams_of(text.as_bytes(), Dialect::Names)[0], b"status installed \x03\x0E\n\0");
 }
 
 #[test]
@@ -170,7 +157,7 @@ fn text_without_structure_stays_whole() {
 #[test]
 fn long_words_and_lines_take_linear_time() {
     for unit in ["7", "a1", "1-", "1111111111_", "0x", "g", "1.", "\"", "k=1;", "é1"] {
-        for dialect in [Dialect::Text, Dialect::Names, Dialect::Table(b'\t')] {
+        for dialect in [Dialect::Text, Dialect::Table(b'\t')] {
             let text = unit.repeat(20_000).into_bytes();
             tally::SCANNED.set(0);
             streams_of(&text, dialect);
@@ -178,13 +165,4 @@ fn long_words_and_lines_take_linear_time() {
             assert!(scanned <= 16 * text.len(), "{unit:?} as {dialect:?}: {scanned} steps for {} bytes", text.len());
         }
     }
-}
-
-#[test]
-fn a_glance_tells_tables_logs_and_prose_apart() {
-    let rows = |row: fn(usize) -> String| (0..500).map(row).collect::<String>().into_bytes();
-    assert_eq!(separator(&rows(|n| format!("chr1\t{n}\t{}\r\n", n + 9))), Some(b'\t'));
-    assert_eq!(separator(&rows(|n| format!("{n},name,1.5\n"))), Some(b','));
-    assert_eq!(candidates(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), [kinds::lines::KIND, kinds::names::KIND]);
-    assert!(!has_fields(&Rng(1).prose(50_000)));
 }

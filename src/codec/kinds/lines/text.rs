@@ -37,26 +37,6 @@ pub(super) fn span<V: Vector>(text: &[u8], at: usize, set: &AsciiSet) -> usize {
     }
 }
 
-/// Adds all of `text`, with each of `strings` as one field.
-#[inline(always)]
-pub(super) fn scan_around<V: Vector>(
-    builder: &mut Builder,
-    text: &[u8],
-    strings: &mut dyn Iterator<Item = Range<usize>>,
-) {
-    let mut at = 0;
-    while !builder.is_overgrown(text.len()) {
-        let string = strings.next();
-        scan::<V>(builder, text, at, string.as_ref().map_or(text.len(), |string| string.start));
-        let Some(string) = string else { return };
-        at = string.end;
-        builder.string(&text[string]);
-        if builder.field_count() >= MAX_FIELDS {
-            builder.end_record();
-        }
-    }
-}
-
 /// Adds `text[at..end]` to the record being read, and ends a record at each line end, and at a closing
 /// brace after a field, as JSON objects recur in many combinations. No word goes on past `end`.
 /// Stops early if the builder is overgrown.

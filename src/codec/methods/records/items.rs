@@ -77,10 +77,6 @@ impl<'a> Items<'a> {
         self.at >= self.bytes.len()
     }
 
-    pub(crate) fn position(&self) -> usize {
-        self.at
-    }
-
     #[inline(always)]
     pub(crate) fn take(&mut self) -> Value {
         let word = word_at(self.bytes, self.at);

@@ -1,0 +1,67 @@
+//! What a few lines from all over a block say about it.
+
+use crate::codec::entropy::histogram;
+
+const PLACES: usize = 16;
+const GLANCE: usize = 1024;
+const LONGEST_ROW: usize = 1 << 14;
+
+/// Evenly spread places in `block`, each with all that follows it.
+fn places(block: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    (0..PLACES).map(|place| &block[(2 * place + 1) * (block.len() / (2 * PLACES))..])
+}
+
+/// Whether `block` is text with enough numbers in it for fields to be worth a try.
+pub(crate) fn has_fields(block: &[u8]) -> bool {
+    let glance: Vec<u8> = places(block).flat_map(|rest| &rest[..rest.len().min(GLANCE)]).copied().collect();
+    let counts = histogram(&glance);
+    let count =
+        |bytes: std::ops::RangeInclusive<u8>| bytes.map(|byte| counts[usize::from(byte)] as usize).sum::<usize>();
+    64 * count(b'0'..=b'9') > glance.len() && 64 * count(0..=8) < glance.len()
+}
+
+/// The byte that divides most lines of `block` into cells, if one does.
+pub(crate) fn separator(block: &[u8]) -> Option<u8> {
+    const SEPARATORS: &[u8; 4] = b"\t,;|";
+    let mut votes = [0; SEPARATORS.len()];
+    for rest in places(block) {
+        let mut rest = &rest[..rest.len().min(2 * LONGEST_ROW)];
+        // The first is a part of a line, and may start inside quotes, so it ends at any line end.
+        rest = memchr::memchr2(b'\n', b'\r', rest).map_or(rest, |end| &rest[end..]);
+        let rows: Vec<[usize; 4]> = std::iter::from_fn(|| count_in_row(&mut rest, SEPARATORS)).take(3).collect();
+        for (separator, votes) in votes.iter_mut().enumerate() {
+            let counts: Vec<usize> = rows.iter().map(|row| row[separator]).collect();
+            *votes += usize::from(match counts[..] {
+                // Tagged rows differ in length.
+                [tabs, ..] if separator == 0 => tabs >= 2 || tabs == 1 && counts.iter().all(|&count| count == 1),
+                [one] => one >= 1,
+                _ => counts.windows(2).any(|pair| pair[0] >= 1 && pair[0] == pair[1]),
+            });
+        }
+    }
+    // Where commas are decimal points, semicolons divide the cells.
+    [0, 2, 1, 3]
+        .into_iter()
+        .find(|&separator| 3 * votes[separator] >= 2 * PLACES)
+        .map(|separator| SEPARATORS[separator])
+}
+
+/// Takes the next row that is not blank, and counts each of `separators` outside its quotes. JSON has none.
+fn count_in_row(rest: &mut &[u8], separators: &[u8; 4]) -> Option<[usize; 4]> {
+    // Tabs that indent divide no cells.
+    *rest = Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty())?;
+    let (mut counts, mut is_quoted, mut is_json) = ([0; 4], false, false);
+    while let Some(&byte) = rest.split_off_first() {
+        match byte {
+            b'"' => is_quoted = !is_quoted,
+            _ if is_quoted => {}
+            b'\n' | b'\r' => break,
+            b'{' => is_json = true,
+            _ => counts
+                .iter_mut()
+                .zip(separators)
+                .for_each(|(count, &separator)| *count += usize::from(byte == separator)),
+        }
+    }
+    Some(if is_json { [counts[0], 0, 0, 0] } else { counts })
+}

@@ -1,0 +1,61 @@
+//! The engine for logs and tables. Text becomes records, each a template and the values of its fields, and the values
+//! go to columns.
+//!
+//! Templates are mined online in a prefix tree, as in Drain, and are stored apart from their strings and numbers, as in
+//! CLP, so that a search can rule a block out from those alone. Other kinds use `split` and `join` for their text.
+//!
+//! ```text
+//! survey -> parse: repeats, trie, scanner -> arrange -> templates, columns, strings, packed ids, repeats
+//! ```
+
+mod arrange;
+mod decode;
+mod detect;
+mod encode;
+mod field;
+mod format;
+mod interner;
+mod numbers;
+mod parse;
+mod probe;
+mod repeats;
+mod scanner;
+mod spelling;
+mod strings;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod trie;
+
+pub(super) use decode::join;
+pub(super) use detect::{has_fields, separator};
+pub(super) use encode::split;
+pub(crate) use probe::{TEXT_STREAMS, may_hold};
+
+use super::{Kind, Splitter};
+
+pub(crate) const LOG: Kind = Kind {
+    number: 10,
+    name: "log",
+    spec: "codec/fields.md",
+    encoder: Some(Splitter {
+        detect: has_fields,
+        is_conclusive: false,
+        sorts_most: false,
+        split: |block, _| split(block, None),
+    }),
+    decoder: join,
+};
+
+pub(crate) const CSV: Kind = Kind {
+    number: 11,
+    name: "csv",
+    spec: "codec/fields.md",
+    encoder: Some(Splitter {
+        detect: |block| separator(block).is_some(),
+        is_conclusive: false,
+        sorts_most: false,
+        split: |block, _| split(block, Some(separator(block)?)),
+    }),
+    decoder: join,
+};

@@ -1,0 +1,120 @@
+//! Telling from a block's templates and strings alone that it cannot hold a literal.
+//!
+//! The literal is matched against each template by Shift-And: bit `i` of a state says that its first `i` bytes end
+//! here. A field stands for any string of the block and for any number, so the answer errs only towards "it may".
+
+use super::format::max_strings;
+use super::strings::Dictionary;
+use crate::codec::methods::columns::layout::{FIRST_LITERAL, Part, for_each_part};
+use crate::wire::Fault;
+use crate::wire::bytes::Cursor;
+
+/// The places of the templates, the strings and the packed ids among a block's streams.
+pub(crate) const TEXT_STREAMS: [usize; 3] = [0, 2, 3];
+
+/// Only this much of a literal is looked for, which is safe, as a text that holds the whole holds its start.
+const MAX_LEN: usize = 63;
+
+/// Whether a text of `len` bytes with these streams may hold one of `literals`.
+pub(crate) fn may_hold(
+    [templates, strings, packed]: [&[u8]; 3],
+    len: usize,
+    literals: &[&[u8]],
+) -> Result<bool, Fault> {
+    let strings = Dictionary::read(Cursor(strings), packed, max_strings(len), len)?;
+    for literal in literals {
+        let literal = &literal[..literal.len().min(MAX_LEN)];
+        // Repeats are whole lines, so only a literal with a line end could lie across the edge of one.
+        let is_in_line = !literal.is_empty() && !literal.iter().any(|byte| matches!(byte, b'\n' | b'\r'));
+        if !is_in_line
+            || memchr::memmem::find(&strings.text, literal).is_some()
+            || Matcher::new(literal, &strings).fits(templates)?
+        {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}
+
+struct Matcher {
+    /// For each byte, the bits of the states that it leads to.
+    steps: [u64; 256],
+    /// For each state, those that one field can lead to. A field of a styled column counts its own marks as digits.
+    fields: [[u64; MAX_LEN + 1]; 2],
+    whole: u64,
+}
+
+impl Matcher {
+    fn new(literal: &[u8], strings: &Dictionary) -> Self {
+        let (mut steps, len) = ([0u64; 256], literal.len());
+        (1..).zip(literal).for_each(|(state, &byte)| steps[usize::from(byte)] |= 1 << state);
+        let mut by_string = [0u64; MAX_LEN + 1];
+        for string in strings.bounds.windows(2).map(|ends| &strings.text[ends[0] as usize..ends[1] as usize]) {
+            let (Some(&first), Some(&last)) = (string.first(), string.last()) else {
+                (0..len).for_each(|state| by_string[state] |= 1 << state);
+                continue;
+            };
+            for start in bits(steps[usize::from(first)] >> 1) {
+                let shared = string.len().min(len - start);
+                by_string[start] |= u64::from(string[..shared] == literal[start..start + shared]) << (start + shared);
+            }
+            for end in bits(steps[usize::from(last)]) {
+                by_string[0] |= u64::from(string.ends_with(&literal[..end])) << end;
+            }
+        }
+        let with_numbers = |is_styled: bool| {
+            let ends =
+                |start: usize| (start + 1..=len).filter(move |&end| may_be_number(&literal[start..end], is_styled));
+            std::array::from_fn(|start| ends(start).fold(by_string[start], |states, end| states | 1 << end))
+        };
+        Self { steps, fields: [false, true].map(with_numbers), whole: 1 << len }
+    }
+
+    /// Whether any records of `templates`, in any order, could spell the literal.
+    fn fits(&self, templates: &[u8]) -> Result<bool, Fault> {
+        // A record may start where any other has ended, which takes another pass until nothing is added.
+        let mut starts = 1;
+        loop {
+            let (mut state, mut ends, mut seen, mut is_styled) = (starts, starts, 0, false);
+            for_each_part(templates, |part| {
+                let mut step = |byte: u8| {
+                    state = state << 1 & self.steps[usize::from(byte)] | 1;
+                    seen |= state;
+                };
+                match part {
+                    Part::Literal(text) => text.iter().copied().for_each(step),
+                    Part::Escape(byte @ ..FIRST_LITERAL) => step(byte),
+                    Part::Escape(_) => is_styled = true,
+                    Part::Field { .. } => {
+                        let field = &self.fields[usize::from(std::mem::take(&mut is_styled))];
+                        state = bits(state).fold(1, |states, start| states | field[start]);
+                        seen |= state;
+                    }
+                    Part::End => ends |= std::mem::replace(&mut state, starts),
+                }
+                Ok(())
+            })?;
+            if seen & self.whole != 0 || ends == starts {
+                return Ok(seen & self.whole != 0);
+            }
+            starts = ends;
+        }
+    }
+}
+
+fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let bit = mask.checked_ilog2()?;
+        mask ^= 1 << bit;
+        Some(bit as usize)
+    })
+}
+
+/// Whether `part` could be in the spelling of one number.
+fn may_be_number(part: &[u8], is_styled: bool) -> bool {
+    let is_decimal = |byte: &u8| {
+        byte.is_ascii_digit() || matches!(byte, b'.' | b':' | b',') || is_styled && matches!(byte, b'"' | b'-')
+    };
+    let unsigned = part.strip_prefix(b"-").unwrap_or(part);
+    unsigned.iter().all(is_decimal) || part.len() <= 15 && part.iter().all(u8::is_ascii_hexdigit)
+}

@@ -1,0 +1,81 @@
+//! Coded columns back to their stream.
+
+use super::formula::{self, Direction};
+use super::layout::{COLUMNS, Layout};
+use super::memory::Memory;
+use super::model::{self, Column, Model, Step, Task};
+use super::plan::Plan;
+use super::records::Records;
+use super::value::Value;
+use crate::codec::entropy::rans::Decoder;
+use crate::simd::Vector;
+use crate::wire::bytes::Cursor;
+use crate::wire::{Fault, ensure};
+
+/// Fills `stream` from what `encode` wrote. `work` has a word for each of its values.
+pub(super) fn decode(coded: &[u8], templates: &[u8], stream: &mut [u8], work: &mut [u32]) -> Result<(), Fault> {
+    let stream: &mut [Value] = bytemuck::try_cast_slice_mut(stream).or(Err(Fault::Damaged("a value is cut short")))?;
+    let (layout, mut coded) = (Layout::parse(templates)?, Cursor(coded));
+    let (count, values) = stream.split_first_mut().ok_or(Fault::Damaged("columns lack their count"))?;
+    let record_count = coded.size(values.len())?;
+    ensure(record_count > 0, "columns have no records")?;
+    *count = Value::new(0, record_count as i64);
+    let (mut plans, mut coder) = (Cursor(coded.sized()?), Decoder::new(coded.0)?);
+
+    let (memory, plan) = (&mut Memory::new(record_count, values.len()), &Plan::read(&mut plans, 0)?);
+    model::run(plan, Decode { column: Column::of_templates(plan, record_count), memory, coder: &mut coder, values })?;
+
+    let records = &mut Records::new(&layout, &values[..record_count], &mut work[..values.len()])?;
+    for number in 1..COLUMNS {
+        let (range, owners) = (records.range(number), records.owners(number));
+        if range.is_empty() {
+            continue;
+        }
+        let plan = &Plan::read(&mut plans, number)?;
+        let column = Column::of_fields(plan, number, records, values, memory);
+        model::run(plan, Decode { column, memory, coder: &mut coder, values })?;
+        if let Some(formula) = plan.formula {
+            let (earlier, rest) = values.split_at_mut(range.start);
+            formula::apply(formula, Direction::PutBack, records, earlier, owners, &mut rest[..range.len()]);
+        }
+        if plan.is_telling {
+            records.add_telling(number);
+        }
+    }
+    ensure(plans.is_empty(), "a plan is left over").and(coder.finish())
+}
+
+struct Decode<'a, 'b> {
+    column: Column<'a>,
+    memory: &'a mut Memory,
+    coder: &'a mut Decoder<'b>,
+    values: &'a mut [Value],
+}
+
+impl Task for Decode<'_, '_> {
+    type Output = Result<(), Fault>;
+
+    #[inline(always)]
+    fn run<V: Vector, const GUESSES: usize, const MIXED: bool>(self) -> Self::Output {
+        // A copy of the coder can stay in registers.
+        let (mut model, mut coder) = (Model::<GUESSES, MIXED>::new(self.column, self.memory), self.coder.clone());
+        let (values, start, mut index) =
+            (&mut self.values[..self.column.start + self.column.len], self.column.start, 0);
+        while index < self.column.len {
+            if model.starts_run() {
+                let len = model.code_run::<V>(&mut coder, model.run_contexts(index), 0);
+                for value in values[start + index..].get_mut(..len).ok_or(Fault::Damaged("a run is past its column"))? {
+                    *value = model.in_run(index);
+                    model.pass(*value);
+                    index += 1;
+                }
+                continue;
+            }
+            let forecast = model.forecast(index);
+            values[start + index] = model.code::<V>(&mut coder, &forecast, Step::default(), &values[..start + index]).0;
+            index += 1;
+        }
+        *self.coder = coder;
+        Ok(())
+    }
+}

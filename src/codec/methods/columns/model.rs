@@ -1,0 +1,393 @@
+//! What encoder and decoder both know of a column so far, and the coding of its next value.
+//!
+//! FROZEN
+
+use std::hint::select_unpredictable;
+
+use super::memory::{Entry, KeyHash, MAX_DICTIONARY, MAX_RECENT, Memory, NEARBY_SLOTS, SLOTS_BEHIND, salt};
+use super::plan::{Key, MAX_GUESSES, Plan};
+use super::records::{Records, mix};
+use super::tokens::{Contexts, Tokens};
+use super::value::{Value, format};
+use crate::codec::entropy::rans::Coder;
+use crate::simd::{Kernel, Vector, dispatch};
+use crate::wire::bytes::unzigzag;
+
+/// The modes that give a value. Those below `PREVIOUS` are the plan's guesses.
+pub(super) mod mode {
+    pub(crate) const PREVIOUS: usize = 3;
+    /// The next symbol that has not been used.
+    pub(crate) const NEW: usize = 4;
+    /// By its place in the column's dictionary.
+    pub(crate) const KNOWN: usize = 5;
+    /// By how far back it is among the column's values that no guess gave.
+    pub(crate) const RECENT: usize = 6;
+    /// By its place among the values that the records around it share.
+    pub(crate) const NEARBY: usize = 7;
+    /// By its magnitude. The mode after is the same for a number below 0.
+    pub(crate) const PLAIN: usize = 8;
+    /// The same for its difference from the base.
+    pub(crate) const DELTA: usize = 10;
+}
+
+/// These keep the rows of different sorts of token apart.
+mod node {
+    pub(super) const RUN: usize = 5000;
+    pub(super) const MODE: usize = 6000;
+    pub(super) const FORMAT: usize = 7000;
+}
+
+/// How one value is given.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Step {
+    pub mode: usize,
+    pub format: u8,
+    pub number: u64,
+}
+
+/// One column of a stream.
+#[derive(Clone, Copy)]
+pub(super) struct Column<'a> {
+    number: usize,
+    /// Where it starts in the stream, and how many values it has.
+    pub start: usize,
+    pub len: usize,
+    plan: &'a Plan,
+    /// The record of each value, and the template of each record. Column 0 has neither.
+    owners: &'a [u32],
+    templates: &'a [u32],
+}
+
+impl<'a> Column<'a> {
+    pub(super) fn of_templates(plan: &'a Plan, len: usize) -> Self {
+        Self { number: 0, start: 0, len, plan, owners: &[], templates: &[] }
+    }
+
+    /// Any other column. The sources of its keys are hashed into `memory`, from the `values` before it.
+    pub(super) fn of_fields<'b: 'a>(
+        plan: &'a Plan,
+        number: usize,
+        records: &mut Records<'b>,
+        values: &[Value],
+        memory: &mut Memory,
+    ) -> Self {
+        let (range, owners) = (records.range(number), records.owners(number));
+        for (place, &key) in plan.guesses.iter().enumerate().chain([(MAX_GUESSES, &plan.context)]) {
+            let owners = if key.sources == Key::default().sources { &[] } else { owners };
+            records.hash_sources(values, key, owners, salt(number, place), &mut memory.hashes[place]);
+        }
+        Self { number, start: range.start, len: range.len(), plan, owners, templates: records.templates() }
+    }
+}
+
+/// What is predicted of a value, and where it was looked up.
+pub(super) struct Forecast<const GUESSES: usize> {
+    pub index: usize,
+    /// A guess that has nothing to say repeats the one after it, or the value before.
+    pub guesses: [Value; GUESSES],
+    hashes: [u32; GUESSES],
+    /// The guesses' confidence and agreement.
+    state: u32,
+}
+
+/// The model of a column whose plan has so many guesses, and mixes its contexts or does not.
+pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool> {
+    column: Column<'a>,
+    entries: &'a mut [Entry],
+    tokens: Tokens<'a, MIXED>,
+    keys: [KeyHash<'a>; GUESSES],
+    context: KeyHash<'a>,
+    dictionary: &'a mut Vec<Value>,
+    recent: &'a mut [Value; MAX_RECENT],
+    shared: &'a mut [u32],
+    symbols: &'a mut usize,
+    pub previous: Value,
+    /// The last number that was spelled out, and the last symbol.
+    spelled: [Value; 2],
+    /// The last mode, or `AFTER_RUN`.
+    last_mode: u32,
+    /// How many values in a row the first guess has given.
+    streak: u32,
+    /// How many values no guess has given.
+    pub unguessed: usize,
+}
+
+const AFTER_RUN: u32 = 15;
+
+impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
+    /// The mode that runs are of.
+    const FIRST_MODE: usize = if GUESSES == 0 { mode::PREVIOUS } else { 0 };
+
+    pub(super) fn new(column: Column<'a>, memory: &'a mut Memory) -> Self {
+        let Memory { entries, tables, hashes, dictionary, recent, shared, symbols } = memory;
+        let key_hash = |key: Key, number: usize| KeyHash::new(key, &hashes[number], salt(column.number, number));
+        dictionary.clear();
+        Self {
+            column,
+            entries,
+            tokens: Tokens::new(tables, column.len),
+            keys: std::array::from_fn(|guess| key_hash(column.plan.guesses[guess], guess)),
+            context: key_hash(column.plan.context, MAX_GUESSES),
+            dictionary,
+            recent,
+            shared,
+            symbols: &mut symbols[usize::from(column.number > 0)],
+            previous: Value::default(),
+            spelled: [Value::default(), Value::symbol(0)],
+            last_mode: 0,
+            streak: 0,
+            unguessed: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn slot(&self, hash: u32) -> usize {
+        (hash >> 16) as usize & (self.entries.len() - 1)
+    }
+
+    /// Whether the length of a run comes next.
+    #[inline(always)]
+    pub(super) fn starts_run(&self) -> bool {
+        self.streak > u32::from(self.column.plan.run_after).wrapping_sub(1)
+    }
+
+    /// The value at `index` if it is in a run.
+    #[inline(always)]
+    pub(super) fn in_run(&self, index: usize) -> Value {
+        match self.keys.first() {
+            Some(key) => self.entries[self.slot(key.at(index))].value,
+            None => self.previous,
+        }
+    }
+
+    /// Moves past a value of a run, which teaches the guesses nothing.
+    #[inline(always)]
+    pub(super) fn pass(&mut self, value: Value) {
+        for key in &mut self.keys {
+            key.push(value);
+        }
+        self.context.push(value);
+        self.previous = value;
+    }
+
+    /// The contexts of the length of a run that starts at `index`.
+    #[inline(always)]
+    pub(super) fn run_contexts(&self, index: usize) -> Contexts {
+        Contexts([2, mix(2, self.template(index)), self.context.at(index)]).and(node::RUN)
+    }
+
+    #[inline(always)]
+    pub(super) fn code_run<V: Vector>(&mut self, coder: &mut impl Coder, contexts: Contexts, len: usize) -> usize {
+        (self.streak, self.last_mode) = (0, AFTER_RUN);
+        self.tokens.number::<V>(coder, contexts, (0, MIXED), len as u64) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn forecast(&self, index: usize) -> Forecast<GUESSES> {
+        let mut forecast = Forecast { index, guesses: [self.previous; _], hashes: [0; _], state: 0 };
+        let mut next = self.previous;
+        for guess in (0..GUESSES).rev() {
+            let hash = self.keys[guess].at(index);
+            let entry = self.entries[self.slot(hash)];
+            let value = select_unpredictable(entry.check == hash as u16, entry.value, next);
+            let confidence = select_unpredictable(entry.check == hash as u16, entry.confidence, 0);
+            forecast.state = forecast.state << 3 | u32::from(confidence) << 1 | u32::from(value == next);
+            (forecast.guesses[guess], forecast.hashes[guess], next) = (value, hash, value);
+        }
+        forecast
+    }
+
+    #[inline(always)]
+    pub(super) fn record(&self, index: usize) -> usize {
+        self.column.owners.get(index).map_or(index, |&record| record as usize)
+    }
+
+    /// The template of the value at `index`. Column 0 takes the template before.
+    #[inline(always)]
+    fn template(&self, index: usize) -> u32 {
+        self.column.templates.get(self.record(index)).copied().unwrap_or(self.previous.number() as u32)
+    }
+
+    pub(super) fn next_symbol(&self) -> Value {
+        Value::symbol(*self.symbols)
+    }
+
+    pub(super) fn dictionary_len(&self) -> usize {
+        self.dictionary.len()
+    }
+
+    /// The places in the stream that `NEARBY` reaches from the value at `index`.
+    #[inline(always)]
+    pub(super) fn nearby(&self, index: usize) -> &[u32] {
+        &self.shared[2 * self.record(index)..][..NEARBY_SLOTS]
+    }
+
+    /// What a difference is taken from, for a value in `format`.
+    #[inline(always)]
+    pub(super) fn base(&self, forecast: &Forecast<GUESSES>, format: u8) -> i64 {
+        let guess = forecast.guesses.get(self.column.plan.base).copied().unwrap_or(self.previous);
+        match format {
+            _ if guess.format() == format && format != format::SYMBOL => guess.number(),
+            format::SYMBOL => self.spelled[1].number(),
+            _ => if guess.is_symbol() { self.spelled[0] } else { guess }.number_in(format),
+        }
+    }
+
+    /// Codes a value by `step`, and learns it. Gives the value, and whether its record now shares it.
+    #[inline(always)]
+    pub(super) fn code<V: Vector>(
+        &mut self,
+        coder: &mut impl Coder,
+        forecast: &Forecast<GUESSES>,
+        step: Step,
+        stream: &[Value],
+    ) -> (Value, bool) {
+        let index = forecast.index;
+        let (template, context) = (if MIXED { mix(3, self.template(index)) } else { 0 }, self.context.at(index));
+        let (value, is_shared);
+        if let Some(is_delta) = self.column.plan.only_spells {
+            let contexts = Contexts([context, template, mix(0, self.last_mode)]);
+            let format = self.code_format::<V>(coder, contexts, step.format);
+            let number = self.tokens.number::<V>(coder, contexts, self.column.plan.number_shape(), step.number);
+            let number =
+                if is_delta { self.base(forecast, format).wrapping_add(unzigzag(number)) } else { unzigzag(number) };
+            value = Value::new(format, number);
+            self.spelled[usize::from(value.is_symbol())] = value;
+            is_shared = self.share(index, value);
+        } else {
+            let (state, first) = (forecast.state, forecast.state as usize % 8);
+            let contexts = Contexts([mix(state, self.last_mode << 24), template, context]).and(node::MODE + first);
+            let mode = self.tokens.token::<V>(coder, contexts, step.mode);
+            (self.streak, self.last_mode) =
+                (select_unpredictable(mode == Self::FIRST_MODE, self.streak + 1, 0), mode as u32);
+            if mode <= mode::PREVIOUS {
+                (value, is_shared) = (forecast.guesses.get(mode).copied().unwrap_or(self.previous), false);
+            } else {
+                let contexts = if MIXED { [1, template, context] } else { [context; 3] };
+                let contexts = Contexts(contexts).and(mode << 16);
+                value = self.code_unguessed::<V>(coder, forecast, contexts, Step { mode, ..step }, stream);
+                self.remember(mode, value);
+                is_shared = self.share(index, value);
+            }
+        }
+        for hash in forecast.hashes {
+            let (slot, check) = (self.slot(hash), hash as u16);
+            let entry = &mut self.entries[slot];
+            let confidence = select_unpredictable(entry.value == value, (entry.confidence + 1).min(3), 1);
+            *entry = Entry { value, check, confidence: select_unpredictable(entry.check == check, confidence, 2) };
+        }
+        self.pass(value);
+        (value, is_shared)
+    }
+
+    #[inline(always)]
+    fn code_unguessed<V: Vector>(
+        &mut self,
+        coder: &mut impl Coder,
+        forecast: &Forecast<GUESSES>,
+        contexts: Contexts,
+        Step { mode, format, number }: Step,
+        stream: &[Value],
+    ) -> Value {
+        if mode == mode::NEW {
+            *self.symbols += 1;
+            return Value::symbol(*self.symbols - 1);
+        }
+        if let mode::KNOWN | mode::NEARBY = mode {
+            let len = if mode == mode::KNOWN { self.dictionary.len() } else { NEARBY_SLOTS };
+            let index = self.tokens.index::<V>(coder, contexts, len, number as usize);
+            let value = match mode {
+                mode::KNOWN => self.dictionary.get(index),
+                _ => stream.get(self.nearby(forecast.index)[index % NEARBY_SLOTS] as usize),
+            };
+            return value.copied().unwrap_or_default();
+        }
+        let (format, shape) = match mode {
+            mode::RECENT => (0, (0, MIXED)),
+            _ => (self.code_format::<V>(coder, contexts, format), self.column.plan.number_shape()),
+        };
+        let number = self.tokens.number::<V>(coder, contexts.and(usize::from(format) << 8), shape, number);
+        if mode == mode::RECENT {
+            return self.recent[self.unguessed.wrapping_sub(number as usize).wrapping_sub(1) % MAX_RECENT];
+        }
+        let base = if mode >= mode::DELTA { self.base(forecast, format) } else { 0 };
+        let value = Value::new(format, base.wrapping_add(select_unpredictable(mode % 2 == 1, !number, number) as i64));
+        self.spelled[usize::from(value.is_symbol())] = value;
+        value
+    }
+
+    /// Codes a format by its place in the plan's list. A list of one takes no token, and so allows no other.
+    #[inline(always)]
+    fn code_format<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, wanted: u8) -> u8 {
+        let formats = &self.column.plan.formats;
+        if let [only] = formats[..] {
+            return only;
+        }
+        contexts.0[0] = mix(4, self.spelled[0].format().into());
+        let place = formats.iter().position(|&format| format == wanted).unwrap_or(15);
+        match formats.get(self.tokens.token::<V>(coder, contexts.and(node::FORMAT), place)) {
+            Some(&format) => format,
+            None => coder.bits(wanted.into(), 7) as u8,
+        }
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, mode: usize, value: Value) {
+        if self.column.plan.keeps_dictionary {
+            if !matches!(mode, mode::KNOWN | mode::RECENT) && self.dictionary.len() < MAX_DICTIONARY {
+                self.dictionary.push(value);
+            }
+            self.recent[self.unguessed % MAX_RECENT] = value;
+        }
+        self.unguessed += 1;
+    }
+
+    /// Tells whether the value's record now shares it.
+    #[inline(always)]
+    fn share(&mut self, index: usize, value: Value) -> bool {
+        let is_shared = self.column.plan.is_shared && is_worth_sharing(value);
+        if is_shared {
+            let first = SLOTS_BEHIND + 2 * self.record(index);
+            let slots = &mut self.shared[first..][..2];
+            (slots[0], slots[1]) = ((self.column.start + index) as u32, slots[0]);
+        }
+        is_shared
+    }
+}
+
+/// A small number is as cheap to spell as to copy.
+#[inline(always)]
+pub(super) fn is_worth_sharing(value: Value) -> bool {
+    value.is_symbol() | (value.number().unsigned_abs() >= 128)
+}
+
+/// Work on one column, in whichever form of the model its plan calls for.
+pub(super) trait Task {
+    type Output;
+    fn run<V: Vector, const GUESSES: usize, const MIXED: bool>(self) -> Self::Output;
+}
+
+/// Each form is compiled on its own, so that its loop has nothing that the plan does not use.
+pub(super) fn run<T: Task>(plan: &Plan, task: T) -> T::Output {
+    struct Form<T, const GUESSES: usize, const MIXED: bool>(T);
+
+    impl<T: Task, const GUESSES: usize, const MIXED: bool> Kernel for Form<T, GUESSES, MIXED> {
+        type Output = T::Output;
+
+        #[inline(always)]
+        fn run<V: Vector>(self) -> T::Output {
+            self.0.run::<V, GUESSES, MIXED>()
+        }
+    }
+
+    match (plan.guesses.len(), plan.is_mixed) {
+        (0, false) => dispatch(Form::<T, 0, false>(task)),
+        (1, false) => dispatch(Form::<T, 1, false>(task)),
+        (2, false) => dispatch(Form::<T, 2, false>(task)),
+        (0, true) => dispatch(Form::<T, 0, true>(task)),
+        (1, true) => dispatch(Form::<T, 1, true>(task)),
+        (2, true) => dispatch(Form::<T, 2, true>(task)),
+        (_, false) => dispatch(Form::<T, 3, false>(task)),
+        _ => dispatch(Form::<T, 3, true>(task)),
+    }
+}

@@ -1,0 +1,195 @@
+//! A column's plan: how its values are predicted. The encoder works it out once a block, and sends it.
+//!
+//! FROZEN
+
+use crate::wire::bytes::{Cursor, put_size, put_sized};
+use crate::wire::{Fault, ensure};
+
+pub(super) const MAX_GUESSES: usize = 3;
+/// One token names a format from the plan's list, or else escapes.
+pub(super) const MAX_FORMATS: usize = 15;
+pub(super) const MAX_RATIO: usize = 1 << 20;
+pub(super) const MAX_LEAST_BITS: u8 = 43;
+const MAX_ORDER: usize = 16;
+
+/// Something that is known of a value's record before the value is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Source {
+    #[default]
+    Nothing,
+    /// Its template, and its values in the telling columns so far.
+    Record,
+    /// The same for this record and the one before it.
+    Neighbours,
+    /// The latest value in an earlier column, in this record or before it. Column 0 gives the template.
+    Column(u8),
+}
+
+/// A context: two sources, and the last `order` values of the column itself.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Key {
+    pub sources: [Source; 2],
+    pub order: u8,
+}
+
+impl Key {
+    pub(super) const fn of(source: Source) -> Self {
+        Self { sources: [source, Source::Nothing], order: 0 }
+    }
+
+    pub(super) const fn of_order(order: u8) -> Self {
+        Self { sources: [Source::Nothing; 2], order }
+    }
+}
+
+/// Arithmetic that is taken off a column's numbers before they are coded.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Formula {
+    /// A column to add, and one more to add or to subtract. 0 is none.
+    pub terms: [u8; 2],
+    pub subtracts: bool,
+    /// What the terms are multiplied and divided by.
+    pub ratio: [u32; 2],
+    /// Makes the column a running total: adds its last value under this source.
+    pub total_by: Option<Source>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(super) struct Plan {
+    pub formula: Option<Formula>,
+    /// Each guesses the value that last came with the same key. The most specific is first.
+    pub guesses: Vec<Key>,
+    /// The guess that differences are taken from. Past the last, it is the value before.
+    pub base: usize,
+    /// The key under which tokens are counted.
+    pub context: Key,
+    /// The formats that its numbers mostly have.
+    pub formats: Vec<u8>,
+    /// One token gives the bit length of a number, if that is from this to 14 more.
+    pub least_bits: u8,
+    /// Whether the four bits below a number's highest are modelled.
+    pub is_fine: bool,
+    /// Whether tokens mix three contexts. One is quicker.
+    pub is_mixed: bool,
+    /// After so many values in a row that the first guess gives, the count of those that follow is coded. 0 is never.
+    pub run_after: u8,
+    /// If set, every value is spelled, and has no token for its mode: true for differences, and false for magnitudes.
+    pub only_spells: Option<bool>,
+    pub keeps_dictionary: bool,
+    /// Whether later columns may copy its values.
+    pub is_shared: bool,
+    /// Whether its values count towards `Source::Record`.
+    pub is_telling: bool,
+}
+
+impl Source {
+    fn put(self, out: &mut Vec<u8>) {
+        let number = match self {
+            Self::Nothing => 0,
+            Self::Record => 1,
+            Self::Neighbours => 2,
+            Self::Column(column) => 3 + usize::from(column),
+        };
+        put_size(out, number);
+    }
+
+    /// Reads a source of `column`. Column 0 has none.
+    fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
+        Ok(match coded.size(if column == 0 { 0 } else { column + 2 })? {
+            0 => Self::Nothing,
+            1 => Self::Record,
+            2 => Self::Neighbours,
+            number => Self::Column((number - 3) as u8),
+        })
+    }
+}
+
+impl Key {
+    fn put(self, out: &mut Vec<u8>) {
+        let used = self.sources.iter().rposition(|&source| source != Source::Nothing).map_or(0, |last| last + 1);
+        out.push(3 * self.order + used as u8);
+        self.sources[..used].iter().for_each(|source| source.put(out));
+    }
+
+    fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
+        let shape = coded.size(3 * MAX_ORDER + 2)?;
+        let mut key = Self::of_order((shape / 3) as u8);
+        for source in &mut key.sources[..shape % 3] {
+            *source = Source::read(coded, column)?;
+        }
+        Ok(key)
+    }
+}
+
+impl Formula {
+    fn put(self, out: &mut Vec<u8>) {
+        self.terms.iter().for_each(|&term| put_size(out, term.into()));
+        self.ratio.iter().for_each(|&side| put_size(out, side as usize));
+        out.push(u8::from(self.subtracts) | u8::from(self.total_by.is_some()) << 1);
+        self.total_by.inspect(|source| source.put(out));
+    }
+
+    fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
+        ensure(column > 0, "the column of templates has a formula")?;
+        let terms = [coded.size(column - 1)? as u8, coded.size(column - 1)? as u8];
+        let (ratio, flags) = ([coded.size(MAX_RATIO)? as u32, coded.size(MAX_RATIO)? as u32], coded.size(3)?);
+        ensure(ratio[1] > 0, "a formula divides by zero")?;
+        let total_by = if flags & 2 != 0 { Some(Source::read(coded, column)?) } else { None };
+        Ok(Self { terms, subtracts: flags & 1 != 0, ratio, total_by })
+    }
+}
+
+impl Plan {
+    #[inline(always)]
+    pub(super) fn number_shape(&self) -> (u8, bool) {
+        (self.least_bits, self.is_fine)
+    }
+
+    pub(super) fn put(&self, out: &mut Vec<u8>) {
+        let flags = [
+            self.formula.is_some(),
+            self.is_fine,
+            self.is_mixed,
+            self.keeps_dictionary,
+            self.is_shared,
+            self.is_telling,
+        ];
+        out.push(flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag)));
+        let spelling = self.only_spells.map_or(0, |is_delta| 1 + usize::from(is_delta));
+        out.extend([(16 * spelling + 4 * self.base + self.guesses.len()) as u8, self.least_bits, self.run_after]);
+        self.guesses.iter().chain([&self.context]).for_each(|key| key.put(out));
+        put_sized(out, &self.formats);
+        self.formula.inspect(|formula| formula.put(out));
+    }
+
+    pub(super) fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
+        let flags = coded.byte()?;
+        if flags >= 1 << 6 {
+            return Err(Fault::Newer("plan of a column"));
+        }
+        let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, is_telling] =
+            std::array::from_fn(|bit| flags >> bit & 1 != 0);
+        let (counts, least_bits, run_after) =
+            (coded.size(47)?, coded.size(MAX_LEAST_BITS.into())? as u8, coded.byte()?);
+        let guesses = (0..counts % 4).map(|_| Key::read(coded, column)).collect::<Result<_, _>>()?;
+        let (context, formats) = (Key::read(coded, column)?, coded.sized()?.to_vec());
+        ensure(formats.len() <= MAX_FORMATS, "a plan has too many formats")?;
+        let formula = if has_formula { Some(Formula::read(coded, column)?) } else { None };
+        let (base, only_spells) = (counts / 4 % 4, (counts >= 16).then_some(counts >= 32));
+        Ok(Self {
+            formula,
+            guesses,
+            base,
+            context,
+            formats,
+            least_bits,
+            is_fine,
+            is_mixed,
+            run_after,
+            only_spells,
+            keeps_dictionary,
+            is_shared,
+            is_telling,
+        })
+    }
+}

@@ -1,0 +1,179 @@
+//! The best plan for a sample: first what its numbers are spelled against, then whether a dictionary pays, and then the
+//! guesses that save the most of what is left. Whatever takes time must save some bits for it.
+
+use std::cmp::Reverse;
+
+use hashbrown::HashMap;
+
+use super::sample::{Candidate, Sample, Trial, bit_len, is_numeric, spelled_cost};
+use super::{Advice, Spelling};
+use crate::codec::entropy::entropy_bits;
+use crate::codec::job::Effort;
+use crate::codec::methods::columns::plan::{Key, MAX_GUESSES, MAX_LEAST_BITS, Plan, Source};
+use crate::codec::methods::columns::records::mix;
+use crate::codec::methods::columns::value::{Value, format};
+use crate::wire::bytes::zigzag;
+
+/// Runs that are this long on average are coded by their lengths from their second value on, and others only when they
+/// have grown long.
+const LONG_RUN: usize = 10;
+const LATE_RUN: u8 = 16;
+
+/// Gives the plan's cost too, for the counted values.
+pub(super) fn best_plan(
+    sample: &mut Sample,
+    candidates: &[Candidate],
+    has_templates: bool,
+    effort: Effort,
+) -> (u64, Advice) {
+    let mut trials: Vec<Trial> =
+        candidates.iter().map(|candidate| sample.try_key(candidate.key, candidate.hashes.iter().copied())).collect();
+    let previous = sample.try_key(Key::default(), std::iter::repeat(0));
+    let (mut advice, len) = (Advice::general(&[], Key::default(), LATE_RUN), sample.values.len());
+
+    let (base_key, bases);
+    (advice.spelling, base_key, bases) = choose_base(sample, &previous, &trials);
+    let mut costs: Vec<u32> =
+        sample.values.iter().zip(&bases).map(|(&value, &base)| spelled_cost(value, base)).collect();
+    // Tables have many values to a byte, and so little time for each.
+    let least_gain = if has_templates && effort > Effort::Fast || effort == Effort::Strong { 0 } else { len as u64 };
+    advice.plan.keeps_dictionary = apply_dictionary(sample, &mut costs, least_gain);
+    costs[..sample.warm_up()].fill(0);
+
+    let best = (0..trials.len()).max_by_key(|&trial| (trials[trial].hits, Reverse(trial))).unwrap_or(0);
+    let is_predicted = trials[best].hits > previous.hits + len / 50;
+    advice.plan.context = match base_key {
+        Some(key) => key,
+        None if is_predicted => trials[best].key,
+        None => Key::of_order(advice.plan.keeps_dictionary.into()),
+    };
+    if is_predicted && effort > Effort::Fast && 20 * trials[best].hits < 19 * len {
+        let first = &candidates[best];
+        for second in candidates.iter().filter(|second| second.key != first.key) {
+            let mut sources = [first.key.sources[0], second.key.sources[0]];
+            sources.sort_by_key(|&source| source == Source::Nothing);
+            let key = Key { sources, order: first.key.order.max(second.key.order) };
+            trials.push(
+                sample.try_key(key, first.hashes.iter().zip(&second.hashes).map(|(&one, &other)| mix(one, other))),
+            );
+        }
+    }
+
+    let mut total = costs.iter().map(|&cost| i64::from(cost)).sum::<i64>();
+    advice.uses_guesses = gain(&previous, &costs) > total / 32;
+    if advice.uses_guesses {
+        total -= take_hits(&previous, &mut costs);
+    }
+    let needed = trials.iter().find(|trial| advice.spelling == Spelling::Delta && Some(trial.key) == base_key);
+    let most = if effort == Effort::Fast { 1 } else { MAX_GUESSES } - usize::from(needed.is_some());
+    let least_gain = len as i64 / if has_templates || effort == Effort::Strong { 50 } else { 6 };
+    let mut chosen: Vec<&Trial> = Vec::new();
+    while chosen.len() < most {
+        let gains = trials.iter().rev().map(|trial| (gain(trial, &costs), trial));
+        let best = gains.max_by_key(|&(gain, _)| gain).filter(|&(gain, _)| gain > total / 40 + least_gain);
+        let Some((_, trial)) = best else { break };
+        total -= take_hits(trial, &mut costs);
+        chosen.push(trial);
+        advice.uses_guesses = true;
+    }
+    chosen.extend(needed.filter(|needed| chosen.iter().all(|trial| trial.key != needed.key)));
+    let count = |flags: &[bool]| flags.iter().filter(|&&flag| flag).count();
+    chosen.sort_by_cached_key(|trial| Reverse(1024 * count(&trial.is_right) / (1 + count(&trial.is_known))));
+
+    let plan = &mut advice.plan;
+    plan.guesses = chosen.iter().map(|trial| trial.key).collect();
+    plan.base = plan.guesses.iter().position(|&key| Some(key) == base_key).unwrap_or(MAX_GUESSES);
+    if !advice.uses_guesses && !plan.keeps_dictionary && is_numeric(&sample.values) {
+        plan.only_spells = Some(advice.spelling == Spelling::Delta);
+    }
+    let hits = &chosen.first().unwrap_or(&&previous).is_right[sample.warm_up()..];
+    if count(hits) > LONG_RUN * hits.chunk_by(bool::eq).filter(|run| run[0]).count() {
+        plan.run_after = 1;
+    }
+    // Mixing pays where templates differ in what they put in a column.
+    plan.is_mixed = has_templates && plan.only_spells.is_none();
+    // Times are never copied, and would push out what is.
+    plan.is_shared = sample.values[0].format() < format::CLOCK && has_templates | (effort > Effort::Fast);
+    fit_numbers(sample, &bases, &costs, plan);
+    (total.max(0) as u64, advice)
+}
+
+/// How numbers are best spelled, the key whose guess is nearest if any beats the value before, and each value's base.
+fn choose_base(sample: &Sample, previous: &Trial, trials: &[Trial]) -> (Spelling, Option<Key>, Vec<Value>) {
+    let (len, zeros) = (sample.values.len() as u64, vec![Value::default(); sample.values.len()]);
+    let (mut least, mut best) = (sample.cost_against(&previous.guesses), None);
+    for trial in
+        trials.iter().filter(|trial| trial.key.order == 0).take(if is_numeric(&sample.values) { usize::MAX } else { 0 })
+    {
+        let cost = sample.cost_against(&trial.guesses);
+        if cost + if best.is_none() { len / 3 } else { cost / 16 } < least {
+            (least, best) = (cost, Some(trial));
+        }
+    }
+    let key = best.map(|trial| trial.key);
+    // Bit lengths are modelled, and those of plain numbers vary less than those of differences.
+    if sample.cost_against(&zeros) < least + len * 5 / 4 {
+        return (Spelling::Plain, key, zeros);
+    }
+    (Spelling::Delta, key, best.unwrap_or(previous).guesses.clone())
+}
+
+/// The bits that a guess would save of `costs`, less those that tell when it is right.
+fn gain(trial: &Trial, costs: &[u32]) -> i64 {
+    let (mut saved, mut hits, mut tries) = (0, 0, 0);
+    for ((&is_known, &is_right), &cost) in trial.is_known.iter().zip(&trial.is_right).zip(costs) {
+        saved += u32::from(is_right) * cost;
+        hits += u32::from(is_right & (cost > 0));
+        tries += u32::from(is_known & (cost > 0));
+    }
+    i64::from(saved) - entropy_bits(&[hits, tries - hits]) as i64
+}
+
+/// Takes the values that a guess gives out of `costs`, and tells its gain.
+fn take_hits(trial: &Trial, costs: &mut [u32]) -> i64 {
+    let gain = gain(trial, costs);
+    costs.iter_mut().zip(&trial.is_right).for_each(|(cost, &is_right)| *cost *= u32::from(!is_right));
+    gain
+}
+
+/// Lowers `costs` to what they are with a dictionary, if that gains enough or a symbol recurs. Tells whether it did.
+fn apply_dictionary(sample: &Sample, costs: &mut [u32], least_gain: u64) -> bool {
+    let mut seen = HashMap::<u64, (i64, i64)>::with_capacity(sample.values.len() / 2);
+    let (mut lowered, mut symbols) = (costs.to_vec(), 0);
+    for ((now, value), cost) in (0..).zip(&sample.values).zip(&mut lowered) {
+        let (last, count) = seen.entry(value.bits()).or_default();
+        if *count > 0 {
+            let looked_up = (bit_len(now) + 1 - bit_len(*count)).min(bit_len(now - *last) + 2);
+            *cost = if value.is_symbol() { looked_up } else { looked_up.min(*cost) };
+            symbols += usize::from(value.is_symbol());
+        }
+        (*last, *count) = (now, *count + 1);
+    }
+    let [before, after] =
+        [&*costs, &lowered].map(|costs| costs[sample.warm_up()..].iter().map(|&cost| u64::from(cost)).sum::<u64>());
+    let pays = symbols > 0 && !is_numeric(&sample.values) || after + before / 32 + least_gain < before;
+    if pays {
+        costs.copy_from_slice(&lowered);
+    }
+    pays
+}
+
+/// Fits the coding of spelled numbers to those that still have a cost.
+fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], plan: &mut Plan) {
+    // By bit length, the counts of the four bits after the highest.
+    let mut counts = [[0u32; 16]; 64];
+    for ((value, base), &cost) in sample.values.iter().zip(bases).zip(costs) {
+        let number = value.minus(base.number_in(value.format()));
+        let number = if plan.only_spells.is_some() { zigzag(number) } else { (number ^ number >> 63) as u64 };
+        let len = bit_len(number as i64) as usize;
+        counts[len][(number >> len.saturating_sub(5)) as usize % 16] += u32::from(cost > 0 && !value.is_symbol());
+    }
+    let lens = counts.map(|counts| u64::from(counts.iter().sum::<u32>()));
+    let covered = |&least: &u8| lens[least.into()..][..15].iter().sum::<u64>();
+    plan.least_bits = (0..=MAX_LEAST_BITS).rev().max_by_key(covered).unwrap_or(0);
+    let plain: u64 = (1..64).map(|len| lens[len] * (len as u64 - 1).min(4)).sum();
+    // The counts of a sample look more uneven than they are, by about a bit for each that is used.
+    let cost = |counts: &[u32; 16]| entropy_bits(counts) + counts.iter().filter(|&&count| count > 0).count() as u64;
+    let modelled: u64 = counts.iter().zip(lens).filter(|&(_, count)| count > 0).map(|(counts, _)| cost(counts)).sum();
+    plan.is_fine = modelled + lens.iter().sum::<u64>() / 8 <= plain;
+}
