@@ -1,1 +1,88 @@
+use proptest::prelude::*;
 
+use super::decode::decode;
+use super::encode::encode;
+use super::layout::{END, FIELD, POOLED_FIELD};
+use super::value::{Value, format};
+use crate::codec::job::Effort;
+use crate::codec::testing::decode_damaged;
+use crate::testing::{Rng, seeded};
+
+/// Asserts that columns come back and survive damage, and gives their coded size. The first has the templates.
+fn size_of(templates: &[u8], columns: &[Vec<Value>], effort: Effort) -> usize {
+    let values: Vec<Value> = [Value::new(0, columns[0].len() as i64)].into_iter().chain(columns.concat()).collect();
+    let stream: &[u8] = bytemuck::cast_slice(&values);
+    let (mut work, mut coded, mut decoded) = (vec![7; values.len()], Vec::new(), vec![7; stream.len()]);
+    encode(stream, templates, effort, &mut work, &mut coded);
+    let mut comes_back = |coded: &[u8]| decode(coded, templates, &mut decoded, &mut work).is_ok() && decoded == stream;
+    assert!(comes_back(&coded));
+    decode_damaged(&mut Rng(coded.len() as u64), &coded, comes_back);
+    coded.len()
+}
+
+/// The size of a table of integers, whose rows all have one template.
+fn size_of_table(columns: &[&[i64]]) -> usize {
+    let template: Vec<u8> = (1..=columns.len() as u8).flat_map(|column| [FIELD, column]).chain([END]).collect();
+    let columns = columns.iter().map(|column| column.iter().map(|&number| Value::new(0, number)).collect());
+    let columns: Vec<Vec<Value>> = [vec![Value::symbol(0); ROWS]].into_iter().chain(columns).collect();
+    size_of(&template, &columns, Effort::Normal)
+}
+
+const ROWS: usize = 4000;
+
+fn random(rng: &mut Rng, bound: usize) -> Vec<i64> {
+    (0..ROWS).map(|_| rng.below(bound) as i64).collect()
+}
+
+proptest! {
+    #![proptest_config(seeded(60))]
+    #[test]
+    fn any_values_come_back(seed: u64, records in 1usize..1500, effort in 0usize..3) {
+        let mut rng = Rng(seed);
+        let templates = [FIELD, 1, FIELD, 2, POOLED_FIELD, END, FIELD, 2, FIELD, 3, FIELD, 3, END, END];
+        let uses: Vec<usize> = (0..records).map(|record| if record % 7 < 3 { 0 } else { rng.below(3) }).collect();
+        let count = |template: usize| uses.iter().filter(|&&used| used == template).count();
+        let mut columns = vec![uses.iter().map(|&template| Value::symbol(template)).collect::<Vec<_>>()];
+        for len in [count(0), count(0) + count(1), 2 * count(1), count(0)] {
+            let (shift, formats) = (rng.below(64), [0, rng.pick(&[0, 3, format::SYMBOL]), rng.next() as u8]);
+            let (variety, repeats, mut column) = (1 + rng.below(3), rng.below(5), Vec::new());
+            for at in 0..len {
+                let earlier = [&column, &columns[columns.len() - 1]][rng.below(2)];
+                let copy = earlier.get(at.wrapping_sub(rng.below(4))).copied().filter(|_| rng.below(4) < repeats);
+                column.push(copy.unwrap_or_else(|| Value::new(formats[rng.below(variety)], rng.next() as i64 >> shift)));
+            }
+            columns.push(column);
+        }
+        size_of(&templates, &columns, [Effort::Fast, Effort::Normal, Effort::Strong][effort]);
+    }
+}
+
+#[test]
+fn a_column_that_follows_from_others_costs_next_to_nothing() {
+    let rng = &mut Rng(1);
+    let (keys, starts, lens) = (random(rng, 30), random(rng, 1 << 30), random(rng, 1 << 20));
+    let alone = size_of_table(&[&keys, &starts, &lens]);
+    let mut totals = [0; 30];
+    let derived: [(&str, Vec<i64>); 5] = [
+        ("a sum", starts.iter().zip(&lens).map(|(start, len)| start + len).collect()),
+        ("a multiple", starts.iter().map(|start| start * 1024).collect()),
+        ("a quotient", starts.iter().zip(&lens).map(|(start, len)| (start - len) / 1000).collect()),
+        ("a lookup", keys.iter().map(|key| key * key * 7919 % 10_007).collect()),
+        ("a total by key", keys.iter().zip(&lens).map(|(&key, len)| {
+            totals[key as usize] += len + (key << 32) * i64::from(totals[key as usize] == 0);
+            totals[key as usize]
+        }).collect()),
+    ];
+    for (name, column) in derived {
+        let more = size_of_table(&[&keys, &starts, &lens, &column]) - alone;
+        assert!(more < 400, "{name} takes {more} bytes");
+    }
+}
+
+#[test]
+fn random_numbers_cost_about_their_bits() {
+    for bits in [1, 4, 13, 40] {
+        let size = size_of_table(&[&random(&mut Rng(2), 1 << bits)]);
+        assert!((ROWS * bits / 8..ROWS * (4 * bits + 2) / 32).contains(&size), "{bits} bits: {size}");
+    }
+}
