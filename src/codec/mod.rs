@@ -154,9 +154,14 @@ pub(crate) fn may_contain(payload: &[u8], len: usize, literals: &[&[u8]], worksp
     let mut probe = || {
         let (&number, rest) = payload.split_first()?;
         [kinds::fields::LOG, kinds::fields::CSV].iter().find(|kind| kind.number == number)?;
-        let streams = streams::Coded::parse(rest, len).ok()?.select(&kinds::fields::TEXT_STREAMS)?;
-        let streams = streams.decode(workspace, Meter::OFF).ok()?;
-        kinds::fields::may_hold([0, 1, 2].map(|stream| &*streams[stream]), len, literals).ok()
+        let coded = streams::Coded::parse(rest, len).ok()?;
+        for places in kinds::fields::text_streams(coded.len()) {
+            let streams = coded.select(&places)?.decode(workspace, Meter::OFF).ok()?;
+            if kinds::fields::may_hold([0, 1, 2].map(|stream| &*streams[stream]), len, literals).ok()? {
+                return None;
+            }
+        }
+        (coded.len() > 1).then_some(false)
     };
     // Any fault is left for decoding to report.
     probe().unwrap_or(true)

@@ -135,6 +135,10 @@ impl<'a> Coded<'a> {
         }
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
     /// Only the streams at `places`, none of which may be guided.
     pub(super) fn select(&self, places: &[usize]) -> Option<Self> {
         places

@@ -31,6 +31,9 @@ const ROUNDS: [Round; 3] = [
     Round { share: 8, wins_below: 99, loses_from: 104, trust: 2 },
 ];
 
+/// The fast levels have time for one round, so it must decide.
+const HURRIED_ROUND: Round = Round { share: 96, wins_below: 140, loses_from: 140, trust: 1000 };
+
 const MIN_SAMPLE: usize = 24 << 10;
 const PIECES: usize = 4;
 /// A block up to this long is coded every likely way, as samples would save little.
@@ -73,8 +76,12 @@ struct Race<'a> {
 impl Race<'_> {
     /// The best of `kinds` unless it has lost, and whether it has won.
     fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
-        // The levels that have the time start from a larger sample, and a short block is quicker to code than to sample.
-        let rounds = &ROUNDS[usize::from(self.job.effort == Effort::Strong)..if is_short { 1 } else { ROUNDS.len() }];
+        let rounds = match self.job.effort {
+            Effort::Fast => &[HURRIED_ROUND],
+            // A short block is quicker to code both ways than to sample again.
+            Effort::Normal => &ROUNDS[..if is_short { 1 } else { ROUNDS.len() }],
+            Effort::Strong => &ROUNDS[1..],
+        };
         for round in rounds {
             let sample = sample(self.block, round.share);
             let sizes = kinds.iter().filter_map(|&kind| Some((self.size(kind, &sample)?, kind)));
@@ -105,7 +112,7 @@ impl Race<'_> {
     fn size(&mut self, kind: Kind, sample: &[u8]) -> Option<usize> {
         let streams = kind.split(sample, self.job.effort)?;
         let text = streams.iter().filter(|stream| stream.content == Content::Text);
-        let is_mostly_text = 8 * text.map(|stream| stream.bytes.len()).sum::<usize>() > 7 * sample.len();
+        let is_mostly_text = 10 * text.map(|stream| stream.bytes.len()).sum::<usize>() > 9 * sample.len();
         if is_mostly_text && !kind.encoder?.sorts_most && !is_sure_of(kind) {
             return None;
         }

@@ -128,6 +128,13 @@ impl<'a> Text<'a> {
     /// What the field at `at` holds, and where it ends, unless there is none of this sort.
     #[inline(always)]
     pub(super) fn read<V: Vector>(&self, field: Field, at: usize) -> Option<(Content, usize)> {
+        // Most cells of most tables are these, and need no search for their end.
+        if field == Field::Cell
+            && let Some((value, end, after)) = numbers::short_integer(self.bytes, at)
+            && Some(after) == self.separator
+        {
+            return Some((Content::Number(value), end));
+        }
         let end = match field {
             Field::Number => return self.number::<V>(at).map(|(value, end)| (Content::Number(value), end)),
             Field::Hex => return numbers::hex::<V>(self.bytes, at).map(|(value, end)| (Content::Number(value), end)),

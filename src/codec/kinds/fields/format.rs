@@ -2,6 +2,9 @@
 //!
 //! FROZEN
 
+/// How many streams a text has.
+pub(super) const STREAMS: usize = 7;
+
 /// After an escape, this and the bytes above it give the style of the next field's numbers.
 pub(super) const FIRST_STYLE: u8 = 4;
 

@@ -17,6 +17,7 @@ mod format;
 mod interner;
 mod numbers;
 mod parse;
+mod parts;
 mod probe;
 mod repeats;
 mod scanner;
@@ -30,7 +31,7 @@ mod trie;
 pub(super) use decode::join;
 pub(super) use detect::{has_fields, separator};
 pub(super) use encode::split;
-pub(crate) use probe::{TEXT_STREAMS, may_hold};
+pub(crate) use probe::{may_hold, text_streams};
 
 use super::{Kind, Splitter};
 
@@ -55,7 +56,7 @@ pub(crate) const CSV: Kind = Kind {
         detect: |block| separator(block).is_some(),
         is_conclusive: false,
         sorts_most: false,
-        split: |block, _| split(block, Some(separator(block)?)),
+        split: |block, effort| parts::split(block, separator(block)?, effort),
     }),
-    decoder: join,
+    decoder: parts::join,
 };

@@ -33,16 +33,29 @@ fn byte_at(text: &[u8], at: usize) -> u8 {
     text.get(at).copied().unwrap_or(0)
 }
 
-/// The number at `at`, if there is one, and where it ends. `separator` divides cells, and so is in no number.
+/// The integer of up to seven digits at `at`, if there is one, where it ends, and the byte there.
 #[inline(always)]
-pub(super) fn number<V: Vector>(text: &[u8], at: usize, separator: u8) -> Option<(Value, usize)> {
+pub(super) fn short_integer(text: &[u8], at: usize) -> Option<(Value, usize, u8)> {
     let negative = byte_at(text, at) == b'-';
     let word = word_at(text, at + usize::from(negative));
     let len = leading_digits(word);
-    if (1..8).contains(&len) && !GOES_ON[usize::from((word >> (8 * len)) as u8)] && !(negative & (word as u8 == b'0')) {
-        let (number, end) = (word_value(word, len) as i64, at + usize::from(negative) + len);
-        return Some((integer(select_unpredictable(negative, -number, number), len, word as u8), end));
+    if !(1..8).contains(&len) || negative & (word as u8 == b'0') {
+        return None;
     }
+    let number = word_value(word, len) as i64;
+    let value = integer(select_unpredictable(negative, -number, number), len, word as u8);
+    Some((value, at + usize::from(negative) + len, (word >> (8 * len)) as u8))
+}
+
+/// The number at `at`, if there is one, and where it ends. `separator` divides cells, and so is in no number.
+#[inline(always)]
+pub(super) fn number<V: Vector>(text: &[u8], at: usize, separator: u8) -> Option<(Value, usize)> {
+    if let Some((value, end, after)) = short_integer(text, at)
+        && !GOES_ON[usize::from(after)]
+    {
+        return Some((value, end));
+    }
+    let negative = byte_at(text, at) == b'-';
     let start = at + usize::from(negative);
     let len = digit_run(text, start);
     let after = byte_at(text, start + len);

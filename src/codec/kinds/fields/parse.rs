@@ -54,7 +54,7 @@ impl Kernel for Parse<'_> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<Parsed> {
         let (text, len) = (self.0, self.0.bytes.len());
-        let (mut parsed, mut trie, mut scanner) = (Parsed::default(), Trie::new(), Scanner::new(text));
+        let (mut parsed, mut trie, mut scanner) = (Parsed::default(), Trie::new(), Scanner::new::<V>(text));
         reserve_huge(&mut parsed.values, memory_limit(len) / 16 + 256);
         let (mut at, mut finder, mut room) = (0, RepeatFinder::new(len), memory_limit(len));
         while at < len {

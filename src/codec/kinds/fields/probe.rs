@@ -3,14 +3,16 @@
 //! The literal is matched against each template by Shift-And: bit `i` of a state says that its first `i` bytes end
 //! here. A field stands for any string of the block and for any number, so the answer errs only towards "it may".
 
-use super::format::max_strings;
+use super::format::{STREAMS, max_strings};
 use super::strings::Dictionary;
 use crate::codec::methods::columns::layout::{FIRST_LITERAL, Part, for_each_part};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
 
-/// The places of the templates, the strings and the packed ids among a block's streams.
-pub(crate) const TEXT_STREAMS: [usize; 3] = [0, 2, 3];
+/// For each text in a block of `count` streams, the places of its templates, its strings and its packed ids.
+pub(crate) fn text_streams(count: usize) -> impl Iterator<Item = [usize; 3]> {
+    (count % STREAMS..count).step_by(STREAMS).map(|first| [first, first + 2, first + 3])
+}
 
 /// Only this much of a literal is looked for, which is safe, as a text that holds the whole holds its start.
 const MAX_LEN: usize = 63;

@@ -42,9 +42,10 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(text: Text<'a>) -> Self {
+    #[inline(always)]
+    pub(super) fn new<V: Vector>(text: Text<'a>) -> Self {
         let (variety, seen) = (vec![0; 1 << NAME_SLOT_BITS], vec![0; 1 << 14]);
-        let (treatments, constants) = Survey::of(&text);
+        let (treatments, constants) = Survey::of::<V>(&text);
         Self { text, treatments, constants, variety, seen, names: [0..0, 0..0], parts: Vec::new(), tail: 0, cell: 0 }
     }
 

@@ -8,7 +8,7 @@ use super::field::{Content, Field, GAPS, Text};
 use super::numbers::{self, ALPHANUMERIC};
 use super::spelling::STYLES;
 use super::strings::is_id;
-use crate::simd::{Portable, Vector};
+use crate::simd::Vector;
 use crate::wire::GOLDEN_64;
 use crate::wire::bytes::word_at;
 use crate::wire::digits::digit_run;
@@ -77,7 +77,7 @@ struct Tally {
     distinct: usize,
     shapes: usize,
     spaces: usize,
-    /// For each style, how many are numbers in it.
+    /// For each style, how many are numbers in it and have a comma.
     styled: [usize; STYLES.len()],
 }
 
@@ -91,18 +91,21 @@ pub(super) struct Survey {
 
 impl Survey {
     /// How to treat each slot that the sample has, and by the text before them, the digits that seem constant.
-    pub(super) fn of(text: &Text) -> (HashMap<Slot, Treatment>, HashMap<u64, u64>) {
+    #[inline(always)]
+    pub(super) fn of<V: Vector>(text: &Text) -> (HashMap<Slot, Treatment>, HashMap<u64, u64>) {
         let (mut survey, len) = (Self::default(), text.bytes.len());
-        let stretch_len = STRETCH_LEN.max(len / 1024).min(len.div_ceil(STRETCHES));
+        let stretch_len = STRETCH_LEN.max(len / 2048).min(len.div_ceil(STRETCHES));
         for stretch in 0..STRETCHES {
             let start = len / STRETCHES * stretch;
             let end = len.min(start + stretch_len);
             survey.numbers(text, start..end, stretch);
             if text.separator.is_some() {
-                survey.rows(text, start, end);
+                survey.rows::<V>(text, start, end);
             } else {
                 for at in memchr::memchr_iter(b'"', &text.bytes[start..end]).map(|quote| start + quote + 1) {
-                    quoted::<Portable>(text, at).inspect(|&(slot, end)| survey.add(slot, &text.bytes[at..end], false));
+                    if let Some((slot, end)) = quoted::<V>(text, at) {
+                        survey.add::<V>(slot, &text.bytes[at..end], false);
+                    }
                 }
             }
         }
@@ -121,29 +124,32 @@ impl Survey {
         }
     }
 
-    fn rows(&mut self, text: &Text, start: usize, end: usize) {
+    #[inline(always)]
+    fn rows<V: Vector>(&mut self, text: &Text, start: usize, end: usize) {
         let Some(first) = memchr::memchr2(b'\n', b'\r', &text.bytes[start..end]) else { return };
         let (mut at, mut cell) = (start + first + 1, 0);
         while at < end {
-            let stop = text.end_of::<Portable>(Field::Styled(0), at);
+            let stop = text.end_of::<V>(Field::Styled(0), at);
             if at < stop {
-                self.add(cell, &text.bytes[at..stop], true);
+                self.add::<V>(cell, &text.bytes[at..stop], true);
             }
             cell = if Some(text.byte(stop)) == text.separator { cell + 1 } else { 0 };
             at = stop + 1;
         }
     }
 
-    fn add(&mut self, slot: Slot, span: &[u8], is_cell: bool) {
+    #[inline(always)]
+    fn add<V: Vector>(&mut self, slot: Slot, span: &[u8], is_cell: bool) {
         let tally = self.tallies.entry(slot).or_default();
         tally.uses += 1;
-        if is_cell {
+        // Only a comma tells a number in a style from a plain one.
+        if is_cell && span.contains(&b',') {
             for (count, style) in tally.styled.iter_mut().zip(STYLES) {
                 *count += usize::from(numbers::styled(span, style).is_some());
             }
         }
         let span = span.strip_prefix(b"\"").and_then(|span| span.strip_suffix(b"\"")).unwrap_or(span);
-        if matches!(Text::new(span, None).read::<Portable>(Field::Cell, 0), Some((Content::Number(_), _))) {
+        if matches!(Text::new(span, None).read::<V>(Field::Cell, 0), Some((Content::Number(_), _))) {
             return;
         }
         let span = &span[..span.len().min(512)];
@@ -169,7 +175,7 @@ impl Survey {
 impl Tally {
     fn treatment(&self) -> Option<Treatment> {
         let (style, &styled) = self.styled.iter().enumerate().rev().max_by_key(|&(_, count)| count)?;
-        if styled > self.uses - self.strings + self.uses / 50 {
+        if 50 * styled > self.uses && 2 * styled > self.strings {
             return Some(Treatment::Styled(style as u8));
         }
         if self.uses < 4 {

@@ -35,7 +35,7 @@ fn split_with(separator: u8) -> Kind {
         b',' => |block: &[u8], _| split(block, Some(b',')),
         _ => |block: &[u8], _| split(block, Some(b'\t')),
     };
-    Kind { encoder: CSV.encoder.map(|splitter| Splitter { split, ..splitter }), ..CSV }
+    Kind { encoder: CSV.encoder.map(|splitter| Splitter { split, ..splitter }), ..LOG }
 }
 
 fn in_utf16(text: &str, to_bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
@@ -85,7 +85,9 @@ proptest! {
 
 #[test]
 fn numbers_are_read_as_what_they_are() {
-    let read = |text: &str| numbers::number::<Portable>(text.as_bytes(), 0, 0).map(|(value, end)| (value.format(), value.number(), end));
+    let read = |text: &str| {
+        numbers::number::<Portable>(text.as_bytes(), 0, 0).map(|(value, end)| (value.format(), value.number(), end))
+    };
     assert_eq!(read("-12.50 s"), Some((2, -1250, 6)));
     assert_eq!(read("0070,"), Some((format::PADDED + 4, 70, 4)));
     assert_eq!(read("01:02:03,456"), Some((format::COMMA_CLOCK + 3, 3_723_456, 12)));
@@ -110,7 +112,8 @@ fn an_id_is_packed_once_however_often_it_recurs() {
 #[test]
 fn a_word_that_keeps_changing_becomes_a_field_and_a_constant_number_does_not_stay_one() {
     let name = |n: usize| format!("lib{}{}", char::from(b'a' + (n / 26) as u8), char::from(b'a' + (n % 26) as u8));
-    let templates = &streams_of(&(0..600).map(|n| format!("status installed {}:amd64 1\n", name(n))).collect::<String>(), None)[0];
+    let templates =
+        &streams_of(&(0..600).map(|n| format!("status installed {}:amd64 1\n", name(n))).collect::<String>(), None)[0];
     assert!(templates.ends_with(b"\0status installed \x01\x01:amd64 1\n\0"), "{}", templates.escape_ascii());
     assert!(templates.iter().filter(|&&byte| byte == 0).count() < 60);
 }
@@ -130,7 +133,14 @@ fn sales(amount: fn(usize) -> String, cell: fn(String) -> String) -> String {
     for id in 0..6000 {
         let (shop, note) = (rng.pick(&["North", "South", "Harbour"]), rng.pick(&["", "", "gift", "paid in cash"]));
         let cents = amount(rng.below(1000) * rng.pick(&[1, 37, 1013]));
-        let cells = [format!("{id}"), format!("2024-03-{:02}", 1 + id / 200), shop.into(), format!("{}", rng.below(900)), cents, note.into()];
+        let cells = [
+            format!("{id}"),
+            format!("2024-03-{:02}", 1 + id / 200),
+            shop.into(),
+            format!("{}", rng.below(900)),
+            cents,
+            note.into(),
+        ];
         text += &(cells.map(cell).join(",") + "\n");
     }
     text
@@ -166,11 +176,23 @@ fn a_table_as_people_save_it_stays_within_three_hundredths() {
 }
 
 #[test]
+fn a_long_table_is_two_parts_and_is_searched_in_both() {
+    let row = |n: usize| format!("{n},{},{}\n", ["first half", "second half"][n / 5000], "padding ".repeat(80));
+    let text: String = (0..10_000).map(row).collect();
+    assert_eq!(CSV.split(text.as_bytes(), crate::codec::job::Effort::Normal).unwrap().len(), 15);
+    let payload = payload_as(CSV, text.as_bytes(), 5).unwrap();
+    let may_have = |literal: &[u8]| may_contain(&payload, text.len(), &[literal], &mut Workspace::default());
+    assert!(may_have(b"first") && may_have(b"second") && !may_have(b"third"));
+}
+
+#[test]
 fn colour_codes_and_escaped_json_need_few_templates() {
     let mut rng = Rng(2);
     let mut line = |n: usize| {
         let (user, time) = (rng.pick(&["ann", "bob", "cy"]), rng.below(5000));
-        format!("{{\"log\":\"\\u001b[32mok\\u001b[0m {{\\\"user\\\":\\\"{user}\\\",\\\"ms\\\":{time}}}\\n\",\"n\":{n}}}\n\x1b[31mfailed\x1b[0m {time}\r")
+        format!(
+            "{{\"log\":\"\\u001b[32mok\\u001b[0m {{\\\"user\\\":\\\"{user}\\\",\\\"ms\\\":{time}}}\\n\",\"n\":{n}}}\n\x1b[31mfailed\x1b[0m {time}\r"
+        )
     };
     let templates = &streams_of(&(0..2000).map(&mut line).collect::<String>(), None)[0];
     assert!(templates.len() < 500, "{}", templates.escape_ascii());
@@ -181,7 +203,9 @@ fn an_absent_id_or_word_rules_a_block_out() {
     let mut rng = Rng(3);
     let mut id = || format!("{:016x}{:016x}", rng.next(), rng.next());
     let (present, absent) = (id(), id());
-    let text: String = (0..300).map(|n| format!("12:00:{:02} trace {} took {n} ms\n", n % 60, if n == 99 { present.clone() } else { id() })).collect();
+    let text: String = (0..300)
+        .map(|n| format!("12:00:{:02} trace {} took {n} ms\n", n % 60, if n == 99 { present.clone() } else { id() }))
+        .collect();
     let payload = payload_as(LOG, text.as_bytes(), 5).unwrap();
     let may_have = |literal: &str| may_contain(&payload, text.len(), &[literal.as_bytes()], &mut Workspace::default());
     assert!(may_have(&present) && may_have(&format!("{} took 99", &present[20..])) && may_have("took 12345 ms"));
@@ -190,7 +214,8 @@ fn an_absent_id_or_word_rules_a_block_out() {
 
 #[test]
 fn extreme_shapes_come_back_or_are_left_to_the_sort() {
-    let words = |n: usize| format!("{} {n}\n", format!("{n:o}").replace(['0', '1', '2'], "x ").replace(['3', '4', '5'], "y."));
+    let words =
+        |n: usize| format!("{} {n}\n", format!("{n:o}").replace(['0', '1', '2'], "x ").replace(['3', '4', '5'], "y."));
     let row = |_| (0..100_000).map(|cell| format!("{},", cell % 977)).collect::<String>() + "\n";
     let mut texts = vec![(0..30_000).map(words).collect::<String>(), (0..2).map(row).collect()];
     texts.extend(["7", "a1", "1-", "0x", "1.", "\"", ",\"", "\\", "k=1;", "é1", "[1,"].map(|unit| unit.repeat(60_000)));
@@ -199,7 +224,10 @@ fn extreme_shapes_come_back_or_are_left_to_the_sort() {
             let streams = kind.split(text.as_bytes(), crate::codec::job::Effort::Fast);
             let Some(streams) = streams else { continue };
             let mut joined = vec![0; text.len()];
-            assert_eq!(kind.join(&streams.iter().map(|stream| &*stream.bytes).collect::<Vec<_>>(), &mut joined), Ok(()));
+            assert_eq!(
+                kind.join(&streams.iter().map(|stream| &*stream.bytes).collect::<Vec<_>>(), &mut joined),
+                Ok(())
+            );
             assert!(joined == text.as_bytes());
         }
     }

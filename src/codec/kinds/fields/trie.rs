@@ -26,6 +26,7 @@ struct Node {
     field: Option<Field>,
     start: u32,
     len: u32,
+    first_byte: u8,
     /// The first child whose edge has a field, and the next such child of this node's parent.
     first_field: u32,
     next_field: u32,
@@ -84,6 +85,9 @@ impl Trie {
     #[inline(always)]
     fn is_at<V: Vector>(&self, edge: &Node, text: &[u8], mut at: usize) -> bool {
         let (mut start, mut len) = (edge.start as usize, edge.len as usize);
+        if len == 1 {
+            return text.get(at) == Some(&edge.first_byte);
+        }
         while let (Some(these), Some(those)) = (text.get(at..at + 32), self.literals.get(start..start + 32)) {
             let equal = V::equal_mask(&window(these, 0), &window(those, 0)).trailing_ones() as usize;
             if equal >= len || equal < 32 {
@@ -171,7 +175,12 @@ impl Trie {
         self.literals.truncate(start);
         self.literals.extend_from_slice(literal);
         self.literals.extend_from_slice(&PADDING);
-        Node { start: start as u32, len: literal.len() as u32, ..Node::default() }
+        Node {
+            start: start as u32,
+            len: literal.len() as u32,
+            first_byte: literal.first().copied().unwrap_or(0),
+            ..Node::default()
+        }
     }
 
     fn add_node(&mut self, node: Node) -> u32 {
@@ -180,7 +189,7 @@ impl Trie {
     }
 
     fn add_literal_child(&mut self, parent: u32, child: Node) -> u32 {
-        let (added, byte) = (self.add_node(child), self.literals[child.start as usize]);
+        let (added, byte) = (self.add_node(child), child.first_byte);
         let parent = &mut self.nodes[parent as usize];
         match parent.children.iter().position(|&child| child == NONE) {
             Some(free) => (parent.children[free], parent.bytes[free]) = (added, byte),
@@ -227,7 +236,10 @@ impl Trie {
             self.nodes[node as usize] =
                 Node { len: shared, first_field: NONE, template: 0, children: [NONE; _], ..old };
             let (start, len) = (old.start + shared, old.len - shared);
-            self.add_literal_child(node, Node { field: None, start, len, next_field: NONE, ..old });
+            self.add_literal_child(
+                node,
+                Node { field: None, start, len, first_byte: self.literals[start as usize], next_field: NONE, ..old },
+            );
         }
         literal.start + shared as usize..literal.end
     }

@@ -6,6 +6,7 @@ use super::memory::{MAX_DICTIONARY, MAX_RECENT, SLOTS_BEHIND};
 use super::model::{Forecast, Model, Step, is_worth_sharing, mode};
 use super::planner::{Advice, Spelling};
 use super::shared::Shared;
+use super::tokens::bit_len;
 use super::value::Value;
 use crate::wire::bytes::zigzag;
 
@@ -45,11 +46,6 @@ pub(super) struct Chooser<'a> {
     patience: i32,
 }
 
-#[inline(always)]
-fn bit_len(number: u64) -> u32 {
-    u64::BITS - number.leading_zeros()
-}
-
 /// The cheapest step so far.
 struct Offer {
     bits: u32,
@@ -77,14 +73,15 @@ impl<'a> Chooser<'a> {
     }
 
     #[inline(always)]
-    pub(super) fn choose<const G: usize, const M: bool>(
+    pub(super) fn choose<const G: usize, const M: bool, const S: bool>(
         &mut self,
-        model: &Model<G, M>,
+        model: &Model<G, M, S>,
         forecast: &Forecast<G>,
         value: Value,
     ) -> Step {
-        if let Some(is_delta) = self.advice.plan.only_spells {
-            let number = value.minus(if is_delta { model.base(forecast, value.format()) } else { 0 });
+        if S {
+            let is_delta = self.advice.plan.only_spells == Some(true);
+            let number = value.minus(model.origin(forecast, value.format(), is_delta));
             return Step { mode: mode::PLAIN, format: value.format(), number: zigzag(number) };
         }
         let mut hits = u32::from(model.previous == value) << mode::PREVIOUS;
@@ -136,7 +133,12 @@ impl<'a> Chooser<'a> {
     }
 
     #[inline(always)]
-    fn spell<const G: usize, const M: bool>(&self, model: &Model<G, M>, forecast: &Forecast<G>, value: Value) -> Offer {
+    fn spell<const G: usize, const M: bool, const S: bool>(
+        &self,
+        model: &Model<G, M, S>,
+        forecast: &Forecast<G>,
+        value: Value,
+    ) -> Offer {
         let signed = |mode: usize, number: i64, overhead: u32| {
             let (mode, number) = (mode + usize::from(number < 0), (number ^ number >> 63) as u64);
             Offer { bits: bit_len(number) + overhead, step: Step { mode, format: value.format(), number } }

@@ -56,9 +56,10 @@ impl Task for Decode<'_, '_> {
     type Output = Result<(), Fault>;
 
     #[inline(always)]
-    fn run<V: Vector, const GUESSES: usize, const MIXED: bool>(self) -> Self::Output {
+    fn run<V: Vector, const GUESSES: usize, const MIXED: bool, const SPELLS: bool>(self) -> Self::Output {
         // A copy of the coder can stay in registers.
-        let (mut model, mut coder) = (Model::<GUESSES, MIXED>::new(self.column, self.memory), self.coder.clone());
+        let (mut model, mut coder) =
+            (Model::<GUESSES, MIXED, SPELLS>::new(self.column, self.memory), self.coder.clone());
         let (values, start, mut index) =
             (&mut self.values[..self.column.start + self.column.len], self.column.start, 0);
         while index < self.column.len {

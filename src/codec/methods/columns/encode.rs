@@ -26,7 +26,9 @@ pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut
         if own.is_empty() {
             continue;
         }
-        let mut advice = Planner { layout, records, values, shared: &finder.shared, effort }.plan(number);
+        let mut advice =
+            Planner { layout, records, values, shared: &finder.shared, symbols: memory.symbols[1], effort }
+                .plan(number);
         if let Some(formula) = advice.plan.formula {
             own.clone_into(&mut residuals);
             let owners = records.owners(number);
@@ -67,8 +69,8 @@ impl Task for Encode<'_> {
     type Output = usize;
 
     #[inline(always)]
-    fn run<V: Vector, const GUESSES: usize, const MIXED: bool>(self) -> usize {
-        let mut model = Model::<GUESSES, MIXED>::new(self.column, self.memory);
+    fn run<V: Vector, const GUESSES: usize, const MIXED: bool, const SPELLS: bool>(self) -> usize {
+        let mut model = Model::<GUESSES, MIXED, SPELLS>::new(self.column, self.memory);
         let mut chooser = Chooser::new(self.advice, self.finder, self.values);
         let (own, mut index, mut novel) = (self.own, 0, 0);
         while let Some(&value) = own.get(index) {

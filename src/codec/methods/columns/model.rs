@@ -7,7 +7,7 @@ use std::hint::select_unpredictable;
 use super::memory::{Entry, KeyHash, MAX_DICTIONARY, MAX_RECENT, Memory, NEARBY_SLOTS, SLOTS_BEHIND, salt};
 use super::plan::{Key, MAX_GUESSES, Plan};
 use super::records::{Records, mix};
-use super::tokens::{Contexts, Tokens};
+use super::tokens::{Contexts, Tokens, bit_len};
 use super::value::{Value, format};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::{Kernel, Vector, dispatch};
@@ -35,6 +35,7 @@ mod node {
     pub(super) const RUN: usize = 5000;
     pub(super) const MODE: usize = 6000;
     pub(super) const FORMAT: usize = 7000;
+    pub(super) const UNLISTED: usize = 8000;
 }
 
 /// How one value is given.
@@ -90,8 +91,8 @@ pub(super) struct Forecast<const GUESSES: usize> {
     state: u32,
 }
 
-/// The model of a column whose plan has so many guesses, and mixes its contexts or does not.
-pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool> {
+/// The model of a column whose plan has so many guesses, and mixes its contexts or only spells or does neither.
+pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> {
     column: Column<'a>,
     entries: &'a mut [Entry],
     tokens: Tokens<'a, MIXED>,
@@ -101,6 +102,7 @@ pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool> {
     recent: &'a mut [Value; MAX_RECENT],
     shared: &'a mut [u32],
     symbols: &'a mut usize,
+    first_symbol: usize,
     pub previous: Value,
     /// The last number that was spelled out, and the last symbol.
     spelled: [Value; 2],
@@ -113,14 +115,17 @@ pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool> {
 }
 
 const AFTER_RUN: u32 = 15;
+/// In place of a number's size, says that its format is not in the plan's list.
+const UNLISTED: u32 = 63;
 
-impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
+impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, GUESSES, MIXED, SPELLS> {
     /// The mode that runs are of.
     const FIRST_MODE: usize = if GUESSES == 0 { mode::PREVIOUS } else { 0 };
 
     pub(super) fn new(column: Column<'a>, memory: &'a mut Memory) -> Self {
         let Memory { entries, tables, hashes, dictionary, recent, shared, symbols } = memory;
         let key_hash = |key: Key, number: usize| KeyHash::new(key, &hashes[number], salt(column.number, number));
+        let symbols = &mut symbols[usize::from(column.number > 0)];
         dictionary.clear();
         Self {
             column,
@@ -131,7 +136,8 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
             dictionary,
             recent,
             shared,
-            symbols: &mut symbols[usize::from(column.number > 0)],
+            first_symbol: *symbols,
+            symbols,
             previous: Value::default(),
             spelled: [Value::default(), Value::symbol(0)],
             last_mode: 0,
@@ -148,7 +154,7 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
     /// Whether the length of a run comes next.
     #[inline(always)]
     pub(super) fn starts_run(&self) -> bool {
-        self.streak > u32::from(self.column.plan.run_after).wrapping_sub(1)
+        !SPELLS && self.streak > u32::from(self.column.plan.run_after).wrapping_sub(1)
     }
 
     /// The value at `index` if it is in a run.
@@ -179,7 +185,13 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
     #[inline(always)]
     pub(super) fn code_run<V: Vector>(&mut self, coder: &mut impl Coder, contexts: Contexts, len: usize) -> usize {
         (self.streak, self.last_mode) = (0, AFTER_RUN);
-        self.tokens.number::<V>(coder, contexts, (0, MIXED), len as u64) as usize
+        self.code_count::<V>(coder, contexts, len as u64)
+    }
+
+    #[inline(always)]
+    fn code_count<V: Vector>(&mut self, coder: &mut impl Coder, contexts: Contexts, count: u64) -> usize {
+        let len = self.tokens.size::<V>(coder, contexts, 0, bit_len(count));
+        self.tokens.low_bits::<V>(coder, contexts, len, MIXED, count) as usize
     }
 
     #[inline(always)]
@@ -233,6 +245,16 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
         }
     }
 
+    /// What a column that only spells counts from. Its own symbols are counted from the first, as a dictionary's would be.
+    #[inline(always)]
+    pub(super) fn origin(&self, forecast: &Forecast<GUESSES>, format: u8, is_delta: bool) -> i64 {
+        match format {
+            _ if is_delta => self.base(forecast, format),
+            format::SYMBOL => self.first_symbol as i64,
+            _ => 0,
+        }
+    }
+
     /// Codes a value by `step`, and learns it. Gives the value, and whether its record now shares it.
     #[inline(always)]
     pub(super) fn code<V: Vector>(
@@ -245,14 +267,13 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
         let index = forecast.index;
         let (template, context) = (if MIXED { mix(3, self.template(index)) } else { 0 }, self.context.at(index));
         let (value, is_shared);
-        if let Some(is_delta) = self.column.plan.only_spells {
-            let contexts = Contexts([context, template, mix(0, self.last_mode)]);
-            let format = self.code_format::<V>(coder, contexts, step.format);
-            let number = self.tokens.number::<V>(coder, contexts, self.column.plan.number_shape(), step.number);
-            let number =
-                if is_delta { self.base(forecast, format).wrapping_add(unzigzag(number)) } else { unzigzag(number) };
-            value = Value::new(format, number);
-            self.spelled[usize::from(value.is_symbol())] = value;
+        if SPELLS {
+            let (format, number) = self.code_spelled::<V>(coder, Contexts([context; 3]), step);
+            let origin = self.origin(forecast, format, self.column.plan.only_spells == Some(true));
+            value = self.note_spelled(Value::new(format, origin.wrapping_add(unzigzag(number))));
+            if value == self.next_symbol() {
+                *self.symbols += 1;
+            }
             is_shared = self.share(index, value);
         } else {
             let (state, first) = (forecast.state, forecast.state as usize % 8);
@@ -286,7 +307,7 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
         coder: &mut impl Coder,
         forecast: &Forecast<GUESSES>,
         contexts: Contexts,
-        Step { mode, format, number }: Step,
+        step @ Step { mode, number, .. }: Step,
         stream: &[Value],
     ) -> Value {
         if mode == mode::NEW {
@@ -302,33 +323,44 @@ impl<'a, const GUESSES: usize, const MIXED: bool> Model<'a, GUESSES, MIXED> {
             };
             return value.copied().unwrap_or_default();
         }
-        let (format, shape) = match mode {
-            mode::RECENT => (0, (0, MIXED)),
-            _ => (self.code_format::<V>(coder, contexts, format), self.column.plan.number_shape()),
-        };
-        let number = self.tokens.number::<V>(coder, contexts.and(usize::from(format) << 8), shape, number);
         if mode == mode::RECENT {
-            return self.recent[self.unguessed.wrapping_sub(number as usize).wrapping_sub(1) % MAX_RECENT];
+            let distance = self.code_count::<V>(coder, contexts, number);
+            return self.recent[self.unguessed.wrapping_sub(distance).wrapping_sub(1) % MAX_RECENT];
         }
+        let (format, number) = self.code_spelled::<V>(coder, contexts, step);
         let base = if mode >= mode::DELTA { self.base(forecast, format) } else { 0 };
-        let value = Value::new(format, base.wrapping_add(select_unpredictable(mode % 2 == 1, !number, number) as i64));
-        self.spelled[usize::from(value.is_symbol())] = value;
-        value
+        self.note_spelled(Value::new(
+            format,
+            base.wrapping_add(select_unpredictable(mode % 2 == 1, !number, number) as i64),
+        ))
     }
 
-    /// Codes a format by its place in the plan's list. A list of one takes no token, and so allows no other.
+    /// Codes the format and the number of `step`. A format takes a token only if the plan lists several. One that is not
+    /// listed follows a size that no number has.
     #[inline(always)]
-    fn code_format<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, wanted: u8) -> u8 {
-        let formats = &self.column.plan.formats;
-        if let [only] = formats[..] {
-            return only;
+    fn code_spelled<V: Vector>(&mut self, coder: &mut impl Coder, mut contexts: Contexts, step: Step) -> (u8, u64) {
+        let (plan, len) = (self.column.plan, bit_len(step.number));
+        let mut format = plan.formats[0];
+        if plan.formats.len() > 1 {
+            let place = plan.formats.iter().position(|&format| format == step.format).unwrap_or(0);
+            let by_last = Contexts([mix(4, self.spelled[0].format().into()), contexts.0[1], contexts.0[2]]);
+            format =
+                *plan.formats.get(self.tokens.token::<V>(coder, by_last.and(node::FORMAT), place)).unwrap_or(&format);
+            contexts = contexts.and(usize::from(format) << 8);
         }
-        contexts.0[0] = mix(4, self.spelled[0].format().into());
-        let place = formats.iter().position(|&format| format == wanted).unwrap_or(15);
-        match formats.get(self.tokens.token::<V>(coder, contexts.and(node::FORMAT), place)) {
-            Some(&format) => format,
-            None => coder.bits(wanted.into(), 7) as u8,
+        let mut size =
+            self.tokens.size::<V>(coder, contexts, plan.least_bits, if format == step.format { len } else { UNLISTED });
+        if size == UNLISTED {
+            format = self.tokens.index::<V>(coder, contexts.and(node::UNLISTED), 128, step.format.into()) as u8 % 128;
+            size = self.tokens.index::<V>(coder, contexts.and(node::UNLISTED + 500), 64, len as usize) as u32;
         }
+        (format, self.tokens.low_bits::<V>(coder, contexts, size, plan.is_fine, step.number))
+    }
+
+    #[inline(always)]
+    fn note_spelled(&mut self, value: Value) -> Value {
+        self.spelled[usize::from(value.is_symbol())] = value;
+        value
     }
 
     #[inline(always)]
@@ -364,30 +396,32 @@ pub(super) fn is_worth_sharing(value: Value) -> bool {
 /// Work on one column, in whichever form of the model its plan calls for.
 pub(super) trait Task {
     type Output;
-    fn run<V: Vector, const GUESSES: usize, const MIXED: bool>(self) -> Self::Output;
+    fn run<V: Vector, const GUESSES: usize, const MIXED: bool, const SPELLS: bool>(self) -> Self::Output;
 }
 
 /// Each form is compiled on its own, so that its loop has nothing that the plan does not use.
 pub(super) fn run<T: Task>(plan: &Plan, task: T) -> T::Output {
-    struct Form<T, const GUESSES: usize, const MIXED: bool>(T);
+    struct Form<T, const GUESSES: usize, const MIXED: bool, const SPELLS: bool>(T);
 
-    impl<T: Task, const GUESSES: usize, const MIXED: bool> Kernel for Form<T, GUESSES, MIXED> {
+    impl<T: Task, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Kernel for Form<T, GUESSES, MIXED, SPELLS> {
         type Output = T::Output;
 
         #[inline(always)]
         fn run<V: Vector>(self) -> T::Output {
-            self.0.run::<V, GUESSES, MIXED>()
+            self.0.run::<V, GUESSES, MIXED, SPELLS>()
         }
     }
 
     match (plan.guesses.len(), plan.is_mixed) {
-        (0, false) => dispatch(Form::<T, 0, false>(task)),
-        (1, false) => dispatch(Form::<T, 1, false>(task)),
-        (2, false) => dispatch(Form::<T, 2, false>(task)),
-        (0, true) => dispatch(Form::<T, 0, true>(task)),
-        (1, true) => dispatch(Form::<T, 1, true>(task)),
-        (2, true) => dispatch(Form::<T, 2, true>(task)),
-        (_, false) => dispatch(Form::<T, 3, false>(task)),
-        _ => dispatch(Form::<T, 3, true>(task)),
+        (0, _) if plan.only_spells.is_some() => dispatch(Form::<T, 0, false, true>(task)),
+        (1.., _) if plan.only_spells.is_some() => dispatch(Form::<T, 1, false, true>(task)),
+        (0, false) => dispatch(Form::<T, 0, false, false>(task)),
+        (1, false) => dispatch(Form::<T, 1, false, false>(task)),
+        (2, false) => dispatch(Form::<T, 2, false, false>(task)),
+        (_, false) => dispatch(Form::<T, 3, false, false>(task)),
+        (0, true) => dispatch(Form::<T, 0, true, false>(task)),
+        (1, true) => dispatch(Form::<T, 1, true, false>(task)),
+        (2, true) => dispatch(Form::<T, 2, true, false>(task)),
+        (_, true) => dispatch(Form::<T, 3, true, false>(task)),
     }
 }

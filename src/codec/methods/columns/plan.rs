@@ -6,8 +6,8 @@ use crate::wire::bytes::{Cursor, put_size, put_sized};
 use crate::wire::{Fault, ensure};
 
 pub(super) const MAX_GUESSES: usize = 3;
-/// One token names a format from the plan's list, or else escapes.
-pub(super) const MAX_FORMATS: usize = 15;
+/// One token names a format from the plan's list.
+pub(super) const MAX_FORMATS: usize = 16;
 pub(super) const MAX_RATIO: usize = 1 << 20;
 pub(super) const MAX_LEAST_BITS: u8 = 43;
 const MAX_ORDER: usize = 16;
@@ -73,7 +73,8 @@ pub(super) struct Plan {
     pub is_mixed: bool,
     /// After so many values in a row that the first guess gives, the count of those that follow is coded. 0 is never.
     pub run_after: u8,
-    /// If set, every value is spelled, and has no token for its mode: true for differences, and false for magnitudes.
+    /// If set, every value is spelled, and has no token for its mode: true for differences, and false for plain numbers.
+    /// Such a column does not mix, and uses only its first guess.
     pub only_spells: Option<bool>,
     pub keeps_dictionary: bool,
     /// Whether later columns may copy its values.
@@ -140,11 +141,6 @@ impl Formula {
 }
 
 impl Plan {
-    #[inline(always)]
-    pub(super) fn number_shape(&self) -> (u8, bool) {
-        (self.least_bits, self.is_fine)
-    }
-
     pub(super) fn put(&self, out: &mut Vec<u8>) {
         let flags = [
             self.formula.is_some(),
@@ -173,7 +169,7 @@ impl Plan {
             (coded.size(47)?, coded.size(MAX_LEAST_BITS.into())? as u8, coded.byte()?);
         let guesses = (0..counts % 4).map(|_| Key::read(coded, column)).collect::<Result<_, _>>()?;
         let (context, formats) = (Key::read(coded, column)?, coded.sized()?.to_vec());
-        ensure(formats.len() <= MAX_FORMATS, "a plan has too many formats")?;
+        ensure((1..=MAX_FORMATS).contains(&formats.len()), "a plan has no formats, or too many")?;
         let formula = if has_formula { Some(Formula::read(coded, column)?) } else { None };
         let (base, only_spells) = (counts / 4 % 4, (counts >= 16).then_some(counts >= 32));
         Ok(Self {

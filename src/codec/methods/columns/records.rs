@@ -82,10 +82,10 @@ impl<'a> Records<'a> {
     /// For each of `records`, which are in order, the latest value of `column` that is in it or before it.
     pub(super) fn latest<'v>(&self, values: &'v [Value], column: usize, records: &[u32]) -> Cow<'v, [Value]> {
         let (values, owners) = (&values[self.range(column)], self.owners(column));
+        if column > 0 && (std::ptr::eq(records, owners) && self.is_dense[column] || is_same_set(records, owners)) {
+            return values.into();
+        }
         if self.is_dense[column] {
-            if std::ptr::eq(records, owners) {
-                return values.into();
-            }
             return records.iter().map(|&record| values[record as usize]).collect();
         }
         let mut passed = 0;
@@ -140,9 +140,17 @@ impl<'a> Records<'a> {
     }
 }
 
+/// Whether both list the same records, and none twice.
+fn is_same_set(records: &[u32], others: &[u32]) -> bool {
+    records == others && records.windows(2).fold(true, |all, pair| all & (pair[0] != pair[1]))
+}
+
 /// How many of the sorted `records` are at most `last`. A galloping search, as that is mostly very few.
 #[inline(always)]
 fn count_up_to(records: &[u32], last: u32) -> usize {
+    if matches!(records, &[first, next, ..] if first <= last && next > last) {
+        return 1;
+    }
     if let Some(next) = records.first_chunk::<4>().filter(|next| next[3] > last) {
         return next.iter().map(|&record| usize::from(record <= last)).sum();
     }

@@ -68,10 +68,16 @@ fn a_column_that_follows_from_others_costs_next_to_nothing() {
         ("a multiple", starts.iter().map(|start| start * 1024).collect()),
         ("a quotient", starts.iter().zip(&lens).map(|(start, len)| (start - len) / 1000).collect()),
         ("a lookup", keys.iter().map(|key| key * key * 7919 % 10_007).collect()),
-        ("a total by key", keys.iter().zip(&lens).map(|(&key, len)| {
-            totals[key as usize] += len + (key << 32) * i64::from(totals[key as usize] == 0);
-            totals[key as usize]
-        }).collect()),
+        (
+            "a total by key",
+            keys.iter()
+                .zip(&lens)
+                .map(|(&key, len)| {
+                    totals[key as usize] += len + (key << 32) * i64::from(totals[key as usize] == 0);
+                    totals[key as usize]
+                })
+                .collect(),
+        ),
     ];
     for (name, column) in derived {
         let more = size_of_table(&[&keys, &starts, &lens, &column]) - alone;

@@ -38,7 +38,7 @@ pub(super) struct Tokens<'a, const MIXED: bool> {
 impl<'a, const MIXED: bool> Tokens<'a, MIXED> {
     /// Starts afresh, with rows in proportion to a column of `len` values.
     pub(super) fn new(tables: &'a mut Tables, len: usize) -> Self {
-        let bits = (len.ilog2() + 1).clamp(7, if MIXED { 13 } else { 12 });
+        let bits = len.ilog2().clamp(7, if MIXED { 13 } else { 11 });
         let mut even = Row(std::array::from_fn(|lane| (i16::MAX - 16) / 16 * (15 - lane as i16)));
         even.0[15] = FIRST_SHARE;
         let starts: &[Row] = if MIXED { &[RATES[0].even(), RATES[1].blank(), RATES[2].blank()] } else { &[even] };
@@ -78,21 +78,26 @@ impl<'a, const MIXED: bool> Tokens<'a, MIXED> {
         high << (4 * plain) | coder.bits(index as u64, 4 * plain as u32) as usize
     }
 
-    /// Codes `number` as its bit length and the bits below its highest. The length is one token if it is from `least`
-    /// to 14 more, and otherwise three. If `is_fine`, the next four bits are a token too.
+    /// Codes a *size* below 64: in one token if it is from `least` to 14 more, and otherwise in three.
     #[inline(always)]
-    pub(super) fn number<V: Vector>(
+    pub(super) fn size<V: Vector>(&mut self, coder: &mut impl Coder, contexts: Contexts, least: u8, size: u32) -> u32 {
+        match self.token::<V>(coder, contexts, size.wrapping_sub(least.into()).min(15) as usize) {
+            15 => self.index::<V>(coder, contexts.and(100), 64, size as usize) as u32,
+            token => u32::from(least) + token as u32,
+        }
+    }
+
+    /// Codes the bits below the highest of a number that has `len`. If `is_fine`, the first four are a token.
+    #[inline(always)]
+    pub(super) fn low_bits<V: Vector>(
         &mut self,
         coder: &mut impl Coder,
         contexts: Contexts,
-        (least, is_fine): (u8, bool),
+        len: u32,
+        is_fine: bool,
         number: u64,
     ) -> u64 {
-        let wanted = (u64::BITS - number.leading_zeros()) as usize;
-        let len = match self.token::<V>(coder, contexts, wanted.wrapping_sub(least.into()).min(15)) {
-            15 => self.index::<V>(coder, contexts.and(100), 64, wanted).min(57) as u32,
-            token => u32::from(least) + token as u32,
-        };
+        let len = len.min(57);
         let (mut high, mut left) = (u64::from(len > 0), len.saturating_sub(1));
         if is_fine {
             let count = left.min(4);
@@ -102,6 +107,11 @@ impl<'a, const MIXED: bool> Tokens<'a, MIXED> {
         }
         high << left | coder.bits(number, left)
     }
+}
+
+#[inline(always)]
+pub(super) fn bit_len(number: u64) -> u32 {
+    u64::BITS - number.leading_zeros()
 }
 
 /// Codes `token` by one adaptive distribution, whose last lane holds its rate.

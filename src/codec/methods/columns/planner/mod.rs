@@ -19,6 +19,8 @@ use sample::Sample;
 
 /// A value that takes this many bits is worth looking for in a dictionary, or in the records nearby.
 const COSTLY: u64 = 5;
+const MANY_VALUES: usize = 150_000;
+const MANY_TEMPLATES: usize = 1000;
 
 /// How numbers are spelled out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -59,6 +61,8 @@ pub(super) struct Planner<'a, 'b> {
     pub records: &'a mut Records<'b>,
     pub values: &'a [Value],
     pub shared: &'a Shared,
+    /// How many strings the earlier columns have used.
+    pub symbols: usize,
     pub effort: Effort,
 }
 
@@ -67,32 +71,47 @@ impl Planner<'_, '_> {
         const RECORD: Key = Key::of(Source::Record);
         const NEIGHBOURS: Key = Key::of(Source::Neighbours);
         let (own, is_fast) = (&self.values[self.records.range(column)], self.effort == Effort::Fast);
+        let is_lean = self.is_lean();
         let mut advice = match column {
             _ if is_steady(own) => Advice::steady(),
             0 if is_fast => Advice::general(&[4, 1].map(Key::of_order), Key::of_order(1), 6),
+            0 if is_lean => Advice::general(&[6, 2, 1].map(Key::of_order), Key::of_order(1), 6),
             0 => Advice::general(&[8, 3, 1].map(Key::of_order), Key::of_order(2), 16),
             _ if column < FIRST_POOLED.into() => self.search(column),
             _ if is_fast => Advice::general(&[NEIGHBOURS, RECORD], Key::of(Source::Column(0)), 6),
             _ => Advice::general(&[NEIGHBOURS, Key { order: 1, ..RECORD }, RECORD], RECORD, 16),
         };
-        advice.plan.is_mixed = self.effort == Effort::Strong || advice.plan.is_mixed && !is_fast;
+        advice.plan.is_mixed = self.effort == Effort::Strong
+            || advice.plan.is_mixed && (!is_lean || !is_fast && column >= FIRST_POOLED.into());
         advice.plan.is_shared &= column > 0;
         advice.plan.formats = formats(own);
         advice
     }
 
+    /// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
+    /// templates, whose columns hold such different things that they need all the model has.
+    fn is_lean(&self) -> bool {
+        match self.effort {
+            Effort::Fast => true,
+            Effort::Normal => self.values.len() > MANY_VALUES && self.layout.len() < MANY_TEMPLATES,
+            Effort::Strong => false,
+        }
+    }
+
     fn search(&mut self, column: usize) -> Advice {
         let own = &self.values[self.records.range(column)];
         let mut sample = Sample::take(self.records.owners(column), own, self.effort);
-        let (parents, has_templates) = (self.parents(&sample, column), self.layout.len() > 1);
+        let parents = self.parents(&sample, column);
         let mut keys = vec![Key::of_order(1), Key::of_order(3)];
-        if has_templates {
+        if self.layout.len() > 1 {
             keys.extend([Source::Record, Source::Column(0), Source::Neighbours].map(Key::of));
             keys.push(Key { order: 1, ..Key::of(Source::Column(0)) });
         }
         keys.extend(parents.iter().map(|&parent| Key::of(Source::Column(parent))));
         let candidates = sample.candidates(self.records, self.values, &keys);
-        let (cost, mut advice) = search::best_plan(&mut sample, &candidates, has_templates, self.effort);
+        let aims =
+            search::Aims { is_lean: self.is_lean(), is_fast: self.effort == Effort::Fast, first_symbol: self.symbols };
+        let (cost, mut advice) = search::best_plan(&mut sample, &candidates, aims);
 
         let (len, whole_cost) = (sample.counted() as u64, cost * own.len() as u64 / sample.counted() as u64);
         if cost > COSTLY * len && sample.is_copied(self.shared) {
@@ -107,7 +126,7 @@ impl Planner<'_, '_> {
             && let Some(formula) = formulas::best(&sample, self.records, self.values, &parents, base)
         {
             formula::apply(formula, Direction::TakeOff, self.records, self.values, &sample.owners, &mut sample.values);
-            let (less, mut with_formula) = search::best_plan(&mut sample, &candidates, has_templates, self.effort);
+            let (less, mut with_formula) = search::best_plan(&mut sample, &candidates, aims);
             if less + cost / 16 < cost {
                 (with_formula.plan.formula, with_formula.plan.is_shared) = (Some(formula), false);
                 return with_formula;
@@ -155,19 +174,12 @@ fn mostly_recurs(values: &[Value]) -> bool {
     64 * followed.len() > values.len() && 2 * followed.iter().collect::<HashSet<_>>().len() < followed.len()
 }
 
-/// The commonest formats of `values`. Gives one only if they all have it.
+/// The commonest formats of `values`. Gives only one if nearly all have it, as a list costs each value a token.
 fn formats(values: &[Value]) -> Vec<u8> {
-    let present = values.iter().fold([0u64; 2], |[low, high], value| {
-        let bit = 1 << (value.format() % 64);
-        if value.format() < 64 { [low | bit, high] } else { [low, high | bit] }
-    });
-    let mut formats: Vec<u8> =
-        (0..128).filter(|&format| present[usize::from(format / 64)] >> (format % 64) & 1 != 0).collect();
-    if formats.len() > 1 {
-        let mut counts = [0u32; 128];
-        values.iter().step_by(values.len().div_ceil(2048)).for_each(|value| counts[usize::from(value.format())] += 1);
-        formats.sort_by_key(|&format| std::cmp::Reverse(counts[usize::from(format)]));
-    }
-    formats.truncate(MAX_FORMATS);
+    let (sample, mut counts) = (values.iter().step_by(values.len().div_ceil(2048)), [0; 128]);
+    sample.clone().for_each(|value| counts[usize::from(value.format())] += 1);
+    let mut formats: Vec<u8> = (0..128).filter(|&format| counts[usize::from(format)] > 0).collect();
+    formats.sort_by_key(|&format| std::cmp::Reverse(counts[usize::from(format)]));
+    formats.truncate(if 25 * counts[usize::from(formats[0])] >= 24 * sample.len() { 1 } else { MAX_FORMATS });
     formats
 }

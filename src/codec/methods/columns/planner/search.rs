@@ -8,7 +8,6 @@ use hashbrown::HashMap;
 use super::sample::{Candidate, Sample, Trial, bit_len, is_numeric, spelled_cost};
 use super::{Advice, Spelling};
 use crate::codec::entropy::entropy_bits;
-use crate::codec::job::Effort;
 use crate::codec::methods::columns::plan::{Key, MAX_GUESSES, MAX_LEAST_BITS, Plan, Source};
 use crate::codec::methods::columns::records::mix;
 use crate::codec::methods::columns::value::{Value, format};
@@ -19,13 +18,17 @@ use crate::wire::bytes::zigzag;
 const LONG_RUN: usize = 10;
 const LATE_RUN: u8 = 16;
 
+#[derive(Clone, Copy)]
+pub(super) struct Aims {
+    /// Whether a lookup or a token must save about a bit to be worth its time.
+    pub is_lean: bool,
+    pub is_fast: bool,
+    /// The number of the first string that is new to the column.
+    pub first_symbol: usize,
+}
+
 /// Gives the plan's cost too, for the counted values.
-pub(super) fn best_plan(
-    sample: &mut Sample,
-    candidates: &[Candidate],
-    has_templates: bool,
-    effort: Effort,
-) -> (u64, Advice) {
+pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aims) -> (u64, Advice) {
     let mut trials: Vec<Trial> =
         candidates.iter().map(|candidate| sample.try_key(candidate.key, candidate.hashes.iter().copied())).collect();
     let previous = sample.try_key(Key::default(), std::iter::repeat(0));
@@ -35,8 +38,7 @@ pub(super) fn best_plan(
     (advice.spelling, base_key, bases) = choose_base(sample, &previous, &trials);
     let mut costs: Vec<u32> =
         sample.values.iter().zip(&bases).map(|(&value, &base)| spelled_cost(value, base)).collect();
-    // Tables have many values to a byte, and so little time for each.
-    let least_gain = if has_templates && effort > Effort::Fast || effort == Effort::Strong { 0 } else { len as u64 };
+    let least_gain = len as u64 * (u64::from(aims.is_lean) + u64::from(aims.is_fast)) * 5 / 4;
     advice.plan.keeps_dictionary = apply_dictionary(sample, &mut costs, least_gain);
     costs[..sample.warm_up()].fill(0);
 
@@ -47,7 +49,7 @@ pub(super) fn best_plan(
         None if is_predicted => trials[best].key,
         None => Key::of_order(advice.plan.keeps_dictionary.into()),
     };
-    if is_predicted && effort > Effort::Fast && 20 * trials[best].hits < 19 * len {
+    if is_predicted && !aims.is_fast && 20 * trials[best].hits < 19 * len {
         let first = &candidates[best];
         for second in candidates.iter().filter(|second| second.key != first.key) {
             let mut sources = [first.key.sources[0], second.key.sources[0]];
@@ -60,13 +62,13 @@ pub(super) fn best_plan(
     }
 
     let mut total = costs.iter().map(|&cost| i64::from(cost)).sum::<i64>();
-    advice.uses_guesses = gain(&previous, &costs) > total / 32;
+    advice.uses_guesses = gain(&previous, &costs) > total / 32 + if aims.is_lean { len as i64 / 4 } else { 0 };
     if advice.uses_guesses {
         total -= take_hits(&previous, &mut costs);
     }
     let needed = trials.iter().find(|trial| advice.spelling == Spelling::Delta && Some(trial.key) == base_key);
-    let most = if effort == Effort::Fast { 1 } else { MAX_GUESSES } - usize::from(needed.is_some());
-    let least_gain = len as i64 / if has_templates || effort == Effort::Strong { 50 } else { 6 };
+    let most = if aims.is_fast { 1 } else { MAX_GUESSES } - usize::from(needed.is_some());
+    let least_gain = len as i64 / if aims.is_lean { 4 } else { 50 };
     let mut chosen: Vec<&Trial> = Vec::new();
     while chosen.len() < most {
         let gains = trials.iter().rev().map(|trial| (gain(trial, &costs), trial));
@@ -83,18 +85,24 @@ pub(super) fn best_plan(
     let plan = &mut advice.plan;
     plan.guesses = chosen.iter().map(|trial| trial.key).collect();
     plan.base = plan.guesses.iter().position(|&key| Some(key) == base_key).unwrap_or(MAX_GUESSES);
-    if !advice.uses_guesses && !plan.keeps_dictionary && is_numeric(&sample.values) {
-        plan.only_spells = Some(advice.spelling == Spelling::Delta);
-    }
+    let is_own = |value: &Value| !value.is_symbol() || value.index() >= aims.first_symbol;
+    plan.only_spells = match is_numeric(&sample.values) {
+        _ if advice.uses_guesses => None,
+        true => (!plan.keeps_dictionary).then_some(advice.spelling == Spelling::Delta),
+        // Symbols that are all new rise by one, and the others' numbers serve as places in a dictionary.
+        false => (aims.is_lean && sample.values.iter().all(is_own)).then_some(!plan.keeps_dictionary),
+    };
     let hits = &chosen.first().unwrap_or(&&previous).is_right[sample.warm_up()..];
     if count(hits) > LONG_RUN * hits.chunk_by(bool::eq).filter(|run| run[0]).count() {
         plan.run_after = 1;
     }
-    // Mixing pays where templates differ in what they put in a column.
-    plan.is_mixed = has_templates && plan.only_spells.is_none();
     // Times are never copied, and would push out what is.
-    plan.is_shared = sample.values[0].format() < format::CLOCK && has_templates | (effort > Effort::Fast);
-    fit_numbers(sample, &bases, &costs, plan);
+    plan.is_shared = sample.values[0].format() < format::CLOCK;
+    if is_numeric(&sample.values) {
+        fit_numbers(sample, &bases, &costs, aims, plan);
+    } else if plan.only_spells == Some(true) {
+        plan.is_fine = false;
+    }
     (total.max(0) as u64, advice)
 }
 
@@ -159,7 +167,7 @@ fn apply_dictionary(sample: &Sample, costs: &mut [u32], least_gain: u64) -> bool
 }
 
 /// Fits the coding of spelled numbers to those that still have a cost.
-fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], plan: &mut Plan) {
+fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], aims: Aims, plan: &mut Plan) {
     // By bit length, the counts of the four bits after the highest.
     let mut counts = [[0u32; 16]; 64];
     for ((value, base), &cost) in sample.values.iter().zip(bases).zip(costs) {
@@ -175,5 +183,5 @@ fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], plan: &mut Plan)
     // The counts of a sample look more uneven than they are, by about a bit for each that is used.
     let cost = |counts: &[u32; 16]| entropy_bits(counts) + counts.iter().filter(|&&count| count > 0).count() as u64;
     let modelled: u64 = counts.iter().zip(lens).filter(|&(_, count)| count > 0).map(|(counts, _)| cost(counts)).sum();
-    plan.is_fine = modelled + lens.iter().sum::<u64>() / 8 <= plain;
+    plan.is_fine = modelled + lens.iter().sum::<u64>() * if aims.is_lean { 6 } else { 1 } / 8 <= plain;
 }

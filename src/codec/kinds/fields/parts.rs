@@ -1,0 +1,39 @@
+//! A long table as parts that are split and joined side by side. Rows have so many values that one core would keep the
+//! others waiting, and so few templates that a fresh start costs little.
+
+use rayon::prelude::*;
+
+use super::format::STREAMS;
+use super::{decode, encode};
+use crate::codec::job::Effort;
+use crate::codec::kinds::{Content, Sources, Stream};
+use crate::wire::bytes::put_size;
+use crate::wire::{Fault, ensure};
+
+const MIN_PART: usize = 3 << 20;
+
+/// The length of each part but the last, and then the streams of each.
+pub(super) fn split(block: &[u8], separator: u8, effort: Effort) -> Option<Vec<Stream<'static>>> {
+    let half = block.len() / 2;
+    let cut = memchr::memchr(b'\n', &block[half..])
+        .or_else(|| memchr::memchr(b'\r', &block[half..]))
+        .map(|end| half + end + 1);
+    let cut = cut.filter(|&cut| effort < Effort::Strong && block.len() - cut >= MIN_PART);
+    let (parts, mut lens) = (cut.map_or(vec![block], |cut| vec![&block[..cut], &block[cut..]]), Vec::new());
+    cut.inspect(|&cut| put_size(&mut lens, cut));
+    let parts: Vec<_> =
+        parts.into_par_iter().map(|part| encode::split(part, Some(separator))).collect::<Option<_>>()?;
+    Some([Stream::new(Content::Text, lens)].into_iter().chain(parts.into_iter().flatten()).collect())
+}
+
+pub(super) fn join(sources: &mut Sources, mut block: &mut [u8]) -> Result<(), Fault> {
+    let (mut lens, mut parts) = (sources.take()?, Vec::new());
+    while !lens.is_empty() && parts.len() < sources.0.len() {
+        parts.extend(block.split_off_mut(..lens.size(block.len())?));
+    }
+    parts.push(block);
+    ensure(lens.is_empty() && sources.0.len() == STREAMS * parts.len(), "a table's parts lack their streams")?;
+    let parts = std::mem::take(&mut sources.0).par_chunks(STREAMS).zip(parts);
+    // Collected whole, so that the fault reported does not depend on which thread is first.
+    parts.map(|(streams, part)| decode::join(&mut Sources(streams), part)).collect::<Vec<_>>().into_iter().collect()
+}
