@@ -80,7 +80,7 @@ fn assign_columns(text: &[u8], parsed: &Parsed) -> Vec<u8> {
             let Part { literal, cell, .. } = &parsed.parts[part];
             let mut name = name(&text[literal.clone()], *cell, before);
             while used.contains(&name) {
-                name = hash(name, 0);
+                name = name.wrapping_add(1 << 32);
             }
             used.push(name);
             before = (name, *cell);
