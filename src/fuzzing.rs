@@ -17,7 +17,7 @@ fn choices(data: &[u8]) -> Rng {
 /// Reads `archive` in one pass, through its index and by recovery.
 pub fn container(archive: &[u8]) {
     // A short archive may rightly stand for gigabytes.
-    let (options, most) = (Options::new().threads(1).memory(28 << 20), 1 << 20);
+    let (options, most) = (Options::new().threads(1).memory(48 << 20), 1 << 20);
     let _ = io::copy(&mut Decoder::with_options(archive, &options).take(most), &mut io::sink());
     if let Ok(mut reader) = Reader::tolerant(archive, &options) {
         let _ = reader.read_at(&mut [0; 100], reader.len() / 2);
@@ -25,6 +25,38 @@ pub fn container(archive: &[u8]) {
         let _ = io::copy(&mut reader.take(most), &mut io::sink());
     }
     let _ = recover(Source::seekable(archive.to_vec()), io::sink(), &options);
+}
+
+/// Compresses pieces of `data` that repeat far apart, and reads the archive whole and damaged.
+pub fn far(data: &[u8]) {
+    let mut rng = choices(data);
+    let mut input = data.to_vec();
+    for _ in 0..8 {
+        let start = rng.below(input.len() + 1);
+        input.extend_from_within(start..input.len().min(start + rng.below(8000)));
+    }
+    let options = Options::new().block_size(rng.pick(&[3000, 20_000])).long(rng.pick(&[1, 10_000, 1 << 20]));
+    there_and_back(&input, options, &mut rng);
+}
+
+/// Looks for deflate streams in `data`, and reads the archive whole and damaged. Also reads `data` as gzip.
+pub fn deflate(data: &[u8]) {
+    static HUSH: std::sync::Once = std::sync::Once::new();
+    HUSH.call_once(crate::pipeline::hush_caught_panics);
+    let mut rng = choices(data);
+    let options = Options::new().block_size(rng.pick(&[3000, 1 << 20])).recompress(true);
+    there_and_back(data, if rng.pick(&[true, false]) { options.long(1 << 20) } else { options }, &mut rng);
+    let _ = compress(data, &Options::new().level(1).threads(1).transcode(true));
+}
+
+fn there_and_back(data: &[u8], options: Options, rng: &mut Rng) {
+    let mut archive = compress(data, &options.level(1).threads(1)).expect("it compresses");
+    assert!(decompress(&archive).expect("it decompresses") == data);
+    for _ in 0..4 {
+        let at = rng.below(archive.len());
+        archive[at] ^= 1 << rng.below(8);
+        container(&archive);
+    }
 }
 
 /// Reads `data` as a tar.

@@ -8,8 +8,8 @@ const MAX_THREADS: usize = 1024;
 
 /// How to compress, and what compressing or decompressing may use.
 ///
-/// The compressed bytes depend only on the input, [`level`](Self::level), [`block_size`](Self::block_size) and
-/// [`split`](Self::split). A value out of range gives [`Error::InvalidOption`] when the options are used.
+/// The compressed bytes depend on the input and the options, but not on [`threads`](Self::threads),
+/// [`memory`](Self::memory) or [`verify`](Self::verify). A value out of range gives [`Error::InvalidOption`] when the options are used.
 ///
 /// ```
 /// let options = bwz::Options::new().level(7).block_size(4 << 20).threads(2);
@@ -27,6 +27,9 @@ pub struct Options {
     /// The part of the memory that is in use for other things than blocks.
     pub(crate) held: u64,
     pub(crate) verify: bool,
+    pub(crate) long: Option<u64>,
+    pub(crate) recompress: bool,
+    pub(crate) transcode: bool,
 }
 
 impl Default for Options {
@@ -39,6 +42,12 @@ impl Options {
     /// The largest block: 1 GiB.
     pub const MAX_BLOCK_SIZE: usize = 1 << 30;
 
+    /// How far back `--long` reaches if it is given no size: 2 GiB.
+    pub const DEFAULT_LONG: u64 = 2 << 30;
+
+    /// The farthest that it can reach: 1 TiB.
+    pub const MAX_LONG: u64 = 1 << 40;
+
     /// The defaults: level 5, and as many threads as the CPUs and the available memory allow.
     pub fn new() -> Self {
         Self {
@@ -49,6 +58,9 @@ impl Options {
             memory: None,
             held: 0,
             verify: false,
+            long: None,
+            recompress: false,
+            transcode: false,
         }
     }
 
@@ -84,12 +96,57 @@ impl Options {
         Self { split, ..self }
     }
 
+    /// Lets blocks copy from data up to `bytes` back, which pays on build folders and caches. Off by default.
+    ///
+    /// Both compressing and decompressing then keep that data, less its repeats, in a temporary file.
+    ///
+    /// ```
+    /// let twice = (0..9000u32).flat_map(|n| (n * n).to_le_bytes()).collect::<Vec<_>>().repeat(2);
+    /// let options = bwz::Options::new().block_size(20_000);
+    /// let long = bwz::compress(&twice, &options.clone().long(bwz::Options::DEFAULT_LONG))?;
+    /// assert!(long.len() < bwz::compress(&twice, &options)?.len());
+    /// assert_eq!(bwz::decompress(&long)?, twice);
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn long(self, bytes: u64) -> Self {
+        Self { long: Some(bytes), ..self }
+    }
+
+    /// Sets whether gzip, BGZF and zip data is coded by its contents, and deflated again to the very same bytes when it
+    /// is decompressed. Off by default. It needs the cargo feature `recompress`.
+    pub fn recompress(self, recompress: bool) -> Self {
+        Self { recompress, ..self }
+    }
+
+    /// Sets whether an input in gzip format is replaced by its contents. Other input is left as it is. Off by default.
+    ///
+    /// A damaged or cut gzip input gives [`Error::Io`], of the kind `InvalidData` or `UnexpectedEof`.
+    pub fn transcode(self, transcode: bool) -> Self {
+        Self { transcode, ..self }
+    }
+
+    /// The same, for data of our own that needs nothing but the codec.
+    pub(crate) fn ordinary(self) -> Self {
+        Self { long: None, recompress: false, transcode: false, ..self }
+    }
+
+    /// Whether blocks may be taken apart before the codec sees them.
+    pub(crate) fn composes(&self) -> bool {
+        self.long.is_some() || self.recompress
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         if !(1..=9).contains(&self.level) {
             return Err(Error::InvalidOption { reason: "the level must be from 1 to 9" });
         }
         if !(1..=Self::MAX_BLOCK_SIZE).contains(&self.block_len()) {
             return Err(Error::InvalidOption { reason: "the block size must be from 1 byte to 1 GiB" });
+        }
+        if self.long.is_some_and(|bytes| !(1..=Self::MAX_LONG).contains(&bytes)) {
+            return Err(Error::InvalidOption { reason: "the reach of long must be from 1 byte to 1 TiB" });
+        }
+        if self.recompress && !cfg!(feature = "recompress") {
+            return Err(Error::InvalidOption { reason: "this build of bwz lacks the cargo feature `recompress`" });
         }
         Ok(())
     }

@@ -84,14 +84,17 @@ impl Reader {
     fn blocks(&self) -> PyResult<Vec<Block>> {
         self.length()?;
         let fields = |block: &bwz::BlockInfo| {
-            (block.compressed_offset, block.compressed_len, block.len, block.newlines, block.ends_with_newline)
+            let bwz::BlockInfo { compressed_offset, compressed_len, offset, len, newlines, ends_with_newline, .. } =
+                *block;
+            (compressed_offset, compressed_len, offset, len, newlines, ends_with_newline, block.is_independent())
         };
         Ok(self.0.blocks().iter().map(fields).collect())
     }
 }
 
-/// The offset and the length in the archive, the original length, the newlines, and whether it ends with one.
-type Block = (u64, u64, u64, u64, bool);
+/// The offset and the length in the archive, the same in the original, the newlines, whether it ends with one, and
+/// whether it decodes alone.
+type Block = (u64, u64, u64, u64, u64, bool, bool);
 
 /// Fills as much of `view` as the current block can.
 fn read_into(reader: &mut (impl BufRead + Send), view: &Bound<'_, PyAny>) -> PyResult<usize> {

@@ -6,11 +6,29 @@ use pyo3::prelude::*;
 #[pyclass(frozen, module = "bwz._native")]
 pub struct Options(pub bwz::Options);
 
+/// `True` for the usual reach.
+#[derive(FromPyObject)]
+enum Long {
+    Flag(bool),
+    Bytes(i64),
+}
+
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false))]
-    fn new(level: i64, block_size: Option<i64>, threads: i64, memory: Option<i64>, verify: bool) -> PyResult<Self> {
+    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false,
+        long=Long::Flag(false), recompress=false, transcode=false))]
+    #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
+    fn new(
+        level: i64,
+        block_size: Option<i64>,
+        threads: i64,
+        memory: Option<i64>,
+        verify: bool,
+        long: Long,
+        recompress: bool,
+        transcode: bool,
+    ) -> PyResult<Self> {
         let count = |name, value: i64| {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
         };
@@ -22,6 +40,11 @@ impl Options {
         if let Some(bytes) = memory {
             options = options.memory(count("memory", bytes)? as u64);
         }
-        Ok(Self(options))
+        options = match long {
+            Long::Flag(false) => options,
+            Long::Flag(true) => options.long(bwz::Options::DEFAULT_LONG),
+            Long::Bytes(bytes) => options.long(count("long", bytes)? as u64),
+        };
+        Ok(Self(options.recompress(recompress).transcode(transcode)))
     }
 }

@@ -10,12 +10,16 @@ import pytest
 import bwz
 import bwz.dask
 
-CODING = "block_size=None, threads=0, memory=None, verify=False"
+CODING = "block_size=None, threads=0, memory=None, verify=False, long=False, recompress=False"
 
 PARAMETERS = [
-    (bwz.compress, f"(data, compresslevel=5, *, {CODING})"),
+    (bwz.compress, f"(data, compresslevel=5, *, {CODING}, transcode=False)"),
     (bwz.decompress, "(data, *, threads=0, memory=None)"),
-    (bwz.open, f"(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, {CODING})"),
+    (
+        bwz.open,
+        "(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, "
+        f"{CODING}, transcode=False)",
+    ),
     (
         bwz.grep,
         "(pattern, file, *, syntax='extended', ignore_case=False, invert=False, word=False, whole_line=False, "

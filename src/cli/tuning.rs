@@ -64,6 +64,12 @@ pub(super) struct Tuning {
     /// Don't split logs, tables, sequences and executables by their structure
     #[arg(long)]
     no_split: bool,
+    /// Copy repeats from up to SIZE back, for build folders and caches [default SIZE: 2G]
+    #[arg(long, value_name = "SIZE", require_equals = true, value_parser = reach)]
+    long: Option<Option<u64>>,
+    /// Shrink gzip, BGZF, BAM and zip data by its contents, and give the same bytes back; slow
+    #[arg(long)]
+    pub recompress: bool,
     /// Decode each block as it is written, and compare it with its input
     #[arg(long)]
     pub verify: bool,
@@ -75,6 +81,10 @@ pub(super) struct Tuning {
 impl Tuning {
     pub(super) fn options(&self) -> Options {
         let mut options = self.resources.options().split(!self.no_split).verify(self.verify);
+        options = options.recompress(self.recompress);
+        if let Some(reach) = self.long {
+            options = options.long(reach.unwrap_or(Options::DEFAULT_LONG));
+        }
         let levels = [self.l1, self.l2, self.l3, self.l4, self.l5, self.l6, self.l7, self.l8, self.l9];
         let flagged = (1..).zip(levels).find_map(|(level, chosen)| chosen.then_some(level));
         if let Some(level) = flagged.or_else(|| *DEFAULT_LEVEL) {
@@ -105,6 +115,17 @@ impl Resources {
         let threads = self.threads.unwrap_or_else(|| *DEFAULT_THREADS);
         self.memory.into_iter().fold(Options::new().threads(threads), Options::memory)
     }
+}
+
+/// Parses `--long`. As in zstd, a bare number from 10 to 31 is a power of two.
+fn reach(text: &str) -> Result<u64, String> {
+    let reach = match text.parse::<u32>() {
+        Ok(power @ 10..=31) => 1 << power,
+        _ => size::parse(text)?,
+    };
+    Some(reach)
+        .filter(|reach| (1 << 10..=Options::MAX_LONG).contains(reach))
+        .ok_or_else(|| "it goes from 1K to 1T".into())
 }
 
 /// Parses `-b`.

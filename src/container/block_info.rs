@@ -1,5 +1,6 @@
 //! A block's place and summary.
 
+use super::composite::Composite;
 use super::locate::locate;
 use super::record::{Contents, Entry, Head, Listed, Summary};
 use crate::codec;
@@ -35,7 +36,16 @@ pub struct BlockInfo {
 impl BlockInfo {
     /// A word for how the block was coded, such as `stored`. Later versions may add words.
     pub fn kind(&self) -> &'static str {
-        codec::kind_name(self.kind)
+        self.composite().map_or(codec::kind_name(self.kind), Composite::name)
+    }
+
+    /// Whether it decodes with no other block. One made with [`Options::long`](crate::Options::long) may not.
+    pub fn is_independent(&self) -> bool {
+        self.composite().is_none_or(|kind| !kind.has_copies)
+    }
+
+    pub(crate) fn composite(&self) -> Option<Composite> {
+        Composite::of(self.kind)
     }
 
     /// The block that follows `previous` in the original, and whose record is at `compressed_offset`.
@@ -77,7 +87,7 @@ impl BlockInfo {
         }
     }
 
-    pub(super) fn blame(&self, fault: Fault) -> Error {
+    pub(crate) fn blame(&self, fault: Fault) -> Error {
         locate(fault, Some(self.number), self.compressed_offset)
     }
 

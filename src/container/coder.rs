@@ -18,6 +18,8 @@ pub(crate) struct Packed {
     /// Starts with the body. The rest is left as it was, so that the next use need not initialise it.
     pub buffer: Vec<u8>,
     pub extras: Extras,
+    /// How far after it a block may start and still copy from it.
+    pub reach: u64,
     pub(super) body: Body,
     pub(super) summary: Summary,
     pub(super) original_crc: u32,
@@ -36,40 +38,79 @@ pub(crate) struct Coder {
     /// Payloads are made and read here. A short one is copied to or from the block's buffer, so that only
     /// its own length is ever touched. A long one changes places with the buffer.
     payload: Vec<u8>,
-    verified: Vec<u8>,
+    /// For a block that is verified, and for literals.
+    spare: Vec<u8>,
+}
+
+/// A coder's memory, lent to make a composite payload.
+pub(crate) struct Scratch<'a> {
+    pub workspace: &'a mut Workspace,
+    pub payload: &'a mut Vec<u8>,
+    pub spare: &'a mut Vec<u8>,
 }
 
 impl Coder {
     /// Codes the first `len` bytes of `buffer`. Gives nothing if `verify` finds that they would not come back.
-    pub(crate) fn pack(&mut self, mut buffer: Vec<u8>, len: usize, settings: Settings, verify: bool) -> Option<Packed> {
+    pub(crate) fn pack(&mut self, buffer: Vec<u8>, len: usize, settings: Settings, verify: bool) -> Option<Packed> {
         let original = &buffer[..len];
-        let original_crc = crc32fast::hash(original);
         self.payload.clear();
         codec::encode(original, settings, &mut self.workspace, &mut self.payload);
-        let summary = Summary::of(original, self.payload[0]);
         if verify {
-            let decoded = codec::decode(&self.payload, len, &mut self.workspace, &mut self.verified);
-            if decoded.is_err() || self.verified != original || self.payload.len() > codec::max_payload(len) {
+            let decoded = codec::decode(&self.payload, len, &mut self.workspace, &mut self.spare);
+            if decoded.is_err() || self.spare != original || self.payload.len() > codec::max_payload(len) {
                 return None;
             }
         }
+        Some(self.seal(buffer, len))
+    }
+
+    pub(crate) fn scratch(&mut self) -> Scratch<'_> {
+        Scratch { workspace: &mut self.workspace, payload: &mut self.payload, spare: &mut self.spare }
+    }
+
+    /// Makes a block of the payload in hand, which stands for the first `len` bytes of `buffer`.
+    pub(crate) fn seal(&mut self, mut buffer: Vec<u8>, len: usize) -> Packed {
+        let original = &buffer[..len];
+        let (summary, original_crc) = (Summary::of(original, self.payload[0]), crc32fast::hash(original));
         let body = hide_framing(&mut self.payload);
         if self.payload.len() > len / 2 {
             mem::swap(&mut buffer, &mut self.payload);
         } else {
             buffer[..self.payload.len()].copy_from_slice(&self.payload);
         }
-        Some(Packed { buffer, extras: Extras::default(), body, summary, original_crc })
+        Packed { buffer, extras: Extras::default(), reach: 0, body, summary, original_crc }
     }
 
     /// Turns the record that starts `buffer` into the original bytes of `block`, and checks them.
     pub(crate) fn unpack(&mut self, block: &BlockInfo, buffer: &mut Vec<u8>) -> Result<(), Error> {
-        self.decode(block, buffer).map_err(|fault| block.blame(fault))
+        self.unpack_by(block, buffer, |payload, workspace, buffer| {
+            codec::decode(payload, block.len as usize, workspace, buffer).map_err(|fault| block.blame(fault))
+        })
     }
 
-    fn decode(&mut self, block: &BlockInfo, buffer: &mut Vec<u8>) -> Result<(), Fault> {
+    /// The same, with `decode` in the codec's place.
+    pub(crate) fn unpack_by(
+        &mut self,
+        block: &BlockInfo,
+        buffer: &mut Vec<u8>,
+        decode: impl FnOnce(&[u8], &mut Workspace, &mut Vec<u8>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (_, original_crc) = block.own_head(buffer).map_err(|fault| block.blame(fault))?;
+        let (payload, workspace) = self.open(block, buffer)?;
+        decode(payload, workspace, buffer)?;
+        if !checksum::holds(buffer, original_crc) {
+            return Err(block.blame(Fault::Damaged("the decoded bytes fail their checksum")));
+        }
+        if payload.first().map(|&kind| Summary::of(buffer, kind)) != Some(block.summary()) {
+            return Err(block.blame(Fault::Damaged("the block is not as its header describes it")));
+        }
+        Ok(())
+    }
+
+    /// Takes the checked payload out of the record that starts `buffer`, and leaves room there for the block.
+    pub(crate) fn open(&mut self, block: &BlockInfo, buffer: &mut Vec<u8>) -> Result<(&[u8], &mut Workspace), Error> {
         let (len, record_len) = (block.len as usize, block.compressed_len as usize);
-        let (head, original_crc) = block.own_head(buffer)?;
+        let (head, _) = block.own_head(buffer).map_err(|fault| block.blame(fault))?;
         if record_len > len / 2 {
             mem::swap(buffer, &mut self.payload);
         } else {
@@ -77,19 +118,12 @@ impl Coder {
             self.payload.extend_from_slice(&buffer[..record_len]);
         }
         let payload = &mut self.payload[head.len..record_len];
-        head.body.open(payload)?;
+        head.body.open(payload).map_err(|fault| block.blame(fault))?;
         if buffer.capacity() < len {
             // Blocks differ a little in length, and the next should fit too.
             *buffer = Vec::new();
             reserve_huge(buffer, len + len / 8);
         }
-        codec::decode(payload, len, &mut self.workspace, buffer)?;
-        if !checksum::holds(buffer, original_crc) {
-            return Err(Fault::Damaged("the decoded bytes fail their checksum"));
-        }
-        if payload.first().map(|&kind| Summary::of(buffer, kind)) != Some(block.summary()) {
-            return Err(Fault::Damaged("the block is not as its header describes it"));
-        }
-        Ok(())
+        Ok((payload, &mut self.workspace))
     }
 }

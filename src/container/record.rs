@@ -52,7 +52,7 @@ impl Summary {
 /// What a record holds. `position` counts the original bytes that come before it in its stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Contents {
-    Block { position: u64, summary: Summary, original_crc: u32 },
+    Block { position: u64, summary: Summary, original_crc: u32, reach: u64 },
     Index { position: u64 },
     Section { tag: u8 },
 }
@@ -75,10 +75,13 @@ impl Head {
         fields.push(body.mask);
         fields.extend(body.crc.to_le_bytes());
         let tag = match contents {
-            Contents::Block { position, summary, original_crc } => {
+            Contents::Block { position, summary, original_crc, reach } => {
                 put_varint(&mut fields, position);
                 summary.put(&mut fields);
                 fields.extend(original_crc.to_le_bytes());
+                if reach > 0 {
+                    put_varint(&mut fields, reach);
+                }
                 BLOCK
             }
             Contents::Index { position } => {
@@ -121,6 +124,7 @@ impl Head {
                 position: position(&mut fields)?,
                 summary: Summary::parse(&mut fields, body.len)?,
                 original_crc: word(&mut fields)?,
+                reach: fields.varint().unwrap_or(0),
             },
             INDEX if body.len > MAX_INDEX_LEN || body.mask != 0 => return Err(INDEX_TOO_LARGE),
             INDEX => Contents::Index { position: position(&mut fields)? },

@@ -53,8 +53,8 @@ impl<W: Write> Writer<W> {
         if self.index.len() >= FULL_INDEX_LEN {
             self.finish()?;
         }
-        let Packed { summary, original_crc, body, .. } = *packed;
-        let contents = Contents::Block { position: self.position, summary, original_crc };
+        let Packed { summary, original_crc, reach, body, .. } = *packed;
+        let contents = Contents::Block { position: self.position, summary, original_crc, reach };
         let head = self.record(contents, body, &packed.buffer[..body.len as usize])?;
         packed.extras.put_row(&mut self.extras, self.position, head.crc);
         self.position += summary.len;

@@ -12,6 +12,7 @@ pub(crate) mod limits;
 pub(crate) mod memory;
 #[cfg(feature = "cli")]
 pub(crate) mod pipe;
+pub(crate) mod scratch;
 #[cfg(feature = "cli")]
 pub(crate) mod signal;
 pub(crate) mod sparse;

@@ -56,7 +56,8 @@ impl Batch {
     }
 
     fn compress(&self, input: impl Read, len: usize, verify: bool) -> Option<Pending<Coded>> {
-        if len > self.options.block_len() || self.options.check().is_err() {
+        let is_ordinary = !self.options.composes() && !self.options.transcode;
+        if len > self.options.block_len() || !is_ordinary || self.options.check().is_err() {
             return None;
         }
         self.scheduler.admit(len.max(1)).ok()?;
@@ -74,7 +75,7 @@ impl Batch {
         let (mut scanner, mut only, mut bytes) = (Scanner::new(input), None, Vec::new());
         loop {
             match scanner.step().ok()? {
-                Step::Block(block) if only.is_none() && block.len <= MAX_LEN as u64 => {
+                Step::Block(block) if only.is_none() && block.composite().is_none() && block.len <= MAX_LEN as u64 => {
                     self.scheduler.expect(&block).and_then(|()| scanner.read_frame(&block, &mut bytes)).ok()?;
                     only = Some(block);
                 }

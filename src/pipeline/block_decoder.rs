@@ -1,6 +1,7 @@
 //! Decoding single blocks, in any order.
 
 use super::budget::Work;
+use super::history::Archive;
 use super::scheduler::SchedulerGuard;
 use super::workers::Pending;
 use crate::{BlockInfo, Error, Options};
@@ -21,7 +22,13 @@ impl BlockDecoder {
     }
 
     /// Starts to turn `frame`, from [`read_frame`](crate::container::read_frame), into the checked bytes of `block`.
-    pub(crate) fn start(&self, block: BlockInfo, mut frame: Vec<u8>) -> Result<Pending<Vec<u8>>, Error> {
-        self.0.submit(block.len as usize, move |coder| coder.unpack(&block, &mut frame).map(|()| frame))
+    /// Any blocks that it copies from are taken from `archive`.
+    pub(crate) fn start(&self, block: BlockInfo, frame: Vec<u8>, archive: Archive) -> Result<Pending<Vec<u8>>, Error> {
+        self.0.decode_frame(block, frame, Some(archive), |bytes| bytes)
+    }
+
+    /// Gets ready for blocks whose offsets count from somewhere else.
+    pub(crate) fn forget(&self) {
+        self.0.forget();
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::budget::Work;
 use super::decoder::{Decoder, Unread, read_buffered};
+use super::history::Archive;
 use super::queue::{Consumer, Producer};
 use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, Scanner, Step, Totals};
@@ -83,23 +84,24 @@ impl<T: Send + 'static> Blocks<T> {
             .map(Self::new)
     }
 
-    /// Any of the blocks that the index of `source` lists.
+    /// Those of `blocks` that are `wanted`. Give all that the index of `source` lists, since they may copy from any.
     pub(crate) fn from_index(
         source: impl ReadAt + Send + 'static,
         blocks: Vec<BlockInfo>,
+        wanted: impl FnMut(&BlockInfo) -> bool,
         options: &Options,
         map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
     ) -> Result<Self, Error> {
         let map: Map<T> = Arc::new(map);
+        let wanted: Vec<bool> = blocks.iter().map(wanted).collect();
         let read = move |producer: &Producer<Decoded<T>>| {
-            for block in &blocks {
-                producer.send(producer.scheduler.decode(
-                    *block,
-                    |frame| container::read_frame(&source, block, frame),
-                    &map,
-                )?)?;
+            let (archive, mut total) = (Archive { source: &source, blocks: &blocks }, 0);
+            for (block, _) in blocks.iter().zip(wanted).filter(|(_, wanted)| *wanted) {
+                let read = |frame: &mut Vec<u8>| container::read_frame(&source, block, frame);
+                producer.send(producer.scheduler.decode(*block, read, Some(archive), &map)?)?;
+                total += block.compressed_len;
             }
-            Ok(blocks.iter().map(|block| block.compressed_len).sum())
+            Ok(total)
         };
         Consumer::detached(SchedulerGuard::new(Work::Decompress, options), read).map(Self::new)
     }
@@ -160,9 +162,12 @@ fn scan<T: Send + 'static>(input: impl Read, map: &Map<T>, producer: &Producer<D
     let mut scanner = Scanner::new(input);
     loop {
         match scanner.step()? {
-            Step::Block(block) => {
-                producer.send(producer.scheduler.decode(block, |frame| scanner.read_frame(&block, frame), map)?)?
-            }
+            Step::Block(block) => producer.send(producer.scheduler.decode(
+                block,
+                |frame| scanner.read_frame(&block, frame),
+                None,
+                map,
+            )?)?,
             Step::Section(_) | Step::Framing => {}
             Step::End => return Ok(scanner.position()),
         }

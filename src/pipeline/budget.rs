@@ -1,5 +1,7 @@
 //! How many blocks may be in flight.
 
+use super::far::Tuning;
+use super::{composite, deflate, transcode};
 use crate::os::limits::Memory;
 use crate::quota::{self, BASE};
 use crate::{Error, Options, codec};
@@ -40,6 +42,35 @@ pub(super) struct Budget {
     limit: u64,
     /// What is set aside for lines and tables.
     pub held: u64,
+    extras: Extras,
+}
+
+/// What the options add to the needs of compressing.
+#[derive(Clone, Copy, Debug, Default)]
+struct Extras {
+    fixed: u64,
+    has_literals: bool,
+    /// However short a block is, it may inflate to this.
+    inflated_len: Option<usize>,
+}
+
+impl Extras {
+    fn of(options: &Options) -> Self {
+        let table = options.long.map_or(0, |reach| Tuning::new(reach).table_memory());
+        Self {
+            fixed: table + if options.transcode { transcode::MEMORY } else { 0 },
+            has_literals: options.long.is_some(),
+            inflated_len: options.recompress.then(|| deflate::room(options.block_len())),
+        }
+    }
+
+    fn equivalent_len(self, len: usize) -> usize {
+        match self.inflated_len {
+            Some(inflated_len) => composite::equivalent_len(inflated_len.max(len), true),
+            None if self.has_literals => composite::equivalent_len(len, false),
+            None => len,
+        }
+    }
 }
 
 impl Budget {
@@ -47,7 +78,8 @@ impl Budget {
         let system = Memory::probe();
         let target = options.memory.unwrap_or(system.available / 4 * 3).min(system.limit / 4 * 3);
         let limit = options.memory.unwrap_or(u64::MAX).min(system.limit);
-        Self { work, threads: options.thread_count(), target, limit, held: quota::counted(options.held) }
+        let extras = if matches!(work, Work::Decompress) { Extras::default() } else { Extras::of(options) };
+        Self { work, threads: options.thread_count(), target, limit, held: quota::counted(options.held), extras }
     }
 
     /// The same, with `held` bytes set aside.
@@ -78,6 +110,7 @@ impl Budget {
 
     /// The formula of `docs/library.md`.
     fn need(&self, len: usize, coders: usize, buffers: usize) -> u64 {
+        let len = self.extras.equivalent_len(len);
         let buffer = codec::max_payload(len) as u64;
         let decoding = codec::decode_memory(len) as u64;
         let (workspace, carried) = match self.work {
@@ -87,7 +120,11 @@ impl Budget {
                 (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
             }
         };
-        BASE + self.held + carried + coders as u64 * (workspace + buffer + STACKS) + buffers as u64 * buffer
+        BASE + self.held
+            + self.extras.fixed
+            + carried
+            + coders as u64 * (workspace + buffer + STACKS)
+            + buffers as u64 * buffer
     }
 }
 
@@ -98,7 +135,7 @@ mod tests {
     const LEN: usize = 16 << 20;
 
     fn capped(threads: usize, limit: u64) -> Budget {
-        Budget { work: Work::Decompress, threads, target: limit, limit, held: 0 }
+        Budget { work: Work::Decompress, threads, target: limit, limit, held: 0, extras: Extras::default() }
     }
 
     #[test]

@@ -3,6 +3,8 @@
 use std::io::Write;
 
 use super::budget::Work;
+use super::composite::{Composer, STREAM_BLOCKS};
+use super::deflate::Finder;
 use super::scheduler::{Scheduler, SchedulerGuard};
 use super::workers::Pending;
 use crate::codec::Settings;
@@ -24,6 +26,8 @@ pub(super) struct Chunker {
     /// Until then it is here: what followed the last cut.
     carried: Vec<u8>,
     blocks: u64,
+    finder: Option<Finder>,
+    composer: Option<Composer>,
 }
 
 impl Chunker {
@@ -32,7 +36,18 @@ impl Chunker {
         options.check()?;
         let (block_len, settings, verify) = (options.block_len(), options.settings(), options.verify);
         let scheduler = SchedulerGuard::new(Work::Compress { verify }, options);
-        let chunker = Self { block_len, settings, verify, buffer: None, filled: 0, carried: Vec::new(), blocks: 0 };
+        let (finder, composer) = (options.recompress.then(|| Finder::new(block_len)).flatten(), Composer::new(options));
+        let chunker = Self {
+            block_len,
+            settings,
+            verify,
+            buffer: None,
+            filled: 0,
+            carried: Vec::new(),
+            blocks: 0,
+            finder,
+            composer,
+        };
         // An input that is shorter than a block may fit where a whole block would not.
         if let Err(refusal) = scheduler.admit(block_len) {
             scheduler.admit(1).map_err(|_| refusal)?;
@@ -75,21 +90,32 @@ impl Chunker {
         if self.filled <= self.block_len {
             return Ok(None);
         }
-        self.cut(codec::cut_point(&self.gathered()[..self.block_len]), scheduler)
+        self.start_block(self.block_len, false, scheduler).map(Some)
     }
 
-    /// Starts on a block of the first `len` bytes gathered, unless that is none.
-    pub(super) fn cut(&mut self, len: usize, scheduler: &Scheduler) -> Result<Option<Pending<Packed>>, Error> {
-        if len == 0 {
-            return Ok(None);
-        }
+    /// Starts on a block of what is gathered, unless only `left` bytes are. Where they inflate, it takes several blocks.
+    pub(super) fn cut(&mut self, left: usize, scheduler: &Scheduler) -> Result<Option<Pending<Packed>>, Error> {
+        let len = self.gathered().len() - left;
+        (len > 0).then(|| self.start_block(len, true, scheduler)).transpose()
+    }
+
+    /// Starts on a block of up to `most` bytes. Unless that `is_all` there is, it ends where it best can.
+    fn start_block(&mut self, most: usize, is_all: bool, scheduler: &Scheduler) -> Result<Pending<Packed>, Error> {
         let buffer = self.take_buffer(scheduler)?;
+        let (len, pieces) = match &mut self.finder {
+            Some(finder) => finder.cut(&buffer[..most], is_all),
+            None => (if is_all { most } else { codec::cut_point(&buffer[..most]) }, Vec::new()),
+        };
         self.carried.extend_from_slice(&buffer[len..self.filled]);
         let Self { settings, verify, blocks: block, .. } = *self;
         self.blocks += 1;
-        scheduler
-            .submit(len, move |coder| coder.pack(buffer, len, settings, verify).ok_or(Error::Verify { block }))
-            .map(Some)
+        // A short block may inflate to enough work for every thread.
+        let work_len = if pieces.is_empty() { len } else { self.block_len };
+        let job = self.composer.as_mut().map(|composer| composer.job(block, len, pieces));
+        scheduler.submit(work_len, move |coder| match job {
+            Some(job) => job.run(coder, buffer),
+            None => coder.pack(buffer, len, settings, verify).ok_or(Error::Verify { block }),
+        })
     }
 
     fn take_buffer(&mut self, scheduler: &Scheduler) -> Result<Vec<u8>, Error> {
@@ -120,6 +146,9 @@ fn make_capacity(buffer: &mut Vec<u8>, block_len: usize) {
 
 /// Writes a finished block, and recycles its buffer.
 pub(super) fn emit(packed: Packed, writer: &mut Writer<impl Write>, scheduler: &Scheduler) -> Result<(), Error> {
+    if packed.reach > 0 && writer.totals.blocks > 0 && writer.totals.blocks.is_multiple_of(STREAM_BLOCKS as u64) {
+        writer.finish()?;
+    }
     writer.block(&packed)?;
     scheduler.note_payload(packed.payload_len());
     scheduler.release_buffer(packed.buffer);

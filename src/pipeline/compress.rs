@@ -7,6 +7,7 @@ use super::chunker::{Chunker, emit};
 use super::encoder::Encoder;
 use super::live::{FlushTimer, Live};
 use super::queue::{Consumer, Producer};
+use super::transcode::Transcoded;
 use crate::container::{Packed, Totals, Writer};
 use crate::source::read_some;
 use crate::{Error, Options};
@@ -39,6 +40,7 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 /// ```
 pub fn compress_stream(input: impl Read + Send, output: impl Write, options: &Options) -> Result<Totals, Error> {
     let (chunker, scheduler) = Chunker::new(options)?;
+    let input = Transcoded::new(input, options);
     std::thread::scope(|scope| {
         let consumer = Consumer::scoped(scope, scheduler, |producer| read_blocks(input, chunker, None, producer))?;
         write_blocks(consumer, Writer::new(output), |_| {})
@@ -54,7 +56,7 @@ pub(crate) fn compress_pipe(
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
     let (chunker, scheduler) = Chunker::new(options)?;
-    let mut writer = Writer::new(output);
+    let (input, mut writer) = (Transcoded::new(input, options), Writer::new(output));
     if live.is_some() {
         // A refusal hours from now, when the first block fills, would lose input that can't be read again.
         scheduler.admit(options.block_len())?;
@@ -88,12 +90,18 @@ fn read_blocks(
     live: Option<Live>,
     producer: &Producer<Packed>,
 ) -> Result<u64, Error> {
-    let send = |block: Option<_>| block.map_or(Ok(()), |block| producer.send(block));
+    let cut_until = |chunker: &mut Chunker, left| {
+        while let Some(block) = chunker.cut(left, producer.scheduler)? {
+            producer.send(block)?;
+        }
+        Ok::<(), Error>(())
+    };
     let mut timer = live.map(FlushTimer::new);
     let mut total = 0;
     loop {
         while let Some(len) = timer.as_mut().and_then(|timer| timer.overdue(chunker.gathered())) {
-            send(chunker.cut(len, producer.scheduler)?)?;
+            let left = chunker.gathered().len() - len;
+            cut_until(&mut chunker, left)?;
         }
         let room = chunker.room(producer.scheduler)?;
         let len = match read_some(&mut input, room) {
@@ -101,7 +109,7 @@ fn read_blocks(
             Err(error) if timer.is_none() => return Err(error.into()),
             // What a live source gave before it failed can't be read again.
             end => {
-                send(chunker.cut(chunker.gathered().len(), producer.scheduler)?)?;
+                cut_until(&mut chunker, 0)?;
                 return Ok(end.map(|_| total)?);
             }
         };
@@ -113,6 +121,6 @@ fn read_blocks(
         if let (Some(timer), Some(_)) = (&mut timer, &block) {
             timer.block_filled(chunker.gathered(), len);
         }
-        send(block)?;
+        block.map_or(Ok(()), |block| producer.send(block))?;
     }
 }

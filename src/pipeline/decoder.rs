@@ -78,7 +78,7 @@ impl<R: Read> Decoder<R> {
                 }
                 self.found = None;
                 let read = |frame: &mut Vec<u8>| self.scanner.read_frame(&block, frame);
-                self.in_flight.push_back(self.scheduler.decode(block, read, &map)?);
+                self.in_flight.push_back(self.scheduler.decode(block, read, None, &map)?);
             }
             // A live source may send nothing more until the caller has acted on what it did send.
             if !self.in_flight.is_empty() && self.scanner.is_dry() {

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 
 use super::chunker::{Chunker, emit};
 use super::scheduler::SchedulerGuard;
+use super::transcode::Transcoder;
 use super::workers::Pending;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
@@ -31,6 +32,7 @@ use crate::{Error, Options};
 /// ```
 pub struct Encoder<W> {
     writer: Writer<W>,
+    transcoder: Option<Transcoder>,
     chunker: Chunker,
     in_flight: VecDeque<Pending<Packed>>,
     scheduler: SchedulerGuard,
@@ -41,7 +43,8 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive that goes to `output`.
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
         let (chunker, scheduler) = Chunker::new(options)?;
-        Ok(Self { writer: Writer::new(output), chunker, in_flight: VecDeque::new(), scheduler, fuse: Fuse::default() })
+        let (writer, transcoder) = (Writer::new(output), Transcoder::new(options));
+        Ok(Self { writer, transcoder, chunker, in_flight: VecDeque::new(), scheduler, fuse: Fuse::default() })
     }
 
     /// The output, which has the blocks that are finished so far.
@@ -63,7 +66,7 @@ impl<W: Write> Encoder<W> {
     /// Finishes with skippable sections before the index, each a lower-case tag and its contents.
     pub(crate) fn finish_with(mut self, sections: &[(u8, &[u8])]) -> Result<W, Error> {
         self.fuse.arm()?;
-        self.write_out()?;
+        self.write_out(true)?;
         for (tag, contents) in sections {
             self.writer.section(*tag, contents)?;
         }
@@ -72,6 +75,12 @@ impl<W: Write> Encoder<W> {
     }
 
     fn accept(&mut self, bytes: &[u8]) -> Result<usize, Error> {
+        if self.transcoder.as_mut().is_some_and(|transcoder| transcoder.room().is_empty()) {
+            self.drain_transcoder(false)?;
+        }
+        if let Some(transcoder) = &mut self.transcoder {
+            return Ok(transcoder.room().write(bytes).inspect(|&len| transcoder.advance(len))?);
+        }
         self.make_way()?;
         let room = self.chunker.room(&self.scheduler)?;
         let len = room.len().min(bytes.len());
@@ -80,9 +89,23 @@ impl<W: Write> Encoder<W> {
         Ok(len)
     }
 
-    fn write_out(&mut self) -> Result<(), Error> {
-        self.make_way()?;
-        self.in_flight.extend(self.chunker.cut(self.chunker.gathered().len(), &self.scheduler)?);
+    fn drain_transcoder(&mut self, has_ended: bool) -> Result<(), Error> {
+        loop {
+            self.make_way()?;
+            let Some(transcoder) = &mut self.transcoder else { return Ok(()) };
+            match transcoder.pull(self.chunker.room(&self.scheduler)?, has_ended)? {
+                0 => return Ok(()),
+                len => self.in_flight.extend(self.chunker.advance(len, &self.scheduler)?),
+            }
+        }
+    }
+
+    fn write_out(&mut self, has_ended: bool) -> Result<(), Error> {
+        self.drain_transcoder(has_ended)?;
+        while let Some(block) = self.chunker.cut(0, &self.scheduler)? {
+            self.in_flight.push_back(block);
+            self.make_way()?;
+        }
         self.write_while(|_| true)
     }
 
@@ -113,7 +136,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.fuse.arm()?;
-        let result = self.write_out().and_then(|()| Ok(self.writer.output.flush()?));
+        let result = self.write_out(false).and_then(|()| Ok(self.writer.output.flush()?));
         Ok(self.fuse.watch(result)?)
     }
 }

@@ -9,6 +9,8 @@
 //! blocks in flight and the memory. The stream functions give the reader a thread of its own, while [`Encoder`] and
 //! [`Decoder`] read and write on the caller's.
 //!
+//! `composite` takes blocks apart before the codec, by `far` copies and by inflating `deflate` streams.
+//!
 //! It may use `container`, `codec` and `os`.
 
 mod batch;
@@ -16,15 +18,21 @@ mod block_decoder;
 mod blocks;
 mod budget;
 mod chunker;
+mod composite;
 mod compress;
 mod decoder;
+mod deflate;
 mod encoder;
+mod far;
+mod history;
 mod live;
+mod promise;
 mod queue;
 mod reuse;
 mod scheduler;
 mod sync;
 mod threads;
+mod transcode;
 mod workers;
 
 pub(crate) use batch::{Batch, Coded};
@@ -34,8 +42,11 @@ pub use blocks::{decompress, decompress_stream};
 pub(crate) use compress::compress_pipe;
 pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
+pub(crate) use deflate::hush_caught_panics;
 pub use encoder::Encoder;
+pub(crate) use history::Archive;
 pub(crate) use live::Live;
 pub(crate) use reuse::reuse_threads;
 pub(crate) use sync::lock;
+pub(crate) use transcode::is_gzip;
 pub(crate) use workers::Pending;

@@ -4,6 +4,7 @@ use std::ops::Deref;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::budget::{Budget, Plan, Work};
+use super::history::{Archive, History, Job};
 use super::reuse;
 use super::sync::lock;
 use super::workers::{Pending, WorkerPool, stopped};
@@ -28,6 +29,8 @@ pub(super) struct Scheduler {
     pub budget: Budget,
     state: Mutex<State>,
     returned: Condvar,
+    /// No job takes this lock.
+    history: Mutex<History>,
 }
 
 struct State {
@@ -124,6 +127,15 @@ impl Scheduler {
         len: usize,
         work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
     ) -> Result<Pending<T>, Error> {
+        self.with_workers(len, |workers| workers.submit(len, work))
+    }
+
+    /// The state stays locked, so that no job slips in after a stop.
+    fn with_workers<T>(
+        &self,
+        len: usize,
+        submit: impl FnOnce(&Arc<WorkerPool>) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         self.admit(len)?;
         let mut state = lock(&self.state);
         if state.stopped {
@@ -132,7 +144,7 @@ impl Scheduler {
         let Plan { threads, coders, .. } = state.plan;
         let workers = state.workers.get_or_insert_with(|| reuse::take(threads));
         workers.allow(coders);
-        workers.submit(len, work)
+        submit(workers)
     }
 
     /// Acquires a buffer, has `read` put the record of `block` in it, and queues its decoding.
@@ -140,16 +152,51 @@ impl Scheduler {
         &self,
         block: BlockInfo,
         read: impl FnOnce(&mut Vec<u8>) -> Result<(), Error>,
+        archive: Option<Archive>,
         map: &Map<T>,
     ) -> Result<Pending<Decoded<T>>, Error> {
         self.expect(&block)?;
         let mut bytes = self.acquire_buffer()?;
         read(&mut bytes)?;
         let map = Arc::clone(map);
-        self.submit(block.len as usize, move |coder| {
-            coder.unpack(&block, &mut bytes)?;
-            Ok(Decoded { block, mapped: map(&block, &bytes), bytes })
-        })
+        self.decode_frame(block, bytes, archive, move |bytes| Decoded { block, mapped: map(&block, &bytes), bytes })
+    }
+
+    /// Queues the decoding of `frame`, after that of any blocks in `archive` that it copies from and that are not at hand.
+    pub(super) fn decode_frame<T: Send + 'static>(
+        &self,
+        block: BlockInfo,
+        mut frame: Vec<u8>,
+        archive: Option<Archive>,
+        then: impl FnOnce(Vec<u8>) -> T + Send + 'static,
+    ) -> Result<Pending<T>, Error> {
+        let supply = |job: Job, frame| {
+            let pending = self.queue(job, move |job, coder| {
+                job.supply(coder, frame);
+                Ok(())
+            })?;
+            Ok((pending, lock(&self.state).plan.coders))
+        };
+        let mut history = lock(&self.history);
+        let (job, fetching) = history.job(block, &frame, archive, &supply)?;
+        let pending = self.queue(job, move |job, coder| job.run(coder, &mut frame).map(|()| then(frame)));
+        // The budget has room for their frames only if no others are read meanwhile.
+        fetching.into_iter().for_each(|fetch| drop(fetch.wait()));
+        pending
+    }
+
+    fn queue<T: Send + 'static>(
+        &self,
+        job: Job,
+        work: impl FnOnce(Job, &mut Coder) -> Result<T, Error> + Send + 'static,
+    ) -> Result<Pending<T>, Error> {
+        let (len, is_awaited) = (job.equivalent_len, job.is_awaited());
+        self.with_workers(len, |workers| workers.submit_as(len, is_awaited, move |coder| work(job, coder)))
+    }
+
+    /// Drops what is kept of the blocks so far.
+    pub(super) fn forget(&self) {
+        lock(&self.history).clear();
     }
 
     /// Adjusts the plan to a block that is about to be read.
@@ -184,7 +231,8 @@ impl SchedulerGuard {
             stopped: false,
         };
         let state = Mutex::new(state);
-        let scheduler = Arc::new(Scheduler { budget, state, returned: Condvar::new() });
+        let scheduler =
+            Arc::new(Scheduler { budget, state, returned: Condvar::new(), history: Mutex::new(History::new(options)) });
         Self { scheduler, capped: options.memory.is_some(), process: std::process::id() }
     }
 

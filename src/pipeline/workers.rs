@@ -97,11 +97,22 @@ impl WorkerPool {
         len: usize,
         work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
     ) -> Result<Pending<T>, Error> {
+        self.submit_as(len, false, work)
+    }
+
+    /// A job that `is_awaited` by other jobs runs even if its own result is no longer wanted.
+    pub(super) fn submit_as<T: Send + 'static>(
+        self: &Arc<Self>,
+        len: usize,
+        is_awaited: bool,
+        work: impl FnOnce(&mut Coder) -> Result<T, Error> + Send + 'static,
+    ) -> Result<Pending<T>, Error> {
         let (sender, result) = crossbeam_channel::bounded(1);
         let wanted = Arc::new(());
         let interest = Arc::downgrade(&wanted);
         let job: Job = Box::new(move |coder| {
-            let outcome = (interest.strong_count() > 0).then(|| panic::catch_unwind(AssertUnwindSafe(|| work(coder))));
+            let is_wanted = is_awaited || interest.strong_count() > 0;
+            let outcome = is_wanted.then(|| panic::catch_unwind(AssertUnwindSafe(|| work(coder))));
             Box::new(move || drop(outcome.map(|outcome| sender.send(outcome))))
         });
         let mut queue = lock(&self.queue);

@@ -7,8 +7,8 @@ use std::sync::{Arc, Mutex};
 
 use super::lines::saturate;
 use crate::container::read_frame;
-use crate::pipeline::{BlockDecoder, Pending, lock};
-use crate::{BlockInfo, Error, Options, ReadAt};
+use crate::pipeline::{Archive, BlockDecoder, Pending, lock};
+use crate::{BlockInfo, Error, Options};
 
 /// A block's original bytes.
 pub(super) type Decoded = Arc<Vec<u8>>;
@@ -49,9 +49,9 @@ impl Cache {
     }
 
     /// Gives `block`, and starts on as many of `ahead` as there is room for.
-    pub(super) fn get(&self, source: &impl ReadAt, block: &BlockInfo, ahead: &[BlockInfo]) -> Result<Decoded, Error> {
+    pub(super) fn get(&self, archive: Archive, block: &BlockInfo, ahead: &[BlockInfo]) -> Result<Decoded, Error> {
         let callers = self.callers.fetch_add(1, Ordering::Relaxed) + 1;
-        let decoded = self.get_among(callers, source, block, ahead);
+        let decoded = self.get_among(callers, archive, block, ahead);
         self.callers.fetch_sub(1, Ordering::Relaxed);
         decoded
     }
@@ -59,7 +59,7 @@ impl Cache {
     fn get_among(
         &self,
         callers: usize,
-        source: &impl ReadAt,
+        archive: Archive,
         block: &BlockInfo,
         ahead: &[BlockInfo],
     ) -> Result<Decoded, Error> {
@@ -67,10 +67,10 @@ impl Cache {
         let ahead = &ahead[..ahead.len().min((window - 1) / callers)];
         let (slot, later) = lock(&self.slots).claim(block, ahead, window, callers);
         let mut state = lock(&slot);
-        self.start(source, block, &mut state)?;
+        self.start(archive, block, &mut state)?;
         for (block, slot) in ahead.iter().zip(later) {
             // A block that fails here does so again, and is reported, if it is ever needed.
-            if slot.try_lock().is_ok_and(|mut state| self.start(source, block, &mut state).is_err()) {
+            if slot.try_lock().is_ok_and(|mut state| self.start(archive, block, &mut state).is_err()) {
                 break;
             }
         }
@@ -83,10 +83,10 @@ impl Cache {
         Ok(decoded)
     }
 
-    fn start(&self, source: &impl ReadAt, block: &BlockInfo, state: &mut State) -> Result<(), Error> {
+    fn start(&self, archive: Archive, block: &BlockInfo, state: &mut State) -> Result<(), Error> {
         if let State::Idle(buffer) = state {
-            read_frame(source, block, buffer)?;
-            *state = State::Decoding(self.decoder.start(*block, mem::take(buffer))?);
+            read_frame(archive.source, block, buffer)?;
+            *state = State::Decoding(self.decoder.start(*block, mem::take(buffer), archive)?);
         }
         Ok(())
     }

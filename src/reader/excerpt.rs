@@ -125,12 +125,11 @@ impl Cut {
     fn copy_from(
         &self,
         source: impl ReadAt + Send + 'static,
-        mut blocks: Vec<BlockInfo>,
+        blocks: Vec<BlockInfo>,
         output: &mut impl Write,
         options: &Options,
     ) -> Result<(), Error> {
-        blocks.retain(|block| self.touches(block));
-        self.copy(Blocks::from_index(source, blocks, options, |_, _| ())?, output)
+        self.copy(Blocks::from_index(source, blocks, |block| self.touches(block), options, |_, _| ())?, output)
     }
 
     /// Reads no further than its end.

@@ -1,6 +1,6 @@
 //! Decoding one block, without its archive.
 
-use crate::pipeline::BlockDecoder;
+use crate::pipeline::{Archive, BlockDecoder};
 use crate::{BlockInfo, Error, Options};
 
 /// Decodes and checks one block, given only its bytes in the archive. `number` and `compressed_offset` are for errors.
@@ -8,6 +8,9 @@ use crate::{BlockInfo, Error, Options};
 /// This is for work that is spread over machines: one reads the index, and each of the others fetches its own blocks.
 /// Nothing here compares the block with the index, so compare its length if the archive may have been replaced. Of
 /// `options`, only the threads and the memory apply.
+///
+/// A block that is not [independent](BlockInfo::is_independent) gives [`Error::InvalidOption`]. Use a
+/// [`Reader`](crate::Reader) for it.
 ///
 /// ```
 /// let options = bwz::Options::new().block_size(4);
@@ -19,6 +22,11 @@ use crate::{BlockInfo, Error, Options};
 /// ```
 pub fn decode_block(bytes: &[u8], number: u64, compressed_offset: u64, options: &Options) -> Result<Vec<u8>, Error> {
     let block = BlockInfo::of_frame(bytes, number, compressed_offset)?;
+    if !block.is_independent() {
+        return Err(Error::InvalidOption { reason: "the block has far copies, so it can't be decoded alone" });
+    }
     let frame = &bytes[..bytes.len().min(block.compressed_len as usize)];
-    BlockDecoder::new(options, block.len as usize)?.start(block, frame.to_vec())?.wait()
+    BlockDecoder::new(options, block.len as usize)?
+        .start(block, frame.to_vec(), Archive { source: &bytes, blocks: &[] })?
+        .wait()
 }

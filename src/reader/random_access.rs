@@ -11,7 +11,7 @@ use super::cache::{Cache, Decoded};
 use super::extent::{end, line_count, lines_begun, original_len};
 use super::lines;
 use crate::container::Index;
-use crate::pipeline::lock;
+use crate::pipeline::{Archive, lock};
 use crate::quota::Quota;
 use crate::{BlockInfo, Error, Options, ReadAt};
 
@@ -20,8 +20,9 @@ const AHEAD_PER_BLOCK: usize = 4;
 
 /// The original bytes of an archive, at any offset or line.
 ///
-/// Opening reads only the index. A read decodes and checks only the blocks that it touches, in parallel, and the last
-/// few are kept. Once a whole block has been read without a seek, the following ones are decoded ahead of the reads.
+/// Opening reads only the index. A read decodes and checks only the blocks that it touches and any that they copy
+/// from, in parallel, and the last few are kept.
+/// Once a whole block has been read without a seek, the following ones are decoded ahead of the reads.
 /// Concatenated archives read as one.
 ///
 /// ```
@@ -135,7 +136,7 @@ impl<S: ReadAt> Reader<S> {
         match line - block.newlines_before {
             0 => Ok(block.offset),
             skipped => {
-                let decoded = self.cache.get(&self.source, block, &[])?;
+                let decoded = self.cache.get(self.archive(), block, &[])?;
                 Ok(block.offset + lines::split_after(&decoded, skipped).0.len() as u64)
             }
         }
@@ -145,6 +146,10 @@ impl<S: ReadAt> Reader<S> {
     pub fn seek_line(&mut self, line: u64) -> Result<u64, Error> {
         let offset = self.line_offset(line)?;
         Ok(self.seek(SeekFrom::Start(offset))?)
+    }
+
+    fn archive(&self) -> Archive<'_> {
+        Archive { source: &self.source, blocks: &self.blocks }
     }
 
     /// The block that holds `position`, for a read that follows on from `run` and goes as far as `until`.
@@ -157,7 +162,7 @@ impl<S: ReadAt> Reader<S> {
         let since = &self.blocks[self.blocks.partition_point(|block| block.offset < run.start)..];
         let read_through = since.partition_point(|block| end(block) <= run.end);
         let ahead = asked_for.max(read_through.saturating_mul(AHEAD_PER_BLOCK)).min(following.len());
-        Ok(Some((block, self.cache.get(&self.source, block, &following[..ahead])?)))
+        Ok(Some((block, self.cache.get(self.archive(), block, &following[..ahead])?)))
     }
 
     /// The rest of the cursor's block, for a caller that wants `wanted` bytes.

@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use super::extent::lines_begun;
+use super::extent::{end, lines_begun};
 use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Error;
 use crate::quota::Quota;
@@ -21,7 +21,8 @@ const OVERHEAD: u64 = 320;
 pub(super) struct Tail(VecDeque<(BlockInfo, Vec<u8>)>);
 
 impl Tail {
-    /// Keeps the blocks that hold the last `lines` lines before the end or a fault, which it gives with them.
+    /// Keeps the blocks that hold the last `lines` lines before the end or a fault, which it gives with them, and those
+    /// that they may copy from.
     pub(super) fn of(stream: impl Read, lines: u64, quota: &mut Quota) -> Result<(Self, Option<Error>), Error> {
         let mut tail = Self::default();
         match tail.follow(Scanner::new(stream), lines, quota) {
@@ -49,7 +50,11 @@ impl Tail {
             self.0.push_back((block, frame));
 
             let first_line = lines_begun(&block).saturating_sub(lines);
-            for (_, frame) in self.0.drain(..self.0.partition_point(|(block, _)| lines_begun(block) <= first_line)) {
+            let first = self.0.get(self.0.partition_point(|(block, _)| lines_begun(block) <= first_line));
+            let start = first.map_or(end(&block), |(block, _)| block.offset);
+            let is_spent =
+                |(block, frame): &&(BlockInfo, Vec<u8>)| end(block).saturating_add(block.reach(frame)) <= start;
+            for (_, frame) in self.0.drain(..self.0.iter().take_while(is_spent).count()) {
                 quota.give_back(OVERHEAD);
                 quota.free(frame);
             }

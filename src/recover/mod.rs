@@ -7,7 +7,7 @@ use std::io::Write;
 use std::ops::Range;
 
 use crate::container::{Remains, Survey, read_frame};
-use crate::pipeline::BlockDecoder;
+use crate::pipeline::{Archive, BlockDecoder};
 use crate::quota::Quota;
 use crate::{Error, Options, ReadAt, Source};
 
@@ -104,12 +104,13 @@ impl Salvage {
         output: &mut impl Write,
     ) -> Result<u64, Error> {
         let (mut waiting, mut in_flight, mut spare) = (stream.blocks.iter(), VecDeque::new(), Vec::new());
-        let mut reached = 0;
+        let (archive, mut reached) = (Archive { source, blocks: &stream.blocks }, 0);
+        decoder.forget();
         loop {
             for block in waiting.by_ref().take(decoder.window().saturating_sub(in_flight.len())) {
                 let mut frame = std::mem::take(&mut spare);
                 read_frame(source, block, &mut frame)?;
-                in_flight.push_back((block, decoder.start(*block, frame)?));
+                in_flight.push_back((block, decoder.start(*block, frame, archive)?));
             }
             let Some((block, pending)) = in_flight.pop_front() else { return Ok(reached) };
             match pending.wait() {

@@ -29,9 +29,10 @@ impl Excerpt {
             let next = places.get(places.partition_point(|place| place.end <= block.offset));
             next.is_some_and(|place| place.start < block.offset + block.len)
         };
-        let needed: Vec<BlockInfo> = index.blocks.into_iter().filter(is_needed).collect();
-        let spans = needed.iter().map(|block| block.offset..block.offset + block.len).collect();
-        Ok(Self { blocks: Blocks::from_index(source, needed, options, |_, _| ())?, spans, places })
+        let needed = index.blocks.iter().filter(|block| is_needed(block));
+        let spans = needed.map(|block| block.offset..block.offset + block.len).collect();
+        let blocks = Blocks::from_index(source, index.blocks, is_needed, options, |_, _| ())?;
+        Ok(Self { blocks, spans, places })
     }
 }
 

@@ -50,7 +50,7 @@ impl Writer {
 
     /// Finishes the archive of the tar, with the rows compressed into a section.
     pub(super) fn finish<W: Write>(self, tar: Encoder<W>, options: &Options) -> Result<W, crate::Error> {
-        let options = options.clone().block_size(options.block_len().min(BLOCK_LEN)).split(false).threads(1);
+        let options = options.clone().ordinary().block_size(options.block_len().min(BLOCK_LEN)).split(false).threads(1);
         tar.finish_with(&[(MEMBER_TABLE, &crate::compress(&self.rows, &options)?)])
     }
 }

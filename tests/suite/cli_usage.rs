@@ -181,7 +181,7 @@ fn gzip_and_bam_input_earn_a_hint_on_a_terminal_only() {
     dir.write("a.bam", b"\x1F\x8B\x08\x04\0\0\0\0\0\xFF\x06\0BC\x02\0rest of it");
     dir.bwz(&["a.gz", "a.bam"]).assert().success().stderr("");
     assert!(dir.process(BWZ).args(["-f", "a.gz", "a.bam"]).stderr(terminal.device()).status().unwrap().success());
-    terminal.wait_for("a.gz: is already gzip data; decompressing it first");
+    terminal.wait_for("a.gz: is already gzip data; --transcode compresses its contents, and --recompress");
     terminal.wait_for("a.bam: is already BAM");
 }
 

@@ -12,7 +12,7 @@ use crate::common::{Printed, Sandbox, compress, log_text};
 
 const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
-const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --verify";
+const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --verify --long --long=1G --recompress";
 const COMMON: &str = "-h --help -f --force -q --quiet";
 
 /// Each command's flags, with a value for those that take one. The main command has no name.
@@ -22,7 +22,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         &[
             "-z --compress -d --decompress --uncompress -t --test -l --list --json -c --stdout --to-stdout",
             "-o=a --output=a -k --keep --rm -r --recursive --flush-every=0.5 -v --verbose -V --version",
-            "--output-dir-flat=a --output-dir-mirror=a --filelist=a --null --exclude-compressed",
+            "--output-dir-flat=a --output-dir-mirror=a --filelist=a --null --exclude-compressed --transcode",
             "--pass-through --no-pass-through --sparse --no-sparse",
             "--generate=man --generate=bash --generate=zsh --generate=fish",
             COMMON,
@@ -172,6 +172,8 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: [fn(Options, usize) -> Options; 2] = [Options::block_size, Options::threads];
     let _: fn(Options, u64) -> Options = Options::memory;
     let _: [fn(Options, bool) -> Options; 2] = [Options::verify, Options::split];
+    let _: [fn(Options, bool) -> Options; 2] = [Options::recompress, Options::transcode];
+    let _: (fn(Options, u64) -> Options, fn(&BlockInfo) -> bool) = (Options::long, BlockInfo::is_independent);
 
     let _: fn(File, &Options) -> Fallible<Encoder<File>> = Encoder::new;
     let _: fn(&Encoder<File>) -> &File = Encoder::get_ref;

@@ -58,7 +58,7 @@ fn no_frozen_number_changes() {
     let is_number = |token: &&str| token.starts_with(|first: char| first.is_ascii_digit());
     let is_bytes = |token: &&str| token.starts_with("b'") || token.starts_with("b\"");
     let mut table = vec!["file\tliterals\ttheir CRC-32".to_owned()];
-    for (file, text) in sources().iter().filter(|(file, _)| file.starts_with("codec/") || file.starts_with("wire/")) {
+    for (file, text) in sources().iter().filter(|(file, _)| !file.ends_with("tests.rs")) {
         let literals =
             frozen_parts(text).into_iter().flat_map(tokens).filter(|token| is_number(token) || is_bytes(token));
         let literals: Vec<&str> = literals.collect();

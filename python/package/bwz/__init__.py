@@ -48,10 +48,13 @@ def compress(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    long: bool | int = False,
+    recompress: bool = False,
+    transcode: bool = False,
 ) -> bytes:
     """Compresses `data` into an archive. The options are those of `open`."""
     archive = io.BytesIO()
-    with open(archive, "wb", compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify) as f:
+    with open(archive, "wb", compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify, long=long, recompress=recompress, transcode=transcode) as f:
         f.write(data)
     return archive.getvalue()
 
@@ -72,6 +75,9 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    long: bool | int = False,
+    recompress: bool = False,
+    transcode: bool = False,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -86,6 +92,9 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    long: bool | int = False,
+    recompress: bool = False,
+    transcode: bool = False,
 ) -> io.TextIOWrapper: ...
 def open(
     filename: File,
@@ -99,6 +108,9 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    long: bool | int = False,
+    recompress: bool = False,
+    transcode: bool = False,
 ) -> io.BufferedIOBase | io.TextIOWrapper:
     """Opens an archive, given its path or a binary file object, which is then left open.
 
@@ -107,6 +119,9 @@ def open(
 
     `compresslevel` is from 1 to 9, and `block_size` replaces the level's own. `threads` is 0 for one on each CPU.
     `memory` is a cap in bytes. `verify` decodes each block before it is written.
+
+    `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
+    data, and gives the same bytes back. `transcode` replaces gzip data by its contents.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -117,7 +132,7 @@ def open(
         # Bad arguments must be refused before opening truncates anything.
         encoding = io.TextIOWrapper(io.BytesIO(), io.text_encoding(encoding), errors, newline).encoding
         codecs.lookup_error(errors or "strict")
-    options = _native.Options(level=compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify)
+    options = _native.Options(level=compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify, long=long, recompress=recompress, transcode=transcode)
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):
         raise TypeError("filename must be a path or a binary file object")

@@ -90,6 +90,9 @@ pub(super) struct Cli {
     /// Skip files whose extension, such as .gz or .jpg, says that they are compressed
     #[arg(long)]
     pub exclude_compressed: bool,
+    /// Compress the contents of gzip, BGZF and BAM input: FILE.gz becomes FILE.bwz
+    #[arg(long, conflicts_with = "flush_every")]
+    pub transcode: bool,
     /// With -d, copy what is no archive as it is
     #[arg(long, overrides_with = "no_pass_through")]
     pub pass_through: bool,
@@ -161,7 +164,7 @@ impl Cli {
 
     /// A source is removed only if its archive was verified.
     pub(super) fn options(&self) -> Options {
-        self.tuning.options().verify(self.tuning.verify || self.remove)
+        self.tuning.options().verify(self.tuning.verify || self.remove).transcode(self.transcode)
     }
 
     /// Prints a warning or a note about a file, unless told to be quiet.

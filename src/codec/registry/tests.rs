@@ -91,6 +91,10 @@ fn every_row_is_in_a_golden_archive() {
     let mut found = BTreeSet::new();
     for path in entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
         for (payload, len) in payloads_in(&fs::read(path).unwrap()) {
+            // These are the pipeline's, and hold payloads of the codec's kinds.
+            if matches!(payload[0], 24..=26) {
+                continue;
+            }
             found.insert(("kind", payload[0]));
             if payload[0] != stored::KIND.number {
                 found.extend(methods(&payload, len).iter().map(|method| ("method", method.number)));

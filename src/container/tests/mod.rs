@@ -25,7 +25,7 @@ fn packed(data: &[u8]) -> Packed {
 /// A block that claims to be of `len` bytes, and can't be decoded.
 fn hollow(len: u64) -> Packed {
     let summary = Summary { len, newlines: len >> 10, ends_with_newline: false, kind: 0 };
-    Packed { buffer: vec![0], extras: Extras::default(), body: Body::plain(&[0]), summary, original_crc: 0 }
+    Packed { buffer: vec![0], extras: Extras::default(), body: Body::plain(&[0]), summary, original_crc: 0, reach: 0 }
 }
 
 fn archive(write: impl FnOnce(&mut Writer<Vec<u8>>) -> io::Result<()>) -> Vec<u8> {
@@ -84,6 +84,7 @@ fn a_head_is_read_up_to_each_limit_and_no_further() {
         position,
         summary: Summary { len, newlines, ends_with_newline, kind: 0 },
         original_crc: 0,
+        reach: 0,
     };
     for (past, good) in [(0, true), (1, false)] {
         assert_eq!(is_read(block(0, (1 << 30) + past, 0, false), 1, 0), good);

@@ -26,14 +26,16 @@ _INDEX_READ_SIZE = 4096
 class _Block(NamedTuple):
     compressed_offset: int
     compressed_size: int
+    offset: int
     size: int
     newlines: int
     ends_with_newline: bool
+    is_independent: bool
 
 
 @dataclass(frozen=True)
 class _Partition:
-    """The lines that start in some blocks. It has all that a worker needs, so that none reads the index."""
+    """The lines that start in some blocks. It has all that a worker needs, unless they have far copies."""
 
     source: Source
     first_number: int
@@ -94,7 +96,7 @@ def _partition(source: Source, blocks: list[_Block], most: int | None) -> Iterat
 def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str) -> list[str]:
     lines: list[str] = []
     for partition in partitions:
-        pieces = [_decode(partition.source, *block) for block in enumerate(partition.blocks, partition.first_number)]
+        pieces = _decode_all(partition)
         if partition.source.was_replaced_on_web():
             raise BwzError(f"{partition.source.path} has changed since its index was read")
         if partition.starts_in_line:
@@ -103,6 +105,22 @@ def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str) ->
             pieces[-1] = pieces[-1][: pieces[-1].index(b"\n") + 1]
         lines += io.TextIOWrapper(io.BytesIO(b"".join(pieces)), encoding, errors, newline="\n")
     return lines
+
+
+def _decode_all(partition: _Partition) -> list[bytes]:
+    source, blocks, first = partition.source, partition.blocks, partition.first_number
+    if all(block.is_independent for block in blocks):
+        return [_decode(source, *block) for block in enumerate(blocks, first)]
+    # Only the index tells where the blocks are that these copy from.
+    with _naming(source.path):
+        reader = _native.Reader(lambda at, size: source.read(at, at + size), source.size or 0, _native.Options(threads=1))
+        if reader.blocks()[first : first + len(blocks)] != blocks:
+            raise BwzError("the index is not the one that was read; has the file changed?")
+        pieces = [bytearray(block.size) for block in blocks]
+        # Going backwards, the reader decodes nothing ahead.
+        for block, piece in zip(reversed(blocks), reversed(pieces), strict=True):
+            reader.readinto(memoryview(piece), block.offset)
+    return [bytes(piece) for piece in pieces]
 
 
 def _decode(source: Source, number: int, block: _Block) -> bytes:

@@ -3,8 +3,10 @@
 use std::fs::{self, Metadata};
 use std::io::{self, BufReader, IsTerminal, Read, Write};
 use std::os::unix::fs::{FileExt, FileTypeExt};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::formats::{self, Peeked};
+use super::formats::{self, Counted, Peeked};
 use super::live::LiveInput;
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
@@ -79,9 +81,11 @@ pub(super) fn convert(
     Ok(())
 }
 
+/// The original in the totals is the source as it was read, before any transcoding.
 fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
     let path = input.path.clone();
-    let advise = (!cli.quiet && io::stderr().is_terminal()).then_some(move |head: &[u8]| formats::advise(&path, head));
+    let wants_advice = !cli.quiet && !cli.transcode && !cli.tuning.recompress && io::stderr().is_terminal();
+    let advise = wants_advice.then_some(move |head: &[u8]| formats::advise(&path, head));
     if let Some(coded) = coded {
         let mut head = [0; 16];
         if let Some(advise) = advise
@@ -99,8 +103,11 @@ fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output)
     }
     let progress = start_progress(cli, input, !input.file.is_terminal() && !output.file.is_terminal());
     let live = cli.flush_every.map(|every| Live { every, readable_within: Box::new(|_| true) });
-    let source = Peeked(input.duplicate()?, advise);
-    compress_pipe(source, output, &cli.options(), live, |totals| progress.reach(totals.original))
+    let read = Arc::new(AtomicU64::new(0));
+    let source = Counted(Peeked(input.duplicate()?, advise), Arc::clone(&read));
+    let reached = |totals: Totals| if cli.transcode { read.load(Ordering::Relaxed) } else { totals.original };
+    let totals = compress_pipe(source, output, &cli.options(), live, |totals| progress.reach(reached(totals)))?;
+    Ok(Totals { original: reached(totals), ..totals })
 }
 
 fn decompress(

@@ -1,11 +1,15 @@
 //! Telling what a file holds, by its name or its first bytes.
 
+use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::Error;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::Failure;
+use crate::pipeline::is_gzip;
 
 /// The extensions that `--exclude-compressed` skips.
 const COMPRESSED: [&str; 5] = [
@@ -35,12 +39,28 @@ pub(super) fn sniff(mut input: Input) -> io::Result<(bool, impl Read + Send + 's
 /// Speaks up if the first bytes of `path` show that it is compressed already.
 pub(super) fn advise(path: &Path, head: &[u8]) {
     if let [0x1F, 0x8B, 8, rest @ ..] = head {
-        let (format, way) = match rest.get(9..11) {
-            Some(b"BC") => ("BAM or bgzip", "`samtools view -h FILE | bwz` or `gzip -dc FILE | bwz`"),
-            _ => ("gzip", "`gzip -dc FILE | bwz`"),
-        };
-        Failure::at(path, format!("is already {format} data; decompressing it first would do far better: {way}"))
-            .report();
+        let format = if rest.get(9..11) == Some(b"BC") { "BAM or bgzip" } else { "gzip" };
+        let ways = "--transcode compresses its contents, and --recompress also gives these very bytes back";
+        Failure::at(path, format!("is already {format} data; {ways}")).report();
+    } else if head.starts_with(b"PK\x03\x04") {
+        Failure::at(path, "is already zip data; --recompress shrinks it, and gives these very bytes back").report();
+    }
+}
+
+/// Whether `path` is a regular file that `--transcode` would inflate.
+pub(super) fn holds_gzip(path: &Path) -> bool {
+    let mut head = [0; 2];
+    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && is_gzip(&head)
+}
+
+/// Passes a source on, and counts its bytes for another thread.
+pub(super) struct Counted<R>(pub R, pub Arc<AtomicU64>);
+
+impl<R: Read> Read for Counted<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let len = self.0.read(buffer)?;
+        self.1.fetch_add(len as u64, Ordering::Relaxed);
+        Ok(len)
     }
 }
 

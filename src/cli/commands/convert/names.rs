@@ -8,6 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
 
+use super::formats::holds_gzip;
 use crate::Error;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::input::{Input, is_standard};
@@ -41,7 +42,7 @@ impl<'a> Destinations<'a> {
 
     /// Takes note of a committed output, so that not even -f lets another source of the same name replace it.
     pub(super) fn protect(&mut self, output: &Output) {
-        if self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
+        if self.cli.transcode || self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
             self.made.extend(fs::symlink_metadata(&output.path).ok().filter(Metadata::is_file).map(identity));
         }
     }
@@ -66,10 +67,10 @@ impl<'a> Destinations<'a> {
             _ => {}
         }
         let path = derive(cli, source).map_err(|problem| Failure::at(source, problem))?;
+        if fs::symlink_metadata(&path).is_ok_and(|existing| self.made.contains(&identity(existing))) {
+            return Err(Failure::at(source, "skipped: an earlier file's output has the same name"));
+        }
         if let Some(folder) = cli.output_dir_flat.as_ref().or(cli.output_dir_mirror.as_ref()) {
-            if fs::symlink_metadata(&path).is_ok_and(|existing| self.made.contains(&identity(existing))) {
-                return Err(Failure::at(source, "skipped: an earlier file's output has the same name"));
-            }
             fs::create_dir_all(folder).about(folder)?;
         }
         if let Some(root) = &cli.output_dir_mirror {
@@ -86,6 +87,7 @@ fn identity(file: Metadata) -> (u64, u64) {
 /// The name of the output for `source`, where there is no -c or -o.
 pub(super) fn derive(cli: &Cli, source: &Path) -> Result<PathBuf, &'static str> {
     let beside = match cli.mode() {
+        Mode::Compress if cli.transcode && holds_gzip(source) => archive_name(&inflated_name(source)),
         Mode::Compress => archive_name(source),
         _ => original_name(source).ok_or("unknown suffix, expected .bwz; name the output with -o, or use -c")?,
     };
@@ -122,6 +124,17 @@ fn archive_name(path: &Path) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(SUFFIX);
     name.into()
+}
+
+/// What gzip's contents are called. A BAM is still one, so it keeps its name.
+fn inflated_name(path: &Path) -> PathBuf {
+    match path.extension().map(|extension| extension.as_bytes().to_ascii_lowercase()).as_deref() {
+        Some(b"gz" | b"bgz" | b"bgzf") if original_name(&archive_name(&path.with_extension(""))).is_some() => {
+            path.with_extension("")
+        }
+        Some(b"tgz") => path.with_extension("tar"),
+        _ => path.to_owned(),
+    }
 }
 
 /// `FILE` for `FILE.bwz`.

@@ -1,0 +1,48 @@
+import gzip
+import io
+import random
+
+import dask
+import pytest
+
+import bwz
+import bwz.dask
+
+TEXT = "".join(f"{number} {random.Random(number).random()}\n" for number in range(10_000)).encode()
+
+
+def test_long_copies_across_blocks_and_still_seeks():
+    apart = bwz.compress(TEXT * 2, block_size=50_000)
+    archive = bwz.compress(TEXT * 2, block_size=50_000, long=True)
+    assert len(archive) < 0.6 * len(apart) < len(bwz.compress(TEXT * 2, block_size=50_000, long=60_000))
+    with bwz.open(io.BytesIO(archive)) as file:
+        file.seek(len(TEXT) + 100_000)
+        assert file.read() == TEXT[100_000:]
+    with pytest.raises(ValueError, match="long"):
+        bwz.compress(b"", long=-1)
+
+
+@pytest.mark.parametrize("blocksize", [None, 150_000])
+def test_dask_reads_blocks_that_copy_from_other_partitions(tmp_path, blocksize):
+    (tmp_path / "a.bwz").write_bytes(bwz.compress(TEXT * 3, block_size=50_000, long=True))
+    with dask.config.set(scheduler="synchronous"):
+        assert "".join(bwz.dask.read_text(tmp_path / "a.bwz", blocksize).compute()).encode() == TEXT * 3
+
+
+def test_pack_finds_repeats_in_inflated_files(tmp_path):
+    (tmp_path / "a").write_bytes(TEXT)
+    (tmp_path / "b.gz").write_bytes(deflated := gzip.compress(TEXT))
+    bwz.pack(["a", "b.gz"], tmp_path / "t.bwz", directory=tmp_path, long=True, recompress=True)
+    assert (tmp_path / "t.bwz").stat().st_size < len(deflated)
+    bwz.unpack(tmp_path / "t.bwz", tmp_path / "out")
+    assert (tmp_path / "out/b.gz").read_bytes() == deflated
+
+
+def test_transcode_keeps_the_contents_and_recompress_the_bytes():
+    deflated = gzip.compress(TEXT)
+    assert bwz.compress(deflated, transcode=True) == bwz.compress(TEXT)
+    archive = bwz.compress(deflated, recompress=True)
+    assert len(archive) < 0.9 * len(deflated)
+    assert bwz.decompress(archive) == deflated
+    with pytest.raises(OSError, match="cut short"):
+        bwz.compress(deflated[:-1], transcode=True)

@@ -1,0 +1,39 @@
+//! What ties a block to others.
+
+use super::block_info::BlockInfo;
+use super::body::apply_mask;
+use super::record::Contents;
+use crate::wire::Fault;
+
+/// What has to be known of a block before it is queued for decoding.
+pub(crate) struct Links {
+    /// The original bytes before it in its stream.
+    pub position: u64,
+    /// How far after its end a block may start, and still copy from it.
+    pub reach: u64,
+    pub payload_start: Vec<u8>,
+}
+
+impl BlockInfo {
+    /// The reach alone, from the head that starts `bytes`.
+    pub(crate) fn reach(&self, bytes: &[u8]) -> u64 {
+        match self.own_head(bytes).map(|(head, _)| head.contents) {
+            Ok(Contents::Block { reach, .. }) => reach,
+            _ => 0,
+        }
+    }
+
+    /// Reads the frame that starts `bytes`, with up to `len` bytes of its payload if it has anything to do with others.
+    pub(crate) fn links(&self, bytes: &[u8], len: usize) -> Result<Links, Fault> {
+        let (head, _) = self.own_head(bytes)?;
+        let Contents::Block { position, reach, .. } = head.contents else { unreachable!("it is a block's head") };
+        let mut payload_start = Vec::new();
+        if reach > 0 || self.composite().is_some() {
+            let body = &bytes[head.len..self.compressed_len as usize];
+            head.body.check(body)?;
+            payload_start.extend(body.iter().take(len));
+            apply_mask(head.body.mask, &mut payload_start);
+        }
+        Ok(Links { position, reach, payload_start })
+    }
+}

@@ -1,0 +1,71 @@
+//! FROZEN: the layout of a composite payload, which `docs/long.md` specifies.
+
+use crate::codec::{self, Settings, Workspace};
+use crate::container::Composite;
+use crate::pipeline::far::MAX_SOURCES;
+use crate::wire::bytes::{Cursor, put_size, put_varint};
+use crate::wire::{Fault, ensure};
+
+/// The most blocks in a stream whose blocks have a reach. Its index then never fills, which would end it at a place that
+/// the matcher could not foresee.
+pub(in crate::pipeline) const STREAM_BLOCKS: usize = 1 << 15;
+
+const MAX_CONTENT_LEN: usize = 1 << 30;
+pub(super) const MAX_PARTS: usize = 8;
+
+/// What a payload starts with.
+#[derive(Debug)]
+pub(in crate::pipeline) struct Header {
+    pub kind: Composite,
+    pub content_len: usize,
+    /// How far each source starts before the block, in the original.
+    pub distances: Vec<u64>,
+}
+
+impl Header {
+    /// Longer than any header.
+    pub(in crate::pipeline) const MAX_LEN: usize = 512;
+
+    pub(super) fn put(&self, payload: &mut Vec<u8>) {
+        payload.push(self.kind.number());
+        if self.kind.is_inflated {
+            put_size(payload, self.content_len);
+        }
+        if self.kind.has_copies {
+            put_size(payload, self.distances.len());
+            self.distances.iter().for_each(|&distance| put_varint(payload, distance));
+        }
+    }
+
+    /// Reads the header of a block of `len` original bytes.
+    pub(in crate::pipeline) fn parse(payload: &mut Cursor, len: usize) -> Result<Self, Fault> {
+        let kind =
+            Composite::of(payload.byte()?).ok_or(Fault::Damaged("the block is not as its header describes it"))?;
+        let content_len = if kind.is_inflated { payload.size(MAX_CONTENT_LEN)? } else { len };
+        let sources = if kind.has_copies { payload.size(MAX_SOURCES)? } else { 0 };
+        Ok(Self { kind, content_len, distances: (0..sources).map(|_| payload.varint()).collect::<Result<_, _>>()? })
+    }
+}
+
+/// Appends `bytes`, which are not empty, coded as a block of their own.
+pub(super) fn put_part(bytes: &[u8], settings: Settings, workspace: &mut Workspace, payload: &mut Vec<u8>) {
+    put_size(payload, bytes.len());
+    payload.extend([0; 4]);
+    let start = payload.len();
+    codec::encode(bytes, settings, workspace, payload);
+    let coded_len = (payload.len() - start) as u32;
+    payload[start - 4..start].copy_from_slice(&coded_len.to_le_bytes());
+}
+
+/// Replaces the contents of `bytes` with the next part, which may have up to `most` of them.
+pub(super) fn take_part(
+    payload: &mut Cursor,
+    most: usize,
+    workspace: &mut Workspace,
+    bytes: &mut Vec<u8>,
+) -> Result<(), Fault> {
+    let len = payload.size(most)?;
+    let coded_len = u32::from_le_bytes(payload.take(4)?.try_into().expect("four bytes")) as usize;
+    ensure(len > 0 && coded_len <= codec::max_payload(len), "a part's size is past the format's limits")?;
+    codec::decode(payload.take(coded_len)?, len, workspace, bytes)
+}

@@ -1,0 +1,25 @@
+//! Blocks that are taken apart before the codec sees them, as `--recompress` and `--long` do.
+//!
+//! ```text
+//! original --inflate--> content --take out far copies--> literals --codec, a part at a time--> payload
+//! ```
+//!
+//! Either step may be left out. A block that neither changes gets an ordinary payload, and its literals are its original.
+//!
+//! It may use `far`, `deflate`, `promise`, and the layers below `pipeline`.
+
+mod decode;
+mod encode;
+mod format;
+#[cfg(test)]
+mod tests;
+
+pub(super) use decode::decode_literals;
+pub(super) use encode::Composer;
+pub(super) use format::{Header, STREAM_BLOCKS};
+
+/// The length of an ordinary block that takes as much memory as one with this much content. The literals need a buffer
+/// of their own, and inflating needs the text, the stream and its tokens.
+pub(super) fn equivalent_len(content_len: usize, is_inflated: bool) -> usize {
+    content_len + if is_inflated { content_len / 2 + (2 << 20) } else { content_len / 6 + (256 << 10) }
+}

@@ -1,0 +1,55 @@
+//! A value that one job makes and later jobs wait for.
+//!
+//! Jobs start in the order in which they were queued, so one that waits only for earlier jobs can't wait for ever.
+
+use std::sync::{Arc, OnceLock};
+
+use rayon::Yield;
+
+use super::workers::stopped;
+use crate::Error;
+
+/// The maker's end. If it is dropped with no value, by a panic or a stop, those who wait get an error.
+pub(super) struct Promise<T>(Later<T>);
+
+/// The end of those who wait.
+pub(super) struct Later<T>(Arc<OnceLock<Result<T, Error>>>);
+
+impl<T> Promise<T> {
+    pub(super) fn new() -> Self {
+        Self(Later(Arc::default()))
+    }
+
+    pub(super) fn later(&self) -> Later<T> {
+        self.0.clone()
+    }
+
+    /// Only the first call counts.
+    pub(super) fn settle(&self, outcome: Result<T, Error>) {
+        let _ = self.0.0.set(outcome);
+    }
+}
+
+impl<T> Drop for Promise<T> {
+    fn drop(&mut self) {
+        self.0.0.get_or_init(|| Err(stopped()));
+    }
+}
+
+impl<T> Later<T> {
+    /// Helps with the parts of other jobs while there are any, and then sleeps.
+    pub(super) fn wait(&self) -> Result<&T, Error> {
+        while self.0.get().is_none() && rayon::yield_now() == Some(Yield::Executed) {}
+        self.0.wait().as_ref().map_err(Error::duplicate)
+    }
+
+    pub(super) fn has_failed(&self) -> bool {
+        self.0.get().is_some_and(Result::is_err)
+    }
+}
+
+impl<T> Clone for Later<T> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
