@@ -162,3 +162,22 @@ fn no_copy_crosses_into_the_stream_before() {
     assert_eq!(independent, [false, false, true, false]);
     assert!(bwz::decompress(&archive).unwrap() == original);
 }
+
+/// Runs the commands of each recipe in the docs: in a first job, and then in one that gets only the first one's cache.
+#[test]
+fn the_cache_recipes_restore_what_was_built() {
+    let page = include_str!("../../docs/artifacts.md");
+    let recipes: Vec<&str> = page.split("```yaml").skip(1).map(|rest| rest.split("```").next().unwrap()).collect();
+    assert_eq!(recipes.len(), 2);
+    for recipe in recipes {
+        let commands = recipe.lines().map(|line| line.trim_start_matches([' ', '-']).trim_start_matches("run: "));
+        let [restore, save] = commands.filter(|line| line.contains("pack -")).collect::<Vec<_>>()[..] else { panic!() };
+        let dir = Sandbox::new();
+        dir.sh(&format!(
+            "mkdir first second; cd first; {restore}; mkdir target; seq 9000 >target/a; cp target/a target/b; {save}
+            cp cache.tar.bwz ../second; cd ../second; {restore}; diff -r target ../first/target
+            [[ $(stat -c %y target/a) == $(stat -c %y ../first/target/a) ]]; {save}"
+        ))
+        .success();
+    }
+}
