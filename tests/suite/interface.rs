@@ -173,7 +173,8 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: fn(Options, u64) -> Options = Options::memory;
     let _: [fn(Options, bool) -> Options; 2] = [Options::verify, Options::split];
     let _: [fn(Options, bool) -> Options; 2] = [Options::recompress, Options::transcode];
-    let _: (fn(Options, u64) -> Options, fn(&BlockInfo) -> bool) = (Options::long, BlockInfo::is_independent);
+    let _: fn(Options, u64) -> Options = Options::long;
+    let _: fn(&BlockInfo) -> bool = BlockInfo::is_independent;
 
     let _: fn(File, &Options) -> Fallible<Encoder<File>> = Encoder::new;
     let _: fn(&Encoder<File>) -> &File = Encoder::get_ref;

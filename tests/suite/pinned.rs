@@ -1,4 +1,4 @@
-//! Figures that must not move unnoticed: the samples' compressed sizes, and the numbers of the codec's format.
+//! Figures that must not move unnoticed: the samples' compressed sizes, and the numbers of the format.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -58,7 +58,7 @@ fn no_frozen_number_changes() {
     let is_number = |token: &&str| token.starts_with(|first: char| first.is_ascii_digit());
     let is_bytes = |token: &&str| token.starts_with("b'") || token.starts_with("b\"");
     let mut table = vec!["file\tliterals\ttheir CRC-32".to_owned()];
-    for (file, text) in sources().iter().filter(|(file, _)| !file.ends_with("tests.rs")) {
+    for (file, text) in &sources() {
         let literals =
             frozen_parts(text).into_iter().flat_map(tokens).filter(|token| is_number(token) || is_bytes(token));
         let literals: Vec<&str> = literals.collect();
