@@ -21,18 +21,25 @@ struct Round {
     /// A kind whose detector is sure gets this much added to `wins_below`, and never loses before the last round: a
     /// sample cuts its long records apart.
     trust: usize,
+    is_last: bool,
+    /// Fewer lines can't show how rows repeat each other, which the sort is good at, and so prove no win.
+    min_lines: usize,
 }
 
 /// The bounds are set by how far the costs of real logs, tables, sequences and prose moved from each share to the
 /// whole. What the last round leaves in doubt is coded both ways.
 const ROUNDS: [Round; 3] = [
-    Round { share: 256, wins_below: 92, loses_from: 130, trust: 24 },
-    Round { share: 32, wins_below: 97, loses_from: 110, trust: 8 },
-    Round { share: 8, wins_below: 99, loses_from: 104, trust: 2 },
+    Round { share: 256, wins_below: 92, loses_from: 130, trust: 24, is_last: false, min_lines: 20 },
+    Round { share: 32, wins_below: 97, loses_from: 110, trust: 8, is_last: false, min_lines: 20 },
+    Round { share: 8, wins_below: 99, loses_from: 104, trust: 2, is_last: true, min_lines: 20 },
 ];
 
 /// The fast levels have time for one round, so it must decide.
-const HURRIED_ROUND: Round = Round { share: 96, wins_below: 140, loses_from: 140, trust: 1000 };
+const HURRIED_ROUND: Round =
+    Round { share: 96, wins_below: 140, loses_from: 140, trust: 1000, is_last: true, min_lines: 0 };
+
+/// A short block is quicker to code both ways than to sample again, so only a clear outcome counts.
+const SHORT_ROUND: Round = Round { wins_below: 70, loses_from: 200, ..ROUNDS[0] };
 
 const MIN_SAMPLE: usize = 24 << 10;
 const PIECES: usize = 4;
@@ -76,27 +83,30 @@ struct Race<'a> {
 impl Race<'_> {
     /// The best of `kinds` unless it has lost, and whether it has won.
     fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
-        let rounds = match self.job.effort {
+        let rounds: &[Round] = match self.job.effort {
             Effort::Fast => &[HURRIED_ROUND],
-            // A short block is quicker to code both ways than to sample again.
-            Effort::Normal => &ROUNDS[..if is_short { 1 } else { ROUNDS.len() }],
+            Effort::Normal if is_short => &[SHORT_ROUND],
+            Effort::Normal => &ROUNDS,
             Effort::Strong => &ROUNDS[1..],
         };
         for round in rounds {
             let sample = sample(self.block, round.share);
-            let sizes = kinds.iter().filter_map(|&kind| Some((self.size(kind, &sample)?, kind)));
-            let Some((size, best)) = sizes.min_by_key(|&(size, _)| size) else { return (Vec::new(), false) };
+            let mut sizes: Vec<_> = kinds.iter().filter_map(|&kind| Some((self.size(kind, &sample)?, kind))).collect();
+            sizes.sort_by_key(|&(size, _)| size);
+            let Some(&(size, best)) = sizes.first() else { return (Vec::new(), false) };
+            // A short block has the time to settle a near tie between kinds by coding it as each.
+            let is_close = |&&(other, kind): &&(usize, Kind)| kind == best || is_short && other < size + size / 8;
+            kinds = sizes.iter().filter(is_close).map(|&(_, kind)| kind).collect();
+
             let cost = 100 * size / self.size(plain::KIND, &sample).unwrap_or(sample.len());
-            let is_trusted = is_sure_of(best);
-            if cost < round.wins_below + usize::from(is_trusted) * round.trust {
-                return (vec![best], true);
+            let has_lines = memchr::memchr2_iter(b'\n', b'\r', &sample).nth(round.min_lines).is_some();
+            let (wins, loses) = match is_sure_of(best) {
+                true => (cost < round.wins_below + round.trust, round.is_last && cost >= ROUNDS[0].loses_from),
+                false => (cost < round.wins_below && (has_lines || round.min_lines == 0), cost >= round.loses_from),
+            };
+            if wins || loses {
+                return (if wins { kinds } else { Vec::new() }, wins);
             }
-            if cost >= round.loses_from
-                && (!is_trusted || round.share == ROUNDS[2].share && cost >= ROUNDS[0].loses_from)
-            {
-                return (Vec::new(), false);
-            }
-            kinds = vec![best];
         }
         (kinds, false)
     }

@@ -51,9 +51,12 @@ fn count_in_row(rest: &mut &[u8], separators: &[u8; 4]) -> Option<[usize; 4]> {
     // Tabs that indent divide no cells.
     *rest = Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty())?;
     let (mut counts, mut is_quoted, mut is_json) = ([0; 4], false, false);
+    // A quote opens only a cell, or follows the one that it doubles. So a start inside quotes spoils one row alone.
+    let mut may_open = true;
     while let Some(&byte) = rest.split_off_first() {
+        let opens = std::mem::replace(&mut may_open, separators.contains(&byte) || is_quoted && byte == b'"');
         match byte {
-            b'"' => is_quoted = !is_quoted,
+            b'"' => is_quoted = opens && !is_quoted,
             _ if is_quoted => {}
             b'\n' | b'\r' => break,
             b'{' => is_json = true,

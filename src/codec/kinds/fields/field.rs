@@ -41,6 +41,8 @@ pub(super) enum Field {
     Cell,
     /// Up to the next quote that is not doubled.
     QuotedCell,
+    /// A cell, with any quotes around it. In a column that only some cells need quotes in, that spares templates.
+    AnyCell,
     /// A cell, with any quotes around it, whose numbers are in this one of the styles.
     Styled(u8),
 }
@@ -108,8 +110,10 @@ impl<'a> Text<'a> {
                 end
             }
             Field::QuotedCell => self.closing_quote(at).unwrap_or(at),
-            Field::Styled(_) if self.byte(at) == b'"' => self.closing_quote(at + 1).map_or(at, |end| end + 1),
-            Field::Cell | Field::Styled(_) => self.find::<V>(at, &self.cell_ends),
+            Field::AnyCell | Field::Styled(_) if self.byte(at) == b'"' => {
+                self.closing_quote(at + 1).map_or(at, |end| end + 1)
+            }
+            Field::Cell | Field::AnyCell | Field::Styled(_) => self.find::<V>(at, &self.cell_ends),
         }
     }
 

@@ -93,6 +93,7 @@ impl<'a> Scanner<'a> {
     fn cell<V: Vector>(&mut self, at: usize) -> Range<usize> {
         let treatment = self.treatments.get(&Slot::from(self.cell - 1)).copied().unwrap_or(Treatment::Whole);
         let (field, start) = match treatment {
+            Treatment::PartlyQuoted => (Field::AnyCell, at),
             Treatment::Styled(style) => (Field::Styled(style), at),
             _ if self.text.byte(at) == b'"' && self.text.closing_quote(at + 1).is_some() => (Field::QuotedCell, at + 1),
             _ => (Field::Cell, at),

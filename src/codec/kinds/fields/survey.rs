@@ -26,6 +26,8 @@ pub(super) enum Treatment {
     Whole,
     /// It is text, with fields of its own.
     Split,
+    /// It is one value, and only some of its cells have quotes.
+    PartlyQuoted,
     Styled(u8),
 }
 
@@ -77,6 +79,7 @@ struct Tally {
     distinct: usize,
     shapes: usize,
     spaces: usize,
+    quoted: usize,
     /// For each style, how many are numbers in it and have a comma.
     styled: [usize; STYLES.len()],
 }
@@ -129,8 +132,9 @@ impl Survey {
         let Some(first) = memchr::memchr2(b'\n', b'\r', &text.bytes[start..end]) else { return };
         let (mut at, mut cell) = (start + first + 1, 0);
         while at < end {
-            let stop = text.end_of::<V>(Field::Styled(0), at);
-            if at < stop {
+            let stop = text.end_of::<V>(Field::AnyCell, at);
+            // The line feed of a CRLF starts no row.
+            if at < stop || cell > 0 {
                 self.add::<V>(cell, &text.bytes[at..stop], true);
             }
             cell = if Some(text.byte(stop)) == text.separator { cell + 1 } else { 0 };
@@ -142,6 +146,7 @@ impl Survey {
     fn add<V: Vector>(&mut self, slot: Slot, span: &[u8], is_cell: bool) {
         let tally = self.tallies.entry(slot).or_default();
         tally.uses += 1;
+        tally.quoted += usize::from(span.starts_with(b"\""));
         // Only a comma tells a number in a style from a plain one.
         if is_cell && span.contains(&b',') {
             for (count, style) in tally.styled.iter_mut().zip(STYLES) {
@@ -149,7 +154,7 @@ impl Survey {
             }
         }
         let span = span.strip_prefix(b"\"").and_then(|span| span.strip_suffix(b"\"")).unwrap_or(span);
-        if matches!(Text::new(span, None).read::<V>(Field::Cell, 0), Some((Content::Number(_), _))) {
+        if span.is_empty() || matches!(Text::new(span, None).read::<V>(Field::Cell, 0), Some((Content::Number(_), _))) {
             return;
         }
         let span = &span[..span.len().min(512)];
@@ -185,6 +190,10 @@ impl Tally {
             8 * self.shapes <= self.distinct.max(8) && 4 * self.distinct > self.uses && 2 * self.strings > self.uses;
         let is_message =
             self.spaces >= 4 * self.uses && 2 * self.distinct > self.uses && 10 * self.shapes < 9 * self.distinct;
-        Some(if is_regular || is_message { Treatment::Split } else { Treatment::Whole })
+        Some(match self.quoted {
+            _ if is_regular || is_message => Treatment::Split,
+            quoted if quoted > 0 && 10 * quoted < 9 * self.uses => Treatment::PartlyQuoted,
+            _ => Treatment::Whole,
+        })
     }
 }

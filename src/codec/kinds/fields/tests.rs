@@ -170,8 +170,9 @@ fn a_table_as_people_save_it_stays_within_three_hundredths() {
     let clean = round_trip(clean.as_bytes(), 5);
     assert_eq!(kind_name(clean[0]), "csv");
     for (name, variant) in variants {
-        let size = round_trip(&variant, 5).len();
-        assert!(100 * size < 103 * clean.len(), "{name}: {size} against {}", clean.len());
+        let payload = round_trip(&variant, 5);
+        let (size, kind) = (payload.len(), kind_name(payload[0]));
+        assert!(100 * size < 103 * clean.len(), "{name}: {size} as {kind}, against {}", clean.len());
     }
 }
 

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::memory::{MAX_DICTIONARY, MAX_RECENT, SLOTS_BEHIND};
-use super::model::{Forecast, Model, Step, is_worth_sharing, mode};
+use super::model::{Forecast, Model, NEGATIVE, Step, is_worth_sharing, mode};
 use super::planner::{Advice, Spelling};
 use super::shared::Shared;
 use super::tokens::bit_len;
@@ -82,7 +82,12 @@ impl<'a> Chooser<'a> {
         if S {
             let is_delta = self.advice.plan.only_spells == Some(true);
             let number = value.minus(model.origin(forecast, value.format(), is_delta));
-            return Step { mode: mode::PLAIN, format: value.format(), number: zigzag(number) };
+            let (format, number) = match number {
+                _ if self.advice.plan.is_signed => (value.format(), zigzag(number)),
+                0.. => (value.format(), number as u64),
+                _ => (value.format() + NEGATIVE, !number as u64),
+            };
+            return Step { mode: mode::PLAIN, format, number };
         }
         let mut hits = u32::from(model.previous == value) << mode::PREVIOUS;
         for guess in 0..G {

@@ -13,8 +13,21 @@ use crate::codec::job::Effort;
 use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 
+/// A stream up to this long takes little time to code twice, and its few values can mislead a plan.
+const SHORT: usize = 1 << 20;
+
 /// Appends the coded form of `stream`, which follows `templates`. `work` has a word for each of its values.
 pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
+    // The plans of less effort are simpler, and now and then smaller, so they are tried too where there is time.
+    let is_tried =
+        |&other: &Effort| other == effort || other < effort && (stream.len() <= SHORT || other > Effort::Fast);
+    let coded = [Effort::Fast, Effort::Normal, Effort::Strong].into_iter().filter(is_tried);
+    out.extend(
+        coded.map(|effort| encode_with(stream, templates, effort, work)).min_by_key(Vec::len).unwrap_or_default(),
+    );
+}
+
+fn encode_with(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32]) -> Vec<u8> {
     const WELL_FORMED: &str = "the splitter wrote these templates and their columns";
     let (count, values) = bytemuck::cast_slice::<u8, Value>(stream).split_first().expect(WELL_FORMED);
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
@@ -48,9 +61,11 @@ pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut
             records.add_telling(number);
         }
     }
-    put_size(out, record_count);
-    put_sized(out, &plans);
-    coder.finish(out);
+    let mut out = Vec::new();
+    put_size(&mut out, record_count);
+    put_sized(&mut out, &plans);
+    coder.finish(&mut out);
+    out
 }
 
 /// Codes a column, and tells how many of its values were new to it.

@@ -117,6 +117,8 @@ pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool, const SPELL
 const AFTER_RUN: u32 = 15;
 /// In place of a number's size, says that its format is not in the plan's list.
 const UNLISTED: u32 = 63;
+/// Added to such a format in a column that only spells, says that the number is complemented.
+pub(super) const NEGATIVE: u8 = 128;
 
 impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, GUESSES, MIXED, SPELLS> {
     /// The mode that runs are of.
@@ -269,8 +271,13 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
         let (value, is_shared);
         if SPELLS {
             let (format, number) = self.code_spelled::<V>(coder, Contexts([context; 3]), step);
-            let origin = self.origin(forecast, format, self.column.plan.only_spells == Some(true));
-            value = self.note_spelled(Value::new(format, origin.wrapping_add(unzigzag(number))));
+            let origin = self.origin(forecast, format % NEGATIVE, self.column.plan.only_spells == Some(true));
+            let number = if self.column.plan.is_signed {
+                unzigzag(number)
+            } else {
+                number as i64 ^ -i64::from(format / NEGATIVE)
+            };
+            value = self.note_spelled(Value::new(format, origin.wrapping_add(number)));
             if value == self.next_symbol() {
                 *self.symbols += 1;
             }
@@ -351,7 +358,7 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
         let mut size =
             self.tokens.size::<V>(coder, contexts, plan.least_bits, if format == step.format { len } else { UNLISTED });
         if size == UNLISTED {
-            format = self.tokens.index::<V>(coder, contexts.and(node::UNLISTED), 128, step.format.into()) as u8 % 128;
+            format = self.tokens.index::<V>(coder, contexts.and(node::UNLISTED), 256, step.format.into()) as u8;
             size = self.tokens.index::<V>(coder, contexts.and(node::UNLISTED + 500), 64, len as usize) as u32;
         }
         (format, self.tokens.low_bits::<V>(coder, contexts, size, plan.is_fine, step.number))

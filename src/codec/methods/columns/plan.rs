@@ -76,6 +76,8 @@ pub(super) struct Plan {
     /// If set, every value is spelled, and has no token for its mode: true for differences, and false for plain numbers.
     /// Such a column does not mix, and uses only its first guess.
     pub only_spells: Option<bool>,
+    /// Whether such a column's numbers are zigzagged. If not, a negative one takes an escape.
+    pub is_signed: bool,
     pub keeps_dictionary: bool,
     /// Whether later columns may copy its values.
     pub is_shared: bool,
@@ -149,6 +151,7 @@ impl Plan {
             self.keeps_dictionary,
             self.is_shared,
             self.is_telling,
+            self.is_signed,
         ];
         out.push(flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag)));
         let spelling = self.only_spells.map_or(0, |is_delta| 1 + usize::from(is_delta));
@@ -160,10 +163,10 @@ impl Plan {
 
     pub(super) fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
         let flags = coded.byte()?;
-        if flags >= 1 << 6 {
+        if flags >= 1 << 7 {
             return Err(Fault::Newer("plan of a column"));
         }
-        let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, is_telling] =
+        let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, is_telling, is_signed] =
             std::array::from_fn(|bit| flags >> bit & 1 != 0);
         let (counts, least_bits, run_after) =
             (coded.size(47)?, coded.size(MAX_LEAST_BITS.into())? as u8, coded.byte()?);
@@ -182,6 +185,7 @@ impl Plan {
             is_fine,
             is_mixed,
             run_after,
+            is_signed,
             only_spells,
             keeps_dictionary,
             is_shared,

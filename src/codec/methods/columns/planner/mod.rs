@@ -101,9 +101,12 @@ impl Planner<'_, '_> {
     fn search(&mut self, column: usize) -> Advice {
         let own = &self.values[self.records.range(column)];
         let mut sample = Sample::take(self.records.owners(column), own, self.effort);
-        let parents = self.parents(&sample, column);
+        let owners = sample.owners.iter().step_by(sample.owners.len().div_ceil(31));
+        let mut templates: Vec<u32> = owners.map(|&record| self.records.templates()[record as usize]).collect();
+        templates.sort_unstable();
+        let parents = self.parents(&templates, column);
         let mut keys = vec![Key::of_order(1), Key::of_order(3)];
-        if self.layout.len() > 1 {
+        if templates.first() != templates.last() {
             keys.extend([Source::Record, Source::Column(0), Source::Neighbours].map(Key::of));
             keys.push(Key { order: 1, ..Key::of(Source::Column(0)) });
         }
@@ -140,12 +143,9 @@ impl Planner<'_, '_> {
         advice
     }
 
-    /// The earlier columns that may predict this one: those of a typical template, the nearest first, and the longest.
-    fn parents(&self, sample: &Sample, column: usize) -> Vec<u8> {
+    /// The earlier columns that may predict this one: those of the commonest of `templates`, which are sorted, the nearest first, and the longest.
+    fn parents(&self, templates: &[u32], column: usize) -> Vec<u8> {
         let (near, far) = if self.effort == Effort::Fast { (14, 0) } else { (20, 3) };
-        let owners = sample.owners.iter().step_by(sample.owners.len().div_ceil(31));
-        let mut templates: Vec<u32> = owners.map(|&record| self.records.templates()[record as usize]).collect();
-        templates.sort_unstable();
         let typical = templates.chunk_by(u32::eq).max_by_key(|equal| equal.len()).map_or(0, |equal| equal[0]);
         let mut fields: Vec<(usize, u8)> =
             self.layout.columns_of(typical as usize).iter().copied().enumerate().collect();

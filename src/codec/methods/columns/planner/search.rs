@@ -168,11 +168,14 @@ fn apply_dictionary(sample: &Sample, costs: &mut [u32], least_gain: u64) -> bool
 
 /// Fits the coding of spelled numbers to those that still have a cost.
 fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], aims: Aims, plan: &mut Plan) {
+    let pairs = sample.values.iter().zip(bases);
+    let negatives = pairs.filter(|(value, base)| value.minus(base.number_in(value.format())) < 0).count();
+    plan.is_signed = plan.only_spells.is_some() && 20 * negatives > sample.values.len();
     // By bit length, the counts of the four bits after the highest.
     let mut counts = [[0u32; 16]; 64];
     for ((value, base), &cost) in sample.values.iter().zip(bases).zip(costs) {
         let number = value.minus(base.number_in(value.format()));
-        let number = if plan.only_spells.is_some() { zigzag(number) } else { (number ^ number >> 63) as u64 };
+        let number = if plan.is_signed { zigzag(number) } else { (number ^ number >> 63) as u64 };
         let len = bit_len(number as i64) as usize;
         counts[len][(number >> len.saturating_sub(5)) as usize % 16] += u32::from(cost > 0 && !value.is_symbol());
     }
