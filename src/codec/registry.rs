@@ -13,6 +13,7 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::binary::KIND,
     kinds::fields::CSV,
     kinds::fields::LOG,
+    kinds::markup::KIND,
     kinds::words::KIND,
     kinds::plain::KIND,
     kinds::stored::KIND,

@@ -126,8 +126,12 @@ impl Coder for Encoder {
     #[inline(always)]
     fn pair<V: Vector>(&mut self, floors: [V; 2], tokens: [usize; 2]) -> [usize; 2] {
         let (first, second) = (self.bounds.slots(floors[0], tokens[0]), self.bounds.slots(floors[1], tokens[1]));
-        self.hold(first.0, first.1);
-        self.hold(second.0, second.1);
+        if self.held.len() + 2 < CHUNK {
+            self.held.extend_from_slice(&[[first.0 as u16, first.1 as u16], [second.0 as u16, second.1 as u16]]);
+        } else {
+            self.hold(first.0, first.1);
+            self.hold(second.0, second.1);
+        }
         tokens
     }
 

@@ -7,6 +7,7 @@ pub(crate) mod fasta;
 pub(crate) mod fastq;
 pub(crate) mod fields;
 pub(crate) mod lines;
+pub(crate) mod markup;
 pub(crate) mod plain;
 mod row;
 pub(crate) mod sam;

@@ -14,18 +14,13 @@ pub(crate) const METHOD: Method = Method {
     name: "transposed",
     spec: "codec/binaries.md",
     work_len: |len| len,
-    encode: Some(|bytes, _, work, job| encode(&bytes, width(&bytes).unwrap_or(1), work, job).into()),
+    encode: Some(|bytes, _, work, job| encode(&bytes, transpose::record_width(&bytes).unwrap_or(1), work, job).into()),
     decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
 };
 
 // FROZEN
 /// The columns of a narrow table hold different things, and are sorted apart. Those of a wide one are a picture's.
 const MAX_NARROW: usize = 32;
-
-/// The size of the records that `bytes` seem to be a table of.
-pub(crate) fn width(bytes: &[u8]) -> Option<usize> {
-    transpose::record_width(bytes, transpose::MAX_WIDTH)
-}
 
 // FROZEN
 fn part_len(len: usize, width: usize) -> usize {

@@ -8,6 +8,7 @@ use crate::codec::kinds::{Content, Stream};
 use crate::codec::meter::Stage;
 use crate::codec::methods::{Method, copies, lz77, patches, qualities, sorted, stored, transposed};
 use crate::codec::streams::Choice;
+use crate::codec::transform::transpose;
 
 /// A shorter stream is smaller as it is than any coder's header.
 const MIN_CODED_LEN: usize = 24;
@@ -36,7 +37,7 @@ fn quick_method(len: usize) -> Method {
 /// The method that suits `bytes`, which are not empty.
 fn best_method(bytes: &[u8], effort: Effort) -> Method {
     let least = if effort == Effort::Strong { 192 << 10 } else { 48 << 10 };
-    let width = transposed::width(bytes);
+    let width = transpose::record_width(bytes);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
     let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
     let mut size = |method: Method| {

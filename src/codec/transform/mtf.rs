@@ -35,6 +35,11 @@ impl Runs<'_> {
         self.packed.iter().zip(self.ranks).map(|(&packed, &rank)| Run { symbol: packed as u8, rank, len: packed >> 8 })
     }
 
+    #[inline(always)]
+    pub(crate) fn symbol(&self, run: usize) -> Option<u8> {
+        self.packed.get(run).map(|&packed| packed as u8)
+    }
+
     /// Appends what `Expander::new` reads.
     pub(crate) fn put_header(&self, out: &mut Vec<u8>) {
         put_size(out, self.packed.len());

@@ -9,11 +9,11 @@ pub(crate) const MAX_WIDTH: usize = 4096;
 /// A table has at least this many rows.
 const MIN_ROWS: usize = 32;
 
-/// The size of the records that `bytes` seem to be a table of, if they do. No size over `widest` is tried.
-pub(crate) fn record_width(bytes: &[u8], widest: usize) -> Option<usize> {
+/// The size of the records that `bytes` seem to be a table of, if they do.
+pub(crate) fn record_width(bytes: &[u8]) -> Option<usize> {
     const PROBES: usize = 16;
     const PROBE: usize = 128;
-    let widest = widest.min(bytes.len() / MIN_ROWS);
+    let widest = MAX_WIDTH.min(bytes.len() / MIN_ROWS);
     let step = bytes.len().checked_sub(widest + PROBE)? / PROBES;
     // For each width, how many bytes differ from the byte one record on.
     let mut misses = vec![0; widest + 1];
@@ -106,10 +106,10 @@ mod tests {
         for width in [2, 4, 24, 300] {
             let row = rng.bytes(width);
             let table: Vec<u8> = (0..40_000).map(|at| row[at % width] ^ [0, rng.next() as u8][at % 2]).collect();
-            assert_eq!(record_width(&table, MAX_WIDTH), Some(width));
+            assert_eq!(record_width(&table), Some(width));
         }
         for other in [rng.bytes(40_000), rng.prose(40_000), vec![0; 40_000], vec![1; 3]] {
-            assert_eq!(record_width(&other, MAX_WIDTH), None);
+            assert_eq!(record_width(&other), None);
         }
     }
 

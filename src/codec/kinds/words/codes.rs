@@ -1,6 +1,6 @@
 //! Frequent words as codes of one or two bytes from 0x80.
 //!
-//! A word is a run of letters. Codes are given out in alphabetical order, so that like contexts still sort together.
+//! A word is a run of letters, or of blanks. Codes are given out in alphabetical order, so that like contexts still sort together.
 
 use std::cmp::Reverse;
 use std::hint::select_unpredictable;
@@ -15,6 +15,7 @@ use crate::wire::{Fault, GOLDEN_64, ensure};
 
 const ASCII: AsciiSet = AsciiSet::EMPTY.with_range(0, 0x7F);
 const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z').with_range(b'A', b'Z');
+const BLANKS: AsciiSet = AsciiSet::EMPTY.with(b" \t");
 
 // FROZEN
 const MAX_WORD: usize = 13;
@@ -58,20 +59,26 @@ fn members<V: Vector>(text: &[u8], at: usize, set: &AsciiSet) -> u64 {
     u64::from(V::member_mask(&window(text, at), set)) | u64::from(V::member_mask(&window(text, at + 32), set)) << 32
 }
 
-/// Calls `visit` with the start, length and key of each word of two letters or more, and of each byte from 0x80, which
-/// has the length 0.
+/// One bit for each of the 64 bytes at `at` that is in the same word as the byte after it.
+#[inline(always)]
+fn continued<V: Vector>(text: &[u8], at: usize) -> u64 {
+    let letters = members::<V>(text, at, &LETTERS) & members::<V>(text, at + 1, &LETTERS);
+    letters | members::<V>(text, at, &BLANKS) & members::<V>(text, at + 1, &BLANKS)
+}
+
+/// Calls `visit` with the start, length and key of each word of two bytes or more, and of each byte from 0x80, which
+/// has the length 1.
 #[inline(always)]
 fn for_each_word<V: Vector>(text: &[u8], mut visit: impl FnMut(usize, usize, Key)) {
-    let mut in_word = 0;
+    let (mut in_word, mut far) = (0, continued::<V>(text, 0));
     for base in (0..text.len()).step_by(64) {
-        let (near, ascii) = (members::<V>(text, base, &LETTERS), members::<V>(text, base, &ASCII));
-        let far = members::<V>(text, base + 64, &LETTERS);
-        let letters = u128::from(far) << 64 | u128::from(near);
-        let mut starts = near & (letters >> 1) as u64 & !(near << 1 | in_word) | !ascii;
+        let near = std::mem::replace(&mut far, continued::<V>(text, base + 64));
+        let both = u128::from(far) << 64 | u128::from(near);
+        let mut starts = near & !(near << 1 | in_word) | !members::<V>(text, base, &ASCII);
         in_word = near >> 63;
         while starts != 0 {
             let offset = starts.trailing_zeros();
-            let (start, len) = (base + offset as usize, ((letters >> offset) as u64).trailing_ones() as usize);
+            let (start, len) = (base + offset as usize, 1 + ((both >> offset) as u64).trailing_ones() as usize);
             visit(start, len, Key::from_le_bytes(window(text, start)) & MASKS[len.min(MAX_WORD + 1)]);
             starts &= starts - 1;
         }
@@ -107,7 +114,7 @@ impl Kernel for Encode<'_> {
                     room[end..end + start - done].copy_from_slice(&text[done..start]);
                 }
                 end += start - done;
-                if len == 0 {
+                if len == 1 {
                     room[end] = ESCAPE;
                     (end, done) = (end + 1, start);
                     return;

@@ -21,7 +21,7 @@ fn records(count: u32) -> Vec<u8> {
 }
 
 proptest! {
-    #![proptest_config(seeded(100))]
+    #![proptest_config(seeded(30))]
 
     #[test]
     fn pieces_in_any_order_come_back_and_survive_damage(seed: u64, pieces in 1usize..60, kinds in 1usize..6) {

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::format::{MODEL, STRONG_MODEL, TABLES, segment_len};
-use super::run_model::{Quick, Strong};
-use super::{run_model, run_tables};
+use super::format::{MEDIUM_MODEL, STRONG_MODEL, segment_len};
+use super::run_model;
+use super::run_model::{Medium, Strong};
 use crate::codec::entropy::segments;
 use crate::codec::job::{Effort, Job};
 use crate::codec::meter::Stage;
@@ -61,9 +61,8 @@ fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
     let runs = job.meter.encoding(Stage::Mtf, || mtf::rank(segment, work));
     let count = runs.iter().len();
     let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
-        Effort::Fast if count >= run_tables::MIN_RUNS => (TABLES, run_tables::encode),
-        Effort::Fast | Effort::Normal => (MODEL, run_model::encode::<Quick>),
         Effort::Strong => (STRONG_MODEL, run_model::encode::<Strong>),
+        _ => (MEDIUM_MODEL, run_model::encode::<Medium>),
     };
     let mut coded = vec![coder];
     job.meter.encoding(Stage::Entropy, || encode(&runs, &mut coded));

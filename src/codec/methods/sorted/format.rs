@@ -4,10 +4,11 @@
 
 use crate::codec::transform::mtf;
 
-/// The coders of a segment's runs.
+/// The coders of a segment's runs. The first two are retired.
 pub(super) const TABLES: u8 = 0;
-pub(super) const MODEL: u8 = 1;
+pub(super) const QUICK_MODEL: u8 = 1;
 pub(super) const STRONG_MODEL: u8 = 2;
+pub(super) const MEDIUM_MODEL: u8 = 3;
 
 /// Segments are coded apart, so that idle cores can share a block. Each costs the models a fresh start.
 pub(super) fn segment_len(len: usize) -> usize {

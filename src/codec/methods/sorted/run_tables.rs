@@ -1,18 +1,15 @@
-//! Runs through static tables, for the fast levels: one Huffman code for a run's rank and length together.
+//! A retired coder, which is only decoded: one Huffman code for a run's rank and length together.
 //!
 //! A moving average of the symbol's ranks and lengths chooses among a few tables, as bzip2's selectors do, but with
-//! nothing to send. Each run is one write and one lookup, its plain bits included.
+//! nothing to send. Each run is one lookup, its plain bits included.
 
 use crate::codec::entropy::classes::{LENGTHS, RANKS};
-use crate::codec::entropy::prefix_code::{canonical, limited_lengths, pack, unpack};
-use crate::codec::transform::mtf::{Expander, Run, Runs};
+use crate::codec::entropy::prefix_code::{canonical, unpack};
+use crate::codec::transform::mtf::Expander;
 use crate::simd::{Kernel, Vector, dispatch};
-use crate::wire::bits::{BitReader, BitWriter};
+use crate::wire::bits::BitReader;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
-
-/// With fewer runs than this, the tables would be a large part of the result.
-pub(crate) const MIN_RUNS: usize = 30_000;
 
 // FROZEN
 const TABLES: usize = 8;
@@ -33,11 +30,6 @@ impl TableSelector {
         let average = &mut self.0[usize::from(symbol)];
         *average = *average / 2 + info.half_weight;
     }
-}
-
-#[inline(always)]
-fn token_of(run: Run) -> usize {
-    RANKS.of(u32::from(run.rank) - 1) << 4 | LENGTHS.of(run.len - 1)
 }
 
 /// What a token says of its run.
@@ -62,58 +54,11 @@ fn token_infos() -> [TokenInfo; 256] {
     })
 }
 
-/// Appends `runs` to `out`.
-pub(crate) fn encode(runs: &Runs, out: &mut Vec<u8>) {
-    runs.put_header(out);
-    let (mut counts, mut selector, token_infos) = ([[0u32; 256]; TABLES], TableSelector([0; 256]), token_infos());
-    for run in runs.iter() {
-        let token = token_of(run);
-        counts[selector.table(run.symbol)][token] += 1;
-        selector.learn(run.symbol, token_infos[token]);
-    }
-    let mut codes = [[(0u16, 0u8); 256]; TABLES];
-    for (codes, counts) in codes.iter_mut().zip(counts) {
-        let lengths = limited_lengths(counts, MAX_BITS);
-        out.extend_from_slice(&pack(&lengths));
-        for (token, span) in canonical(&lengths, MAX_BITS) {
-            codes[token] = (low_bit_first(span.start), lengths[token]);
-        }
-    }
-    out.extend_from_slice(&dispatch(Encode { runs, codes: &codes }).finish());
-}
-
 fn low_bit_first(code: usize) -> u16 {
     (code as u16).reverse_bits() >> (16 - MAX_BITS)
 }
 
-struct Encode<'a> {
-    runs: &'a Runs<'a>,
-    codes: &'a [[(u16, u8); 256]; TABLES],
-}
-
-impl Kernel for Encode<'_> {
-    type Output = BitWriter;
-
-    #[inline(always)]
-    fn run<V: Vector>(self) -> BitWriter {
-        let (token_infos, mut bits, mut selector) = (token_infos(), BitWriter::default(), TableSelector([0; 256]));
-        for run in self.runs.iter() {
-            let token = token_of(run);
-            let ((code, code_len), info) = (self.codes[selector.table(run.symbol)][token], token_infos[token]);
-            let excess = u64::from(run.len - u32::from(info.least_len));
-            let plain = excess << info.rank_bits | u64::from(run.rank - info.least_rank);
-            bits.put(plain << code_len | u64::from(code), u32::from(code_len + info.all_bits));
-            if token % 16 == 15 {
-                let size = (excess + 64).ilog2();
-                bits.put((excess + 64) << 5 | u64::from(size), 5 + size);
-            }
-            selector.learn(run.symbol, info);
-        }
-        bits
-    }
-}
-
-/// Fills `column` from what `encode` wrote.
+/// Fills `column` from its coded runs.
 pub(crate) fn decode(coded: &[u8], column: &mut [u8]) -> Result<(), Fault> {
     dispatch(Decode { coded, column })
 }

@@ -6,11 +6,13 @@
 //!
 //! FROZEN: all of this is part of the format.
 
+mod medium;
 mod quick;
 mod strong;
 
 use std::marker::PhantomData;
 
+pub(crate) use medium::Medium;
 pub(crate) use quick::Quick;
 pub(crate) use strong::Strong;
 
@@ -50,9 +52,8 @@ impl<M: Model> Kernel for Encode<'_, M> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Encoder {
         let (mut model, mut long_sizes, mut coder) = (M::new(), LONG.falling(), Encoder::new());
-        let mut following = self.0.iter().skip(1);
-        for run in self.0.iter() {
-            let symbols = [run.symbol, following.next().unwrap_or_default().symbol];
+        for (index, run) in self.0.iter().enumerate() {
+            let symbols = [run.symbol, self.0.symbol(index + 1).unwrap_or(0)];
             let tokens = [RANKS.of(u32::from(run.rank) - 1), LENGTHS.of(run.len - 1)];
             model.code::<V>(&mut coder, symbols, tokens);
             code_within::<V>(&mut coder, &mut long_sizes, tokens, run);

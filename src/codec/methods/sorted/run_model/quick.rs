@@ -1,4 +1,4 @@
-//! The model of the middle levels. No context waits for a token of the same run, so both are predicted at once.
+//! A retired model, which is only decoded. It has two contexts for each token.
 //!
 //! FROZEN: all of this is part of the format.
 
