@@ -13,9 +13,14 @@ fn options() -> Options {
     Options::new().block_size(BLOCK).long(Options::DEFAULT_LONG)
 }
 
-/// Eight blocks of noise with no line ends. The sixth repeats some of the second, and the eighth all of the sixth.
+/// With no line ends, so that every block is full.
+fn unbroken_noise(seed: u64, len: usize) -> Vec<u8> {
+    noise(seed, len).into_iter().map(|byte| if matches!(byte, b'\n' | b'\r') { 0 } else { byte }).collect()
+}
+
+/// Eight blocks. The sixth repeats some of the second, and the eighth all of the sixth.
 fn repeating() -> Vec<u8> {
-    let mut data: Vec<u8> = noise(1, 8 * BLOCK).into_iter().map(|byte| if byte == b'\n' { 0 } else { byte }).collect();
+    let mut data = unbroken_noise(1, 8 * BLOCK);
     data.copy_within(BLOCK + 1001..BLOCK + 41_001, 5 * BLOCK + 7);
     data.copy_within(5 * BLOCK..6 * BLOCK, 7 * BLOCK);
     data
@@ -107,7 +112,7 @@ fn a_seek_decodes_its_block_and_at_most_32_that_it_copies_from() {
     let alone = bwz::decode_block(&archive[last.compressed_offset as usize..], 7, 0, &Options::new());
     assert!(!last.is_independent() && last.kind() == "long" && matches!(alone, Err(Error::InvalidOption { .. })));
 
-    data = noise(5, 50 << 18).into_iter().map(|byte| if byte == b'\n' { 0 } else { byte }).collect();
+    data = unbroken_noise(5, 50 << 18);
     (0..50).for_each(|block| data.extend_from_within(block << 18..(block << 18) + 5000));
     assert_eq!(fetched_for_last(&bwz::compress(&data, &options().block_size(1 << 18)).unwrap(), &data).len(), 33);
 }
