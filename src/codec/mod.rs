@@ -6,6 +6,7 @@
 //! - `select`: the encoder's choices
 //! - `streams`: the table of streams in a payload
 //! - `registry`: every kind and method
+//! - `retired`: the decoders of what is no longer written
 //! - `kinds`: a block to streams and back
 //! - `methods`: a stream to bytes and back
 //! - `transform`
@@ -21,6 +22,7 @@ pub(crate) mod kinds;
 mod meter;
 mod methods;
 pub(crate) mod registry;
+mod retired;
 mod select;
 mod streams;
 #[cfg(any(test, fuzzing))]

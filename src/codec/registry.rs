@@ -2,11 +2,15 @@
 
 use super::kinds::Kind;
 use super::methods::Method;
-use super::{kinds, methods};
+use super::{kinds, methods, retired};
 
 /// In the order in which they are offered a block: the most specific first.
 pub(crate) const KINDS: &[Kind] = &[
+    kinds::bam::KIND,
     kinds::sam::KIND,
+    kinds::vcf::KIND,
+    kinds::maf::KIND,
+    kinds::gfa::KIND,
     kinds::fastq::KIND,
     kinds::fasta::KIND,
     kinds::utf16::KIND,
@@ -20,6 +24,9 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::lines::KIND,
     kinds::lines::TABLE,
     kinds::lines::NAMES,
+    retired::sequences::FASTA,
+    retired::sequences::FASTQ,
+    retired::sequences::SAM,
 ];
 
 pub(crate) const METHODS: &[Method] = &[
@@ -31,6 +38,9 @@ pub(crate) const METHODS: &[Method] = &[
     methods::columns::METHOD,
     methods::bases::METHOD,
     methods::qualities::METHOD,
+    methods::genotypes::METHOD,
+    methods::samples::METHOD,
+    methods::residues::METHOD,
     methods::patches::METHOD,
     methods::transposed::METHOD,
     methods::copies::METHOD,

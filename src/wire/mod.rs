@@ -6,6 +6,7 @@ pub(crate) mod bits;
 pub(crate) mod bytes;
 pub(crate) mod digits;
 mod fault;
+pub(crate) mod filler;
 
 pub(crate) use fault::{Fault, ensure};
 

@@ -25,7 +25,21 @@ const LAYERS: &[(&str, &[&str])] = &[
         ],
     ),
     ("cli", &["commands", "tuning", "files", "terminal"]),
-    ("codec", &["select", "streams", "registry", "kinds", "methods", "transform", "entropy", "job", "meter workspace"]),
+    (
+        "codec",
+        &[
+            "select",
+            "streams",
+            "registry",
+            "retired",
+            "kinds",
+            "methods",
+            "transform",
+            "entropy",
+            "job",
+            "meter workspace",
+        ],
+    ),
 ];
 
 /// A path from the root of the crate.

@@ -1,12 +1,16 @@
 //! The kinds: each splits a block into streams by its structure, joins them again, and defines its row of the registry.
 //!
-//! They may use each other, `methods` and what is under those. `sequences` is what `fasta`, `fastq` and `sam` share.
+//! They may use each other, `methods` and what is under those. `sequences` is what the genomic kinds share.
 
+pub(crate) mod bam;
 pub(crate) mod binary;
 pub(crate) mod fasta;
 pub(crate) mod fastq;
 pub(crate) mod fields;
+pub(crate) mod gfa;
+#[allow(dead_code, reason = "no kind writes its streams, and only its tests use its encoder")]
 pub(crate) mod lines;
+pub(crate) mod maf;
 pub(crate) mod markup;
 pub(crate) mod plain;
 mod row;
@@ -17,6 +21,7 @@ mod stream;
 #[cfg(any(test, fuzzing))]
 pub(crate) mod testing;
 pub(crate) mod utf16;
+pub(crate) mod vcf;
 pub(crate) mod words;
 
 pub(crate) use row::{Kind, Splitter};

@@ -5,11 +5,14 @@
 pub(crate) mod bases;
 pub(crate) mod columns;
 pub(crate) mod copies;
+pub(crate) mod genotypes;
 pub(crate) mod lz77;
 pub(crate) mod patches;
 pub(crate) mod qualities;
 pub(crate) mod records;
+pub(crate) mod residues;
 mod row;
+pub(crate) mod samples;
 pub(crate) mod sorted;
 pub(crate) mod stored;
 pub(crate) mod transposed;

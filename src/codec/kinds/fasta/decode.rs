@@ -2,30 +2,33 @@
 
 use super::format::{FULL_LINES, LINE, WIDTH};
 use crate::codec::kinds::sequences::letters::Unpacker;
-use crate::codec::kinds::sequences::{join_text, put_ending, take_line};
+use crate::codec::kinds::sequences::{Engine, join_text, put_ending, take_line};
 use crate::codec::kinds::{Sink, Sources};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
-pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+pub(crate) fn join(engine: Engine, sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     let mut layout = sources.take()?;
     if layout.size(1)? == 1 {
         let mut bases = Unpacker::new(sources)?;
-        wrap(layout, sources, block, |line| bases.fill(line))
+        wrap(engine, layout, sources, block, |line| bases.fill(line))
     } else {
         let mut protein = sources.take()?;
-        wrap(layout, sources, block, |line| protein.take(line.len()).map(|residues| line.copy_from_slice(residues)))
+        wrap(engine, layout, sources, block, |line| {
+            protein.take(line.len()).map(|residues| line.copy_from_slice(residues))
+        })
     }
 }
 
 #[inline(always)]
 fn wrap(
+    engine: Engine,
     mut layout: Cursor,
     sources: &mut Sources,
     block: &mut [u8],
     mut residues: impl FnMut(&mut [u8]) -> Result<(), Fault>,
 ) -> Result<(), Fault> {
-    let (len, text) = (block.len(), join_text(sources, &mut layout, block.len())?);
+    let (len, text) = (block.len(), join_text(engine, sources, &mut layout, block.len())?);
     let (mut sink, mut text, mut usual_width, mut ending) = (Sink::new(block), &text[..], 0, &[][..]);
     while !layout.is_empty() {
         let step = layout.varint()?;

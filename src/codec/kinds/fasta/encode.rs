@@ -1,10 +1,10 @@
 //! Tells FASTA from other text, and unwraps its lines.
 
 use super::format::{FULL_LINES, LINE, OTHER, WIDTH};
-use crate::codec::kinds::lines::Dialect;
 use crate::codec::kinds::sequences::letters::{Packer, are_bases};
-use crate::codec::kinds::sequences::{buffer, take_line, votes};
-use crate::codec::kinds::{Content, Stream, lines};
+use crate::codec::kinds::sequences::{buffer, split_text, take_line, votes};
+use crate::codec::kinds::{Content, Stream};
+use crate::codec::methods;
 use crate::wire::bytes::{put_size, put_varint};
 
 pub(super) fn is_likely(block: &[u8]) -> bool {
@@ -127,12 +127,12 @@ pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
     } else {
         let mut protein = buffer(block.len());
         (layout, text) = unwrap(block, |line| protein.extend_from_slice(line));
-        streams.push(Stream::new(Content::Text, protein));
+        streams.push(Stream::new(Content::For(methods::residues::METHOD), protein));
     }
     let mut head = vec![u8::from(is_packed)];
     put_size(&mut head, text.len());
     head.extend_from_slice(&layout);
     streams.insert(0, Stream::new(Content::Text, head));
-    lines::split(&text, Dialect::Text, &mut streams);
+    split_text(text, None, &mut streams);
     streams
 }

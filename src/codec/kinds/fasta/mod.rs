@@ -6,10 +6,13 @@ mod decode;
 mod encode;
 mod format;
 
+pub(crate) use decode::join;
+
+use super::sequences::fill_text;
 use super::{Kind, Splitter};
 
 pub(crate) const KIND: Kind = Kind {
-    number: 4,
+    number: 12,
     name: "fasta",
     spec: "codec/sequences.md",
     encoder: Some(Splitter {
@@ -18,5 +21,5 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(encode::split(block)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block| join(fill_text, sources, block),
 };

@@ -1,17 +1,19 @@
 //! Follows the layout, and puts each line together again.
 
+use super::contigs::Placed;
 use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
 use crate::codec::kinds::sequences::letters::Unpacker;
 use crate::codec::kinds::sequences::qualities::Reads;
-use crate::codec::kinds::sequences::{join_text, put_ending, take_line};
+use crate::codec::kinds::sequences::{Engine, join_text, put_ending, take_line};
 use crate::codec::kinds::{Sink, Sources};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
 
-pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+pub(crate) fn join(engine: Engine, mut placed: Placed, sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     let (mut layout, mut strays) = (sources.take()?, sources.take()?);
     let (mut bases, mut reads) = (Unpacker::new(sources)?, Reads::new(sources.take()?)?);
-    let names = join_text(sources, &mut layout, block.len())?;
+    placed.read_contigs(&mut bases)?;
+    let names = join_text(engine, sources, &mut layout, block.len())?;
     let (mut names, mut sink, mut endings) = (Cursor(&names), Sink::new(block), [&b"\n"[..]; 4]);
     while let Ok(step) = layout.byte() {
         match step {
@@ -21,7 +23,7 @@ pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault>
                 let (name, scores) = (names.until(b'\n')?, reads.next_scores()?);
                 sink.put(name)?;
                 put_ending(&mut sink, endings[0])?;
-                bases.fill(sink.claim(scores.len())?)?;
+                placed.fill(sink.claim(scores.len())?, &mut bases)?;
                 put_ending(&mut sink, endings[1])?;
                 sink.put(b"+")?;
                 match step {

@@ -1,13 +1,15 @@
 //! Finds the records, wherever a block starts, and takes them apart.
 
+use super::assembly::{Assembly, assemble};
+use super::contigs;
 use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
-use crate::codec::kinds::lines::Dialect;
+use crate::codec::job::Effort;
 use crate::codec::kinds::sequences::letters::Packer;
 use crate::codec::kinds::sequences::qualities::Collector;
-use crate::codec::kinds::sequences::{glance, take_line, votes};
-use crate::codec::kinds::{Content, Stream, lines};
+use crate::codec::kinds::sequences::{glance, layout_stream, split_text, take_line, votes};
+use crate::codec::kinds::{Content, Stream};
 use crate::codec::methods;
-use crate::wire::bytes::{put_size, put_sized};
+use crate::wire::bytes::put_sized;
 
 pub(super) fn is_likely(block: &[u8]) -> bool {
     votes(block, is_near) >= 2
@@ -76,11 +78,12 @@ pub(crate) fn last_record_end(text: &[u8]) -> Option<usize> {
     })
 }
 
-pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
-    let mut streams = Vec::new();
+pub(super) fn split(block: &[u8], effort: Effort) -> Vec<Stream<'static>> {
     let (mut layout, mut strays, mut names) = (Vec::new(), Vec::new(), Vec::new());
     let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
     let (mut rest, mut endings) = (block, [&b"\n"[..]; 4]);
+    // Reads are held for assembly, unless they are so short that it would take too much memory.
+    let (mut held, mut passed, max_held) = (Vec::new(), 0, if effort == Effort::Strong { block.len() / 64 } else { 0 });
     while !rest.is_empty() {
         let Some((lines @ [name, bases, plus, scores], after)) = record(rest) else {
             layout.push(STRAY_LINE);
@@ -104,15 +107,21 @@ pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
         }
         names.extend_from_slice(name.text);
         names.push(b'\n');
-        packer.push(bases.text);
+        if held.len() + passed < max_held {
+            held.push(bases.text);
+        } else {
+            passed += 1 + held.len();
+            held.drain(..).chain([bases.text]).for_each(|read| packer.push(read));
+        }
         qualities.push(scores.text);
     }
-    let mut head = Vec::new();
-    put_size(&mut head, names.len());
-    head.extend_from_slice(&layout);
-    streams.extend([head, strays].map(|bytes| Stream::new(Content::Text, bytes)));
+    let Assembly { contigs, places } = assemble(&held).unwrap_or_default();
+    let mut streams = Vec::new();
+    contigs::split(&held, &contigs, &places, &mut packer, &mut streams);
+    held[places.len()..].iter().for_each(|read| packer.push(read));
+    streams.extend([layout_stream(names.len(), &layout), Stream::new(Content::Text, strays)]);
     packer.finish(&mut streams);
     streams.push(Stream::guided(Content::For(methods::qualities::METHOD), qualities.finish()));
-    lines::split(&names, Dialect::Text, &mut streams);
+    split_text(names, None, &mut streams);
     streams
 }

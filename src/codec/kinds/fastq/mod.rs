@@ -1,24 +1,31 @@
 //! FASTQ: names, bases and qualities apart. Lines that belong to no record are kept as they are.
 //!
-//! This is the usual split of FASTQ compressors, such as fqzcomp and DSRC.
+//! This is the usual split of FASTQ compressors, such as fqzcomp and DSRC. At the highest levels, reads that
+//! overlap are assembled into contigs.
 
+mod assembly;
+mod contigs;
 mod decode;
 mod encode;
 mod format;
 
 pub(crate) use encode::last_record_end;
 
+pub(crate) use contigs::Placed;
+pub(crate) use decode::join;
+
+use super::sequences::fill_text;
 use super::{Kind, Splitter};
 
 pub(crate) const KIND: Kind = Kind {
-    number: 5,
+    number: 13,
     name: "fastq",
     spec: "codec/sequences.md",
     encoder: Some(Splitter {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, _| Some(encode::split(block)),
+        split: |block, effort| Some(encode::split(block, effort)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block| join(fill_text, Placed::new(sources, block.len())?, sources, block),
 };

@@ -23,7 +23,8 @@ mod tally;
 mod tests;
 mod text;
 
-pub(super) use decode::{join, join_block};
+pub(crate) use decode::{join, join_block};
+#[cfg(test)]
 pub(super) use encode::{Dialect, split};
 
 use super::Kind;

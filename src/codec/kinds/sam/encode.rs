@@ -1,13 +1,9 @@
 //! Takes the bases and the scores out of each alignment.
 
 use super::format::{BASES, BASES_AND_SCORES, NOTHING, Record};
-use super::overlap::Predictor;
-use crate::codec::kinds::lines::Dialect;
-use crate::codec::kinds::sequences::letters::Packer;
-use crate::codec::kinds::sequences::qualities::Collector;
-use crate::codec::kinds::sequences::{buffer, glance, take_line, votes};
-use crate::codec::kinds::{Content, Stream, lines};
-use crate::codec::methods;
+use super::reads::ReadSplitter;
+use crate::codec::kinds::Stream;
+use crate::codec::kinds::sequences::{buffer, glance, layout_stream, split_text, take_line, votes};
 use crate::wire::bytes::put_size;
 
 /// One vote is enough: a long header can take up much of a file, and nothing else looks like its records.
@@ -26,9 +22,7 @@ fn is_near(text: &[u8]) -> bool {
 }
 
 pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
-    let mut streams = Vec::new();
-    let (mut layout, mut table, mut predictor) = (Vec::new(), buffer(block.len()), Predictor::new());
-    let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
+    let (mut layout, mut table, mut reads) = (Vec::new(), buffer(block.len()), ReadSplitter::new(block.len() / 2));
     while !block.is_empty() {
         let line = take_line(&mut block);
         let Some(record) = Record::parse(line).filter(|record| record.bases.len() > 1) else {
@@ -36,16 +30,12 @@ pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
             table.extend_from_slice(line);
             continue;
         };
-        predictor.put(&record.alignment, record.bases, &mut packer);
+        reads.add_bases(&record.alignment, record.bases);
         table.extend_from_slice(record.front);
         table.push(b'\t');
         if record.scores.len() == record.bases.len() {
             layout.push(BASES_AND_SCORES);
-            let scores = qualities.push(record.scores);
-            if record.is_reverse {
-                // Back in the order in which the machine read them.
-                scores.reverse();
-            }
+            reads.add_scores(record.scores, record.is_reverse);
         } else {
             layout.push(BASES);
             put_size(&mut layout, record.bases.len());
@@ -53,13 +43,8 @@ pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
         }
         table.extend_from_slice(record.alignment.tags);
     }
-    let mut head = Vec::new();
-    put_size(&mut head, table.len());
-    head.extend_from_slice(&layout);
-    streams.push(Stream::new(Content::Text, head));
-    predictor.finish(&mut streams);
-    packer.finish(&mut streams);
-    streams.push(Stream::new(Content::For(methods::qualities::METHOD), qualities.finish()));
-    lines::split(&table, Dialect::Table(b'\t'), &mut streams);
+    let mut streams = vec![layout_stream(table.len(), &layout)];
+    reads.finish(&mut streams);
+    split_text(table, Some(b'\t'), &mut streams);
     streams
 }

@@ -3,7 +3,7 @@
 //! FROZEN: all of this is part of the format.
 
 use super::overlap::Alignment;
-use crate::wire::bytes::word_at;
+use crate::codec::kinds::sequences::{content, first_tabs};
 
 /// The layout has a step for each line, which tells what was taken out of it.
 pub(super) const NOTHING: u8 = 0;
@@ -28,7 +28,7 @@ impl<'a> Record<'a> {
     /// Reads a whole line, with or without its SEQ and QUAL.
     #[inline(always)]
     pub(super) fn parse(line: &'a [u8]) -> Option<Self> {
-        let tabs = first_tabs(line)?;
+        let tabs = first_tabs::<9>(line)?;
         let cell = |index: usize| &line[tabs[index - 1] + 1..tabs[index]];
         let (flag, position) = (number(cell(1))?, number(cell(3))?);
         let (front, rest) = line.split_at(tabs[8] + 1);
@@ -38,31 +38,6 @@ impl<'a> Record<'a> {
         let alignment = Alignment { reference: cell(2), position, cigar: cell(5), tags };
         Some(Self { front, is_reverse: flag & REVERSE_STRAND != 0, bases, scores, alignment })
     }
-}
-
-/// `line` without the LF or CRLF that ends it.
-#[inline(always)]
-fn content(line: &[u8]) -> &[u8] {
-    line.strip_suffix(b"\n").map_or(line, |line| line.strip_suffix(b"\r").unwrap_or(line))
-}
-
-/// The places of the first nine tabs. The cells between them are too short to be worth a search each.
-#[inline(always)]
-fn first_tabs(line: &[u8]) -> Option<[usize; 9]> {
-    const LOW_BITS: u64 = 0x7F7F_7F7F_7F7F_7F7F;
-    let (mut tabs, mut found) = ([0; 9], 0);
-    for at in (0..line.len()).step_by(8) {
-        let others = word_at(line, at) ^ 0x0909_0909_0909_0909;
-        let mut marks = !(((others & LOW_BITS) + LOW_BITS) | others | LOW_BITS);
-        while marks != 0 {
-            tabs[found] = at + marks.trailing_zeros() as usize / 8;
-            (found, marks) = (found + 1, marks & (marks - 1));
-            if found == tabs.len() {
-                return Some(tabs);
-            }
-        }
-    }
-    None
 }
 
 #[inline(always)]

@@ -6,11 +6,18 @@ mod decode;
 mod encode;
 mod format;
 mod overlap;
+mod reads;
 
+pub(super) use overlap::Alignment;
+pub(super) use reads::{ReadJoiner, ReadSplitter};
+
+pub(crate) use decode::join;
+
+use super::sequences::fill_text;
 use super::{Kind, Splitter};
 
 pub(crate) const KIND: Kind = Kind {
-    number: 6,
+    number: 14,
     name: "sam",
     spec: "codec/sequences.md",
     encoder: Some(Splitter {
@@ -19,5 +26,5 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(encode::split(block)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block| join(fill_text, sources, block),
 };

@@ -10,16 +10,17 @@ use std::ops::Range;
 
 use memchr::memmem::Finder;
 
-use crate::codec::kinds::sequences::letters::{Packer, Unpacker};
+use crate::codec::kinds::sequences::letters::{Packer, Unpacker, relative};
+use crate::codec::kinds::sequences::misses::{MissReader, MissWriter};
 use crate::codec::kinds::{Content, Sources, Stream};
 use crate::wire::Fault;
-use crate::wire::bytes::{Cursor, common_prefix, put_size};
+use crate::wire::bytes::Cursor;
 
 const WINDOW: usize = 1 << 18;
 /// The window is known or unknown in pages of this many places, each with one known stretch.
 const PAGE: usize = 256;
 
-pub(super) struct Alignment<'a> {
+pub(crate) struct Alignment<'a> {
     pub reference: &'a [u8],
     pub position: u32,
     pub cigar: &'a [u8],
@@ -143,28 +144,17 @@ impl Window {
     }
 }
 
-/// Renames A, C, T and G by how they differ from `reference`, so that a transition looks the same from any base. Done
-/// twice, it gives `letter` again.
-#[inline(always)]
-fn relative(letter: u8, reference: u8) -> u8 {
-    let is_base = b"ACTG"[usize::from(letter >> 1 & 3)] == letter;
-    if is_base { b"ACTG"[usize::from((letter ^ reference) >> 1 & 3)] } else { letter }
-}
-
 pub(super) struct Predictor {
     window: Window,
     read: Vec<u8>,
     /// A read's letter at each variant.
     variants: Vec<u8>,
-    /// For each letter that the window gets wrong: how many it got right since the last, and the letter.
-    gaps: Vec<u8>,
-    misses: Vec<u8>,
-    right: usize,
+    misses: MissWriter,
 }
 
 impl Predictor {
     pub(super) fn new() -> Self {
-        Self { window: Window::new(), read: vec![], variants: vec![], gaps: vec![], misses: vec![], right: 0 }
+        Self { window: Window::new(), read: vec![], variants: vec![], misses: MissWriter::default() }
     }
 
     /// Sends what is new in `bases` to `packer`.
@@ -183,41 +173,30 @@ impl Predictor {
                 continue;
             };
             let known = &mut self.window.letters[slot..][..letters.len()];
-            if !piece.is_known {
+            if piece.is_known {
+                self.misses.mend(known, letters);
+            } else {
                 packer.push(letters);
                 known.copy_from_slice(letters);
-                continue;
-            }
-            let mut at = 0;
-            loop {
-                let shared = common_prefix(&letters[at..], &known[at..]);
-                (at, self.right) = (at + shared, self.right + shared);
-                let Some(&letter) = letters.get(at) else { break };
-                put_size(&mut self.gaps, std::mem::take(&mut self.right));
-                self.misses.push(relative(letter, std::mem::replace(&mut known[at], letter)));
-                at += 1;
             }
         }
     }
 
-    pub(super) fn finish(mut self, streams: &mut Vec<Stream>) {
-        put_size(&mut self.gaps, self.right);
-        streams.extend([self.variants, self.gaps, self.misses].map(|bytes| Stream::new(Content::Text, bytes)));
+    pub(super) fn finish(self, streams: &mut Vec<Stream>) {
+        streams.push(Stream::new(Content::Text, self.variants));
+        self.misses.finish(streams);
     }
 }
 
 pub(super) struct Restorer<'a> {
     window: Window,
     variants: Cursor<'a>,
-    gaps: Cursor<'a>,
-    misses: Cursor<'a>,
-    right: usize,
+    misses: MissReader<'a>,
 }
 
 impl<'a> Restorer<'a> {
     pub(super) fn new(sources: &mut Sources<'a>) -> Result<Self, Fault> {
-        let (variants, mut gaps, misses) = (sources.take()?, sources.take()?, sources.take()?);
-        Ok(Self { window: Window::new(), variants, right: gaps.size(usize::MAX)?, gaps, misses })
+        Ok(Self { window: Window::new(), variants: sources.take()?, misses: MissReader::new(sources)? })
     }
 
     #[inline(always)]
@@ -231,13 +210,7 @@ impl<'a> Restorer<'a> {
             };
             let known = &mut self.window.letters[slot..][..letters.len()];
             if piece.is_known {
-                let mut at = 0;
-                while self.right < known.len() - at {
-                    at += self.right;
-                    known[at] = relative(self.misses.byte()?, known[at]);
-                    (at, self.right) = (at + 1, self.gaps.size(usize::MAX)?);
-                }
-                self.right -= known.len() - at;
+                self.misses.mend(known)?;
             } else {
                 bases.fill(known)?;
             }

@@ -5,7 +5,7 @@ use crate::codec::registry::candidates;
 use crate::codec::testing::{methods, payload_as, round_trip, survives_damage};
 use crate::codec::{cut_point, kind_name, kinds};
 use crate::testing::Rng;
-use crate::testing::sequences::{fasta, fastq, letters, other_strand, sam};
+use crate::testing::sequences::{bam, deep_fastq, fasta, fastq, gfa, letters, maf, other_strand, sam};
 
 fn replaced(text: &[u8], old: &str, new: &str) -> Vec<u8> {
     String::from_utf8_lossy(text).replace(old, new).into_bytes()
@@ -20,6 +20,9 @@ fn every_kind_comes_back_at_every_effort() {
         (kinds::fastq::KIND, fastq(rng, 6000, 100)),
         (kinds::fastq::KIND, fastq(rng, 20, 9000)),
         (kinds::sam::KIND, sam(rng, 2000)),
+        (kinds::bam::KIND, bam(rng, 500)),
+        (kinds::maf::KIND, maf(rng, 100)),
+        (kinds::gfa::KIND, gfa(rng, 400)),
     ];
     for (kind, file) in files {
         assert_eq!(candidates(&file), [kind]);
@@ -39,6 +42,23 @@ fn a_mutated_copy_on_the_other_strand_costs_little() {
     copy.iter_mut().step_by(50).for_each(|letter| *letter = rng.pick(b"ACGT"));
     copy.retain(|_| rng.below(1000) > 0);
     assert!(round_trip(&fasta(&[original, copy].concat(), 100_000, 60), 5).len() < 27_500);
+}
+
+#[test]
+fn reads_at_depth_are_assembled_at_the_highest_levels() {
+    let rng = &mut Rng(6);
+    let genome = letters(rng, 10_000);
+    let file = deep_fastq(rng, &genome, 2000);
+    let [matched, assembled] = [5, 7].map(|level| payload_as(kinds::fastq::KIND, &file, level).unwrap());
+    // The genome at two bits a base, and under four bytes for each read's place, length and errors.
+    assert!(assembled.len() < 2500 + 2000 * 4 && 3 * assembled.len() < 2 * matched.len(), "{}", assembled.len());
+    survives_damage(&assembled, file.len(), 40);
+}
+
+#[test]
+fn the_rows_of_an_alignment_cost_little_more_than_their_differences() {
+    let file = maf(&mut Rng(7), 300);
+    assert!(round_trip(&file, 5).len() < payload_as(kinds::plain::KIND, &file, 5).unwrap().len() * 4 / 5);
 }
 
 #[test]

@@ -19,6 +19,15 @@ const fn alphabet(lower: bool, uracil: bool) -> [u8; 4] {
     [b'A' | case, b'C' | case, (b'T' + uracil as u8) | case, b'G' | case]
 }
 
+// FROZEN
+/// Renames A, C, T and G by how they differ from `reference`, so that a transition looks the same from any base. Done
+/// twice, it gives `letter` again.
+#[inline(always)]
+pub(crate) fn relative(letter: u8, reference: u8) -> u8 {
+    let is_base = b"ACTG"[usize::from(letter >> 1 & 3)] == letter;
+    if is_base { b"ACTG"[usize::from((letter ^ reference) >> 1 & 3)] } else { letter }
+}
+
 /// Whether nearly all of `letters` are bases or N.
 pub(crate) fn are_bases(letters: &[u8]) -> bool {
     let is_base = |&&letter: &&u8| matches!(letter | LOWER, b'a' | b'c' | b'g' | b't' | b'u' | b'n');

@@ -7,15 +7,27 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::kinds::{Content, Kind};
 use crate::codec::methods::bases;
 use crate::codec::registry::candidates;
-use crate::testing::sequences::{fasta, fastq, letters, sam};
+use crate::testing::sequences::{bam, call, fasta, fastq, gfa, letters, maf, sam, vcf};
 use crate::testing::{Rng, seeded};
 
-const KINDS: [Kind; 3] = [kinds::fasta::KIND, kinds::fastq::KIND, kinds::sam::KIND];
+const KINDS: [Kind; 7] = [
+    kinds::fasta::KIND,
+    kinds::fastq::KIND,
+    kinds::sam::KIND,
+    kinds::vcf::KIND,
+    kinds::maf::KIND,
+    kinds::gfa::KIND,
+    kinds::bam::KIND,
+];
 
 fn sample(kind: Kind, rng: &mut Rng, records: usize) -> Vec<u8> {
     match kind.name {
         "fasta" => fasta(&letters(rng, 100 * records), 700, 60),
         "fastq" => fastq(rng, records, 75),
+        "vcf" => vcf(records, 5, "GT:AD:DP:GQ:PL", |_, _| call(rng)),
+        "maf" => maf(rng, records),
+        "gfa" => gfa(rng, records),
+        "bam" => bam(rng, records),
         _ => sam(rng, records),
     }
 }
@@ -30,10 +42,10 @@ fn bases_len(kind: Kind, block: &[u8]) -> Option<usize> {
 }
 
 proptest! {
-    #![proptest_config(seeded(300))]
+    #![proptest_config(seeded(500))]
 
     #[test]
-    fn edited_and_cut_files_join_exactly(seed: u64, kind in 0..3usize, records in 1..40usize, edits in 0..30) {
+    fn edited_and_cut_files_join_exactly(seed: u64, kind in 0..KINDS.len(), records in 1..40usize, edits in 0..30) {
         let (mut rng, kind) = (Rng(seed), KINDS[kind]);
         let mut block = sample(kind, &mut rng, records);
         let pieces = ["", "\n", "\r\n", "\r", "\n\n", "\t", "+", "\n+", "@", ">", "*", "NNNN", "acgu", "U", "9", "^", "\0"];
@@ -47,7 +59,7 @@ proptest! {
     }
 
     #[test]
-    fn any_bytes_join_exactly(block in prop::collection::vec(prop::sample::select(&b"\n\n\r\t\t\t@+>1MAcuN*\xFF"[..]), 0..80)) {
+    fn any_bytes_join_exactly(block in prop::collection::vec(prop::sample::select(&b"\n\n\r\t\t\t@+>1MAcuN*\xFFsS -"[..]), 0..80)) {
         for kind in KINDS {
             prop_assert!(check_split(kind, &block));
         }
@@ -103,6 +115,13 @@ fn overlapping_alignments_give_each_place_once() {
     ];
     assert_eq!(bases_len(kinds::sam::KIND, block.concat().as_bytes()), Some(16));
     assert!(check_split(kinds::sam::KIND, block.concat().as_bytes()));
+}
+
+#[test]
+fn bam_records_of_every_type_of_tag_leave_only_the_header_as_strays() {
+    let streams =
+        kinds::bam::KIND.split(&bam(&mut Rng(5), 50), Effort::Normal).map(|streams| streams[1].bytes.to_vec());
+    assert_eq!(streams.unwrap(), bam(&mut Rng(5), 0));
 }
 
 #[test]

@@ -1,0 +1,26 @@
+//! VCF: the sites go to the line engine as a table, and the samples' cells to coders of their own.
+//!
+//! It is nearest to VCFShark. Rows that hold genotypes alone are a matrix of `alleles`, and the rest are `cells`.
+
+mod alleles;
+mod cells;
+mod decode;
+mod encode;
+mod format;
+#[cfg(test)]
+mod tests;
+
+use super::{Kind, Splitter};
+
+pub(crate) const KIND: Kind = Kind {
+    number: 15,
+    name: "vcf",
+    spec: "codec/variants.md",
+    encoder: Some(Splitter {
+        detect: encode::is_likely,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, effort| Some(encode::split(block, effort)),
+    }),
+    decoder: decode::join,
+};

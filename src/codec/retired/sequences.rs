@@ -1,0 +1,22 @@
+//! FASTA, FASTQ and SAM with their text in the first line engine, and no contigs.
+
+use crate::codec::kinds::fastq::Placed;
+use crate::codec::kinds::{Kind, fasta, fastq, lines, sam};
+
+pub(crate) const FASTA: Kind = Kind {
+    number: 4,
+    name: "fasta-1",
+    spec: "codec/sequences.md",
+    encoder: None,
+    decoder: |sources, block| fasta::join(lines::join, sources, block),
+};
+
+pub(crate) const FASTQ: Kind = Kind {
+    number: 5,
+    name: "fastq-1",
+    decoder: |sources, block| fastq::join(lines::join, Placed::none(), sources, block),
+    ..FASTA
+};
+
+pub(crate) const SAM: Kind =
+    Kind { number: 6, name: "sam-1", decoder: |sources, block| sam::join(lines::join, sources, block), ..FASTA };
