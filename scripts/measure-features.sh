@@ -4,7 +4,7 @@ here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
 
-readonly SECTIONS=(peers extremes levels threads memory degenerate seek list grep genomic pack mixed small)
+readonly SECTIONS=(peers extremes levels threads memory degenerate seek list grep questions genomic pack mixed small)
 
 usage() {
   cat <<END
@@ -45,7 +45,7 @@ done
 need bwz
 unset BWZ_CLEVEL BWZ_NBTHREADS
 
-for part in timing racing codec seeking genomic packing; do
+for part in timing racing codec seeking questions genomic packing; do
   # shellcheck source=/dev/null
   source "$here/features/$part.sh"
 done

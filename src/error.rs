@@ -113,6 +113,14 @@ pub enum Error {
         /// The block.
         block: u64,
     },
+
+    /// The archive is good, but its original lacks what a query goes by, such as timestamps or a sequence of some name.
+    #[error("{reason}")]
+    #[non_exhaustive]
+    Unanswerable {
+        /// What it lacks.
+        reason: &'static str,
+    },
 }
 
 impl Error {
@@ -133,6 +141,7 @@ impl Error {
             Self::Memory { needed, limit } => Self::Memory { needed, limit },
             Self::TooLarge { what, limit } => Self::TooLarge { what, limit },
             Self::Verify { block } => Self::Verify { block },
+            Self::Unanswerable { reason } => Self::Unanswerable { reason },
         }
     }
 }
@@ -147,7 +156,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Io(error) => return error,
-            Error::InvalidOption { .. } => ErrorKind::InvalidInput,
+            Error::InvalidOption { .. } | Error::Unanswerable { .. } => ErrorKind::InvalidInput,
             Error::NotBwz { .. } | Error::Damaged { .. } | Error::TrailingBytes { .. } => ErrorKind::InvalidData,
             Error::Newer { .. } => ErrorKind::Unsupported,
             Error::Unfinished { .. } => ErrorKind::UnexpectedEof,

@@ -6,6 +6,7 @@ use crate::codec::Workspace;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
+use crate::search::{Extent, Query, Regions, Searcher};
 use crate::testing::Rng;
 use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover};
 
@@ -14,7 +15,7 @@ fn choices(data: &[u8]) -> Rng {
     Rng(crc32fast::hash(data).into())
 }
 
-/// Reads `archive` in one pass, through its index and by recovery.
+/// Reads `archive` in one pass, through its index, by recovery and by its summaries.
 pub fn container(archive: &[u8]) {
     // A short archive may rightly stand for gigabytes.
     let (options, most) = (Options::new().threads(1).memory(48 << 20), 1 << 20);
@@ -25,6 +26,11 @@ pub fn container(archive: &[u8]) {
         let _ = io::copy(&mut reader.take(most), &mut io::sink());
     }
     let _ = recover(Source::seekable(archive.to_vec()), io::sink(), &options);
+    let query = Query::new(["error"]).extent(Extent::Word).since("2024-03-18".parse().expect("a time")).limit(9);
+    let searcher = Searcher::new(&query, &options).expect("a valid pattern");
+    let _ = searcher.search(Source::seekable(archive.to_vec())).and_then(|mut search| search.step(|_| Ok(())));
+    let regions = Regions::new(["chr1:100-200".parse().expect("a region")]);
+    let _ = regions.copy(Source::seekable(archive.to_vec()), io::sink(), &options);
 }
 
 /// Compresses pieces of `data` that repeat far apart, and reads the archive whole and damaged.
@@ -88,5 +94,7 @@ pub fn round_trip(data: &[u8]) {
     let mut rng = choices(data);
     let data = data.repeat(rng.pick(&[1, 1, 1, 2, 9]));
     let options = Options::new().threads(1).level(rng.pick(&[1, 5, 9])).block_size(rng.pick(&[3000, 1 << 20]));
-    assert!(decompress(&compress(&data, &options).expect("it compresses")).expect("it decompresses") == data);
+    assert!(
+        decompress(&compress(&data, &options.index(true)).expect("it compresses")).expect("it decompresses") == data
+    );
 }

@@ -19,6 +19,7 @@ mod recover;
 pub mod search;
 mod simd;
 mod source;
+mod summary;
 #[cfg(unix)]
 pub mod tar;
 #[cfg(any(test, fuzzing))]

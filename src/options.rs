@@ -1,5 +1,7 @@
 //! The caller's choices.
 
+use std::sync::Arc;
+
 use crate::error::Error;
 use crate::{codec, os};
 
@@ -26,10 +28,13 @@ pub struct Options {
     pub(crate) memory: Option<u64>,
     /// The part of the memory that is in use for other things than blocks.
     pub(crate) held: u64,
+    /// For a search: a block of whole lines that is shown to hold none of these strings is given as empty.
+    pub(crate) sought: Option<Arc<[Vec<u8>]>>,
     pub(crate) verify: bool,
     pub(crate) long: Option<u64>,
     pub(crate) recompress: bool,
     pub(crate) transcode: bool,
+    pub(crate) index: bool,
 }
 
 impl Default for Options {
@@ -57,10 +62,12 @@ impl Options {
             split: true,
             memory: None,
             held: 0,
+            sought: None,
             verify: false,
             long: None,
             recompress: false,
             transcode: false,
+            index: false,
         }
     }
 
@@ -127,12 +134,19 @@ impl Options {
 
     /// The same, for data of our own that needs nothing but the codec.
     pub(crate) fn ordinary(self) -> Self {
-        Self { long: None, recompress: false, transcode: false, ..self }
+        Self { long: None, recompress: false, transcode: false, index: false, ..self }
     }
 
     /// Whether blocks may be taken apart before the codec sees them.
     pub(crate) fn composes(&self) -> bool {
         self.long.is_some() || self.recompress
+    }
+
+    /// Sets whether each block gets a filter of its tokens, for at most 12% more bytes. Off by default.
+    ///
+    /// A [search](crate::search) for whole words then reads only the blocks that may have them.
+    pub fn index(self, index: bool) -> Self {
+        Self { index, ..self }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

@@ -24,7 +24,7 @@ mod _native {
         interpreter::Anchor,
         options::Options,
         recover::recover,
-        search::Search,
+        search::{Search, region},
     };
 
     #[pymodule_export]

@@ -16,7 +16,7 @@ enum Long {
 #[pymethods]
 impl Options {
     #[new]
-    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false,
+    #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
         long=Long::Flag(false), recompress=false, transcode=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
@@ -25,6 +25,7 @@ impl Options {
         threads: i64,
         memory: Option<i64>,
         verify: bool,
+        index: bool,
         long: Long,
         recompress: bool,
         transcode: bool,
@@ -33,7 +34,8 @@ impl Options {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
         };
         let level = u8::try_from(level).unwrap_or(u8::MAX);
-        let mut options = bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify);
+        let mut options =
+            bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify).index(index);
         if let Some(bytes) = block_size {
             options = options.block_size(count("block_size", bytes)?);
         }

@@ -1,8 +1,8 @@
-//! Searching, a block at a time.
+//! Searching, a block at a time, and genomic regions.
 
 use std::sync::{Mutex, PoisonError};
 
-use bwz::search::{Extent, Query, Role, Searcher, Syntax};
+use bwz::search::{Extent, Query, Region, Regions, Role, Searcher, Syntax, Time};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -22,6 +22,10 @@ struct Request {
     limit: Option<u64>,
     before: u64,
     after: u64,
+    since: Option<String>,
+    until: Option<String>,
+    follow: bool,
+    any_format: bool,
 }
 
 impl Request {
@@ -39,8 +43,31 @@ impl Request {
             (false, false) => Extent::Anywhere,
         };
         let query = Query::new(self.patterns).syntax(syntax).extent(extent).ignore_case(self.ignore_case);
+        let query = time(self.since)?.into_iter().fold(query, Query::since);
+        let query = time(self.until)?.into_iter().fold(query, Query::until);
         Ok(query.invert(self.invert).limit(self.limit.unwrap_or(u64::MAX)).context(self.before, self.after))
     }
+}
+
+fn time(text: Option<String>) -> PyResult<Option<Time>> {
+    text.map(|text| text.parse().map_err(|error| PyValueError::new_err(format!("invalid time {text:?}: {error}"))))
+        .transpose()
+}
+
+/// Gives the text of some regions, and any warnings.
+#[pyfunction]
+pub fn region(
+    py: Python<'_>,
+    regions: Vec<String>,
+    header: bool,
+    source: Source,
+    options: &Options,
+) -> PyResult<(Vec<u8>, Vec<String>)> {
+    let regions = regions.iter().map(|text| text.parse()).collect::<Result<Vec<Region>, _>>();
+    let regions = Regions::new(regions.map_err(|error| PyValueError::new_err(error.to_string()))?).header(header);
+    let (source, mut text) = (source.open(py)?, Vec::new());
+    let copied = release(py, || regions.copy(source, &mut text, &options.0)).map_err(raise)?;
+    Ok((text, copied.warnings.iter().map(ToString::to_string).collect()))
 }
 
 /// Lines in a row: the number of the first, their text, and whether they are selected.
@@ -53,10 +80,16 @@ pub struct Search(Threaded<Mutex<bwz::search::Search>>);
 impl Search {
     #[new]
     fn new(py: Python<'_>, request: Request, source: Source, options: &Options) -> PyResult<Self> {
+        let (follow, any_format) = (request.follow, request.any_format);
         let searcher = Searcher::new(&request.into_query()?, &options.0);
         let searcher = searcher.map_err(|error| PyValueError::new_err(error.to_string()))?;
-        let search = searcher.search(source.open(py)?).map_err(raise)?;
-        Ok(Self(Threaded::new(Mutex::new(search))))
+        let source = if follow { source.follow(py) } else { source.open(py) }?;
+        let search = release(py, || if any_format { searcher.search_any(source) } else { searcher.search(source) });
+        Ok(Self(Threaded::new(Mutex::new(search.map_err(raise)?))))
+    }
+
+    fn warnings(&mut self) -> Vec<String> {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).warnings().iter().map(ToString::to_string).collect()
     }
 
     /// The lines of about one block, or nothing at the end.

@@ -10,7 +10,7 @@ import pytest
 import bwz
 import bwz.dask
 
-CODING = "block_size=None, threads=0, memory=None, verify=False, long=False, recompress=False"
+CODING = "block_size=None, threads=0, memory=None, verify=False, index=False, long=False, recompress=False"
 
 PARAMETERS = [
     (bwz.compress, f"(data, compresslevel=5, *, {CODING}, transcode=False)"),
@@ -23,8 +23,11 @@ PARAMETERS = [
     (
         bwz.grep,
         "(pattern, file, *, syntax='extended', ignore_case=False, invert=False, word=False, whole_line=False, "
-        "limit=None, before=0, after=0, threads=0, memory=None)",
+        "limit=None, before=0, after=0, threads=0, memory=None, since=None, until=None, follow=False, "
+        "any_format=False)",
     ),
+    (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
+    (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (
         bwz.pack,
@@ -44,7 +47,7 @@ PARAMETERS = [
 
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
-    jobs = {"grep", "members", "pack", "recover", "unpack", "Line", "Loss", "Member", "Recovery"}
+    jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")

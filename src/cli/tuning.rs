@@ -64,6 +64,9 @@ pub(super) struct Tuning {
     /// Don't split logs, tables, sequences and executables by their structure
     #[arg(long)]
     no_split: bool,
+    /// Add a filter of each block's words, so that grep -w skips blocks; at most 12% more bytes
+    #[arg(long)]
+    index: bool,
     /// Copy repeats from up to SIZE back, for build folders and caches [default SIZE: 2G]
     #[arg(long, value_name = "SIZE", require_equals = true, value_parser = reach)]
     long: Option<Option<u64>>,
@@ -80,7 +83,7 @@ pub(super) struct Tuning {
 
 impl Tuning {
     pub(super) fn options(&self) -> Options {
-        let mut options = self.resources.options().split(!self.no_split).verify(self.verify);
+        let mut options = self.resources.options().split(!self.no_split).index(self.index).verify(self.verify);
         options = options.recompress(self.recompress);
         if let Some(reach) = self.long {
             options = options.long(reach.unwrap_or(Options::DEFAULT_LONG));

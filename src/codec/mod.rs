@@ -151,7 +151,6 @@ fn decode_metered(
 
 /// Whether the block of `len` bytes that `payload` stands for may hold one of `literals`. It says no only where that
 /// shows from a small part of the payload, and so far more quickly than decoding would.
-#[allow(dead_code)]
 pub(crate) fn may_contain(payload: &[u8], len: usize, literals: &[&[u8]], workspace: &mut Workspace) -> bool {
     let mut probe = || {
         let (&number, rest) = payload.split_first()?;

@@ -29,6 +29,8 @@ pub struct BlockInfo {
     pub newlines: u64,
     /// Whether its last byte is one.
     pub ends_with_newline: bool,
+    /// Whether the byte before it is one, or there is none.
+    pub(crate) starts_line: bool,
     kind: u8,
     head_crc: u32,
 }
@@ -60,6 +62,7 @@ impl BlockInfo {
             compressed_len: entry.record_len,
             newlines,
             ends_with_newline,
+            starts_line: previous.is_none_or(|block| block.ends_with_newline),
             kind,
             head_crc: entry.head_crc,
         })

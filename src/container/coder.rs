@@ -11,6 +11,7 @@ use super::record::Summary;
 use crate::codec::{self, Settings, Workspace};
 use crate::error::Error;
 use crate::os::memory::reserve_huge;
+use crate::summary;
 use crate::wire::Fault;
 
 /// A coded block that has no place in a stream yet.
@@ -51,7 +52,15 @@ pub(crate) struct Scratch<'a> {
 
 impl Coder {
     /// Codes the first `len` bytes of `buffer`. Gives nothing if `verify` finds that they would not come back.
-    pub(crate) fn pack(&mut self, buffer: Vec<u8>, len: usize, settings: Settings, verify: bool) -> Option<Packed> {
+    /// With `index`, its summaries include a filter of its tokens.
+    pub(crate) fn pack(
+        &mut self,
+        buffer: Vec<u8>,
+        len: usize,
+        settings: Settings,
+        index: bool,
+        verify: bool,
+    ) -> Option<Packed> {
         let original = &buffer[..len];
         self.payload.clear();
         codec::encode(original, settings, &mut self.workspace, &mut self.payload);
@@ -61,7 +70,7 @@ impl Coder {
                 return None;
             }
         }
-        Some(self.seal(buffer, len))
+        Some(self.seal(buffer, len, index))
     }
 
     pub(crate) fn scratch(&mut self) -> Scratch<'_> {
@@ -69,16 +78,30 @@ impl Coder {
     }
 
     /// Makes a block of the payload in hand, which stands for the first `len` bytes of `buffer`.
-    pub(crate) fn seal(&mut self, mut buffer: Vec<u8>, len: usize) -> Packed {
+    pub(crate) fn seal(&mut self, mut buffer: Vec<u8>, len: usize, index: bool) -> Packed {
         let original = &buffer[..len];
         let (summary, original_crc) = (Summary::of(original, self.payload[0]), crc32fast::hash(original));
+        let mut extras = Extras::default();
+        for (field, value) in summary::of(original, self.payload.len(), index) {
+            extras.add(field as u64, &value);
+        }
         let body = hide_framing(&mut self.payload);
         if self.payload.len() > len / 2 {
             mem::swap(&mut buffer, &mut self.payload);
         } else {
             buffer[..self.payload.len()].copy_from_slice(&self.payload);
         }
-        Packed { buffer, extras: Extras::default(), reach: 0, body, summary, original_crc }
+        Packed { buffer, extras, reach: 0, body, summary, original_crc }
+    }
+
+    /// False only if the record that starts `frame` is sound, and its payload shows that `block` has none of `literals`.
+    pub(crate) fn may_contain(&mut self, block: &BlockInfo, frame: &[u8], literals: &[Vec<u8>]) -> bool {
+        let Ok((head, _)) = block.own_head(frame) else { return true };
+        let payload = &frame[head.len..block.compressed_len as usize];
+        let literals: Vec<&[u8]> = literals.iter().map(Vec::as_slice).collect();
+        head.body.mask != 0
+            || head.body.check(payload).is_err()
+            || codec::may_contain(payload, block.len as usize, &literals, &mut self.workspace)
     }
 
     /// Turns the record that starts `buffer` into the original bytes of `block`, and checks them.

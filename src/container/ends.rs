@@ -65,6 +65,10 @@ pub(super) fn parse_footer(bytes: &[u8]) -> Option<u64> {
     covered.try_into().ok().map(u32::from_le_bytes).map(u64::from)
 }
 
+pub(crate) fn is_footer(bytes: &[u8]) -> bool {
+    parse_footer(bytes).is_some()
+}
+
 /// The start of the footer whose marker is at `marker` in `bytes`, if there is one, and the length that it gives.
 pub(super) fn footer_at(bytes: &[u8], marker: usize) -> Option<(usize, u64)> {
     let start = (marker + END_MAGIC.len()).checked_sub(FOOTER_LEN)?;

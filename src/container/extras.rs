@@ -4,27 +4,36 @@
 //! fields go in a section, which has a row for each block that has any.
 
 use super::block_info::BlockInfo;
+use super::format::{EXTRAS, FILTERS};
 use super::record::word;
+use crate::summary::Field;
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_sized, put_varint};
 
+/// The tags of the sections that have such rows.
+pub(super) const TAGS: [u8; 2] = [EXTRAS, FILTERS];
+
+/// Which of [`TAGS`] a field goes under.
+pub(super) fn home_of(field: u64) -> usize {
+    usize::from(field == Field::Tokens as u64)
+}
+
 /// The extra fields of one block, each under a number that says what it is.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Extras(Vec<u8>);
+pub(crate) struct Extras([Vec<u8>; TAGS.len()]);
 
 impl Extras {
-    #[cfg_attr(not(test), expect(dead_code, reason = "the format defines no field yet"))]
     pub(crate) fn add(&mut self, field: u64, value: &[u8]) {
-        put_varint(&mut self.0, field);
-        put_sized(&mut self.0, value);
+        put_varint(&mut self.0[home_of(field)], field);
+        put_sized(&mut self.0[home_of(field)], value);
     }
 
-    /// Appends the row of the block that has this position and head checksum, if it needs one.
-    pub(super) fn put_row(&self, rows: &mut Vec<u8>, position: u64, head_crc: u32) {
-        if !self.0.is_empty() {
+    /// Appends the rows that the block with this position and head checksum needs.
+    pub(super) fn put_rows(&self, sections: &mut [Vec<u8>; TAGS.len()], position: u64, head_crc: u32) {
+        for (rows, fields) in sections.iter_mut().zip(&self.0).filter(|(_, fields)| !fields.is_empty()) {
             put_varint(rows, position);
             rows.extend(head_crc.to_le_bytes());
-            put_sized(rows, &self.0);
+            put_sized(rows, fields);
         }
     }
 }

@@ -7,7 +7,7 @@ pub(super) const END_MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'E'];
 pub(super) const VERSION: u8 = 1;
 
 pub(super) const HEADER_LEN: usize = 9;
-pub(super) const FOOTER_LEN: usize = 12;
+pub(crate) const FOOTER_LEN: usize = 12;
 
 // The tags of records. Lower-case ones are sections, which any reader may skip.
 pub(super) const BLOCK: u8 = b'B';
@@ -16,6 +16,8 @@ pub(super) const INDEX: u8 = b'I';
 pub(crate) const MEMBER_TABLE: u8 = b'm';
 /// Adds fields to the summaries of blocks.
 pub(super) const EXTRAS: u8 = b's';
+/// The same for filters of tokens, which are large, and which most queries have no use for.
+pub(super) const FILTERS: u8 = b'f';
 
 /// The start of a head: the marker, the tag, and the length of the fields twice over.
 pub(super) const PREFIX_LEN: usize = 6;

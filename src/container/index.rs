@@ -6,7 +6,7 @@ use std::mem;
 use super::block_info::BlockInfo;
 use super::extras;
 use super::footers::{StoredIndexes, THE_INDEX};
-use super::format::{EXTRAS, HEADER_LEN};
+use super::format::HEADER_LEN;
 use super::locate::locate;
 use super::record::entries;
 use super::scan::{Scanner, Step};
@@ -62,7 +62,6 @@ impl Index {
     }
 
     /// Shows `visit` each block that has the extra `field` in its summary, with the value.
-    #[cfg_attr(not(test), expect(dead_code, reason = "the format defines no field yet"))]
     pub(crate) fn read_extras(
         &self,
         source: &(impl ReadAt + ?Sized),
@@ -70,7 +69,7 @@ impl Index {
         quota: &mut Quota,
         mut visit: impl FnMut(&BlockInfo, &[u8]),
     ) -> Result<(), Error> {
-        for section in self.sections.iter().filter(|section| section.tag == EXTRAS) {
+        for section in self.sections.iter().filter(|section| section.tag == extras::TAGS[extras::home_of(field)]) {
             let rows = section.read(source, quota)?;
             let found = extras::find(&rows, section.stream_offset, &self.blocks, field, &mut visit);
             quota.free(rows);

@@ -9,7 +9,7 @@
 //! `writer` writes it. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
 //! after damage (`survey`). The constants in `format` are frozen, and those in `tuning` are free.
 //!
-//! It starts no thread. It may use `codec`, `source` and the layers below them.
+//! It starts no thread. It may use `codec`, `summary`, `source` and the layers below them.
 
 mod block_info;
 mod body;
@@ -38,8 +38,9 @@ mod writer;
 pub use block_info::BlockInfo;
 pub(crate) use coder::{Coder, Packed, Scratch};
 pub(crate) use composite::Composite;
+pub(crate) use ends::is_footer;
 pub(crate) use fetch::read_frame;
-pub(crate) use format::MEMBER_TABLE;
+pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE};
 pub(crate) use index::Index;
 pub(crate) use scan::{Scanner, Step};
 pub(crate) use survey::{Remains, Survey};

@@ -7,6 +7,11 @@ pub(super) const FULL_INDEX_LEN: usize = 2 << 20;
 /// Extra fields are written out once this many bytes of them have gathered.
 pub(super) const FULL_EXTRAS_LEN: usize = 256 << 10;
 
+/// The summary of an archive's only block can spare no more than that block. It is left out, unless the archive is this
+/// many times as long as it and the framing of its section.
+pub(super) const LONE_SUMMARY_SHARE: u64 = 500;
+pub(super) const SECTION_FRAMING: u64 = 24;
+
 /// How much is fetched ahead of need when reading from the end. It holds the index of about 2,000 blocks, and costs
 /// less than another round trip.
 pub(super) const READ_BACK: u64 = 32 << 10;

@@ -5,10 +5,11 @@ use std::io::{self, Write};
 use super::body::Body;
 use super::coder::Packed;
 use super::ends;
-use super::format::{EXTRAS, MAX_SECTION_LEN};
+use super::extras::TAGS;
+use super::format::MAX_SECTION_LEN;
 use super::mask::hide_framing;
 use super::record::{Contents, Head};
-use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN};
+use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING};
 
 /// How much has been compressed or decompressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,12 +32,19 @@ pub(crate) struct Writer<W> {
     position: u64,
     index: Vec<u8>,
     /// Rows of extra fields that have yet to be written.
-    extras: Vec<u8>,
+    extras: [Vec<u8>; TAGS.len()],
 }
 
 impl<W: Write> Writer<W> {
     pub(crate) fn new(output: W) -> Self {
-        Self { output, totals: Totals::default(), in_stream: false, position: 0, index: Vec::new(), extras: Vec::new() }
+        Self {
+            output,
+            totals: Totals::default(),
+            in_stream: false,
+            position: 0,
+            index: Vec::new(),
+            extras: Default::default(),
+        }
     }
 
     /// Writes the header, unless that is done. It otherwise waits for the first record, so that a refusal to start
@@ -56,11 +64,11 @@ impl<W: Write> Writer<W> {
         let Packed { summary, original_crc, reach, body, .. } = *packed;
         let contents = Contents::Block { position: self.position, summary, original_crc, reach };
         let head = self.record(contents, body, &packed.buffer[..body.len as usize])?;
-        packed.extras.put_row(&mut self.extras, self.position, head.crc);
+        packed.extras.put_rows(&mut self.extras, self.position, head.crc);
         self.position += summary.len;
         self.totals.original += summary.len;
         self.totals.blocks += 1;
-        if self.extras.len() >= FULL_EXTRAS_LEN { self.write_extras() } else { Ok(()) }
+        self.write_extras(FULL_EXTRAS_LEN)
     }
 
     /// Writes a section, before or after any block. Its tag is a lower-case letter.
@@ -76,7 +84,12 @@ impl<W: Write> Writer<W> {
     /// Writes the index and the footer.
     pub(crate) fn finish(&mut self) -> io::Result<()> {
         self.begin()?;
-        self.write_extras()?;
+        let summaries = &mut self.extras[0];
+        let cost = summaries.len() as u64 + SECTION_FRAMING;
+        if self.totals.blocks == 1 && cost * LONE_SUMMARY_SHARE > self.totals.compressed {
+            summaries.clear();
+        }
+        self.write_extras(1)?;
         let (head, head_bytes) = Head::build(Contents::Index { position: self.position }, Body::plain(&self.index));
         self.put(&[&head_bytes[..], &self.index, &ends::footer(head.record_len())].concat())?;
         self.index.clear();
@@ -84,9 +97,15 @@ impl<W: Write> Writer<W> {
         self.output.flush()
     }
 
-    fn write_extras(&mut self) -> io::Result<()> {
-        let rows = std::mem::take(&mut self.extras);
-        if rows.is_empty() { Ok(()) } else { self.section_record(EXTRAS, rows) }
+    /// Writes each section of rows that has come to `least_len` bytes.
+    fn write_extras(&mut self, least_len: usize) -> io::Result<()> {
+        for (at, tag) in TAGS.into_iter().enumerate() {
+            if self.extras[at].len() >= least_len {
+                let rows = std::mem::take(&mut self.extras[at]);
+                self.section_record(tag, rows)?;
+            }
+        }
+        Ok(())
     }
 
     fn section_record(&mut self, tag: u8, mut bytes: Vec<u8>) -> io::Result<()> {

@@ -63,9 +63,10 @@ impl Batch {
         self.scheduler.admit(len.max(1)).ok()?;
         let mut data = Vec::with_capacity(len + 1);
         input.take(len as u64 + 1).read_to_end(&mut data).ok().filter(|&read| read == len)?;
-        let settings = self.options.settings();
+        let (settings, index) = (self.options.settings(), self.options.index);
         let started = self.scheduler.submit(len, move |coder| {
-            let packed = (len > 0).then(|| coder.pack(data, len, settings, verify).ok_or(Error::Verify { block: 0 }));
+            let packed =
+                (len > 0).then(|| coder.pack(data, len, settings, index, verify).ok_or(Error::Verify { block: 0 }));
             packed.transpose().map(Coded::Compressed)
         });
         started.ok()

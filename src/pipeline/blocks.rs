@@ -96,10 +96,16 @@ impl<T: Send + 'static> Blocks<T> {
         let wanted: Vec<bool> = blocks.iter().map(wanted).collect();
         let read = move |producer: &Producer<Decoded<T>>| {
             let (archive, mut total) = (Archive { source: &source, blocks: &blocks }, 0);
-            for (block, _) in blocks.iter().zip(wanted).filter(|(_, wanted)| *wanted) {
-                let read = |frame: &mut Vec<u8>| container::read_frame(&source, block, frame);
-                producer.send(producer.scheduler.decode(*block, read, Some(archive), &map)?)?;
-                total += block.compressed_len;
+            let mut rest = &blocks[..];
+            for alike in wanted.chunk_by(PartialEq::eq) {
+                let Some(run @ [first, ..]) = rest.split_off(..alike.len()).filter(|_| alike[0]) else { continue };
+                let last = &run[run.len() - 1];
+                source.will_read(first.compressed_offset..last.compressed_offset + last.compressed_len);
+                for block in run {
+                    let read = |frame: &mut Vec<u8>| container::read_frame(&source, block, frame);
+                    producer.send(producer.scheduler.decode(*block, read, Some(archive), &map)?)?;
+                    total += block.compressed_len;
+                }
             }
             Ok(total)
         };

@@ -19,6 +19,7 @@ const MOST_GROWTH: usize = 1 << 20;
 pub(super) struct Chunker {
     block_len: usize,
     settings: Settings,
+    index: bool,
     verify: bool,
     /// The block being gathered is the first `filled` bytes of this, once there is a buffer for it.
     buffer: Option<Vec<u8>>,
@@ -40,6 +41,7 @@ impl Chunker {
         let chunker = Self {
             block_len,
             settings,
+            index: options.index,
             verify,
             buffer: None,
             filled: 0,
@@ -107,14 +109,14 @@ impl Chunker {
             None => (if is_all { most } else { codec::cut_point(&buffer[..most]) }, Vec::new()),
         };
         self.carried.extend_from_slice(&buffer[len..self.filled]);
-        let Self { settings, verify, blocks: block, .. } = *self;
+        let Self { settings, index, verify, blocks: block, .. } = *self;
         self.blocks += 1;
         // A short block may inflate to enough work for every thread.
         let work_len = if pieces.is_empty() { len } else { self.block_len };
         let job = self.composer.as_mut().map(|composer| composer.job(block, len, pieces));
         scheduler.submit(work_len, move |coder| match job {
             Some(job) => job.run(coder, buffer),
-            None => coder.pack(buffer, len, settings, verify).ok_or(Error::Verify { block }),
+            None => coder.pack(buffer, len, settings, index, verify).ok_or(Error::Verify { block }),
         })
     }
 

@@ -27,6 +27,7 @@ pub(super) struct Decoded<T> {
 
 pub(super) struct Scheduler {
     pub budget: Budget,
+    sought: Option<Arc<[Vec<u8>]>>,
     state: Mutex<State>,
     returned: Condvar,
     /// No job takes this lock.
@@ -179,7 +180,17 @@ impl Scheduler {
         };
         let mut history = lock(&self.history);
         let (job, fetching) = history.job(block, &frame, archive, &supply)?;
-        let pending = self.queue(job, move |job, coder| job.run(coder, &mut frame).map(|()| then(frame)));
+        let stands_alone =
+            block.starts_line && block.ends_with_newline && block.composite().is_none() && !job.is_awaited();
+        let sought = self.sought.clone().filter(|_| stands_alone);
+        let pending = self.queue(job, move |job, coder| {
+            if sought.is_none_or(|literals| coder.may_contain(&block, &frame, &literals)) {
+                job.run(coder, &mut frame)?;
+            } else {
+                frame.clear();
+            }
+            Ok(then(frame))
+        });
         // The budget has room for their frames only if no others are read meanwhile.
         fetching.into_iter().for_each(|fetch| drop(fetch.wait()));
         pending
@@ -231,8 +242,13 @@ impl SchedulerGuard {
             stopped: false,
         };
         let state = Mutex::new(state);
-        let scheduler =
-            Arc::new(Scheduler { budget, state, returned: Condvar::new(), history: Mutex::new(History::new(options)) });
+        let scheduler = Arc::new(Scheduler {
+            budget,
+            sought: options.sought.clone(),
+            state,
+            returned: Condvar::new(),
+            history: Mutex::new(History::new(options)),
+        });
         Self { scheduler, capped: options.memory.is_some(), process: std::process::id() }
     }
 

@@ -5,6 +5,7 @@
 mod cache;
 mod excerpt;
 mod extent;
+mod follow;
 pub(crate) mod lines;
 mod listing;
 mod lone_block;

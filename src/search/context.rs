@@ -15,6 +15,8 @@ pub struct Lines<'a> {
     pub text: &'a [u8],
     /// The number of the first, counting from 1 as grep does.
     pub number: u64,
+    /// How many bytes of the original come before the first.
+    pub offset: u64,
     /// Why they are given.
     pub role: Role,
     /// Whether these are the first lines given, or some have been left out since the last.
@@ -48,6 +50,7 @@ pub(super) struct Context {
     wanted: Wanted,
     /// Of the next line to be shown or left out.
     number: u64,
+    offset: u64,
     /// How many more lines the last selected one is to be followed by.
     owed: u64,
     held: Held,
@@ -66,7 +69,7 @@ struct Held {
 
 impl Context {
     pub(super) fn new(wanted: Wanted) -> Self {
-        Self { wanted, number: wanted.numbers.into(), owed: 0, held: Held::default(), gap: true }
+        Self { wanted, number: wanted.numbers.into(), offset: 0, owed: 0, held: Held::default(), gap: true }
     }
 
     pub(super) fn owes_lines(&self) -> bool {
@@ -101,6 +104,21 @@ impl Context {
         Ok(())
     }
 
+    /// Takes lines that are not to be shown, even as context.
+    pub(super) fn skip(&mut self, text: &[u8]) {
+        if !text.is_empty() {
+            let held_len = (self.held.text.len() - self.held.start) as u64;
+            self.jump((self.number + self.held.lines).saturating_sub(1), self.offset + held_len);
+            self.pass(text);
+        }
+    }
+
+    /// Goes on after so many lines and bytes of the original, with no context across the gap.
+    pub(super) fn jump(&mut self, lines: u64, bytes: u64) {
+        (self.number, self.offset) = (if self.wanted.numbers { lines + 1 } else { 0 }, bytes);
+        (self.held.start, self.held.lines, self.owed, self.gap) = (self.held.text.len(), 0, 0, true);
+    }
+
     /// Shows what is owed of unselected `text`, and leaves out what is too far back to be context. Gives the rest.
     fn advance<'a>(&mut self, text: &'a [u8], sink: Sink) -> io::Result<&'a [u8]> {
         let (after, rest) = lines::split_after(text, self.owed);
@@ -113,7 +131,9 @@ impl Context {
         self.pass(left_out);
         if self.held.lines > 0 {
             let excess = (self.held.lines + lines::count(before)).saturating_sub(self.wanted.before);
-            self.held.start += lines::split_after(&self.held.text[self.held.start..], excess).0.len();
+            let excess_len = lines::split_after(&self.held.text[self.held.start..], excess).0.len();
+            self.held.start += excess_len;
+            self.offset += excess_len as u64;
             self.held.lines -= excess;
             self.gap |= excess > 0;
             self.number += if self.wanted.numbers { excess } else { 0 };
@@ -123,13 +143,20 @@ impl Context {
 
     fn show(&mut self, text: &[u8], role: Role, sink: Sink) -> io::Result<()> {
         if !text.is_empty() {
-            sink(Lines { text, number: self.number, role, starts_group: mem::take(&mut self.gap) })?;
+            sink(Lines {
+                text,
+                number: self.number,
+                offset: self.offset,
+                role,
+                starts_group: mem::take(&mut self.gap),
+            })?;
             self.pass(text);
         }
         Ok(())
     }
 
     fn pass(&mut self, text: &[u8]) {
+        self.offset += text.len() as u64;
         if self.wanted.numbers {
             self.number += lines::count(text);
         }

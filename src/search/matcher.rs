@@ -8,6 +8,7 @@ use super::engine::Engine;
 use super::expression::parse;
 use super::footprint;
 use super::query::{PatternError, Query};
+use super::required::{Tokens, literals};
 use super::syntax::{Syntax, Unit};
 use crate::quota::Quota;
 use crate::reader::lines;
@@ -20,6 +21,10 @@ pub(super) struct Matcher {
     /// For UTF-8 beyond ASCII, where that makes a difference. `usual` then goes by bytes, which is also faster.
     by_character: Option<Engine>,
     invert: bool,
+    /// What a selected line must have.
+    pub tokens: Tokens,
+    /// Strings of which it must have one.
+    pub literals: Option<Vec<Vec<u8>>>,
 }
 
 impl Matcher {
@@ -34,6 +39,13 @@ impl Matcher {
             .then(|| parse(query, Unit::Byte, quota).ok())
             .flatten()
             .filter(|bytewise| *bytewise != own);
+        let tokens = match &bytewise {
+            _ if query.invert => Tokens::NONE,
+            Some(bytewise) => Tokens::either(vec![Tokens::of(&own), Tokens::of(bytewise)]),
+            None => Tokens::of(&own),
+        };
+        let holds_by_bytes = |any: &Vec<_>| bytewise.as_ref().is_none_or(|it| literals(it).as_ref() == Some(any));
+        let literals = literals(&own).filter(|any| !query.invert && holds_by_bytes(any));
         let parsed = quota.options().held - before;
         let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, quota);
         let (usual, by_character) = match &bytewise {
@@ -41,7 +53,7 @@ impl Matcher {
             None => (compile(&own)?, None),
         };
         quota.give_back(parsed);
-        Ok(Self { usual, by_character, invert: query.invert })
+        Ok(Self { usual, by_character, invert: query.invert, tokens, literals })
     }
 
     /// Calls `selected` with the selected lines of `text` in order, one or several at a time, and their number.

@@ -1,4 +1,4 @@
-//! Searching archives as grep searches text.
+//! Asking archives questions: for lines by pattern and by time, and for genomic [`Regions`].
 //!
 //! A [`Query`] says what to find. A [`Searcher`] is a query compiled, and starts a [`Search`] of each archive.
 //!
@@ -18,23 +18,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+// `plan` picks the blocks that their summaries can't rule out.
 // Workers search the whole lines of each block as they decode it. The caller's thread joins the lines that span blocks,
 // searches those, and passes everything on in order.
 //
 // It may use `reader`, `pipeline` and the layers below them.
 
+mod catalog;
 mod context;
 mod engine;
 mod expression;
 mod footprint;
 mod matcher;
+mod plan;
 mod progress;
 mod query;
+mod region;
+mod required;
+mod runs;
 mod searcher;
 mod selection;
 mod syntax;
+mod text;
 
 pub use context::{Lines, Role};
 pub use query::{Extent, PatternError, Query};
+pub use region::{Region, RegionError, Regions};
 pub use searcher::{Search, Searcher};
 pub use syntax::Syntax;
+
+pub use crate::summary::time::{Time, TimeError};

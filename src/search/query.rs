@@ -1,6 +1,7 @@
 //! What to search for, and what to give back.
 
 use super::syntax::Syntax;
+use crate::summary::time::Time;
 
 /// How much of a line a match must cover.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,8 @@ pub struct Query {
     pub(super) ignore_case: bool,
     pub(super) invert: bool,
     pub(super) utf8: bool,
+    pub(super) since: Option<Time>,
+    pub(super) until: Option<Time>,
     pub(super) wanted: Wanted,
 }
 
@@ -47,8 +50,37 @@ impl Query {
             ignore_case: false,
             invert: false,
             utf8: true,
+            since: None,
+            until: None,
             wanted: Wanted { limit: u64::MAX, before: 0, after: 0, numbers: true, count_only: false },
         }
+    }
+
+    /// Selects every line, for a query that is only by time.
+    pub fn every_line() -> Self {
+        Self::new([b""; 0]).invert(true)
+    }
+
+    /// Keeps to the lines whose time is this or later. Others are neither selected nor given as context.
+    ///
+    /// A line's time is its first timestamp. A line that has none goes with the line before.
+    ///
+    /// ```
+    /// use bwz::search::{Query, Searcher};
+    ///
+    /// let options = bwz::Options::new();
+    /// let archive = bwz::compress(b"2024-03-18 09:59:59 up\n2024-03-18 10:00:01 down\n  at main\n", &options)?;
+    /// let query = Query::every_line().since("2024-03-18 10:00".parse()?);
+    /// assert_eq!(Searcher::new(&query, &options)?.search(bwz::Source::seekable(archive))?.run(|_| Ok(()))?, 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn since(self, time: Time) -> Self {
+        Self { since: Some(time), ..self }
+    }
+
+    /// Keeps to the lines whose time is before this, as [`since`](Self::since) does to later ones.
+    pub fn until(self, time: Time) -> Self {
+        Self { until: Some(time), ..self }
     }
 
     /// Sets the language of the patterns. The default is [`Syntax::Basic`].

@@ -4,21 +4,27 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::{fmt, io};
 
+use super::catalog::{Catalog, Shared};
 use super::context::{Lines, Sink};
 use super::matcher::Matcher;
+use super::plan::Plan;
 use super::progress::Progress;
-use super::query::{PatternError, Query, Wanted};
-use super::selection::Findings;
+use super::query::{PatternError, Query};
+use super::selection::{Criteria, Findings};
+use super::text::{Sniffed, Text};
 use crate::error::Fuse;
 use crate::pipeline::Blocks;
 use crate::quota::Quota;
-use crate::{Error, Options, Source};
+use crate::source::Access;
+use crate::summary::time::Period;
+use crate::{BlockInfo, Error, Options, Source};
+
+const NO_TIMESTAMPS: &str = "no line has a timestamp in a form that bwz knows, so none can be selected by time";
 
 /// A compiled [`Query`], for any number of archives. A clone shares the compiled form.
 #[derive(Clone)]
 pub struct Searcher {
-    matcher: Arc<Matcher>,
-    wanted: Wanted,
+    criteria: Arc<Criteria>,
     options: Options,
 }
 
@@ -26,23 +32,72 @@ impl Searcher {
     /// Compiles `query`. Of `options`, only the threads and the memory apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
         let mut quota = Quota::new(options);
-        let matcher = Arc::new(Matcher::new(query, &mut quota)?);
-        Ok(Self { matcher, wanted: query.wanted, options: quota.options().clone() })
+        let period = query.since.or(query.until).map(|_| Period::new(query.since, query.until));
+        let criteria = Criteria { matcher: Matcher::new(query, &mut quota)?, period, wanted: query.wanted };
+        // A worker rules a block out unseen by its neighbours, so they must need neither context nor a time from it.
+        let has_context = query.wanted.before.max(query.wanted.after) > 0 && !query.wanted.count_only;
+        let mut options = quota.options().clone();
+        options.sought =
+            criteria.matcher.literals.as_deref().filter(|_| !has_context && criteria.period.is_none()).map(Arc::from);
+        Ok(Self { criteria: Arc::new(criteria), options })
     }
 
-    /// Starts to search an archive.
+    /// Starts to search an archive. If it is seekable, blocks that their summaries rule out are not read.
     pub fn search(&self, source: Source) -> Result<Search, Error> {
-        let (matcher, wanted) = (Arc::clone(&self.matcher), self.wanted);
-        // A search starts at the front and needs every block, so an index has nothing to add.
-        let stream = source.into_stream();
-        let blocks = Blocks::from_pipe(stream, &self.options, move |_, bytes| Findings::of(bytes, &matcher, &wanted))?;
-        let progress = Progress::new(Arc::clone(&self.matcher), wanted, blocks.quota(&self.options));
-        Ok(Search { blocks: Some(blocks), progress, fuse: Fuse::default() })
+        if let Access::Random(archive) = &source.0
+            && (self.criteria.period.is_some() || !self.criteria.matcher.tokens.is_trivial())
+        {
+            match self.search_by_summaries(Arc::clone(archive)) {
+                // A scan needs no list of the blocks.
+                Err(Error::TooLarge { .. }) => {}
+                search => return search,
+            }
+        }
+        Ok(self.start(Input::Blocks(Blocks::from_pipe(source.into_stream(), &self.options, self.finder())?)))
+    }
+
+    /// As [`search`](Self::search), but `source` may also be plain text or gzip, which its first bytes tell.
+    pub fn search_any(&self, source: Source) -> Result<Search, Error> {
+        match Text::sniff(source)? {
+            Sniffed::Archive(source) => self.search(source),
+            Sniffed::Text(text) => Ok(self.start(Input::Text(text))),
+        }
     }
 
     /// Where the patterns match in a line given without its line feed. Empty matches are left out.
     pub fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
-        self.matcher.matches(line)
+        self.criteria.matcher.matches(line)
+    }
+
+    fn search_by_summaries(&self, archive: Shared) -> Result<Search, Error> {
+        let Criteria { matcher, period, wanted } = &*self.criteria;
+        let mut catalog = Catalog::read(archive, &self.options)?;
+        let plan = Plan::new(&mut catalog, &matcher.tokens, period.as_ref(), wanted)?;
+        let search = self.start(Input::Blocks(catalog.decode(&plan.needed, self.finder())?));
+        let skipped = plan.needed.contains(&false).then_some(Skipped { may_have_times: plan.skips_times });
+        Ok(Search { fault: catalog.fault, warnings: catalog.warnings, skipped, ..search })
+    }
+
+    /// What a worker does with each block.
+    fn finder(&self) -> impl Fn(&BlockInfo, &[u8]) -> Findings + Send + Sync + 'static {
+        let criteria = Arc::clone(&self.criteria);
+        move |_, bytes| Findings::of(bytes, &criteria)
+    }
+
+    fn start(&self, input: Input) -> Search {
+        let quota = match &input {
+            Input::Blocks(blocks) => blocks.quota(&self.options),
+            Input::Text(_) => Quota::new(&self.options),
+        };
+        Search {
+            input: Some(input),
+            criteria: Arc::clone(&self.criteria),
+            progress: Progress::new(Arc::clone(&self.criteria), quota),
+            skipped: None,
+            fault: None,
+            warnings: Vec::new(),
+            fuse: Fuse::default(),
+        }
     }
 }
 
@@ -55,12 +110,29 @@ impl fmt::Debug for Searcher {
 /// The search of one archive. Dropping it stops the work.
 ///
 /// Lines come only from blocks that have passed their checks. A fault in the archive gives all that was found before
-/// it, then an error, and the same error from then on. So does an error from the function that takes the lines.
+/// it, then an error, and the same error from then on. So does an error from the function that takes the lines. A search
+/// by time of a file that has no timestamps ends with [`Error::Unanswerable`].
 pub struct Search {
     /// Nothing once the search is over.
-    blocks: Option<Blocks<Findings>>,
+    input: Option<Input>,
+    criteria: Arc<Criteria>,
     progress: Progress,
+    skipped: Option<Skipped>,
+    /// What follows the last block, if that is not the archive's proper end.
+    fault: Option<Error>,
+    warnings: Vec<Error>,
     fuse: Fuse,
+}
+
+enum Input {
+    Blocks(Blocks<Findings>),
+    Text(Text),
+}
+
+/// Of the blocks that are not read.
+#[derive(Clone, Copy)]
+struct Skipped {
+    may_have_times: bool,
 }
 
 impl Search {
@@ -77,7 +149,7 @@ impl Search {
         self.fuse.arm()?;
         let more = self.advance(&mut found);
         if !matches!(more, Ok(true)) {
-            self.blocks = None;
+            self.input = None;
         }
         self.fuse.watch(more)
     }
@@ -87,11 +159,35 @@ impl Search {
         self.progress.selected
     }
 
+    /// Damage to summaries, found as the search began. The lines are right all the same, but more blocks are read.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
     fn advance(&mut self, sink: Sink) -> Result<bool, Error> {
-        let Some(blocks) = self.blocks.as_mut().filter(|_| !self.progress.is_done()) else { return Ok(false) };
-        match blocks.next_block() {
-            Ok(Some((_, bytes, findings))) => self.progress.feed(bytes, findings, sink).map(|()| true),
-            ending => self.progress.close_line(sink).and(ending.map(|_| false)),
+        let Some(input) = self.input.as_mut().filter(|_| !self.progress.is_done()) else { return Ok(false) };
+        let next = match input {
+            Input::Blocks(blocks) => blocks.next_block().map(|next| {
+                next.inspect(|(block, ..)| self.progress.move_to(block)).map(|(_, bytes, findings)| (bytes, findings))
+            }),
+            Input::Text(text) => {
+                text.next_piece().map(|next| next.map(|bytes| (bytes, Findings::of(bytes, &self.criteria))))
+            }
+        };
+        match next {
+            Ok(Some((bytes, findings))) => self.progress.feed(bytes, findings, sink).map(|()| true),
+            ending => self.progress.close_line(sink).and(ending.map(drop)).and_then(|()| self.end()).map(|()| false),
+        }
+    }
+
+    fn end(&mut self) -> Result<(), Error> {
+        let is_empty = self.progress.is_at_start() && self.skipped.is_none();
+        let has_times = self.progress.has_seen_a_time() || self.skipped.is_some_and(|skipped| skipped.may_have_times);
+        match self.fault.take() {
+            None if self.criteria.period.is_some() && !is_empty && !has_times => {
+                Err(Error::Unanswerable { reason: NO_TIMESTAMPS })
+            }
+            fault => fault.map_or(Ok(()), Err),
         }
     }
 }

@@ -6,6 +6,15 @@ use memchr::{memchr, memrchr};
 
 use super::matcher::Matcher;
 use super::query::Wanted;
+use super::runs::Runs;
+use crate::summary::time::{Period, each_stamped_line};
+
+/// A compiled query.
+pub(super) struct Criteria {
+    pub matcher: Matcher,
+    pub period: Option<Period>,
+    pub wanted: Wanted,
+}
 
 /// What a worker found in a block.
 pub(super) struct Findings {
@@ -16,63 +25,70 @@ pub(super) struct Findings {
 
 impl Findings {
     /// The part of the work that needs no other block.
-    pub(super) fn of(block: &[u8], matcher: &Matcher, wanted: &Wanted) -> Self {
+    pub(super) fn of(block: &[u8], criteria: &Criteria) -> Self {
         let whole_lines = memchr(b'\n', block).zip(memrchr(b'\n', block)).map(|(first, last)| first + 1..last + 1);
-        let selection = whole_lines.clone().map(|range| Selection::of(&block[range], matcher, wanted));
+        let selection = whole_lines.clone().map(|range| Selection::of(&block[range], criteria));
         Self { whole_lines, selection: selection.unwrap_or_default() }
     }
 }
 
-/// Runs of selected lines.
 #[derive(Default)]
 pub(super) struct Selection {
+    /// The length of the lines before the first timestamp. They take their time from earlier text, and are not searched.
+    pub lead: usize,
+    /// The lines that are searched: those in the period.
+    pub searched: Runs,
+    /// Whether the last timestamp is in the period, if there is one.
+    pub ends_inside: Option<bool>,
+    pub selected: Runs,
     pub lines: u64,
-    /// A bit for each byte at which a run before the last starts or ends. That is an eighth of the text at most,
-    /// where a list of short runs could be five times as large as it.
-    edges: Vec<u64>,
-    last: Range<usize>,
 }
 
 impl Selection {
-    pub(super) fn of(text: &[u8], matcher: &Matcher, wanted: &Wanted) -> Self {
+    pub(super) fn of(text: &[u8], criteria: &Criteria) -> Self {
+        match &criteria.period {
+            Some(period) => Self::within(period, text).search(text, criteria),
+            None => Self::at_any_time(text, criteria),
+        }
+    }
+
+    pub(super) fn at_any_time(text: &[u8], criteria: &Criteria) -> Self {
         let mut selection = Self::default();
-        let _ = matcher.select(text, |run, lines| {
-            selection.lines += lines;
-            if !wanted.count_only {
-                selection.add(run, text.len());
+        selection.searched.add(0..text.len(), text.len());
+        selection.search(text, criteria)
+    }
+
+    fn within(period: &Period, text: &[u8]) -> Self {
+        let (mut selection, mut run_start) = (Self { lead: text.len(), ..Self::default() }, 0);
+        each_stamped_line(text, |at, stamp| {
+            let is_inside = period.holds(stamp);
+            let before = selection.ends_inside.replace(is_inside);
+            if before != Some(is_inside) {
+                let line_start = memrchr(b'\n', &text[..at]).map_or(0, |feed| feed + 1);
+                match before {
+                    None => selection.lead = line_start,
+                    Some(true) => selection.searched.add(run_start..line_start, text.len()),
+                    Some(false) => {}
+                }
+                run_start = line_start;
             }
-            if selection.lines < wanted.limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         });
+        if selection.ends_inside == Some(true) {
+            selection.searched.add(run_start..text.len(), text.len());
+        }
         selection
     }
 
-    pub(super) fn runs(&self) -> impl Iterator<Item = Range<usize>> {
-        let (mut words, mut base, mut word) = (self.edges.iter().enumerate(), 0, 0u64);
-        let mut next_edge = move || {
-            if word == 0 {
-                (base, word) = words.find(|(_, word)| **word != 0).map(|(at, &word)| (at * 64, word))?;
-            }
-            let edge = base + word.trailing_zeros() as usize;
-            word &= word - 1;
-            Some(edge)
-        };
-        let earlier = std::iter::from_fn(move || Some(next_edge()?..next_edge()?));
-        earlier.chain(Some(self.last.clone()).filter(|last| !last.is_empty()))
-    }
-
-    fn add(&mut self, run: Range<usize>, text_len: usize) {
-        if self.last.end == run.start {
-            self.last.end = run.end;
-            return;
-        }
-        let ended = std::mem::replace(&mut self.last, run);
-        if !ended.is_empty() {
-            if self.edges.is_empty() {
-                self.edges = vec![0; text_len.div_ceil(64)];
-            }
-            for edge in [ended.start, ended.end] {
-                self.edges[edge / 64] |= 1 << (edge % 64);
-            }
-        }
+    fn search(mut self, text: &[u8], Criteria { matcher, wanted, .. }: &Criteria) -> Self {
+        let _ = self.searched.each().try_for_each(|part| {
+            matcher.select(&text[part.clone()], |run, lines| {
+                self.lines += lines;
+                if !wanted.count_only {
+                    self.selected.add(part.start + run.start..part.start + run.end, text.len());
+                }
+                if self.lines < wanted.limit { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            })
+        });
+        self
     }
 }

@@ -107,7 +107,12 @@ impl Translator<'_> {
     fn escape(&mut self, symbol: char) -> Result<(), &'static str> {
         match symbol {
             '1'..='9' => return Err("back-references are not supported"),
-            'w' | 'W' | 's' | 'S' | 'd' | 'D' | 'b' | 'B' | '<' | '>' => self.atom(&format!("\\{symbol}")),
+            's' | 'S' => {
+                self.atom(if symbol == 's' { "[" } else { "[^" });
+                self.push_class("space")?;
+                self.out.push(']');
+            }
+            'w' | 'W' | 'd' | 'D' | 'b' | 'B' | '<' | '>' => self.atom(&format!("\\{symbol}")),
             '`' => self.atom("^"),
             '\'' => self.atom("$"),
             _ => self.literal(symbol),
@@ -218,13 +223,14 @@ impl Translator<'_> {
     }
 
     fn push_class(&mut self, name: &str) -> Result<(), &'static str> {
-        // The regex crate's named classes hold only ASCII.
+        // The regex crate's named classes hold only ASCII. As in glibc, other scripts' digits are letters, and a
+        // space that must not break is none.
         let beyond_ascii = match name {
-            "alpha" | "alnum" => r"\p{Alphabetic}",
+            "alpha" | "alnum" => r"\p{Alphabetic}[\p{Nd}--0-9]",
             "upper" => r"\p{Uppercase}",
             "lower" => r"\p{Lowercase}",
-            "space" => r"\s",
-            "blank" => r"\p{Zs}",
+            "space" => r"[\s--\x85\xA0\u2007\u202F]",
+            "blank" => r"[\p{Zs}--\xA0\u2007\u202F]",
             "punct" => r"\p{P}\p{S}",
             "cntrl" => r"\p{Cc}",
             "print" => r"[^\p{Cc}\p{Cn}]",

@@ -8,6 +8,7 @@ use std::{env, fmt};
 
 use super::lookahead::read_some;
 use super::read_at::{ReadAt, Span};
+use super::url::as_url;
 
 /// An archive to read: one that can be read at any offset, or a stream that is read once.
 ///
@@ -33,6 +34,27 @@ impl Source {
         File::open(path).map(Self::from)
     }
 
+    /// Starts to read an `http` or `https` URL. Only the ranges that a job needs are fetched, unless the server ignores
+    /// ranges, in which case it is a stream.
+    ///
+    /// Redirects are followed, passing failures are tried again, and a file that changes meanwhile gives an error. No
+    /// error shows the URL. Without the `http` feature this always fails.
+    #[cfg_attr(not(feature = "http"), expect(unused_variables))]
+    pub fn url(url: &str) -> io::Result<Self> {
+        #[cfg(feature = "http")]
+        return super::http::open(url).map(|(remote, heeds_ranges)| match Self::seekable(remote) {
+            source if heeds_ranges => source,
+            source => Self::stream(source.into_stream()),
+        });
+        #[cfg(not(feature = "http"))]
+        return Err(io::Error::new(io::ErrorKind::Unsupported, "this bwz was built without support for URLs"));
+    }
+
+    /// Opens a file or a [URL](Self::url), as the command line does: a file of that name wins.
+    pub fn locate(name: impl AsRef<Path>) -> io::Result<Self> {
+        as_url(name.as_ref()).map_or_else(|| Self::open(&name), Self::url)
+    }
+
     /// Bytes that can be read at any offset.
     pub fn seekable(bytes: impl ReadAt + Send + Sync + 'static) -> Self {
         Self(Access::Random(Arc::new(bytes)))
@@ -46,7 +68,10 @@ impl Source {
     /// For a job that reads everything in order.
     pub(crate) fn into_stream(self) -> Box<dyn Read + Send> {
         match self.0 {
-            Access::Random(source) => Box::new(Span { source, offset: 0, end: u64::MAX }),
+            Access::Random(source) => {
+                source.will_read(0..u64::MAX);
+                Box::new(Span { source, offset: 0, end: u64::MAX })
+            }
             Access::Sequential(stream) => stream,
         }
     }

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Bytes that can be read at any offset, with no cursor to share: a file, a slice, an object in remote storage.
@@ -28,6 +29,10 @@ pub trait ReadAt {
 
     /// How many bytes there are.
     fn size(&self) -> io::Result<u64>;
+
+    /// Tells of bytes that are about to be read in order, so that a remote source can ask for them all at once. The
+    /// range may run past the end, and the reading may stop early. By default this does nothing.
+    fn will_read(&self, _range: Range<u64>) {}
 }
 
 impl ReadAt for File {
@@ -64,6 +69,10 @@ macro_rules! read_at_through_deref {
 
             fn size(&self) -> io::Result<u64> {
                 (**self).size()
+            }
+
+            fn will_read(&self, range: Range<u64>) {
+                (**self).will_read(range)
             }
         }
     )*};

@@ -85,6 +85,32 @@ fn the_member_table_lists_and_unpacks() {
     assert_eq!(sandbox.read("one/tree/run"), b"#!/bin/sh\n");
 }
 
+#[test]
+fn summaries_lead_to_the_right_block_and_spare_the_others() {
+    let sandbox = Sandbox::new();
+    for (name, block, query) in [
+        ("summary-log", 0, "cat --since 2024-03-08T14:01Z --until 2024-03-08T14:03Z"),
+        ("summary-log", 1, "cat --since 2024-03-08T11:01 --until 2024-03-08T11:03"),
+        ("summary-log", 2, "cat --since 2024-03-08T12:01 --until 2024-03-08T12:03"),
+        ("summary-log", 3, "cat --since 2024-03-08T13:00 --until 2024-03-08T13:01"),
+        ("summary-log", 1, "grep -w Request_b4ce5e"),
+        ("summary-bed", 1, "cat --region contig3"),
+        ("summary-bed", 2, "cat --region chr2:100-200"),
+        ("summary-fasta", 2, "cat --region one:2200-2300"),
+    ] {
+        let mut holed = archive(name);
+        sandbox.write("whole.bwz", &holed);
+        for other in Reader::new(archive(name)).unwrap().blocks().iter().filter(|other| other.number != block) {
+            holed[(other.compressed_offset + other.compressed_len - 1) as usize] ^= 1;
+        }
+        sandbox.write("holed.bwz", holed);
+        let script =
+            format!("export TZ=UTC; cat whole.bwz | bwz {query} >scanned; bwz {query} holed.bwz | cmp - scanned");
+        sandbox.sh(&script).success();
+        assert!(!sandbox.read("scanned").is_empty(), "{query}");
+    }
+}
+
 /// The variant of an error, with the fields that a program may branch on.
 #[derive(Debug, PartialEq)]
 enum Verdict {

@@ -12,7 +12,8 @@ use crate::common::{Printed, Sandbox, compress, log_text};
 
 const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
-const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --verify --long --long=1G --recompress";
+const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress";
+const SCOPE: &str = "--since=2h --until=2024-03-18 --follow";
 const COMMON: &str = "-h --help -f --force -q --quiet";
 
 /// Each command's flags, with a value for those that take one. The main command has no name.
@@ -31,7 +32,14 @@ const FLAGS: [(&str, &[&str]); 9] = [
             RESOURCES,
         ],
     ),
-    ("cat", &["-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1", RESOURCES]),
+    (
+        "cat",
+        &[
+            "-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1 --region=a:1-2 --header",
+            SCOPE,
+            RESOURCES,
+        ],
+    ),
     (
         "grep",
         &[
@@ -41,6 +49,9 @@ const FLAGS: [(&str, &[&str]); 9] = [
             "-s --no-messages -n --line-number -H --with-filename -h --no-filename -a --text --help",
             "-A=1 --after-context=1 -B=1 --before-context=1 -C=1 --context=1",
             "--color --color=auto --color=always --color=never --colour",
+            "-r --recursive -R --dereference-recursive --include=a --exclude=a --exclude-dir=a -b --byte-offset -15",
+            "--line-buffered --group-separator=a --no-group-separator",
+            SCOPE,
             RESOURCES,
         ],
     ),
@@ -171,7 +182,7 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: fn(Options, u8) -> Options = Options::level;
     let _: [fn(Options, usize) -> Options; 2] = [Options::block_size, Options::threads];
     let _: fn(Options, u64) -> Options = Options::memory;
-    let _: [fn(Options, bool) -> Options; 2] = [Options::verify, Options::split];
+    let _: [fn(Options, bool) -> Options; 3] = [Options::verify, Options::split, Options::index];
     let _: [fn(Options, bool) -> Options; 2] = [Options::recompress, Options::transcode];
     let _: fn(Options, u64) -> Options = Options::long;
     let _: fn(&BlockInfo) -> bool = BlockInfo::is_independent;

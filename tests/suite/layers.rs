@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "quota",
             "options",
             "textbook",
-            "codec",
+            "codec summary",
             "source",
             "error",
             "simd os wire",

@@ -13,7 +13,7 @@ from ._errors import BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
 from ._recovery import Loss, Recovery, recover
-from ._search import Line, grep
+from ._search import Line, grep, lines, region
 from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:
@@ -30,10 +30,12 @@ __all__ = [
     "compress",
     "decompress",
     "grep",
+    "lines",
     "members",
     "open",
     "pack",
     "recover",
+    "region",
     "register_fsspec",
     "unpack",
 ]
@@ -48,13 +50,26 @@ def compress(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
 ) -> bytes:
     """Compresses `data` into an archive. The options are those of `open`."""
     archive = io.BytesIO()
-    with open(archive, "wb", compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify, long=long, recompress=recompress, transcode=transcode) as f:
+    with open(
+        archive,
+        "wb",
+        compresslevel,
+        block_size=block_size,
+        threads=threads,
+        memory=memory,
+        verify=verify,
+        index=index,
+        long=long,
+        recompress=recompress,
+        transcode=transcode,
+    ) as f:
         f.write(data)
     return archive.getvalue()
 
@@ -75,6 +90,7 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
@@ -92,6 +108,7 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
@@ -108,6 +125,7 @@ def open(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
@@ -121,7 +139,8 @@ def open(
     `memory` is a cap in bytes. `verify` decodes each block before it is written.
 
     `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
-    data, and gives the same bytes back. `transcode` replaces gzip data by its contents.
+    data, and gives the same bytes back. `transcode` replaces gzip data by its contents. `index` adds a filter of
+    each block's words, with which `grep` for whole words skips blocks.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -132,7 +151,17 @@ def open(
         # Bad arguments must be refused before opening truncates anything.
         encoding = io.TextIOWrapper(io.BytesIO(), io.text_encoding(encoding), errors, newline).encoding
         codecs.lookup_error(errors or "strict")
-    options = _native.Options(level=compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify, long=long, recompress=recompress, transcode=transcode)
+    options = _native.Options(
+        level=compresslevel,
+        block_size=block_size,
+        threads=threads,
+        memory=memory,
+        verify=verify,
+        index=index,
+        long=long,
+        recompress=recompress,
+        transcode=transcode,
+    )
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):
         raise TypeError("filename must be a path or a binary file object")

@@ -66,7 +66,7 @@ def write_some(file: IO[bytes], data: bytes) -> int:
 
 
 def source_of(file: File) -> Source:
-    """The archive at a path, or from where a file object stands."""
+    """The archive at a path or a URL, or from where a file object stands."""
     if isinstance(file, str | bytes | os.PathLike):
         return os.fsdecode(file)
     if not hasattr(file, "read"):

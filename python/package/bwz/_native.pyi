@@ -6,7 +6,7 @@ from ._tar import Packing
 
 VERSION: str
 
-# A path, `(read_at, size)`, or `read`.
+# A path or a URL, `(read_at, size)`, or `read`.
 Source: TypeAlias = str | tuple[Callable[[int, int], bytes], int] | Callable[[int], bytes]
 
 @final
@@ -23,6 +23,7 @@ class Options:
         threads: int = 0,
         memory: int | None = None,
         verify: bool = False,
+        index: bool = False,
         long: bool | int = False,
         recompress: bool = False,
         transcode: bool = False,
@@ -50,8 +51,10 @@ class Reader:
 @final
 class Search:
     def __new__(cls, request: Request, source: Source, options: Options) -> Search: ...
+    def warnings(self) -> list[str]: ...
     def step(self) -> list[tuple[int, bytes, bool]] | None: ...
 
+def region(regions: list[str], header: bool, source: Source, options: Options) -> tuple[bytes, list[str]]: ...
 def decode_block(frame: bytes, number: int, offset: int) -> bytes: ...
 def pack(packing: Packing, write: Callable[[bytes], int], options: Options) -> list[str]: ...
 def unpack(

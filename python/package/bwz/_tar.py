@@ -51,6 +51,7 @@ def pack(
     threads: int = 0,
     memory: int | None = None,
     verify: bool = False,
+    index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
 ) -> None:
@@ -59,7 +60,16 @@ def pack(
     `exclude` has shell patterns. With `allow_changes`, a file that changes meanwhile gives a warning and not an error.
     `source_date_epoch`, by default the variable `SOURCE_DATE_EPOCH`, makes the same tree give the same bytes.
     """
-    options = _native.Options(level=compresslevel, block_size=block_size, threads=threads, memory=memory, verify=verify, long=long, recompress=recompress)
+    options = _native.Options(
+        level=compresslevel,
+        block_size=block_size,
+        threads=threads,
+        memory=memory,
+        verify=verify,
+        index=index,
+        long=long,
+        recompress=recompress,
+    )
     if source_date_epoch is None and (variable := os.environ.get("SOURCE_DATE_EPOCH")):
         source_date_epoch = int(variable)
     names, base, patterns = _names(paths), os.fsdecode(directory), _names(exclude)

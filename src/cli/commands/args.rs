@@ -37,7 +37,7 @@ pub(super) struct Cli {
     #[command(subcommand)]
     pub command: Option<Command>,
 
-    /// Files to work on; none, or -, is standard input to standard output
+    /// Files to work on, or with -d, -t and -l also URLs; none, or -, is standard input to standard output
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
 
@@ -177,7 +177,7 @@ impl Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
-    /// Print a range of bytes or lines, decoding only the blocks that hold it
+    /// Print a range of bytes, lines or times, or a genomic region, decoding only the blocks that hold it
     Cat(cat::Args),
     /// Search compressed files in parallel
     Grep(grep::Args),
@@ -197,7 +197,7 @@ pub(super) enum Command {
 
 /// Parses the process's arguments. Wrong usage ends it with status 2, so the error is the help or the version.
 pub(super) fn parse() -> Result<Cli, clap::Error> {
-    let words: Vec<OsString> = std::env::args_os().collect();
+    let mut words: Vec<OsString> = std::env::args_os().collect();
     let command = Cli::command();
     let names_command = words.get(1).is_some_and(|word| command.find_subcommand(word).is_some());
     if (!names_command || words[1] == "pack")
@@ -206,6 +206,9 @@ pub(super) fn parse() -> Result<Cli, clap::Error> {
         // Read as a cluster of flags, zstd's -19 would quietly be -9 and its -11 would be -1.
         let problem = format!("there is no level {}; levels go from -1 to -9", word.display());
         command.clone().error(clap::error::ErrorKind::InvalidValue, problem).exit();
+    }
+    if let Some(grep) = command.find_subcommand("grep").filter(|_| names_command && words[1] == "grep") {
+        words = grep::spell_out_context(words, grep);
     }
     match command.try_get_matches_from(words).and_then(|matches| Cli::from_arg_matches(&matches)) {
         Err(error) if error.use_stderr() => error.exit(),

@@ -1,26 +1,36 @@
 //! `bwz cat`.
 
+use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use super::question::{self, FOLLOWS_ONE_FILE, Scope};
 use crate::cli::files::input::Input;
 use crate::cli::files::stdio::Stdout;
-use crate::cli::terminal::message::{About, Failure, Tally};
+use crate::cli::terminal::message::{self, About, Failure, Tally};
 use crate::cli::terminal::size;
 use crate::cli::tuning::Resources;
-use crate::{Excerpt, Options};
+use crate::search::{Query, Region, Regions, Searcher};
+use crate::{Error, Excerpt, Listing, Options, Source};
+
+const BY_PLACE: [&str; 4] = ["offset", "length", "lines", "tail"];
 
 const EXAMPLES: &str = "\
 Examples:
   bwz cat app.log.bwz --tail 20
   bwz cat app.log.bwz --lines 1000000-1000010
-  bwz cat disk.img.bwz --offset 5G --length 4K";
+  bwz cat disk.img.bwz --offset 5G --length 4K
+  bwz cat app.log.bwz --since '2024-03-18 10:50' --until '2024-03-18 11:00'
+  bwz cat app.log.bwz --follow --tail 10
+  bwz cat calls.vcf.bwz --header --region chr7:117,480,025-117,668,665
+  bwz cat https://example.com/logs/app.log.bwz --since 2h";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
+#[command(group = clap::ArgGroup::new("times").args(["since", "until"]).multiple(true).conflicts_with_all(BY_PLACE))]
 pub(super) struct Args {
-    /// Archives, each of which gives the range in turn; - is standard input
+    /// Archives or URLs, each of which gives the range in turn; - is standard input
     #[arg(value_name = "FILE", default_value = "-")]
     files: Vec<PathBuf>,
     /// Start after this many bytes
@@ -35,6 +45,14 @@ pub(super) struct Args {
     /// Print the last N lines
     #[arg(long, value_name = "N", conflicts_with_all = ["offset", "length", "lines"])]
     tail: Option<u64>,
+    /// Print what tabix or samtools would of VCF, BED, GFF, SAM or FASTA; may be given several times
+    #[arg(long, value_name = "CHR:FROM-TO", conflicts_with_all = BY_PLACE, conflicts_with = "times")]
+    region: Vec<Region>,
+    /// With --region, print the file's header first
+    #[arg(long, requires = "region")]
+    header: bool,
+    #[command(flatten)]
+    scope: Scope,
     #[command(flatten)]
     resources: Resources,
 }
@@ -49,18 +67,52 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
+    if args.scope.follow && args.files.len() > 1 {
+        return message::usage(FOLLOWS_ONE_FILE);
+    }
     let mut tally = Tally::default();
     for path in &args.files {
-        tally.note(print_file(path, &args.excerpt(), &args.resources.options()));
+        tally.note(print_file(path, &args, &args.resources.options()));
     }
     tally.status()
 }
 
-fn print_file(path: &Path, excerpt: &Excerpt, options: &Options) -> Result<(), Failure> {
-    for fault in excerpt.copy(Input::open(path)?.into(), Stdout::open()?, options).about(path)?.warnings {
-        Failure::at(path, format_args!("warning: {fault}")).report();
+fn print_file(path: &Path, args: &Args, options: &Options) -> Result<(), Failure> {
+    let (source, out) = (args.scope.open(path)?, Stdout::open()?);
+    if args.scope.is_by_time() {
+        let query = args.scope.narrow(Query::every_line().line_numbers(false));
+        return print_lines(path, &Searcher::new(&query, options).map_err(Failure::new)?, source, out).about(path);
     }
+    let copied = match (&args.region[..], args.tail) {
+        ([_, ..], _) => Regions::new(args.region.clone()).header(args.header).copy(source, out, options),
+        ([], Some(count)) if args.scope.follow => {
+            last_lines_and_later(path, count, options)?.copy(source, out, options)
+        }
+        _ => args.excerpt().copy(source, out, options),
+    };
+    question::warn(path, &copied.about(path)?.warnings);
     Ok(())
+}
+
+fn print_lines(path: &Path, searcher: &Searcher, source: Source, out: Stdout) -> Result<(), Error> {
+    let (mut search, mut out) = (searcher.search(source)?, BufWriter::with_capacity(64 << 10, out));
+    question::warn(path, search.warnings());
+    loop {
+        let more = search.step(|lines| out.write_all(lines.text));
+        out.flush()?;
+        if !more? {
+            return Ok(());
+        }
+    }
+}
+
+/// What `tail -f` would print. As for that, the last lines of a pipe are those at its end.
+fn last_lines_and_later(path: &Path, count: u64, options: &Options) -> Result<Excerpt, Failure> {
+    let Some(input) = path.is_file().then(|| Input::open(path)).transpose()? else {
+        return Ok(Excerpt::LastLines(count));
+    };
+    let lines = Listing::read(input.into(), options).map_or(0, |listing| listing.line_count());
+    Ok(Excerpt::Lines(lines.saturating_sub(count)..u64::MAX))
 }
 
 /// Parses `FIRST-LAST`, `FIRST-` or `FIRST` into a range that counts from 0.

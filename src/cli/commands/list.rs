@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::args::Cli;
-use crate::cli::files::input::Input;
+use crate::cli::files::input::open_archive;
 use crate::cli::files::stdio::Stdout;
 use crate::cli::terminal::message::{About, Failure, Tally};
 use crate::cli::terminal::{message, size};
@@ -45,9 +45,7 @@ fn print_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally, mut out: impl Writ
 }
 
 fn read(cli: &Cli, path: &Path) -> Result<Listing, Failure> {
-    let input = Input::open(path)?;
-    input.refuse_terminal(cli.force)?;
-    Listing::read(input.into(), &cli.tuning.options()).about(path)
+    Listing::read(open_archive(path, |input| input.refuse_terminal(cli.force))?, &cli.tuning.options()).about(path)
 }
 
 fn print_table(out: &mut impl Write, path: &Path, listing: &Listing, heading: bool, blocks: bool) -> io::Result<()> {
@@ -73,7 +71,7 @@ fn print_table(out: &mut impl Write, path: &Path, listing: &Listing, heading: bo
 
 fn print_object(out: &mut impl Write, path: &Path, listing: &Listing, blocks: bool) -> io::Result<()> {
     let fields = [
-        ("file", json!(path.to_string_lossy())),
+        ("file", json!(message::public(path).to_string_lossy())),
         ("compressed_size", json!(listing.compressed_len())),
         ("original_size", json!(listing.original_len())),
         ("ratio", json!(size::ratio(listing.original_len(), listing.compressed_len()))),

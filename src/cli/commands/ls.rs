@@ -15,7 +15,7 @@ use crate::tar::{self, Kind, Member};
 
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A compressed tar; - is standard input
+    /// A compressed tar, or its URL; - is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Show each member's mode, size, time (UTC) and link

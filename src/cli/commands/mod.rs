@@ -11,6 +11,7 @@ mod grep;
 mod list;
 mod ls;
 mod pack;
+mod question;
 mod recover;
 mod stage;
 mod unpack;

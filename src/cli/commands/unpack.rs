@@ -7,7 +7,7 @@ use std::process::ExitCode;
 
 use super::pack::{Verbosity, explain};
 use crate::Source;
-use crate::cli::files::input::Input;
+use crate::cli::files::input::open_archive;
 use crate::cli::files::signals;
 use crate::cli::terminal::message;
 use crate::cli::terminal::message::{Failure, Tally};
@@ -23,7 +23,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
-    /// A compressed tar; - is standard input
+    /// A compressed tar, or its URL; - is standard input
     #[arg(default_value = "-")]
     file: PathBuf,
     /// Extract only these; a folder brings all that is in it
@@ -71,9 +71,7 @@ fn extract(args: &Args, watcher: &mut Watcher) -> Result<(), Failure> {
 }
 
 pub(super) fn open(path: &Path) -> Result<Source, Failure> {
-    let input = Input::open(path)?;
-    input.refuse_terminal(false)?;
-    Ok(input.into())
+    open_archive(path, |input| input.refuse_terminal(false))
 }
 
 struct Watcher<'a> {

@@ -9,6 +9,7 @@ use super::stdio;
 use crate::Source;
 use crate::cli::terminal::message::{About, Failure};
 use crate::os::pipe;
+use crate::source::as_url;
 
 /// An open source. Its read errors name it.
 pub(crate) struct Input {
@@ -67,6 +68,14 @@ impl From<Input> for Source {
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         Ok(pipe::read(&self.file, buffer).about(&self.path)?)
+    }
+}
+
+/// Opens the archive that `path` names: a file, standard input or a URL. `check` may refuse a local one.
+pub(crate) fn open_archive(path: &Path, check: impl FnOnce(&Input) -> Result<(), Failure>) -> Result<Source, Failure> {
+    match as_url(path) {
+        Some(url) => Source::url(url).about(path),
+        None => Input::open(path).and_then(|input| check(&input).map(|()| input.into())),
     }
 }
 

@@ -1,8 +1,10 @@
 //! Standard input and output as plain files, without the standard library's locks and line buffering.
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::os::fd::AsFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::signals;
@@ -50,6 +52,13 @@ impl Write for Stdout {
     fn flush(&mut self) -> io::Result<()> {
         Ok(())
     }
+}
+
+/// Whether standard output has been opened, and goes to the file at `path`.
+pub(crate) fn writes_to(path: &Path) -> bool {
+    let identity = |file: Metadata| (file.dev(), file.ino());
+    let output = STDOUT.get().and_then(|stdout| stdout.metadata().ok()).filter(Metadata::is_file).map(identity);
+    output.is_some() && output == path.metadata().ok().map(identity)
 }
 
 /// Writes all of `text` to standard output.

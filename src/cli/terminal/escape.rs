@@ -1,12 +1,21 @@
 //! Names as they are shown to people.
 
+use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-/// A path as messages show it: `-` is standard input, and bytes that could upset a terminal are escaped.
+use crate::source::{as_url, without_secrets};
+
+/// A path as messages show it: `-` is standard input, a URL has no secrets, and bytes that could upset a terminal are
+/// escaped.
 pub(crate) fn name(path: &Path) -> String {
-    if path.as_os_str() == "-" { "standard input".into() } else { printable(path.as_os_str().as_bytes()) }
+    if path.as_os_str() == "-" { "standard input".into() } else { printable(public(path).as_os_str().as_bytes()) }
+}
+
+/// `path` as it is, unless it is a URL, which loses its credentials and its query.
+pub(crate) fn public(path: &Path) -> Cow<'_, Path> {
+    as_url(path).map_or(path.into(), |url| PathBuf::from(without_secrets(url)).into())
 }
 
 /// Escapes control characters and whatever is not UTF-8.

@@ -5,7 +5,7 @@ use std::io::{self, Write as _};
 use std::path::Path;
 use std::process::ExitCode;
 
-pub(crate) use super::escape::{name, printable};
+pub(crate) use super::escape::{name, printable, public};
 use super::progress;
 use crate::Error;
 

@@ -19,7 +19,7 @@ fn quota() -> Quota {
 }
 
 fn packed(data: &[u8]) -> Packed {
-    Coder::default().pack(data.to_vec(), data.len(), Options::new().settings(), true).unwrap()
+    Coder::default().pack(data.to_vec(), data.len(), Options::new().settings(), false, true).unwrap()
 }
 
 /// A block that claims to be of `len` bytes, and can't be decoded.

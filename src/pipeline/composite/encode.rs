@@ -28,6 +28,7 @@ pub(in crate::pipeline) struct Composer {
 pub(in crate::pipeline) struct Job {
     number: u64,
     settings: Settings,
+    index: bool,
     verify: bool,
     /// Whether a block of this archive may have to be written as an ordinary one after it was matched.
     may_withdraw: bool,
@@ -73,8 +74,8 @@ impl Composer {
         });
         let place = self.position..self.position + len as u64;
         self.position = place.end;
-        let Options { verify, recompress, .. } = self.options;
-        Job { number, settings: self.options.settings(), verify, may_withdraw: recompress, place, pieces, link }
+        let Options { index, verify, recompress, .. } = self.options;
+        Job { number, settings: self.options.settings(), index, verify, may_withdraw: recompress, place, pieces, link }
     }
 }
 
@@ -91,9 +92,9 @@ impl Job {
         self.link.iter().for_each(|link| link.stands.settle(Ok(stands)));
         let packed = if stands && is_composite.is_some() {
             let is_good = !self.verify || self.comes_back(&buffer[..len], &matched, coder.scratch())?;
-            is_good.then(|| coder.seal(buffer, len))
+            is_good.then(|| coder.seal(buffer, len, self.index))
         } else {
-            coder.pack(buffer, len, self.settings, self.verify)
+            coder.pack(buffer, len, self.settings, self.index, self.verify)
         };
         let mut packed = packed.ok_or(Error::Verify { block: self.number })?;
         packed.reach = self.link.as_ref().map_or(0, |link| link.tuning.reach);

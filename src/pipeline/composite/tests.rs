@@ -14,7 +14,7 @@ const LEN: usize = 1000;
 fn stream(reach: u64, distance: u64, from: i64, len: u64) -> Vec<u8> {
     let (block, settings) = (Rng(1).bytes(LEN), Options::new().settings());
     let (mut coder, mut writer) = (Coder::default(), Writer::new(Vec::new()));
-    let mut first = coder.pack(block.clone(), LEN, settings, false).unwrap();
+    let mut first = coder.pack(block.clone(), LEN, settings, false, false).unwrap();
     first.reach = reach;
     writer.block(&first).unwrap();
 
@@ -24,7 +24,7 @@ fn stream(reach: u64, distance: u64, from: i64, len: u64) -> Vec<u8> {
     Header { kind, content_len: LEN, distances: vec![distance] }.put(scratch.payload);
     [0, len, 1, zigzag(from)].into_iter().for_each(|number| put_varint(&mut table, number));
     put_part(&table, settings, scratch.workspace, scratch.payload);
-    writer.block(&coder.seal(block, LEN)).unwrap();
+    writer.block(&coder.seal(block, LEN, false)).unwrap();
     writer.finish().unwrap();
     writer.output
 }

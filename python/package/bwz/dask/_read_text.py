@@ -113,7 +113,9 @@ def _decode_all(partition: _Partition) -> list[bytes]:
         return [_decode(source, *block) for block in enumerate(blocks, first)]
     # Only the index tells where the blocks are that these copy from.
     with _naming(source.path):
-        reader = _native.Reader(lambda at, size: source.read(at, at + size), source.size or 0, _native.Options(threads=1))
+        reader = _native.Reader(
+            lambda at, size: source.read(at, at + size), source.size or 0, _native.Options(threads=1)
+        )
         if reader.blocks()[first : first + len(blocks)] != blocks:
             raise BwzError("the index is not the one that was read; has the file changed?")
         pieces = [bytearray(block.size) for block in blocks]

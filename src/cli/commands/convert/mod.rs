@@ -5,6 +5,7 @@ mod file;
 mod formats;
 mod live;
 mod names;
+mod remote;
 mod sources;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use super::list;
 use crate::cli::files::input::is_standard;
 use crate::cli::files::signals;
 use crate::cli::terminal::message::{self, Tally};
+use crate::source::as_url;
 
 pub(super) fn run(cli: &Cli) -> ExitCode {
     let mut tally = Tally::default();
@@ -36,10 +38,16 @@ pub(super) fn run(cli: &Cli) -> ExitCode {
 
 /// Only coding runs ahead. Files are made, removed and spoken of here, one at a time and in order.
 fn convert_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
-    let mut ahead = ReadAhead::new(cli, paths);
     let mut destinations = Destinations::new(cli);
-    while let Some((input, coded)) = ahead.next_file() {
-        tally.note(input.and_then(|input| file::convert(cli, &input, coded, &mut destinations)));
-        signals::resume();
+    for run in paths.chunk_by(|path, next| as_url(path).or(as_url(next)).is_none()) {
+        if let Some(url) = as_url(&run[0]) {
+            tally.note(remote::decompress(cli, url, &mut destinations));
+            continue;
+        }
+        let mut ahead = ReadAhead::new(cli, run);
+        while let Some((input, coded)) = ahead.next_file() {
+            tally.note(input.and_then(|input| file::convert(cli, &input, coded, &mut destinations)));
+            signals::resume();
+        }
     }
 }

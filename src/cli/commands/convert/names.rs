@@ -40,6 +40,16 @@ impl<'a> Destinations<'a> {
         Output::create(&path, self.cli.force, &[input])
     }
 
+    /// The output for a URL whose path ends in `name`.
+    pub(super) fn open_for_url(&self, url: &Path, name: &Path) -> Result<Output, Failure> {
+        let path = match &self.cli.output {
+            Some(path) => path.clone(),
+            None if self.cli.stdout => "-".into(),
+            None => self.claim(url, derive(self.cli, name).map_err(|problem| Failure::at(url, problem))?)?,
+        };
+        Output::create(&path, self.cli.force, &[])
+    }
+
     /// Takes note of a committed output, so that not even -f lets another source of the same name replace it.
     pub(super) fn protect(&mut self, output: &Output) {
         if self.cli.transcode || self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
@@ -66,15 +76,20 @@ impl<'a> Destinations<'a> {
             }
             _ => {}
         }
-        let path = derive(cli, source).map_err(|problem| Failure::at(source, problem))?;
+        let path = self.claim(source, derive(cli, source).map_err(|problem| Failure::at(source, problem))?)?;
+        if let Some(root) = &cli.output_dir_mirror {
+            mirror_folders(root, source)?;
+        }
+        Ok(path)
+    }
+
+    /// Makes the output folder, if there is one, and sees that no earlier output has the name `path`.
+    fn claim(&self, source: &Path, path: PathBuf) -> Result<PathBuf, Failure> {
         if fs::symlink_metadata(&path).is_ok_and(|existing| self.made.contains(&identity(existing))) {
             return Err(Failure::at(source, "skipped: an earlier file's output has the same name"));
         }
-        if let Some(folder) = cli.output_dir_flat.as_ref().or(cli.output_dir_mirror.as_ref()) {
+        if let Some(folder) = self.cli.output_dir_flat.as_ref().or(self.cli.output_dir_mirror.as_ref()) {
             fs::create_dir_all(folder).about(folder)?;
-        }
-        if let Some(root) = &cli.output_dir_mirror {
-            mirror_folders(root, source)?;
         }
         Ok(path)
     }

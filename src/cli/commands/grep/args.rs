@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use clap::{ArgAction, ArgGroup, ValueEnum};
 
 use super::printer::Layout;
+use super::walk::Walk;
 use crate::Options;
+use crate::cli::commands::question::Scope;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::tuning::Resources;
@@ -20,6 +22,8 @@ Examples:
   bwz grep -i 'timed out' app.log.bwz
   bwz grep -n -C2 -E 'status=5[0-9]{2}' *.log.bwz
   bwz grep -c -F -f ids.txt events.jsonl.bwz
+  bwz grep -r --include='app.log*' --since 2h -w ERROR /var/log
+  bwz grep --follow ERROR live.log.bwz
 
 Patterns are grep's basic ones unless -E, -F or -P is given. There are no back-references.
 Every file is searched as text, as with grep -a.
@@ -31,7 +35,7 @@ pub(in crate::cli) struct Args {
     /// What to look for, unless -e or -f is given
     #[arg(required_unless_present_any = ["regexp", "file"])]
     pattern: Option<OsString>,
-    /// Archives to search; none, or -, is standard input
+    /// Archives or URLs to search; none, or -, is standard input
     #[arg(value_name = "FILE")]
     paths: Vec<PathBuf>,
 
@@ -90,6 +94,9 @@ pub(in crate::cli) struct Args {
     /// Print line numbers
     #[arg(short = 'n', long)]
     line_number: bool,
+    /// Print the offset in the original of each line, or with -o of each match
+    #[arg(short = 'b', long)]
+    byte_offset: bool,
     /// Print file names, even for one file
     #[arg(short = 'H', long, overrides_with = "no_filename")]
     with_filename: bool,
@@ -102,9 +109,24 @@ pub(in crate::cli) struct Args {
     /// Print NUM lines before each selected line
     #[arg(short = 'B', long, value_name = "NUM", value_parser = line_count)]
     before_context: Option<u64>,
-    /// Print NUM lines on both sides
+    /// Print NUM lines on both sides; -NUM does the same
     #[arg(short = 'C', long, value_name = "NUM", value_parser = line_count)]
     context: Option<u64>,
+    /// Print this between groups of lines
+    #[arg(
+        long,
+        value_name = "TEXT",
+        default_value = "--",
+        allow_hyphen_values = true,
+        overrides_with = "no_group_separator"
+    )]
+    group_separator: OsString,
+    /// Print nothing between groups of lines
+    #[arg(long)]
+    no_group_separator: bool,
+    /// Write each line as soon as it is found
+    #[arg(long)]
+    line_buffered: bool,
     /// When to colour the output
     #[arg(long, alias = "colour", value_name = "WHEN", default_value = "auto")]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "auto")]
@@ -113,6 +135,10 @@ pub(in crate::cli) struct Args {
     #[arg(short = 'a', long)]
     text: bool,
 
+    #[command(flatten)]
+    pub(super) walk: Walk,
+    #[command(flatten)]
+    pub(in crate::cli::commands) scope: Scope,
     #[command(flatten)]
     resources: Resources,
     /// Print help
@@ -162,13 +188,13 @@ impl Args {
             .context(lines(self.before_context), lines(self.after_context))
             .line_numbers(self.line_number)
             .count_only(self.report() != Report::Lines);
-        Searcher::new(&query, &options).map_err(Failure::new)
+        Searcher::new(&self.scope.narrow(query), &options).map_err(Failure::new)
     }
 
+    /// Those that are named.
     pub(super) fn files(&self) -> Vec<&Path> {
         let first = self.pattern.iter().filter(|_| !self.pattern_is_operand()).map(Path::new);
-        let files: Vec<&Path> = first.chain(self.paths.iter().map(PathBuf::as_path)).collect();
-        if files.is_empty() { vec![Path::new("-")] } else { files }
+        first.chain(self.paths.iter().map(PathBuf::as_path)).collect()
     }
 
     pub(super) fn report(&self) -> Report {
@@ -190,11 +216,15 @@ impl Args {
     pub(super) fn layout(&self, on_terminal: bool) -> Layout {
         let colour_suits =
             on_terminal && variable("NO_COLOR").is_none() && variable("TERM").is_none_or(|t| t != "dumb");
+        let has_context = self.context.or(self.before_context).or(self.after_context).is_some();
         Layout {
-            names: self.with_filename || (!self.no_filename && self.files().len() > 1),
+            names: self.with_filename || (!self.no_filename && self.walk.may_find_several(&self.files())),
             numbers: self.line_number,
+            offsets: self.byte_offset,
+            line_buffered: self.line_buffered,
             only_matching: self.only_matching,
-            gaps: self.context.or(self.before_context).or(self.after_context).is_some(),
+            separator: (has_context && !self.no_group_separator)
+                .then(|| self.group_separator.as_encoded_bytes().to_vec()),
             colour: self.color == When::Always || (self.color == When::Auto && colour_suits),
             matching: if self.invert_match { Role::Context } else { Role::Selected },
         }

@@ -1,22 +1,26 @@
 //! `bwz grep`.
 
 mod args;
+mod digits;
 mod printer;
+mod walk;
 
 use std::io;
 use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
 use std::process::ExitCode;
 
 pub(super) use args::Args;
 use args::Report;
+pub(super) use digits::spell_out_context;
 use printer::Printer;
 
-use crate::Error;
+use super::question::{self, FOLLOWS_ONE_FILE};
 use crate::cli::files::input;
-use crate::cli::files::input::Input;
 use crate::cli::files::stdio::Stdout;
-use crate::cli::terminal::message::{About, Failure};
-use crate::search::Searcher;
+use crate::cli::terminal::message::{self, About, Failure};
+use crate::search::{Search, Searcher};
+use crate::{Error, Source};
 
 const SELECTED: u8 = 0;
 const NONE_SELECTED: u8 = 1;
@@ -28,6 +32,9 @@ pub(super) fn run(args: Args) -> ExitCode {
 
 /// Gives the exit status. It carries on past a bad archive, and fails for what would go wrong with every one.
 fn search_files(args: &Args) -> Result<u8, Failure> {
+    if args.scope.follow && args.walk.may_find_several(&args.files()) {
+        return Err(Failure::new(FOLLOWS_ONE_FILE));
+    }
     let searcher = args.searcher()?;
     // grep then opens no file and prints no count.
     if args.limit() == 0 && args.report() != Report::FilesWithout {
@@ -37,14 +44,19 @@ fn search_files(args: &Args) -> Result<u8, Failure> {
     let layout = args.layout(out.is_terminal());
     let mut printer = Printer::new(out, layout, &searcher);
     let (mut any_selected, mut any_failed) = (false, false);
-    for path in args.files() {
-        printer.name = if input::is_standard(path) { b"(standard input)" } else { path.as_os_str().as_bytes() };
-        let failure = match Input::open(path) {
-            Ok(input) => {
-                let (selected, ending) = search(input, &searcher, &mut printer).about(path)?;
-                summarise(args.report(), selected, ending.is_ok(), &mut printer).about(path)?;
+    for found in args.walk.files(&args.files()) {
+        let failure = match found.and_then(|path| Ok((args.scope.open(&path)?, path))) {
+            Ok((source, path)) => {
+                let name = if input::is_standard(&path) {
+                    Path::new("(standard input)").into()
+                } else {
+                    message::public(&path)
+                };
+                printer.name = name.as_os_str().as_bytes().to_vec();
+                let (selected, ending) = search(start(args, &searcher, source, &path), &mut printer).about(&path)?;
+                summarise(args.report(), selected, ending.is_ok(), &mut printer).about(&path)?;
                 any_selected |= selected > 0;
-                ending.about(path).err()
+                ending.err().map(|error| explain(&error, &path, args))
             }
             Err(failure) => Some(failure),
         };
@@ -61,10 +73,29 @@ fn search_files(args: &Args) -> Result<u8, Failure> {
     })
 }
 
+fn start(args: &Args, searcher: &Searcher, source: Source, path: &Path) -> Result<Search, Error> {
+    // Were an archive with a ruined start taken for text, nothing would be found in it, and nothing said.
+    let may_be_text = args.walk.is_recursive() && path.extension().is_none_or(|extension| extension != "bwz");
+    let search = if may_be_text { searcher.search_any(source) } else { searcher.search(source) }?;
+    if !args.no_messages {
+        question::warn(path, search.warnings());
+    }
+    Ok(search)
+}
+
+fn explain(error: &Error, path: &Path, args: &Args) -> Failure {
+    match (Failure::blaming(path, error), error) {
+        (failure, Error::NotBwz { format: None | Some("gzip") }) if !args.walk.is_recursive() => {
+            Failure::new(format_args!("{failure}; -r searches plain and gzip files too"))
+        }
+        (failure, _) => failure,
+    }
+}
+
 /// Gives the number of lines selected, and whether the archive could be read as far as was needed. It fails if the
 /// output does.
-fn search(input: Input, searcher: &Searcher, printer: &mut Printer) -> io::Result<(u64, Result<(), Error>)> {
-    let mut search = match searcher.search(input.into()) {
+fn search(search: Result<Search, Error>, printer: &mut Printer) -> io::Result<(u64, Result<(), Error>)> {
+    let mut search = match search {
         Ok(search) => search,
         Err(error) => return Ok((0, Err(error))),
     };

@@ -1,0 +1,68 @@
+//! Reading an archive as it is written.
+
+use std::fs::File;
+use std::io::{self, Read, Seek};
+use std::path::Path;
+use std::time::Duration;
+
+use crate::Source;
+use crate::container::{FOOTER_LEN, is_footer};
+
+/// How often a file that has stopped growing is looked at. That costs nothing, and unlike a watch it works everywhere.
+const POLL: Duration = Duration::from_millis(50);
+
+impl Source {
+    /// Opens an archive that may still be being written, as `tail -f` would. It is a stream that waits for more, until
+    /// the writer has finished the archive.
+    ///
+    /// If the writer is killed it waits for ever. If the file is cut short, that is an error.
+    pub fn follow(path: impl AsRef<Path>) -> io::Result<Self> {
+        Ok(Self::follow_file(File::open(path)?))
+    }
+
+    pub(crate) fn follow_file(file: File) -> Self {
+        if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+            Self::stream(Growing { file, last_bytes: Vec::new(), zeros: 0 })
+        } else {
+            Self::stream(file)
+        }
+    }
+}
+
+struct Growing {
+    file: File,
+    /// As many as a footer has, up to any zeros at the end. No record's body holds one, so they show a stream's end.
+    last_bytes: Vec<u8>,
+    zeros: usize,
+}
+
+impl Growing {
+    fn note(&mut self, bytes: &[u8]) {
+        let len = bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1);
+        if len > 0 {
+            self.last_bytes.extend(std::iter::repeat_n(0, std::mem::take(&mut self.zeros)));
+            self.last_bytes.extend(&bytes[len.saturating_sub(FOOTER_LEN)..len]);
+            self.last_bytes.drain(..self.last_bytes.len().saturating_sub(FOOTER_LEN));
+        }
+        self.zeros = FOOTER_LEN.min(self.zeros + bytes.len() - len);
+    }
+}
+
+impl Read for Growing {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        // A writer with a full index ends its stream and begins another, so a footer gets one more wait.
+        let mut was_finished = false;
+        loop {
+            let len = self.file.read(buffer)?;
+            if len > 0 || was_finished || buffer.is_empty() {
+                self.note(&buffer[..len]);
+                return Ok(len);
+            }
+            if self.file.metadata()?.len() < self.file.stream_position()? {
+                return Err(io::Error::other("the file was cut short while it was being followed"));
+            }
+            was_finished = is_footer(&self.last_bytes);
+            std::thread::sleep(POLL);
+        }
+    }
+}

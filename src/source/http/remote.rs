@@ -1,0 +1,121 @@
+//! A file on a server, read through as many requests as it takes.
+
+use std::io::{self, ErrorKind, Read};
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::request::{Client, Response, Setback, Version};
+use crate::source::read_at::{ReadAt, Span};
+
+/// The first request asks for this much: enough to learn the size, and all of a small file.
+const HEAD_LEN: u64 = 4 << 10;
+
+/// The milliseconds between tries that bring no bytes.
+const BACK_OFF: [u64; 4] = [250, 500, 1000, 2000];
+
+/// Starts to read `url`, and says whether its server heeds ranges. If it does not, read it only in order.
+pub(in crate::source) fn open(url: &str) -> io::Result<(impl ReadAt + Send + Sync + 'static, bool)> {
+    let client = Client::new(url);
+    let response = persist(|| client.get(&(0..HEAD_LEN)))?;
+    let (version, heeds_ranges) = (response.version.clone(), response.is_partial);
+    let state = Mutex::new(State { response: Some(response), announced: 0..0 });
+    let mut remote = Remote { client, version, head: Vec::new(), state };
+    if heeds_ranges {
+        let mut head = Vec::new();
+        Span { source: &remote, offset: 0, end: HEAD_LEN }.read_to_end(&mut head)?;
+        remote.head = head;
+    }
+    Ok((remote, heeds_ranges))
+}
+
+struct Remote {
+    client: Client,
+    /// As the first response had it.
+    version: Version,
+    head: Vec<u8>,
+    state: Mutex<State>,
+}
+
+struct State {
+    /// Kept for a read that follows on from the last.
+    response: Option<Response>,
+    /// What is about to be read in order, and so is asked for all at once.
+    announced: Range<u64>,
+}
+
+impl Remote {
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn try_read(&self, state: &mut State, buffer: &mut [u8], offset: u64) -> Result<usize, Setback> {
+        let mut response = match state.response.take().filter(|response| response.left.start == offset) {
+            Some(response) => response,
+            None => {
+                let announced = if state.announced.contains(&offset) { state.announced.end } else { 0 };
+                let end = announced.max(offset.saturating_add(buffer.len() as u64));
+                self.request(offset..end.min(self.version.size.unwrap_or(i64::MAX as u64)))?
+            }
+        };
+        let wanted = (response.left.end - offset).min(buffer.len() as u64) as usize;
+        let len = response.body.read(&mut buffer[..wanted]).map_err(ureq::Error::from)?;
+        if len == 0 && self.version.size.is_some() {
+            return Err(Setback::cut_off());
+        }
+        response.left.start += len as u64;
+        if response.left.is_empty() {
+            // Only a body that has been seen to end leaves its connection for the next request.
+            let _ = response.body.read(&mut [0]);
+        } else {
+            state.response = Some(response);
+        }
+        Ok(len)
+    }
+
+    /// A response that stands at the start of `range`.
+    fn request(&self, range: Range<u64>) -> Result<Response, Setback> {
+        let mut response = self.client.get(&range)?;
+        if response.version.differs_from(&self.version) || !response.left.contains(&range.start) {
+            return Err(Setback::lasting(ErrorKind::Other, "the file changed on the server while it was being read"));
+        }
+        let early = range.start - std::mem::replace(&mut response.left.start, range.start);
+        match io::copy(&mut response.body.by_ref().take(early), &mut io::sink()).map_err(ureq::Error::from)? {
+            passed if passed == early => Ok(response),
+            _ => Err(Setback::cut_off()),
+        }
+    }
+}
+
+impl ReadAt for Remote {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        if buffer.is_empty() || offset < self.head.len() as u64 || self.version.size.is_some_and(|size| offset >= size)
+        {
+            return self.head.read_at(buffer, offset);
+        }
+        let mut state = self.state();
+        persist(|| self.try_read(&mut state, buffer, offset))
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        self.version.size.ok_or_else(|| io::Error::other("the server does not give the file's size"))
+    }
+
+    fn will_read(&self, range: Range<u64>) {
+        self.state().announced = range;
+    }
+}
+
+/// Tries until `attempt` succeeds, fails for good, or has failed too often.
+fn persist<T>(mut attempt: impl FnMut() -> Result<T, Setback>) -> io::Result<T> {
+    let mut waits = BACK_OFF.map(Duration::from_millis).into_iter();
+    loop {
+        match attempt() {
+            Ok(result) => return Ok(result),
+            Err(Setback { error, retry_after }) => match retry_after.zip(waits.next()) {
+                Some((asked, wait)) => std::thread::sleep(wait.max(asked)),
+                None => return Err(error),
+            },
+        }
+    }
+}

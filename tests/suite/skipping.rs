@@ -1,0 +1,166 @@
+//! A search that passes over blocks gives what a search of the plain text does.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+use bwz::search::{Extent, Query, Role, Searcher, Syntax};
+use bwz::{Options, ReadAt, Source};
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+
+use crate::common::{Printed, Sandbox, compress, noise};
+
+/// A log with an id on most lines, stack traces, late lines, and now and then a line that is longer than a block.
+fn log(seed: u64, lines: usize) -> String {
+    let random = noise(seed, 8 * lines);
+    let line = |(at, n): (usize, &[u8; 8])| {
+        let (id, second) = (u32::from_le_bytes([n[0], n[1], n[2], n[3]]), at.saturating_sub(n[4] as usize / 250 * 200));
+        let time = format!("2024-03-18 10:{:02}:{:02}", second / 60, second % 60);
+        match n[5] {
+            _ if at % 400 > 310 => format!("\tat com.example.Task_{}.run(Task.java:{})\n", n[6], n[7]),
+            0 if n[6] < 64 => format!("{time} DUMP {} tail{id:08x}\n", "payload ".repeat(700)),
+            1 if n[6] < 64 => format!("{time} \u{212A}elvin \u{17F}ign é{id:08x}é\n"),
+            0..40 => format!("  caused by disk{} of Pool-{id:08x}\n", n[6]),
+            _ => format!("{time} INFO user=u{id:08x} took {}.{:03} ms status={}\n", n[6], n[7], 200 + id % 3),
+        }
+    };
+    random.as_chunks().0.iter().enumerate().map(line).collect()
+}
+
+type Found = (u64, Vec<(u64, u64, Role, Vec<u8>)>, usize);
+
+/// The count, each line with its number and offset, and the number of groups.
+fn search(searcher: &Searcher, source: Source) -> Found {
+    let (mut found, mut groups) = (Vec::new(), 0);
+    let count = searcher.search_any(source).unwrap().run(|lines| {
+        let mut offset = lines.offset;
+        groups += usize::from(lines.starts_group);
+        for (number, line) in lines.each() {
+            found.push((number, offset, lines.role, line.to_vec()));
+            offset += line.len() as u64 + 1;
+        }
+        Ok(())
+    });
+    (count.unwrap(), found, groups)
+}
+
+#[test]
+fn no_skip_changes_the_result() {
+    let text = log(1, 3000);
+    let options = Options::new().index(true).threads(1);
+    let archives =
+        [3000, 20_000].map(|len| Arc::new(bwz::compress(text.as_bytes(), &options.clone().block_size(len)).unwrap()));
+    let lines: Vec<&str> = text.lines().collect();
+    let shapes = select(&[
+        "@",
+        "@",
+        "@",
+        "@",
+        "^@",
+        "@$",
+        r"\b@\b",
+        r"\s@\W",
+        "(@|nowhere)",
+        "(@)+",
+        "(@)?x",
+        r"\B@",
+        "[ =]@.",
+        "kelvin|sign|@",
+    ]);
+    let place = (0..lines.len(), 0..12usize, 1..4usize, select(&[0, 0, 0, 1, 3]), select(&[0, 0, 0, 1]));
+    let extent = select(&[Extent::Word, Extent::Word, Extent::Anywhere]);
+    let flags = (any::<bool>(), prop::bool::weighted(0.1), prop::bool::weighted(0.2), any::<bool>());
+    let context = || select(&[0, 0, 1, 3, 150]);
+    let period = prop::option::weighted(0.4, (0..50u8, 1..9u8));
+    let cases = (shapes, place, extent, flags, context(), context(), period, select(&[u64::MAX, u64::MAX, 2]));
+    let config = Config { cases: 150, rng_seed: RngSeed::Fixed(18), failure_persistence: None, ..Config::default() };
+    let result = TestRunner::new(config).run(&cases, |(shape, place, extent, flags, before, after, period, limit)| {
+        let ((line, first, count, cut_start, cut_end), (ignore_case, invert, count_only, utf8)) = (place, flags);
+        let words: Vec<&str> = lines[line].split_inclusive([' ', '=', '.', '-', 'é']).collect();
+        let phrase = words[first % words.len()..].iter().take(count).copied().collect::<String>();
+        let phrase: Vec<char> = phrase.trim_end_matches([' ', '=', '.', '-', 'é']).chars().skip(cut_start).collect();
+        let phrase = phrase[..phrase.len().saturating_sub(cut_end)]
+            .iter()
+            .collect::<String>()
+            .replace('(', r"\(")
+            .replace(')', r"\)");
+        let phrase = if ignore_case { phrase.to_ascii_uppercase() } else { phrase }.replace('.', r"\.");
+        let query = Query::new([shape.replace('@', &phrase)]).syntax(Syntax::Extended).extent(extent).utf8(utf8);
+        let mut query =
+            query.ignore_case(ignore_case).invert(invert).count_only(count_only).context(before, after).limit(limit);
+        if let Some((from, len)) = period {
+            let at = |minute| format!("2024-03-18 10:{minute:02}:30").parse().unwrap();
+            query = query.since(at(from)).until(at(from + len));
+        }
+        let searcher = Searcher::new(&query, &options).unwrap();
+        let expected = search(&searcher, Source::seekable(text.clone().into_bytes()));
+        for (number, offset, _, line) in &expected.1 {
+            prop_assert!(
+                text.as_bytes()[*offset as usize..].starts_with(line) && lines[*number as usize - 1].as_bytes() == line
+            );
+        }
+        for archive in &archives {
+            prop_assert!(search(&searcher, Source::seekable(Arc::clone(archive))) == expected, "{query:?}");
+        }
+        Ok(())
+    });
+    result.unwrap();
+}
+
+struct Counted(Vec<u8>, AtomicU64);
+
+impl ReadAt for Counted {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> std::io::Result<usize> {
+        self.1.fetch_add(1, Relaxed);
+        self.0.read_at(buffer, offset)
+    }
+
+    fn size(&self) -> std::io::Result<u64> {
+        self.0.size()
+    }
+}
+
+#[test]
+fn an_index_is_small_and_spares_most_blocks() {
+    let text: String = log(2, 3500).split_inclusive('\n').filter(|line| line.len() < 99 && line.is_ascii()).collect();
+    let options = Options::new().block_size(12_000);
+    let [plain, indexed] =
+        [false, true].map(|index| bwz::compress(text.as_bytes(), &options.clone().index(index)).unwrap());
+    assert!(
+        indexed.len() > plain.len() && indexed.len() * 100 <= plain.len() * 112,
+        "{} {}",
+        plain.len(),
+        indexed.len()
+    );
+    let blocks = bwz::Reader::new(&indexed).unwrap().blocks().len() as u64;
+    let archive = Arc::new(Counted(indexed, AtomicU64::new(0)));
+    let ids: Vec<&str> = text.split("user=").skip(1).step_by(100).map(|rest| &rest[..9]).collect();
+    for id in &ids {
+        let searcher =
+            Searcher::new(&Query::new([id.to_uppercase()]).extent(Extent::Word).ignore_case(true), &options).unwrap();
+        assert_eq!(search(&searcher, Source::seekable(Arc::clone(&archive))).0, 1);
+    }
+    let reads = archive.1.load(Relaxed) / ids.len() as u64;
+    assert!(reads < blocks * 3 / 4, "{reads} reads for {blocks} blocks");
+}
+
+#[test]
+fn damage_to_a_summary_costs_only_a_warning() {
+    let (sandbox, text) = (Sandbox::new(), log(3, 1000));
+    let archive = compress(text.as_bytes(), &["-b", "8000", "--index"]);
+    sandbox.write("good.bwz", &archive);
+    let queries: [(&[u8], &[&str]); 2] =
+        [(b"\x89BWs", &["cat", "--since", "2024-03-18 10:10"]), (b"\x89BWf", &["grep", "-nw", "DUMP\\|201"])];
+    for (marker, query) in queries {
+        let expected = sandbox.bwz(&[query, &["good.bwz"]].concat()).assert().success().bytes();
+        let section = archive.windows(4).position(|bytes| bytes == marker).unwrap();
+        for distance in [0, 7, 30] {
+            let mut damaged = archive.clone();
+            damaged[section + distance] ^= 4;
+            sandbox.write("bad.bwz", damaged);
+            let result = sandbox.bwz(&[query, &["bad.bwz"]].concat()).assert().success();
+            assert_eq!(result.says(&["warning", "scanned instead"]).bytes(), expected);
+        }
+    }
+}
