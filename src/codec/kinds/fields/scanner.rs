@@ -109,13 +109,10 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     fn free_text<V: Vector>(&mut self, Range { start: mut at, end }: Range<usize>) -> usize {
         let (text, is_cell) = (self.text, self.cell > 0);
-        while at < end {
+        while at < end && (is_cell || self.parts.len() < MAX_FIELDS) {
             let byte = text.bytes[at];
             if !GAPS.contains(byte) {
                 at = self.word::<V>(at..text.find::<V>(at, &GAPS));
-                if !is_cell && self.parts.len() >= MAX_FIELDS {
-                    break;
-                }
                 continue;
             }
             at += 1;
@@ -138,7 +135,7 @@ impl<'a> Scanner<'a> {
                     break;
                 }
                 b'}' if !self.parts.is_empty() && text.byte(at) == b',' && text.byte(at + 1) == b'{' => break,
-                b',' if self.ends_list() || self.parts.len() >= MAX_FIELDS => break,
+                b',' if self.ends_list() => break,
                 _ => {}
             }
         }

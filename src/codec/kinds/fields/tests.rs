@@ -219,7 +219,7 @@ fn extreme_shapes_come_back_or_are_left_to_the_sort() {
         |n: usize| format!("{} {n}\n", format!("{n:o}").replace(['0', '1', '2'], "x ").replace(['3', '4', '5'], "y."));
     let row = |_| (0..100_000).map(|cell| format!("{},", cell % 977)).collect::<String>() + "\n";
     let mut texts = vec![(0..30_000).map(words).collect::<String>(), (0..2).map(row).collect()];
-    texts.extend(["7", "a1", "1-", "0x", "1.", "\"", ",\"", "\\", "k=1;", "é1", "[1,"].map(|unit| unit.repeat(60_000)));
+    texts.extend(["7", "a1", "1-", "0x", "1.", "\"", ",\"", "\\", "k=1;", "é1", "[1,", "\"a\" "].map(|unit| unit.repeat(60_000)));
     for text in texts {
         for kind in [LOG, split_with(b',')] {
             let streams = kind.split(text.as_bytes(), crate::codec::job::Effort::Fast);
