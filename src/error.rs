@@ -124,6 +124,14 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether the archive's bytes are not as they were written.
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(
+            self,
+            Self::NotBwz { .. } | Self::Damaged { .. } | Self::Unfinished { .. } | Self::TrailingBytes { .. }
+        )
+    }
+
     /// A copy, for readers and writers that go on failing after their first failure.
     pub(crate) fn duplicate(&self) -> Self {
         match *self {

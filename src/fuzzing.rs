@@ -7,8 +7,11 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::search::{Extent, Query, Regions, Searcher};
+use crate::container::Mended;
+use crate::quota::Quota;
+use crate::source::Span;
 use crate::testing::Rng;
-use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover};
+use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -63,6 +66,18 @@ fn there_and_back(data: &[u8], options: Options, rng: &mut Rng) {
         archive[at] ^= 1 << rng.below(8);
         container(&archive);
     }
+}
+
+/// Mends `archive` from its parity. Then gives `archive` parity of its own, and mends a damaged copy of that.
+pub fn parity(archive: &[u8]) {
+    let (options, mut rng) = (Options::new().threads(1).memory(64 << 20), choices(archive));
+    let _ = Mended::of(archive, &mut Quota::new(&options)).map(|mended| {
+        io::copy(&mut Span { source: &mended.archive, offset: 0, end: u64::MAX }, &mut io::sink()).expect("it reads")
+    });
+    let options = options.level(1).block_size(4000).parity(rng.pick(&[1, 5, 50]));
+    let mut damaged = compress(archive, &options).expect("it compresses");
+    (0..rng.below(4)).for_each(|_| rng.damage(&mut damaged));
+    let _ = repair(Source::seekable(damaged), io::sink(), &options);
 }
 
 /// Reads `data` as a tar.

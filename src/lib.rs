@@ -32,7 +32,7 @@ pub use error::Error;
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
 pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
-pub use recover::{Loss, Recovery, recover};
+pub use recover::{Loss, Recovery, Repair, recover, repair};
 pub use source::{ReadAt, Source};
 
 /// What the project's own binary and benchmarks need. Any release may change it.

@@ -35,6 +35,7 @@ pub struct Options {
     pub(crate) recompress: bool,
     pub(crate) transcode: bool,
     pub(crate) index: bool,
+    pub(crate) parity: u8,
 }
 
 impl Default for Options {
@@ -52,6 +53,8 @@ impl Options {
 
     /// The farthest that it can reach: 1 TiB.
     pub const MAX_LONG: u64 = 1 << 40;
+    /// The most [parity](Self::parity): 50 percent.
+    pub const MAX_PARITY: u8 = 50;
 
     /// The defaults: level 5, and as many threads as the CPUs and the available memory allow.
     pub fn new() -> Self {
@@ -68,6 +71,7 @@ impl Options {
             recompress: false,
             transcode: false,
             index: false,
+            parity: 0,
         }
     }
 
@@ -134,7 +138,7 @@ impl Options {
 
     /// The same, for data of our own that needs nothing but the codec.
     pub(crate) fn ordinary(self) -> Self {
-        Self { long: None, recompress: false, transcode: false, index: false, ..self }
+        Self { long: None, recompress: false, transcode: false, index: false, parity: 0, ..self }
     }
 
     /// Whether blocks may be taken apart before the codec sees them.
@@ -149,6 +153,12 @@ impl Options {
         Self { index, ..self }
     }
 
+    /// Adds this many percent of Reed-Solomon parity, from which [`recover`](crate::recover) and
+    /// [`repair`](crate::repair) mend damage. The default, 0, adds none, and 5 is usual.
+    pub fn parity(self, percent: u8) -> Self {
+        Self { parity: percent, ..self }
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         if !(1..=9).contains(&self.level) {
             return Err(Error::InvalidOption { reason: "the level must be from 1 to 9" });
@@ -161,6 +171,9 @@ impl Options {
         }
         if self.recompress && !cfg!(feature = "recompress") {
             return Err(Error::InvalidOption { reason: "this build of bwz lacks the cargo feature `recompress`" });
+        }
+        if self.parity > Self::MAX_PARITY {
+            return Err(Error::InvalidOption { reason: "the parity must be from 0 to 50 percent" });
         }
         Ok(())
     }

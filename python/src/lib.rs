@@ -23,7 +23,7 @@ mod _native {
         coders::{Decoder, Encoder, Reader, decode_block},
         interpreter::Anchor,
         options::Options,
-        recover::recover,
+        recover::{recover, repair},
         search::{Search, region},
     };
 

@@ -17,7 +17,7 @@ enum Long {
 impl Options {
     #[new]
     #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
-        long=Long::Flag(false), recompress=false, transcode=false))]
+        long=Long::Flag(false), recompress=false, transcode=false, parity=0))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         level: i64,
@@ -29,13 +29,14 @@ impl Options {
         long: Long,
         recompress: bool,
         transcode: bool,
+        parity: i64,
     ) -> PyResult<Self> {
         let count = |name, value: i64| {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
         };
-        let level = u8::try_from(level).unwrap_or(u8::MAX);
+        let [level, parity] = [level, parity].map(|value| u8::try_from(value).unwrap_or(u8::MAX));
         let mut options =
-            bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify).index(index);
+            bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify).index(index).parity(parity);
         if let Some(bytes) = block_size {
             options = options.block_size(count("block_size", bytes)?);
         }

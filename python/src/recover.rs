@@ -1,4 +1,4 @@
-//! Recovery.
+//! Recovery and repair.
 
 use pyo3::prelude::*;
 
@@ -9,8 +9,10 @@ use crate::options::Options;
 use crate::source::Source;
 
 /// The fields of the package's `Recovery`, in order.
-type Recovery = (bool, u64, u64, Vec<Loss>, Vec<(u64, u64)>, Option<String>);
+type Recovery = (bool, u64, u64, Vec<Loss>, Vec<(u64, u64)>, Option<String>, bool);
 type Loss = (u64, Option<u64>, u64, usize);
+/// And of its `Repair`.
+type Repair = (bool, bool, Vec<(u64, u64)>);
 
 #[pyfunction]
 pub fn recover(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Options) -> PyResult<Recovery> {
@@ -23,5 +25,15 @@ pub fn recover(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Optio
         recovery.losses.iter().map(|loss| (loss.start, loss.len, loss.output_offset, loss.origin)).collect(),
         recovery.unexplained.iter().map(|range| (range.start, range.end)).collect(),
         recovery.newer.map(|error| error.to_string()),
+        recovery.repaired,
     ))
+}
+
+#[pyfunction]
+pub fn repair(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Options) -> PyResult<Repair> {
+    let source = source.open(py)?;
+    let repair = release(py, || bwz::repair(source, Sink(write), &options.0)).map_err(raise)?;
+    let unexplained = repair.unexplained.iter().map(|range| (range.start, range.end)).collect();
+    let fields = (repair.is_complete(), repair.repaired, unexplained);
+    repair.fault.map_or(Ok(fields), |fault| Err(raise(fault)))
 }

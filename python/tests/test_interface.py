@@ -13,12 +13,12 @@ import bwz.dask
 CODING = "block_size=None, threads=0, memory=None, verify=False, index=False, long=False, recompress=False"
 
 PARAMETERS = [
-    (bwz.compress, f"(data, compresslevel=5, *, {CODING}, transcode=False)"),
+    (bwz.compress, f"(data, compresslevel=5, *, {CODING}, transcode=False, parity=0)"),
     (bwz.decompress, "(data, *, threads=0, memory=None)"),
     (
         bwz.open,
         "(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, "
-        f"{CODING}, transcode=False)",
+        f"{CODING}, transcode=False, parity=0)",
     ),
     (
         bwz.grep,
@@ -29,10 +29,11 @@ PARAMETERS = [
     (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
     (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
+    (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (
         bwz.pack,
         "(paths, file, compresslevel=5, *, directory='.', exclude=(), recursive=True, allow_changes=False, "
-        f"source_date_epoch=None, overwrite=False, {CODING})",
+        f"source_date_epoch=None, overwrite=False, {CODING}, parity=0)",
     ),
     (bwz.unpack, "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None)"),
     (bwz.members, "(file, *, threads=0, memory=None)"),
@@ -40,7 +41,7 @@ PARAMETERS = [
     (bwz.dask.read_text, "(paths, blocksize=None, encoding='utf-8', errors='strict', storage_options=None)"),
     (
         bwz.dask.compress,
-        "(src, dst, compresslevel=5, *, block_size=None, part_size=None, verify=False, storage_options=None)",
+        "(src, dst, compresslevel=5, *, block_size=None, part_size=None, verify=False, parity=0, storage_options=None)",
     ),
 ]
 
@@ -48,6 +49,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
+    jobs |= {"repair", "Repair"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")
@@ -70,7 +72,8 @@ def test_results_keep_their_fields() -> None:
         (bwz.Line, "number text selected"),
         (bwz.Loss, "start size output_offset origin"),
         (bwz.Member, "name kind size mode mtime link"),
-        (bwz.Recovery, "complete size blocks losses unexplained newer"),
+        (bwz.Recovery, "complete size blocks losses unexplained newer repaired"),
+        (bwz.Repair, "complete repaired unexplained"),
     ]:
         assert [field.name for field in dataclasses.fields(result)] == promised.split()
 

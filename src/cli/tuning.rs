@@ -76,6 +76,10 @@ pub(super) struct Tuning {
     /// Decode each block as it is written, and compare it with its input
     #[arg(long)]
     pub verify: bool,
+    /// Add parity, 5% unless given, from which `bwz recover` repairs damage
+    #[arg(long, value_name = "PERCENT", value_parser = percent)]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "5")]
+    parity: Option<u8>,
 
     #[command(flatten)]
     resources: Resources,
@@ -84,7 +88,7 @@ pub(super) struct Tuning {
 impl Tuning {
     pub(super) fn options(&self) -> Options {
         let mut options = self.resources.options().split(!self.no_split).index(self.index).verify(self.verify);
-        options = options.recompress(self.recompress);
+        options = options.recompress(self.recompress).parity(self.parity.unwrap_or(0));
         if let Some(reach) = self.long {
             options = options.long(reach.unwrap_or(Options::DEFAULT_LONG));
         }
@@ -129,6 +133,13 @@ fn reach(text: &str) -> Result<u64, String> {
     Some(reach)
         .filter(|reach| (1 << 10..=Options::MAX_LONG).contains(reach))
         .ok_or_else(|| "it goes from 1K to 1T".into())
+}
+
+fn percent(text: &str) -> Result<u8, &'static str> {
+    let percent = text.strip_suffix('%').unwrap_or(text).parse().ok();
+    percent
+        .filter(|percent| (1..=Options::MAX_PARITY).contains(percent))
+        .ok_or("parity is a whole number of percent, from 1 to 50")
 }
 
 /// Parses `-b`.

@@ -1,7 +1,9 @@
 //! The two ends of a stream: its header and its footer.
 
+use super::body::Body;
 use super::checksum::{seal, unseal};
 use super::format::{END_MAGIC, FOOTER_LEN, HEADER_LEN, MAGIC, VERSION};
+use super::record::{Contents, Head};
 use crate::wire::Fault;
 
 pub(super) fn header() -> Vec<u8> {
@@ -49,6 +51,12 @@ pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
         [b'P', b'K', 3, 4, ..] => "zip",
         _ => return None,
     })
+}
+
+/// The index record and the footer of a stream of `position` original bytes, given the entries of its records.
+pub(super) fn closing(position: u64, entries: &[u8]) -> Vec<u8> {
+    let (head, head_bytes) = Head::build(Contents::Index { position }, Body::plain(entries));
+    [&head_bytes, entries, &footer(head.record_len())].concat()
 }
 
 /// The footer that follows an index record of `index_len` bytes.

@@ -14,6 +14,8 @@ pub(super) const BLOCK: u8 = b'B';
 pub(super) const INDEX: u8 = b'I';
 /// Lists the members of a tar.
 pub(crate) const MEMBER_TABLE: u8 = b'm';
+/// Holds Reed-Solomon parity.
+pub(crate) const PARITY: u8 = b'p';
 /// Adds fields to the summaries of blocks.
 pub(super) const EXTRAS: u8 = b's';
 /// The same for filters of tokens, which are large, and which most queries have no use for.

@@ -1,5 +1,7 @@
 //! Searching a damaged archive for framing that passes its checksum.
 
+use std::ops::Range;
+
 use super::ends::{self, Opening};
 use super::fetch::read_exactly;
 use super::format::{FOOTER_LEN, HEADER_LEN, LAST_MASK, MARKER, MAX_HEAD_LEN};
@@ -22,6 +24,12 @@ pub(super) enum Mark {
 }
 
 impl Mark {
+    /// Those of `marks` that start in `range`.
+    pub(super) fn among<'a>(marks: &'a [(u64, Self)], range: &Range<u64>) -> &'a [(u64, Self)] {
+        let rest = &marks[marks.partition_point(|mark| mark.0 < range.start)..];
+        &rest[..rest.partition_point(|mark| mark.0 < range.end)]
+    }
+
     pub(super) fn len(&self) -> u64 {
         match self {
             Self::Header => HEADER_LEN as u64,

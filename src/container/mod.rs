@@ -7,7 +7,8 @@
 //! ```
 //!
 //! `writer` writes it. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
-//! after damage (`survey`). The constants in `format` are frozen, and those in `tuning` are free.
+//! after damage (`survey`). `parity` protects it, and mends it. The constants in `format` are frozen, and those in
+//! `tuning` are free.
 //!
 //! It starts no thread. It may use `codec`, `summary`, `source` and the layers below them.
 
@@ -26,6 +27,7 @@ mod links;
 mod locate;
 mod marks;
 mod mask;
+mod parity;
 mod record;
 mod scan;
 mod section;
@@ -40,8 +42,9 @@ pub(crate) use coder::{Coder, Packed, Scratch};
 pub(crate) use composite::Composite;
 pub(crate) use ends::is_footer;
 pub(crate) use fetch::read_frame;
-pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE};
+pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
 pub(crate) use index::Index;
+pub(crate) use parity::{Mended, parity_memory};
 pub(crate) use scan::{Scanner, Step};
 pub(crate) use survey::{Remains, Survey};
 pub use writer::Totals;

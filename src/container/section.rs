@@ -26,6 +26,11 @@ impl SectionInfo {
         Some(Self { tag, compressed_offset, stream_offset, entry })
     }
 
+    /// The length of its record.
+    pub(crate) fn compressed_len(&self) -> u64 {
+        self.entry.record_len
+    }
+
     /// Its checked contents, in one read.
     pub(crate) fn read(&self, source: &(impl ReadAt + ?Sized), quota: &mut Quota) -> Result<Vec<u8>, Error> {
         let (head, body) = read_record(source, self.compressed_offset, self.entry.record_len, quota)?;

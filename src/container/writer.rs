@@ -6,8 +6,9 @@ use super::body::Body;
 use super::coder::Packed;
 use super::ends;
 use super::extras::TAGS;
-use super::format::MAX_SECTION_LEN;
+use super::format::{MAX_SECTION_LEN, PARITY};
 use super::mask::hide_framing;
+use super::parity::Protector;
 use super::record::{Contents, Head};
 use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING};
 
@@ -33,6 +34,10 @@ pub(crate) struct Writer<W> {
     index: Vec<u8>,
     /// Rows of extra fields that have yet to be written.
     extras: [Vec<u8>; TAGS.len()],
+    /// In percent.
+    parity: u8,
+    /// Of this stream.
+    pub(super) protector: Option<Protector>,
 }
 
 impl<W: Write> Writer<W> {
@@ -44,7 +49,19 @@ impl<W: Write> Writer<W> {
             position: 0,
             index: Vec::new(),
             extras: Default::default(),
+            parity: 0,
+            protector: None,
         }
+    }
+
+    /// Gives each stream `percent` of parity.
+    pub(crate) fn with_parity(self, percent: u8) -> Self {
+        Self { parity: percent, protector: Protector::new(percent), ..self }
+    }
+
+    /// For a caller that is waiting for the first block: does now what would otherwise delay the end.
+    pub(crate) fn prepare(&self) {
+        self.protector.iter().for_each(Protector::prepare);
     }
 
     /// Writes the header, unless that is done. It otherwise waits for the first record, so that a refusal to start
@@ -68,7 +85,8 @@ impl<W: Write> Writer<W> {
         self.position += summary.len;
         self.totals.original += summary.len;
         self.totals.blocks += 1;
-        self.write_extras(FULL_EXTRAS_LEN)
+        self.write_extras(FULL_EXTRAS_LEN)?;
+        self.write_due_parity()
     }
 
     /// Writes a section, before or after any block. Its tag is a lower-case letter.
@@ -78,10 +96,11 @@ impl<W: Write> Writer<W> {
         if self.index.len() >= 2 * FULL_INDEX_LEN {
             self.finish()?;
         }
-        self.section_record(tag, bytes.to_vec())
+        self.section_record(tag, bytes.to_vec())?;
+        self.write_due_parity()
     }
 
-    /// Writes the index and the footer.
+    /// Writes the last of the parity, the index and the footer.
     pub(crate) fn finish(&mut self) -> io::Result<()> {
         self.begin()?;
         let summaries = &mut self.extras[0];
@@ -90,11 +109,22 @@ impl<W: Write> Writer<W> {
             summaries.clear();
         }
         self.write_extras(1)?;
-        let (head, head_bytes) = Head::build(Contents::Index { position: self.position }, Body::plain(&self.index));
-        self.put(&[&head_bytes[..], &self.index, &ends::footer(head.record_len())].concat())?;
+        self.write_due_parity()?;
+        if let Some(protector) = self.protector.take() {
+            protector.finish().try_for_each(|body| self.section_record(PARITY, body))?;
+        }
+        self.put(&ends::closing(self.position, &self.index))?;
+        self.protector = Protector::new(self.parity);
         self.index.clear();
         (self.in_stream, self.position) = (false, 0);
         self.output.flush()
+    }
+
+    fn write_due_parity(&mut self) -> io::Result<()> {
+        while let Some(mut bodies) = self.protector.as_mut().and_then(Protector::take_due) {
+            bodies.try_for_each(|body| self.section_record(PARITY, body))?;
+        }
+        Ok(())
     }
 
     /// Writes each section of rows that has come to `least_len` bytes.
@@ -127,6 +157,7 @@ impl<W: Write> Writer<W> {
 
     fn put(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.output.write_all(bytes)?;
+        self.protector.iter_mut().for_each(|protector| protector.absorb(bytes));
         self.totals.compressed += bytes.len() as u64;
         Ok(())
     }

@@ -22,7 +22,7 @@ pub(crate) struct Batch {
 
 /// The result for one input, still to be written.
 pub(crate) enum Coded {
-    Compressed(Option<Packed>),
+    Compressed { packed: Option<Packed>, parity: u8 },
     Decompressed(Vec<u8>, Totals),
 }
 
@@ -63,11 +63,11 @@ impl Batch {
         self.scheduler.admit(len.max(1)).ok()?;
         let mut data = Vec::with_capacity(len + 1);
         input.take(len as u64 + 1).read_to_end(&mut data).ok().filter(|&read| read == len)?;
-        let (settings, index) = (self.options.settings(), self.options.index);
+        let (settings, index, parity) = (self.options.settings(), self.options.index, self.options.parity);
         let started = self.scheduler.submit(len, move |coder| {
             let packed =
                 (len > 0).then(|| coder.pack(data, len, settings, index, verify).ok_or(Error::Verify { block: 0 }));
-            packed.transpose().map(Coded::Compressed)
+            packed.transpose().map(|packed| Coded::Compressed { packed, parity })
         });
         started.ok()
     }
@@ -98,8 +98,8 @@ impl Coded {
     /// Writes the same bytes as the stream functions would have, and flushes them.
     pub(crate) fn write_to(self, mut output: impl Write) -> Result<Totals, Error> {
         match self {
-            Self::Compressed(packed) => {
-                let mut writer = Writer::new(io::BufWriter::new(output));
+            Self::Compressed { packed, parity } => {
+                let mut writer = Writer::new(io::BufWriter::new(output)).with_parity(parity);
                 packed.map_or(Ok(()), |packed| writer.block(&packed))?;
                 writer.finish()?;
                 Ok(writer.totals)

@@ -2,6 +2,7 @@
 
 use super::far::Tuning;
 use super::{composite, deflate, transcode};
+use crate::container::parity_memory;
 use crate::os::limits::Memory;
 use crate::quota::{self, BASE};
 use crate::{Error, Options, codec};
@@ -36,6 +37,7 @@ pub(super) struct Plan {
 pub(super) struct Budget {
     work: Work,
     threads: usize,
+    parity: u8,
     /// What to stay under by coding fewer blocks at once.
     target: u64,
     /// What to refuse a block for.
@@ -79,7 +81,15 @@ impl Budget {
         let target = options.memory.unwrap_or(system.available / 4 * 3).min(system.limit / 4 * 3);
         let limit = options.memory.unwrap_or(u64::MAX).min(system.limit);
         let extras = if matches!(work, Work::Decompress) { Extras::default() } else { Extras::of(options) };
-        Self { work, threads: options.thread_count(), target, limit, held: quota::counted(options.held), extras }
+        Self {
+            work,
+            threads: options.thread_count(),
+            parity: options.parity,
+            target,
+            limit,
+            held: quota::counted(options.held),
+            extras,
+        }
     }
 
     /// The same, with `held` bytes set aside.
@@ -113,16 +123,19 @@ impl Budget {
         let len = self.extras.equivalent_len(len);
         let buffer = codec::max_payload(len) as u64;
         let decoding = codec::decode_memory(len) as u64;
-        let (workspace, carried) = match self.work {
+        let (workspace, once) = match self.work {
             Work::Decompress => (decoding, 0),
             Work::Compress { verify } => {
                 let encoding = codec::encode_memory(len) as u64;
-                (if verify { encoding.max(decoding) + buffer } else { encoding }, buffer / 8)
+                (
+                    if verify { encoding.max(decoding) + buffer } else { encoding },
+                    buffer / 8 + parity_memory(self.parity, len),
+                )
             }
         };
         BASE + self.held
             + self.extras.fixed
-            + carried
+            + once
             + coders as u64 * (workspace + buffer + STACKS)
             + buffers as u64 * buffer
     }
@@ -135,7 +148,7 @@ mod tests {
     const LEN: usize = 16 << 20;
 
     fn capped(threads: usize, limit: u64) -> Budget {
-        Budget { work: Work::Decompress, threads, target: limit, limit, held: 0, extras: Extras::default() }
+        Budget { work: Work::Decompress, threads, parity: 0, target: limit, limit, held: 0, extras: Extras::default() }
     }
 
     #[test]

@@ -1,7 +1,7 @@
 //! What an archive holds, found without decoding it.
 
 use super::extent::{line_count, original_len};
-use crate::container::Index;
+use crate::container::{Index, PARITY};
 use crate::quota::Quota;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, Source};
@@ -20,6 +20,7 @@ use crate::{BlockInfo, Error, Options, Source};
 pub struct Listing {
     blocks: Vec<BlockInfo>,
     compressed_len: u64,
+    parity_len: u64,
     fault: Option<Error>,
 }
 
@@ -34,9 +35,11 @@ impl Listing {
             Access::Random(source) => Index::read_available(&source, &mut quota)?,
             Access::Sequential(stream) => Index::read_through(stream, &mut quota)?,
         };
+        let parity = index.sections.iter().filter(|section| section.tag == PARITY);
+        let parity_len = parity.map(|section| section.compressed_len()).sum();
         match fault {
             Some(fault) if index.blocks.is_empty() => Err(fault),
-            fault => Ok(Self { blocks: index.blocks, compressed_len: index.size, fault }),
+            fault => Ok(Self { blocks: index.blocks, compressed_len: index.size, parity_len, fault }),
         }
     }
 
@@ -48,6 +51,11 @@ impl Listing {
     /// The length of the archive. Of a stream with a fault, it is as much as was read.
     pub fn compressed_len(&self) -> u64 {
         self.compressed_len
+    }
+
+    /// How many bytes of the archive are [parity](Options::parity).
+    pub fn parity_len(&self) -> u64 {
+        self.parity_len
     }
 
     /// The length of the original.

@@ -1,21 +1,28 @@
-//! Decoding whatever survives in a damaged archive, and accounting for the rest.
+//! Mending a damaged archive from its parity, decoding whatever then survives, and accounting for the rest.
 //!
 //! It may use `pipeline` and the layers below that.
+
+mod repair;
 
 use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
-use crate::container::{Remains, Survey, read_frame};
+pub(crate) use repair::assess;
+pub use repair::{Repair, repair};
+
+use crate::container::{Mended, Remains, Survey, read_frame};
 use crate::pipeline::{Archive, BlockDecoder};
 use crate::quota::Quota;
 use crate::{Error, Options, ReadAt, Source};
 
 /// Writes every block of a damaged archive that passes its checks, and says what is missing.
 ///
+/// Any [parity](Options::parity) is first used to mend what it can.
+///
 /// The blocks are written in the order of the original, with nothing in place of the others. Damage is no error: ask
-/// [`Recovery::is_complete`]. An input with no trace of an archive gives [`Error::NotBwz`]. The source is read twice,
-/// so a stream is first copied to a temporary file. Of `options`, only the threads and the memory apply.
+/// [`Recovery::is_complete`]. An input with no trace of an archive gives [`Error::NotBwz`]. The source is read more than
+/// once, so a stream is first copied to a temporary file. Of `options`, only the threads and the memory apply.
 ///
 /// ```
 /// let options = bwz::Options::new().block_size(4);
@@ -30,12 +37,15 @@ use crate::{Error, Options, ReadAt, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
-    let source = source.into_seekable()?;
     let mut quota = Quota::new(options);
+    let Mended { archive: source, is_changed, strays, .. } = Mended::of(source.into_seekable()?, &mut quota)?;
     let Survey { streams, unexplained, newer } = Survey::of(&source, &mut quota)?;
+    let mut unexplained: Vec<_> =
+        unexplained.into_iter().map(|range| source.source_range(range)).chain(strays).collect();
+    unexplained.sort_by_key(|range| range.start);
     let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
     let decoder = BlockDecoder::new(quota.options(), largest.unwrap_or(0) as usize)?;
-    let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer };
+    let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer, repaired: is_changed };
     let mut salvage = Salvage { recovery, origin: 0, base: 0 };
     for (number, stream) in streams.iter().enumerate() {
         let reached = salvage.write_stream(&source, stream, &decoder, &mut output)?;
@@ -63,6 +73,8 @@ pub struct Recovery {
     pub unexplained: Vec<Range<u64>>,
     /// An [`Error::Newer`], if a newer version could recover more.
     pub newer: Option<Error>,
+    /// Whether parity put anything right.
+    pub repaired: bool,
 }
 
 impl Recovery {

@@ -12,7 +12,8 @@ use crate::common::{Printed, Sandbox, compress, log_text};
 
 const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
-const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress";
+const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress \
+    --parity --parity=10";
 const SCOPE: &str = "--since=2h --until=2024-03-18 --follow";
 const COMMON: &str = "-h --help -f --force -q --quiet";
 
@@ -55,7 +56,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
             RESOURCES,
         ],
     ),
-    ("recover", &["-o=a --output=a", COMMON, RESOURCES]),
+    ("recover", &["-o=a --output=a --archive", COMMON, RESOURCES]),
     (
         "pack",
         &[
@@ -148,7 +149,7 @@ fn a_listing_has_the_promised_fields() {
     assert_eq!(
         shape(&listing[0]),
         "file:string compressed_size:integer original_size:integer ratio:number lines:integer block_count:integer \
-         complete:boolean blocks:array"
+         complete:boolean parity_size:integer blocks:array"
     );
     assert_eq!(
         shape(&listing[0]["blocks"][0]),
@@ -226,7 +227,7 @@ fn the_library_has_the_promised_signatures_and_traits() {
 #[test]
 fn reading_searching_and_recovery_have_the_promised_signatures() {
     use bwz::search::{Extent, Lines, PatternError, Query, Role, Search, Searcher, Syntax};
-    use bwz::{Copied, Excerpt, Listing, Loss, Recovery, Source};
+    use bwz::{Copied, Excerpt, Listing, Loss, Recovery, Repair, Source};
     type Fallible<T> = Result<T, Error>;
     let _: fn(String) -> io::Result<Source> = Source::open;
     let _: [fn(File) -> Source; 3] = [Source::seekable, Source::stream, Source::from];
@@ -245,6 +246,12 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
 
     let _: fn(Source, File, &Options) -> Fallible<Recovery> = bwz::recover;
     let _: fn(Recovery) -> (bool, u64, u64, Vec<Loss>) = |it| (it.is_complete(), it.bytes, it.blocks, it.losses);
+    let _: (fn(Options, u8) -> Options, u8) = (Options::parity, Options::MAX_PARITY);
+    let _: fn(&Listing) -> u64 = Listing::parity_len;
+    let _: fn(Source, File, &Options) -> Fallible<Repair> = bwz::repair;
+    let _: fn(Repair) -> [bool; 3] = |it| [it.is_complete(), it.has_parity, it.repaired];
+    let _: fn(Repair) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.fault);
+    let _: fn(Recovery) -> bool = |it| it.repaired;
     let _: fn(Recovery) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.newer);
     let _: fn(Loss) -> (usize, u64, Option<u64>, u64) = |it| (it.origin, it.start, it.len, it.output_offset);
 
@@ -264,7 +271,7 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
     let _: fn(Lines) -> &[u8] = |it| it.each().find(|line| line.0 == 1u64).map_or(it.text, |line| line.1);
 
     fn traits<Moved: Send, Shared: Send + Sync>() {}
-    traits::<Source, (Query, Searcher, Search, Listing, Recovery, Excerpt)>();
+    traits::<Source, (Query, Searcher, Search, Listing, Recovery, Repair, Excerpt)>();
 }
 
 #[test]

@@ -25,6 +25,7 @@ mod live;
 mod long;
 mod memory;
 mod pack;
+mod parity;
 mod pinned;
 mod portable;
 mod reader;

@@ -12,7 +12,7 @@ from . import _native, _reading, _writing
 from ._errors import BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
-from ._recovery import Loss, Recovery, recover
+from ._recovery import Loss, Recovery, Repair, recover, repair
 from ._search import Line, grep, lines, region
 from ._tar import Member, members, pack, unpack
 
@@ -26,6 +26,7 @@ __all__ = [
     "Loss",
     "Member",
     "Recovery",
+    "Repair",
     "UnfinishedError",
     "compress",
     "decompress",
@@ -37,6 +38,7 @@ __all__ = [
     "recover",
     "region",
     "register_fsspec",
+    "repair",
     "unpack",
 ]
 __version__: str = _native.VERSION
@@ -54,6 +56,7 @@ def compress(
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
+    parity: int = 0,
 ) -> bytes:
     """Compresses `data` into an archive. The options are those of `open`."""
     archive = io.BytesIO()
@@ -69,6 +72,7 @@ def compress(
         long=long,
         recompress=recompress,
         transcode=transcode,
+        parity=parity,
     ) as f:
         f.write(data)
     return archive.getvalue()
@@ -94,6 +98,7 @@ def open(
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
+    parity: int = 0,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -112,6 +117,7 @@ def open(
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
+    parity: int = 0,
 ) -> io.TextIOWrapper: ...
 def open(
     filename: File,
@@ -129,6 +135,7 @@ def open(
     long: bool | int = False,
     recompress: bool = False,
     transcode: bool = False,
+    parity: int = 0,
 ) -> io.BufferedIOBase | io.TextIOWrapper:
     """Opens an archive, given its path or a binary file object, which is then left open.
 
@@ -140,7 +147,8 @@ def open(
 
     `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
     data, and gives the same bytes back. `transcode` replaces gzip data by its contents. `index` adds a filter of
-    each block's words, with which `grep` for whole words skips blocks.
+    each block's words, with which `grep` for whole words skips blocks. `parity` adds that many percent, up to 50,
+    from which `recover` and `repair` mend damage.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -161,6 +169,7 @@ def open(
         long=long,
         recompress=recompress,
         transcode=transcode,
+        parity=parity,
     )
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):

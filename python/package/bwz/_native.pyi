@@ -27,6 +27,7 @@ class Options:
         long: bool | int = False,
         recompress: bool = False,
         transcode: bool = False,
+        parity: int = 0,
     ) -> Options: ...
 
 @final
@@ -63,4 +64,7 @@ def unpack(
 def members(source: Source, options: Options) -> list[tuple[str, str, int, int, int, str | None]]: ...
 def recover(
     source: Source, write: Callable[[bytes], int], options: Options
-) -> tuple[bool, int, int, list[tuple[int, int | None, int, int]], list[tuple[int, int]], str | None]: ...
+) -> tuple[bool, int, int, list[tuple[int, int | None, int, int]], list[tuple[int, int]], str | None, bool]: ...
+def repair(
+    source: Source, write: Callable[[bytes], int], options: Options
+) -> tuple[bool, bool, list[tuple[int, int]]]: ...

@@ -1,5 +1,7 @@
-"""Saving what survives in a damaged archive."""
+"""Mending a damaged archive, and saving what survives in it."""
 
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 
 from . import _native
@@ -35,6 +37,20 @@ class Recovery:
     """Stretches of the archive that can't be read, and may have held more."""
     newer: str | None
     """A message, if a newer bwz could recover more."""
+    repaired: bool = False
+    """Whether parity put anything right."""
+
+
+@dataclass(frozen=True)
+class Repair:
+    """What `repair` did."""
+
+    complete: bool
+    """Whether the output is shown to be the whole archive."""
+    repaired: bool
+    """Whether anything was put right."""
+    unexplained: list[range]
+    """Stretches before, between or after whole archives that were left out. They may once have been archives too."""
 
 
 def recover(
@@ -42,11 +58,29 @@ def recover(
 ) -> Recovery:
     """Writes to `output` every block of the archive `file` that passes its checks, with nothing in place of the others.
 
-    Damage raises nothing: the result says what is missing.
+    Any parity is first used to mend what it can. Damage raises nothing: the result says what is missing.
     """
     options = _native.Options(threads=threads, memory=memory)
+    with _output_for(file, output, overwrite) as (write, _):
+        complete, size, blocks, losses, unexplained, newer, repaired = _native.recover(source_of(file), write, options)
+    ranges = [range(*each) for each in unexplained]
+    return Recovery(complete, size, blocks, [Loss(*loss) for loss in losses], ranges, newer, repaired)
+
+
+def repair(file: File, output: File, *, overwrite: bool = False, threads: int = 0, memory: int | None = None) -> Repair:
+    """Mends the archive `file` from its parity, and writes it to `output` byte for byte as it was.
+
+    Damage that is past mending raises a `BwzError`, and nothing is written.
+    """
+    options = _native.Options(threads=threads, memory=memory)
+    with _output_for(file, output, overwrite) as (write, _):
+        complete, repaired, unexplained = _native.repair(source_of(file), write, options)
+    return Repair(complete, repaired, [range(*each) for each in unexplained])
+
+
+def _output_for(
+    file: File, output: File, overwrite: bool
+) -> AbstractContextManager[tuple[Callable[[bytes], int], list[str]]]:
     if is_same_file(file, output):
         raise ValueError("the archive and the output are one file")
-    with output_to(output, overwrite=overwrite, mode=mode_like(file)) as (write, _):
-        complete, size, blocks, losses, unexplained, newer = _native.recover(source_of(file), write, options)
-    return Recovery(complete, size, blocks, [Loss(*loss) for loss in losses], [range(*r) for r in unexplained], newer)
+    return output_to(output, overwrite=overwrite, mode=mode_like(file))

@@ -54,6 +54,7 @@ def pack(
     index: bool = False,
     long: bool | int = False,
     recompress: bool = False,
+    parity: int = 0,
 ) -> None:
     """Packs `paths`, which are looked for in `directory`, into the compressed tar `file`, as `bwz pack` does.
 
@@ -69,6 +70,7 @@ def pack(
         index=index,
         long=long,
         recompress=recompress,
+        parity=parity,
     )
     if source_date_epoch is None and (variable := os.environ.get("SOURCE_DATE_EPOCH")):
         source_date_epoch = int(variable)

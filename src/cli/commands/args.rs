@@ -15,6 +15,7 @@ Examples:
   bwz app.log                      make app.log.bwz and keep app.log
   bwz -d app.log.bwz               get app.log back
   bwz -9 --rm reads.fq             smallest; verify, then remove reads.fq
+  bwz --parity reads.fq            5% larger, and `bwz recover` can repair it
   bwz -dc app.log.bwz | less       decompress into a pipe
   bwz -l -v app.log.bwz            show each block and how it was coded
   bwz cat app.log.bwz --tail 20    the last 20 lines, read through the index
@@ -181,7 +182,7 @@ pub(super) enum Command {
     Cat(cat::Args),
     /// Search compressed files in parallel
     Grep(grep::Args),
-    /// Save all the data that survives in a damaged archive
+    /// Repair a damaged archive from its parity, or save all the data that survives
     Recover(recover::Args),
     /// Pack files and folders into a compressed tar
     Pack(pack::Args),

@@ -57,7 +57,11 @@ fn print_table(out: &mut impl Write, path: &Path, listing: &Listing, heading: bo
         row([&"blocks", &"compressed", &"original", &"ratio", &"lines", &"file"])?;
     }
     let (count, compressed, original) = (listing.blocks().len(), listing.compressed_len(), listing.original_len());
-    row([&count, &compressed, &original, &ratio(original, compressed), &listing.line_count(), &message::name(path)])?;
+    let name = match listing.parity_len() {
+        0 => message::name(path).to_string(),
+        _ => format!("{}  ({:.1}% parity)", message::name(path), parity_percent(listing)),
+    };
+    row([&count, &compressed, &original, &ratio(original, compressed), &listing.line_count(), &name])?;
     if blocks {
         row([&"block", &"compressed", &"original", &"ratio", &"line ends", &format!("{:<10} offset", "coding")])?;
         for block in listing.blocks() {
@@ -69,6 +73,11 @@ fn print_table(out: &mut impl Write, path: &Path, listing: &Listing, heading: bo
     Ok(())
 }
 
+/// The parity beside the rest of the archive.
+fn parity_percent(listing: &Listing) -> f64 {
+    100.0 * size::ratio(listing.parity_len(), listing.compressed_len() - listing.parity_len())
+}
+
 fn print_object(out: &mut impl Write, path: &Path, listing: &Listing, blocks: bool) -> io::Result<()> {
     let fields = [
         ("file", json!(message::public(path).to_string_lossy())),
@@ -78,6 +87,7 @@ fn print_object(out: &mut impl Write, path: &Path, listing: &Listing, blocks: bo
         ("lines", json!(listing.line_count())),
         ("block_count", json!(listing.blocks().len())),
         ("complete", json!(listing.fault().is_none())),
+        ("parity_size", json!(listing.parity_len())),
     ];
     let fields = fields.map(|(name, value)| format!("    \"{name}\": {value}"));
     write!(out, "  {{\n{}", fields.join(",\n"))?;

@@ -1,5 +1,6 @@
 //! `bwz recover`.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -8,18 +9,23 @@ use crate::cli::files::output::Output;
 use crate::cli::terminal::message;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::tuning::Resources;
-use crate::{Error, Loss};
+use crate::recover::assess;
+use crate::{Error, Loss, Options, Source};
 
 #[derive(clap::Args)]
-#[command(after_help = "Writes every block that passes its checks, in order and with nothing in place of the others, \
-    and lists the byte ranges of the original that are lost. The exit status is 0 only if it is certain that \
-    nothing is.\n\nExample:\n  bwz recover app.log.bwz -o app.log")]
+#[command(after_help = "Repairs what it can, if the archive was made with --parity. Then writes every block that \
+    passes its checks, in order and with nothing in place of the others, and lists the byte ranges of the original \
+    that are lost. The exit status is 0 only if it is certain that nothing is.\n\nExamples:\n  \
+    bwz recover app.log.bwz -o app.log\n  bwz recover app.log.bwz --archive -o repaired.bwz")]
 pub(super) struct Args {
     /// The damaged archive, or - for standard input
     file: PathBuf,
     /// Write the original data that survives to OUT, or - for standard output
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Write the repaired archive, byte for byte as it was, and not its data
+    #[arg(long)]
+    archive: bool,
     /// Overwrite OUT if it exists
     #[arg(short, long)]
     force: bool,
@@ -31,12 +37,55 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
-    message::finish(recover(&args))
+    message::finish(Input::open(&args.file).and_then(|input| {
+        let output = Output::create(&args.output, args.force, &[&input])?;
+        if args.archive { repair(&args, input, output) } else { recover(&args, input, output) }
+    }))
 }
 
-fn recover(args: &Args) -> Result<(), Failure> {
-    let input = Input::open(&args.file)?;
-    let mut output = Output::create(&args.output, args.force, &[&input])?;
+/// The failure for an `error` in decoding `input`. If that is damage to a file, it says what parity can do about it.
+pub(super) fn diagnose(input: &Input, error: &Error, options: &Options) -> Failure {
+    let may_be_mended =
+        error.is_damage() && !matches!(error, Error::NotBwz { format: Some(_) } | Error::TrailingBytes { .. });
+    let copy = input.file.try_clone().ok().filter(|_| may_be_mended && input.metadata.is_file());
+    let advice = match copy.map(|file| assess(Source::seekable(file), options)) {
+        Some(Ok(Some(repair))) if repair.fault.is_none() => {
+            "its parity can repair it: `bwz recover FILE -o OUT` gives the data, or with --archive the archive"
+        }
+        Some(Ok(Some(_))) => "its parity cannot repair all of it; `bwz recover FILE -o OUT` saves what survives",
+        Some(Ok(None)) if !matches!(error, Error::NotBwz { .. }) => {
+            "no parity was found, so it cannot be repaired; `bwz recover FILE -o OUT` saves what survives"
+        }
+        _ => return Failure::blaming(&input.path, error),
+    };
+    match error {
+        Error::NotBwz { .. } => Failure::at(&input.path, format_args!("damaged at its start; {advice}")),
+        _ => Failure::at(&input.path, format_args!("{error}; {advice}")),
+    }
+}
+
+fn repair(args: &Args, input: Input, mut output: Output) -> Result<(), Failure> {
+    output.refuse_terminal()?;
+    let repair = crate::repair(input.into(), &mut output, &args.resources.options()).about(&args.file)?;
+    let about = |text: &str| Failure::at(&args.file, text);
+    if let Some(fault) = &repair.fault {
+        let why = if repair.has_parity { "its parity cannot repair all of it" } else { "no parity was found" };
+        return Err(about(&format!(
+            "{fault}; {why}, so nothing was written. Without --archive, what survives is saved"
+        )));
+    }
+    output.commit()?;
+    report_unexplained(args, &repair.unexplained);
+    if !repair.is_complete() {
+        return Err(about("the rest of the archive is whole, and was written"));
+    }
+    if !args.quiet {
+        message::say(about(if repair.repaired { "repaired from its parity" } else { "intact, and copied as it is" }));
+    }
+    Ok(())
+}
+
+fn recover(args: &Args, input: Input, mut output: Output) -> Result<(), Failure> {
     let recovery = match crate::recover(input.into(), &mut output, &args.resources.options()) {
         Err(Error::NotBwz { format: None }) => {
             return Err(Failure::at(&args.file, "not in bwz format, and holds no block of it"));
@@ -47,13 +96,11 @@ fn recover(args: &Args) -> Result<(), Failure> {
 
     let about = |text: String| Failure::at(&args.file, text);
     recovery.losses.iter().for_each(|loss| about(describe(loss)).report());
-    for range in &recovery.unexplained {
-        let (first, last) = (range.start, range.end - 1);
-        about(format!("bytes {first}-{last} of the archive are unreadable, and may have held more data")).report();
-    }
+    report_unexplained(args, &recovery.unexplained);
     recovery.newer.iter().for_each(|newer| about(newer.to_string()).report());
     let plural = if recovery.blocks == 1 { "" } else { "s" };
-    let recovered = format!("recovered {} bytes in {} block{plural}", recovery.bytes, recovery.blocks);
+    let how = if recovery.repaired { "made repairs from its parity, and " } else { "" };
+    let recovered = format!("{how}recovered {} bytes in {} block{plural}", recovery.bytes, recovery.blocks);
     if !recovery.is_complete() {
         let certain = recovery.losses.iter().any(|loss| loss.len.is_some());
         return Err(about(format!(
@@ -65,6 +112,14 @@ fn recover(args: &Args) -> Result<(), Failure> {
         message::say(about(format!("{recovered}, which is everything")));
     }
     Ok(())
+}
+
+fn report_unexplained(args: &Args, ranges: &[Range<u64>]) {
+    for range in ranges {
+        let (first, last) = (range.start, range.end - 1);
+        let text = format!("bytes {first}-{last} of the archive are unreadable, and may have held more data");
+        Failure::at(&args.file, text).report();
+    }
 }
 
 fn describe(&Loss { origin, start, len, output_offset, .. }: &Loss) -> String {

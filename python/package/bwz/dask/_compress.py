@@ -36,6 +36,7 @@ def compress(
     block_size: int | None = None,
     part_size: int | None = None,
     verify: bool = False,
+    parity: int = 0,
     storage_options: dict[str, Any] | None = None,
 ) -> None:
     """Compresses `src` to the archive `dst` on the current Dask scheduler, with a task for each `part_size` bytes.
@@ -43,7 +44,13 @@ def compress(
     `src` is a path or an fsspec URL. `dst` is a path on a file system that the caller and the workers share. It
     appears, replacing any file of that name, only once it is whole.
     """
-    options: dict[str, Any] = {"compresslevel": compresslevel, "block_size": block_size, "verify": verify, "threads": 1}
+    options: dict[str, Any] = {
+        "compresslevel": compresslevel,
+        "block_size": block_size,
+        "verify": verify,
+        "parity": parity,
+        "threads": 1,
+    }
     compress_bytes(b"", **options)  # Refuses bad options here, and not on the workers.
     if part_size is not None and part_size < 1:
         raise ValueError("part_size must be positive")

@@ -10,9 +10,10 @@ use super::formats::{self, Counted, Peeked};
 use super::live::LiveInput;
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::commands::recover::diagnose;
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::{Output, names_a_descriptor};
-use crate::cli::terminal::message::{self, About, Failure};
+use crate::cli::terminal::message::{self, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::size;
 use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe};
@@ -30,7 +31,8 @@ pub(super) fn convert(
         input.refuse_terminal(cli.force)?;
     }
     if cli.mode() == Mode::Test {
-        let totals = decompress(cli, input, coded, io::sink(), true).about(path)?;
+        let totals =
+            decompress(cli, input, coded, io::sink(), true).map_err(|error| diagnose(input, &error, &cli.options()))?;
         report(cli, input, totals, "intact");
         return Ok(());
     }
@@ -61,7 +63,7 @@ pub(super) fn convert(
         }
         destinations.protect(&output);
     }
-    let totals = outcome.map_err(|error| match (Failure::blaming(path, &error), error) {
+    let totals = outcome.map_err(|error| match (diagnose(input, &error, &cli.options()), error) {
         (failure, Error::NotBwz { .. }) if !cli.writes_files() || is_standard(path) => {
             Failure::new(format_args!("{failure}; --pass-through copies such input as it is"))
         }

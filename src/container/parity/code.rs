@@ -1,0 +1,136 @@
+//! The Reed-Solomon arithmetic, which is that of the `reed-solomon-simd` crate.
+//!
+//! The crate's encoder holds all of its data at once. But its high-rate code is a sum: the inverse FFTs of the stripes
+//! are XORed together, and one FFT of that gives the recovery shards. [`Sum`] takes those steps itself, so a group of
+//! any length costs the memory of two stripes.
+
+use reed_solomon_simd::engine::{DefaultEngine, Engine, ShardsRefMut};
+use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
+
+use super::layout::{CHECKSUM_LEN, Layout, Portion, Shape, UNIT};
+
+/// The crate's tables of products, which it makes on first use.
+pub(super) const TABLES_LEN: u64 = 9 << 20;
+/// Every 64 bytes of a shard are coded apart, so the decoder takes as many columns at a time as fit in this.
+pub(super) const DECODER_LEN: usize = 4 << 20;
+
+pub(super) fn make_tables() {
+    DefaultEngine::new();
+}
+
+/// The checksums of the shards in `bytes`, as a table has them.
+pub(super) fn checksums(bytes: &[u8], shard_len: usize) -> impl Iterator<Item = u8> {
+    bytes.chunks(shard_len).flat_map(|shard| crc32fast::hash(shard).to_le_bytes())
+}
+
+pub(super) fn xor(into: &mut [u8], from: &[u8]) {
+    into.iter_mut().zip(from).for_each(|(into, from)| *into ^= from);
+}
+
+/// The parity of the stripes added so far. A stripe that is never added counts as zeros.
+pub(super) struct Sum {
+    shape: Shape,
+    /// Empty until there is a stripe.
+    bytes: Vec<u8>,
+}
+
+impl Sum {
+    pub(super) fn new(shape: Shape) -> Self {
+        Self { shape, bytes: Vec::new() }
+    }
+
+    /// Adds the stripe at `offset` in the stream, which may be short, and leaves `stripe` empty.
+    pub(super) fn add(&mut self, offset: u64, stripe: &mut Vec<u8>) {
+        let Shape { shard_len, width } = self.shape;
+        let shards = stripe.len().div_ceil(shard_len);
+        stripe.resize(self.shape.stripe_len(), 0);
+        DefaultEngine::new().ifft(&mut self.shards(stripe), 0, width, shards, width + self.shape.slot(offset));
+        self.absorb(stripe);
+        stripe.clear();
+    }
+
+    pub(super) fn merge(&mut self, mut other: Self) {
+        self.absorb(&mut other.bytes);
+    }
+
+    /// The first `count` recovery shards.
+    pub(super) fn finish(mut self, count: usize) -> Vec<u8> {
+        let mut bytes = std::mem::take(&mut self.bytes);
+        bytes.resize(self.shape.stripe_len(), 0);
+        DefaultEngine::new().fft(&mut self.shards(&mut bytes), 0, self.shape.width, count, 0);
+        bytes.truncate(count * self.shape.shard_len);
+        bytes.shrink_to_fit();
+        bytes
+    }
+
+    fn absorb(&mut self, bytes: &mut Vec<u8>) {
+        if self.bytes.is_empty() { std::mem::swap(&mut self.bytes, bytes) } else { xor(&mut self.bytes, bytes) }
+    }
+
+    fn shards<'a>(&self, stripe: &'a mut [u8]) -> ShardsRefMut<'a> {
+        ShardsRefMut::new(self.shape.width, self.shape.shard_len / UNIT, stripe.as_chunks_mut().0)
+    }
+}
+
+/// The `lost` data shards, end to end, from at least as many syndromes.
+///
+/// A syndrome is a stored recovery shard XORed with the one that the surviving data gives. The code is linear, so that
+/// is a recovery shard of the lost data alone, among zeros.
+pub(super) fn solve(layout: &Layout, lost: &[usize], syndromes: &[(usize, &[u8])]) -> Option<Vec<u8>> {
+    let shape = layout.shape;
+    let slots = shape.slots().min(shape.slot(layout.start) + layout.data_shards());
+    let slot = |index: usize| shape.slot(layout.start + layout.shard(index).start);
+    let mut is_lost = vec![false; slots];
+    lost.iter().for_each(|&index| is_lost[slot(index)] = true);
+
+    let step = (DECODER_LEN / (slots + shape.width).next_power_of_two()).min(shape.shard_len);
+    let mut decoder = HighRateDecoder::new(slots, shape.width, step, DefaultEngine::new(), None).ok()?;
+    let (zeros, mut shards) = (vec![0; step], vec![0; lost.len() * shape.shard_len]);
+    for column in (0..shape.shard_len).step_by(step) {
+        (0..slots).filter(|&slot| !is_lost[slot]).try_for_each(|slot| decoder.add_original_shard(slot, &zeros)).ok()?;
+        for &(number, syndrome) in syndromes {
+            decoder.add_recovery_shard(number, &syndrome[column..][..step]).ok()?;
+        }
+        let decoded = decoder.decode().ok()?;
+        for (&index, shard) in lost.iter().zip(shards.chunks_mut(shape.shard_len)) {
+            shard[column..][..step].copy_from_slice(decoded.restored_original(slot(index))?);
+        }
+    }
+    Some(shards)
+}
+
+/// The table, from a quorum of its numbered shares.
+pub(super) fn join_shares(layout: &Layout, shares: &[(usize, Vec<u8>)]) -> Option<Vec<u8>> {
+    let shares = shares.iter().map(|(number, share)| (*number, share));
+    let no_originals = std::iter::empty::<(usize, &[u8])>();
+    let pieces = reed_solomon_simd::decode(layout.quorum(), layout.portions.sections, no_originals, shares).ok()?;
+    let pieces: Option<Vec<_>> = (0..layout.quorum()).map(|index| pieces.get(&index)).collect();
+    Some(pieces?.into_iter().flatten().copied().take(layout.table_len()).collect())
+}
+
+/// One checksum of a table.
+pub(super) fn checksum(table: &[u8], index: usize) -> u32 {
+    u32::from_le_bytes(table.as_chunks::<CHECKSUM_LEN>().0[index])
+}
+
+/// All that a group's sections hold.
+pub(super) struct Parity {
+    pub layout: Layout,
+    shares: Vec<Vec<u8>>,
+    shards: Vec<u8>,
+}
+
+impl Parity {
+    pub(super) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum) -> Self {
+        let (quorum, portions) = (layout.quorum(), layout.portions);
+        table.resize(quorum * portions.share_len, 0);
+        let shares = reed_solomon_simd::encode(quorum, portions.sections, table.chunks(portions.share_len));
+        let shares = shares.expect("a layout's limits are within the crate's");
+        Self { layout, shares, shards: sum.finish(portions.shards()) }
+    }
+
+    pub(super) fn body(&self, number: usize) -> Vec<u8> {
+        let len = self.layout.portions.shards_each * self.layout.shape.shard_len;
+        self.layout.body(&Portion { number, share: &self.shares[number], shards: &self.shards[number * len..][..len] })
+    }
+}

@@ -1,0 +1,166 @@
+//! Putting a damaged archive together again, as far as its parity allows.
+//!
+//! The groups cover a stream from its header to the last group's sections. Those sections, the index and the footer
+//! follow from the rest, so they are worked out again. What can't be restored is left as it is.
+
+use std::ops::Range;
+
+use super::code::Parity;
+use super::gather::{Survivors, gather};
+use super::patchwork::{Patchwork, THE_REPAIR, has_at, read};
+use super::restore::{Restored, recompute, restore};
+use super::seam::{Edge, Middle, Seam};
+use crate::container::ends;
+use crate::container::format::{HEADER_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, PARITY};
+use crate::container::marks::{Mark, Marks};
+use crate::container::mask::hide_framing;
+use crate::container::record::{Contents, Head};
+use crate::error::Error;
+use crate::quota::Quota;
+use crate::source::ReadAt;
+
+/// Real groups don't overlap, so together they are no longer than the archive was. False ones get this much patience.
+const MOST_PASSES: u64 = 4;
+
+/// An archive with all that its parity can put right. Nothing in it is to be trusted before its own checksums pass.
+pub(crate) struct Mended<S> {
+    pub archive: Patchwork<S>,
+    /// Whether any parity was found.
+    pub has_parity: bool,
+    /// Whether `archive` differs from the source.
+    pub is_changed: bool,
+    /// Stretches of the source that lie between streams and were left out. They may once have been streams.
+    pub strays: Vec<Range<u64>>,
+}
+
+impl<S: ReadAt + Clone> Mended<S> {
+    pub(crate) fn of(source: S, quota: &mut Quota) -> Result<Self, Error> {
+        let size = source.size()?;
+        let marks = Marks::find(&source, size, quota)?.list;
+        let groups = gather(&source, &marks, quota)?;
+        let (archive, strays) = (Patchwork::new(source.clone()), Vec::new());
+        let mut mender = Mender { source, marks: &marks, archive, strays, done: 0, edge: None, open: None };
+        let (mut floor, mut patience) = (0, size.saturating_mul(MOST_PASSES));
+        for group in &groups {
+            let Some(left) = patience.checked_sub(group.layout.len.min(size)) else { break };
+            patience = left;
+            if floor <= group.extent.start
+                && let Some(restored) = restore(&mender.source, group, floor, &marks, quota)?
+            {
+                mender.add(group, restored, quota)?;
+            }
+            floor = floor.max(if group.layout.is_last() { group.extent.end } else { mender.done });
+        }
+        mender.bridge(size, None, 0, quota)?;
+        let Mender { archive, strays, .. } = mender;
+        let has_parity = !groups.is_empty();
+        groups.into_iter().for_each(|group| quota.free(group.sections));
+        quota.free(marks);
+        Ok(Self { is_changed: !archive.is_prefix(size), archive, has_parity, strays })
+    }
+}
+
+/// A stream whose latest group was restored, and was not its last.
+#[derive(Clone, Copy)]
+struct Open {
+    /// Where it starts in the mended archive, if every group so far was restored.
+    start: Option<u64>,
+    /// The start and the `previous_crc` of the group that follows.
+    next: (u64, u32),
+}
+
+struct Mender<'a, S> {
+    source: S,
+    marks: &'a [(u64, Mark)],
+    archive: Patchwork<S>,
+    strays: Vec<Range<u64>>,
+    /// How much of the source is dealt with.
+    done: u64,
+    /// The end of `archive`, whose remains come next in the source.
+    edge: Option<Edge>,
+    open: Option<Open>,
+}
+
+impl<S: ReadAt + Clone> Mender<'_, S> {
+    fn add(&mut self, group: &Survivors, restored: Restored<S>, quota: &mut Quota) -> Result<(), Error> {
+        let layout = &group.layout;
+        let stream_start = match self.open.take().filter(|open| open.next == (layout.start, layout.previous_crc)) {
+            Some(open) => open.start,
+            None => {
+                let edge = Edge::leading(&restored.bytes, restored.found_in_group.start, layout.start == 0, quota)?;
+                self.bridge(restored.found.start, Some(&edge), layout.len, quota)?;
+                (layout.start == 0).then_some(self.archive.len())
+            }
+        };
+        let to_close = stream_start.filter(|_| layout.is_last());
+        let lacks_sections = to_close.is_some() && group.sections.len() < layout.portions.sections;
+        let parity = lacks_sections.then(|| recompute(layout, &restored, quota)).transpose()?;
+
+        let mut edge_start = self.archive.len() + restored.found_in_group.end;
+        self.done = restored.found.end;
+        self.archive.append(restored.bytes, quota)?;
+        let mut is_closed = false;
+        if let Some(start) = to_close {
+            edge_start = self.add_sections(group, parity, quota)?;
+            is_closed = self.add_closing(start, edge_start, quota)?;
+        }
+        if !layout.is_last() {
+            self.open = Some(Open { start: stream_start, next: (layout.start + layout.len, layout.crc) });
+        }
+        self.edge = Some(Edge::trailing(&self.archive, edge_start, is_closed, quota)?);
+        Ok(())
+    }
+
+    /// Deals with the source up to `end`, where the remains of `after` end.
+    fn bridge(&mut self, end: u64, after: Option<&Edge>, next_len: u64, quota: &mut Quota) -> Result<(), Error> {
+        let seam = Seam { gap: self.done..end, before: self.edge.as_ref(), after, next_len };
+        match seam.middle(&self.source, self.marks)? {
+            Middle::Nothing => Ok(()),
+            Middle::Kept(range) => self.archive.keep(range, quota),
+            Middle::Stray(range) => quota.push(&mut self.strays, range, THE_REPAIR),
+        }
+    }
+
+    /// Adds the sections of a last group, and gives the end of the one that was found last.
+    fn add_sections(&mut self, group: &Survivors, parity: Option<Parity>, quota: &mut Quota) -> Result<u64, Error> {
+        let (mut surviving, mut found_end) = (group.sections.iter().peekable(), 0);
+        for number in 0..group.layout.portions.sections {
+            if let Some(section) = surviving.next_if(|section| section.number == number) {
+                self.archive.keep(section.place.clone(), quota)?;
+                if section.place.end == group.extent.end {
+                    found_end = self.archive.len();
+                }
+            } else if let Some(mut body) = parity.as_ref().map(|parity| parity.body(number)) {
+                let (_, head) = Head::build(Contents::Section { tag: PARITY }, hide_framing(&mut body));
+                self.archive.make(&[head, body].concat(), quota)?;
+            }
+        }
+        self.done = group.extent.end;
+        Ok(found_end)
+    }
+
+    /// Adds the index and the footer of the stream at `start`, and says whether its records allowed that.
+    fn add_closing(&mut self, start: u64, edge_start: u64, quota: &mut Quota) -> Result<bool, Error> {
+        let (mut offset, end) = (start + HEADER_LEN as u64, self.archive.len());
+        let (mut index, mut position) = (Vec::new(), 0);
+        while offset < end && index.len() as u64 <= MAX_INDEX_LEN {
+            let head = Head::parse(&read(&self.archive, offset..end.min(offset + MAX_HEAD_LEN as u64))?).ok();
+            let Some((head, entry)) = head.and_then(|head| Some((head, head.entry()?))) else { break };
+            entry.put(&mut index);
+            if let Contents::Block { summary, .. } = head.contents {
+                position += summary.len;
+            }
+            offset += head.record_len();
+        }
+        if offset != end {
+            return Ok(false);
+        }
+        let (closing, place) = (ends::closing(position, &index), self.done + (end - edge_start));
+        if has_at(&self.source, place, &closing)? {
+            self.archive.keep(place..place + closing.len() as u64, quota)?;
+        } else {
+            self.archive.make(&closing, quota)?;
+        }
+        Ok(true)
+    }
+}

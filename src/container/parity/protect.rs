@@ -1,0 +1,147 @@
+//! Making parity as a stream is written, in one pass and in flat memory.
+//!
+//! A short last group would have too little parity for a burst. So each group's parity is held back until the next
+//! group is full, and whatever is left at the end joins the group that is held.
+
+use std::collections::VecDeque;
+use std::mem;
+
+use super::code::{self, Parity, Sum};
+use super::layout::{Layout, Shape};
+use super::plan::{self, LONG_SHAPE};
+
+/// A group whose parity is not yet final.
+struct Group {
+    start: u64,
+    len: u64,
+    table: Vec<u8>,
+    shape: Shape,
+    sum: Sum,
+}
+
+impl Group {
+    fn new(start: u64, shape: Shape) -> Self {
+        Self { start, len: 0, table: Vec::new(), shape, sum: Sum::new(shape) }
+    }
+
+    fn end(&self) -> u64 {
+        self.start + self.len
+    }
+
+    fn add(&mut self, stripe: &mut Vec<u8>) {
+        let offset = self.end();
+        self.len += stripe.len() as u64;
+        self.table.extend(code::checksums(stripe, self.shape.shard_len));
+        self.sum.add(offset, stripe);
+    }
+
+    fn followed_by(mut self, next: Self) -> Self {
+        self.len += next.len;
+        self.table.extend(next.table);
+        self.sum.merge(next.sum);
+        self
+    }
+}
+
+/// Is shown every byte of one stream, and gives the bodies of its parity sections.
+pub(in crate::container) struct Protector {
+    percent: u8,
+    /// The bytes that are in no group yet.
+    stripe: Vec<u8>,
+    growing: Group,
+    held: Option<Group>,
+    /// Parity that waits for the end of a record.
+    due: VecDeque<Parity>,
+    previous_crc: u32,
+}
+
+impl Protector {
+    /// Nothing for 0 percent.
+    pub(in crate::container) fn new(percent: u8) -> Option<Self> {
+        (percent > 0).then(|| Self::with_shape(percent, LONG_SHAPE))
+    }
+
+    pub(super) fn with_shape(percent: u8, shape: Shape) -> Self {
+        let growing = Group::new(0, shape);
+        Self { percent, stripe: Vec::new(), growing, held: None, due: VecDeque::new(), previous_crc: 0 }
+    }
+
+    /// Does now what would otherwise delay the end of a short stream.
+    pub(in crate::container) fn prepare(&self) {
+        code::make_tables();
+    }
+
+    pub(in crate::container) fn absorb(&mut self, mut bytes: &[u8]) {
+        let shape = self.growing.shape;
+        while !bytes.is_empty() {
+            // A full stripe waits for one more byte, so the last is never empty.
+            if self.stripe.len() == shape.stripe_len() {
+                self.end_stripe();
+            }
+            let room = shape.stripe_len() - self.stripe.len();
+            let (now, later) = bytes.split_at(room.min(bytes.len()));
+            self.stripe.reserve_exact(room);
+            self.stripe.extend_from_slice(now);
+            bytes = later;
+        }
+    }
+
+    /// The sections of a finished group, which must be written next.
+    pub(in crate::container) fn take_due(&mut self) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
+        let mut parity = self.due.pop_front()?;
+        parity.layout.lag = self.growing.end() + self.stripe.len() as u64 - (parity.layout.start + parity.layout.len);
+        Some(bodies(parity))
+    }
+
+    /// The sections of the last group, which must be written next, once none is due.
+    pub(in crate::container) fn finish(mut self) -> impl Iterator<Item = Vec<u8>> {
+        let mut rest = mem::take(&mut self.stripe);
+        if self.growing.end() == 0 {
+            let shape = plan::short_shape(rest.len() as u64, self.percent);
+            self.growing = Group::new(0, shape);
+            let mut stripe = Vec::new();
+            for bytes in rest.chunks(shape.stripe_len()) {
+                stripe.extend_from_slice(bytes);
+                self.growing.add(&mut stripe);
+            }
+        } else {
+            self.growing.add(&mut rest);
+        }
+        drop(rest);
+        let last = self.start_group();
+        let last = match self.held.take() {
+            Some(held) => held.followed_by(last),
+            None => last,
+        };
+        bodies(self.close(last, true))
+    }
+
+    fn end_stripe(&mut self) {
+        let shape = self.growing.shape;
+        self.growing.add(&mut self.stripe);
+        if self.growing.len == plan::stripes_per_group(shape, self.percent) * shape.stripe_len() as u64 {
+            let full = self.start_group();
+            if let Some(held) = self.held.replace(full) {
+                let parity = self.close(held, false);
+                self.due.push_back(parity);
+            }
+        }
+    }
+
+    /// Gives the group that was growing.
+    fn start_group(&mut self) -> Group {
+        let next = Group::new(self.growing.end(), self.growing.shape);
+        mem::replace(&mut self.growing, next)
+    }
+
+    fn close(&mut self, Group { start, len, table, shape, sum }: Group, is_last: bool) -> Parity {
+        let portions = plan::portions(len, shape.shard_len, self.percent, is_last);
+        let crc = crc32fast::hash(&table);
+        let previous_crc = mem::replace(&mut self.previous_crc, crc);
+        Parity::new(Layout { start, len, lag: 0, shape, portions, crc, previous_crc }, table, sum)
+    }
+}
+
+fn bodies(parity: Parity) -> impl Iterator<Item = Vec<u8>> {
+    (0..parity.layout.portions.sections).map(move |number| parity.body(number))
+}
