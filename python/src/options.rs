@@ -35,8 +35,12 @@ impl Options {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
         };
         let [level, parity] = [level, parity].map(|value| u8::try_from(value).unwrap_or(u8::MAX));
-        let mut options =
-            bwz::Options::new().level(level).threads(count("threads", threads)?).verify(verify).index(index).parity(parity);
+        let mut options = bwz::Options::new()
+            .level(level)
+            .threads(count("threads", threads)?)
+            .verify(verify)
+            .index(index)
+            .parity(parity);
         if let Some(bytes) = block_size {
             options = options.block_size(count("block_size", bytes)?);
         }

@@ -8,8 +8,6 @@ pub(crate) mod fasta;
 pub(crate) mod fastq;
 pub(crate) mod fields;
 pub(crate) mod gfa;
-#[allow(dead_code, reason = "no kind writes its streams, and only its tests use its encoder")]
-pub(crate) mod lines;
 pub(crate) mod maf;
 pub(crate) mod markup;
 pub(crate) mod plain;

@@ -17,7 +17,7 @@ pub(crate) const KIND: Kind = Kind {
 };
 
 /// Fills `block` from the next stream.
-pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+pub(crate) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     let mut sink = Sink::new(block);
     sink.put(sources.take()?.0).and(sink.finish())
 }

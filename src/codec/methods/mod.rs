@@ -9,7 +9,6 @@ pub(crate) mod genotypes;
 pub(crate) mod lz77;
 pub(crate) mod patches;
 pub(crate) mod qualities;
-pub(crate) mod records;
 pub(crate) mod residues;
 mod row;
 pub(crate) mod samples;

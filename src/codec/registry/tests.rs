@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::{KINDS, METHODS};
 use crate::codec::kinds::stored;
-use crate::codec::testing::methods;
+use crate::codec::testing::{methods, survives_damage};
 use crate::wire::bytes::Cursor;
 
 /// The number, name and page of a row.
@@ -84,6 +84,17 @@ fn payloads_in(archive: &[u8]) -> Vec<(Vec<u8>, usize)> {
         (record[record.len() - body_len..].iter().map(|byte| byte ^ mask).collect(), block.len as usize)
     });
     payloads.collect()
+}
+
+/// A retired decoder has no encoder to make its tests' input.
+#[test]
+fn golden_payloads_of_retired_kinds_survive_damage() {
+    let archives = entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz"));
+    let is_retired = |number: u8| super::kind(number).is_some_and(|kind| kind.encoder.is_none());
+    let payloads = archives.flat_map(|path| payloads_in(&fs::read(path).unwrap()));
+    let retired: Vec<_> = payloads.filter(|(payload, len)| is_retired(payload[0]) && *len < 200_000).collect();
+    assert!(retired.len() > 10);
+    retired.iter().for_each(|(payload, len)| survives_damage(payload, *len, 6));
 }
 
 #[test]

@@ -2,4 +2,6 @@
 //!
 //! They may use `kinds` and what is under that. Only the registry uses them.
 
+pub(super) mod lines;
+pub(super) mod records;
 pub(super) mod sequences;

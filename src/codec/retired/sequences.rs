@@ -1,7 +1,8 @@
 //! FASTA, FASTQ and SAM with their text in the first line engine, and no contigs.
 
+use super::lines;
 use crate::codec::kinds::fastq::Placed;
-use crate::codec::kinds::{Kind, fasta, fastq, lines, sam};
+use crate::codec::kinds::{Kind, fasta, fastq, sam};
 
 pub(crate) const FASTA: Kind = Kind {
     number: 4,

@@ -34,7 +34,8 @@ fn many_groups(original: &[u8], block_len: usize) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new());
     writer.protector = Some(Protector::with_shape(12, SMALL));
     for block in original.chunks(block_len) {
-        let packed = Coder::default().pack(block.to_vec(), block.len(), Options::new().level(1).settings(), false);
+        let packed =
+            Coder::default().pack(block.to_vec(), block.len(), Options::new().level(1).settings(), false, false);
         writer.block(&packed.unwrap()).unwrap();
     }
     writer.finish().unwrap();

@@ -148,7 +148,7 @@ fn sales(amount: fn(usize) -> String, cell: fn(String) -> String) -> String {
 
 #[test]
 fn a_table_as_people_save_it_stays_within_three_hundredths() {
-    let (plain, same): (fn(usize) -> String, fn(String) -> String) = (|cents| cents.to_string(), |cell| cell);
+    let (plain, same) = (|cents: usize| cents.to_string(), |cell: String| cell);
     let grouped = |cents: usize| match cents {
         ..1000 => format!("{cents}"),
         1000..1_000_000 => format!("\"{},{:03}\"", cents / 1000, cents % 1000),
@@ -219,7 +219,9 @@ fn extreme_shapes_come_back_or_are_left_to_the_sort() {
         |n: usize| format!("{} {n}\n", format!("{n:o}").replace(['0', '1', '2'], "x ").replace(['3', '4', '5'], "y."));
     let row = |_| (0..100_000).map(|cell| format!("{},", cell % 977)).collect::<String>() + "\n";
     let mut texts = vec![(0..30_000).map(words).collect::<String>(), (0..2).map(row).collect()];
-    texts.extend(["7", "a1", "1-", "0x", "1.", "\"", ",\"", "\\", "k=1;", "é1", "[1,", "\"a\" "].map(|unit| unit.repeat(60_000)));
+    texts.extend(
+        ["7", "a1", "1-", "0x", "1.", "\"", ",\"", "\\", "k=1;", "é1", "[1,", "\"a\" "].map(|unit| unit.repeat(60_000)),
+    );
     for text in texts {
         for kind in [LOG, split_with(b',')] {
             let streams = kind.split(text.as_bytes(), crate::codec::job::Effort::Fast);

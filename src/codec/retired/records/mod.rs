@@ -7,7 +7,6 @@
 //! are those of FPC (finite contexts and strides) and the match model of PAQ. The stream's guide holds the templates.
 
 mod decode;
-mod encode;
 mod format;
 mod history;
 mod items;
@@ -16,27 +15,20 @@ mod model;
 mod modes;
 mod numbers;
 mod parents;
-mod selector;
 pub(crate) mod template;
 
-pub(crate) use decode::decode;
-pub(crate) use encode::encode;
-pub(crate) use items::{Items, Value, put_item};
+pub(crate) use items::{Items, Value};
 
-use super::Method;
-use crate::codec::job::Effort;
 use crate::codec::meter::Stage;
+use crate::codec::methods::Method;
 
 pub(crate) const METHOD: Method = Method {
     number: 3,
     name: "records",
     spec: "codec/records.md",
     work_len: |_| 0,
-    encode: Some(|items, templates, _, job| {
-        let layout = template::layout(templates).expect("the splitter wrote these templates");
-        job.modelled(items.len(), |out| encode(&items, &layout, job.effort == Effort::Strong, out)).into()
-    }),
+    encode: None,
     decode: |coded, templates, items, _, meter| {
-        meter.decoding(Stage::Models, || decode(coded, &template::layout(templates)?, items))
+        meter.decoding(Stage::Models, || decode::decode(coded, &template::layout(templates)?, items))
     },
 };

@@ -10,7 +10,7 @@ use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
-/// Fills `items` from what `encode` wrote.
+/// Fills `items` from their coded form.
 pub(crate) fn decode(coded: &[u8], layout: &Layout, items: &mut [u8]) -> Result<(), Fault> {
     let mut coded = Cursor(coded);
     let scale = coded.byte()?.into();

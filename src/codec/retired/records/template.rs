@@ -17,9 +17,7 @@ pub(crate) const FIELD: u8 = 1;
 pub(crate) const INTEGER: u8 = 2;
 /// A field whose format is the next byte.
 pub(crate) const FORMATTED: u8 = 3;
-/// With the byte after it, names the column of the fields that follow. It stands for no text.
-pub(crate) const LABEL: u8 = 4;
-/// Bytes below this never stand for themselves.
+/// Bytes below this never stand for themselves. The last, with the byte after it, labels the fields that follow.
 pub(crate) const FIRST_LITERAL: u8 = 5;
 
 /// The most fields and templates of one stream together, which bounds the memory of their models.

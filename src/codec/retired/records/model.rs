@@ -344,7 +344,7 @@ impl<'a> Model<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::codec::methods::records::template::layout;
+    use crate::codec::retired::records::template::layout;
 
     #[test]
     fn the_chance_of_the_shortcut_is_kept_within_its_bounds() {

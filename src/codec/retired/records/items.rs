@@ -85,11 +85,3 @@ impl<'a> Items<'a> {
         Value::from_bits((word & (u64::MAX >> (56 - 8 * extra))) >> 3)
     }
 }
-
-/// Appends a value with one store of a whole word.
-#[inline(always)]
-pub(crate) fn put_item(items: &mut Vec<u8>, value: Value) {
-    let ((word, len), start) = (value.to_item(), items.len());
-    items.extend_from_slice(&word);
-    items.truncate(start + len);
-}

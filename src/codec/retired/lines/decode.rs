@@ -1,11 +1,10 @@
 //! Templates, records and strings back to text.
 
 use super::format::max_strings;
-use super::spelling::MAX_LEN;
 use super::{blanks, spelling, strings};
 use crate::codec::kinds::{Sink, Sources, plain};
-use crate::codec::methods::records::template::{Part, check_site_count, next_part};
-use crate::codec::methods::records::{Items, Value};
+use crate::codec::retired::records::template::{Part, check_site_count, next_part};
+use crate::codec::retired::records::{Items, Value};
 use crate::wire::bits::BitReader;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
@@ -17,7 +16,7 @@ pub(crate) fn join_block(sources: &mut Sources, block: &mut [u8]) -> Result<(), 
     blanks::restore(Cursor(strays), block, |rest| join(sources, rest))
 }
 
-/// Fills `text` from the streams that `split` made.
+/// Fills `text` from its streams.
 pub(crate) fn join(sources: &mut Sources, text: &mut [u8]) -> Result<(), Fault> {
     let templates = sources.take()?;
     if templates.is_empty() {
@@ -73,7 +72,7 @@ fn join_records([templates, records, mut strings, packed]: [Cursor; 4], text: &m
         for piece in bounds[1..].windows(2) {
             let value = items.take();
             if value.format() != Value::SYMBOL {
-                sink.put_with::<{ 2 * MAX_LEN }>(|room| spelling::print(value, room))?;
+                sink.put_with(|room| spelling::print(value, room))?;
             } else if let Some(&[start, len]) = places.get(value.index()) {
                 sink.repeat(start as usize, len as usize)?;
             } else {
