@@ -36,7 +36,7 @@ const ROUNDS: [Round; 3] = [
 
 /// The fast levels have time for one round, so it must decide.
 const HURRIED_ROUND: Round =
-    Round { share: 96, wins_below: 140, loses_from: 140, trust: 1000, is_last: true, min_lines: 0 };
+    Round { share: 96, wins_below: 140, loses_from: 140, trust: 0, is_last: true, min_lines: 0 };
 
 /// A short block is quicker to code both ways than to sample again, so only a clear outcome counts.
 const SHORT_ROUND: Round = Round { wins_below: 70, loses_from: 200, ..ROUNDS[0] };

@@ -134,10 +134,13 @@ mod tests {
         let rng = &mut Rng(2);
         let packed = rng.bytes(20_000);
         let mixture = [&packed[..], &linked_records(rng, 70_000), &rng.prose(9000), &packed].concat();
-        for (block, level) in [(&samples(rng, 30_003)[1..], 5), (&mixture, 1), (&mixture, 5), (&mixture, 9)] {
+        let samples = &samples(rng, 30_003)[1..];
+        // Level 1 gives the records to LZ77.
+        let cases = [(samples, 5, 36_000), (&mixture, 1, 37_000), (&mixture, 5, 36_000), (&mixture, 9, 36_000)];
+        for (block, level, limit) in cases {
             let payload = round_trip(block, level);
             assert_eq!(crate::codec::kind_name(payload[0]), "binary");
-            assert!(payload.len() < 36_000, "{}", payload.len());
+            assert!(payload.len() < limit, "{} at level {level}", payload.len());
             survives_damage(&payload, block.len(), 40);
         }
     }
