@@ -1,5 +1,5 @@
 //! A long table as parts that are split and joined side by side. Rows have so many values that one core would keep the
-//! others waiting, and so few templates that a fresh start costs little.
+//! others waiting. A fresh start costs little, unless rows repeat the values of rows half a block away.
 
 use rayon::prelude::*;
 
