@@ -89,14 +89,20 @@ impl Race<'_> {
             Effort::Normal => &ROUNDS,
             Effort::Strong => &ROUNDS[1..],
         };
-        for round in rounds {
+        for (index, round) in rounds.iter().enumerate() {
+            if kinds.is_empty() {
+                break;
+            }
             let sample = sample(self.block, round.share);
             let mut sizes: Vec<_> = kinds.iter().filter_map(|&kind| Some((self.size(kind, &sample)?, kind))).collect();
             sizes.sort_by_key(|&(size, _)| size);
-            let Some(&(size, best)) = sizes.first() else { return (Vec::new(), false) };
+            // The smallest sample may be too short for a kind to find any structure, so that kind gets another.
+            let has_second_try = index == 0 && rounds.len() == ROUNDS.len();
+            kinds.retain(|&kind| has_second_try && sizes.iter().all(|&(_, sized)| sized != kind));
+            let Some(&(size, best)) = sizes.first() else { continue };
             // A short block has the time to settle a near tie between kinds by coding it as each.
             let is_close = |&&(other, kind): &&(usize, Kind)| kind == best || is_short && other < size + size / 8;
-            kinds = sizes.iter().filter(is_close).map(|&(_, kind)| kind).collect();
+            let close: Vec<Kind> = sizes.iter().filter(is_close).map(|&(_, kind)| kind).collect();
 
             let cost = 100 * size / self.size(plain::KIND, &sample).unwrap_or(sample.len());
             let has_lines = memchr::memchr2_iter(b'\n', b'\r', &sample).nth(round.min_lines).is_some();
@@ -104,8 +110,11 @@ impl Race<'_> {
                 true => (cost < round.wins_below + round.trust, round.is_last && cost >= ROUNDS[0].loses_from),
                 false => (cost < round.wins_below && (has_lines || round.min_lines == 0), cost >= round.loses_from),
             };
-            if wins || loses {
-                return (if wins { kinds } else { Vec::new() }, wins);
+            if wins {
+                return (close, true);
+            }
+            if !loses {
+                kinds.extend(close);
             }
         }
         (kinds, false)

@@ -1,6 +1,6 @@
 //! What a few lines from all over a block say about it.
 
-use crate::codec::entropy::histogram;
+use std::ops::RangeInclusive;
 
 const PLACES: usize = 16;
 const GLANCE: usize = 1024;
@@ -13,11 +13,18 @@ fn places(block: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 
 /// Whether `block` is text with enough numbers in it for fields to be worth a try.
 pub(crate) fn has_fields(block: &[u8]) -> bool {
-    let glance: Vec<u8> = places(block).flat_map(|rest| &rest[..rest.len().min(GLANCE)]).copied().collect();
-    let counts = histogram(&glance);
-    let count =
-        |bytes: std::ops::RangeInclusive<u8>| bytes.map(|byte| counts[usize::from(byte)] as usize).sum::<usize>();
-    64 * count(b'0'..=b'9') > glance.len() && 64 * count(0..=8) < glance.len()
+    is_text(block) && is_common(block, b'0'..=b'9')
+}
+
+/// Whether `block` is free of the zeros of binary data and UTF-16.
+pub(super) fn is_text(block: &[u8]) -> bool {
+    !is_common(block, 0..=8)
+}
+
+/// Whether more than a 64th of a glance at `block` is among `bytes`.
+fn is_common(block: &[u8], bytes: RangeInclusive<u8>) -> bool {
+    let glance = places(block).flat_map(|rest| &rest[..rest.len().min(GLANCE)]);
+    64 * glance.clone().filter(|byte| bytes.contains(byte)).count() > glance.count()
 }
 
 /// The byte that divides most lines of `block` into cells, if one does.

@@ -53,7 +53,7 @@ pub(crate) const CSV: Kind = Kind {
     name: "csv",
     spec: "codec/fields.md",
     encoder: Some(Splitter {
-        detect: |block| separator(block).is_some(),
+        detect: |block| detect::is_text(block) && separator(block).is_some(),
         is_conclusive: false,
         sorts_most: false,
         split: |block, effort| parts::split(block, separator(block)?, effort),

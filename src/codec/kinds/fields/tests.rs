@@ -245,3 +245,11 @@ fn a_glance_tells_tables_logs_and_prose_apart() {
     assert_eq!(separator(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))), None);
     assert!(has_fields(&rows(|n| format!("{{\"a\":{n},\"b\":2}}\n"))) && !has_fields(&Rng(1).prose(50_000)));
 }
+
+#[test]
+fn a_table_in_utf16_is_left_to_that_kind() {
+    let table = "2024-01-05,north,17,4.50\n".repeat(400);
+    let detect = CSV.encoder.unwrap().detect;
+    assert!(detect(table.as_bytes()));
+    assert!(!detect(&in_utf16(&table, u16::to_le_bytes)));
+}
