@@ -9,6 +9,9 @@ use bwz::{Error, Reader};
 
 use crate::common::{Printed, Sandbox};
 
+/// A released list is never edited, so each release that adds archives has its own.
+const DIGEST_LISTS: [&str; 2] = ["SHA256SUMS", "SHA256SUMS-2"];
+
 fn golden(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
 }
@@ -19,7 +22,7 @@ fn archive(name: &str) -> Vec<u8> {
 
 /// The name of each valid archive, and the SHA-256 of its original.
 fn digests() -> Vec<(String, String)> {
-    let lines = fs::read_to_string(golden("SHA256SUMS")).unwrap();
+    let lines = DIGEST_LISTS.map(|list| fs::read_to_string(golden(list)).unwrap()).concat();
     lines.lines().map(|line| line.split_once("  ").unwrap()).map(|(sum, name)| (name.into(), sum.into())).collect()
 }
 
@@ -186,7 +189,7 @@ fn no_file_is_left_unchecked() {
         entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
     };
     let mut valid: BTreeSet<String> = digests().iter().map(|(name, _)| format!("{name}.bwz")).collect();
-    valid.extend(["README.md", "SHA256SUMS", "invalid"].map(String::from));
+    valid.extend(["README.md", "invalid"].into_iter().chain(DIGEST_LISTS).map(String::from));
     assert_eq!(names_in(""), valid);
     let invalid: BTreeSet<String> = INVALID.iter().map(|(name, ..)| format!("{name}.bwz")).collect();
     assert_eq!(names_in("invalid"), invalid);
