@@ -8,7 +8,7 @@ use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::container::Mended;
 use crate::quota::Quota;
-use crate::search::{Extent, Query, Regions, Searcher};
+use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
 use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
@@ -18,15 +18,26 @@ fn choices(data: &[u8]) -> Rng {
     Rng(crc32fast::hash(data).into())
 }
 
+/// A short archive may rightly stand for gigabytes, so only this much of it is read.
+const MOST_READ: u64 = 1 << 20;
+
+fn frugal() -> Options {
+    Options::new().threads(1).memory(48 << 20)
+}
+
+/// Reads `archive` in one pass. From the golden archives, this reaches the decoder of every kind and method.
+pub fn decoders(archive: &[u8]) {
+    let _ = io::copy(&mut Decoder::with_options(archive, &frugal()).take(MOST_READ), &mut io::sink());
+}
+
 /// Reads `archive` in one pass, through its index, by recovery and by its summaries.
 pub fn container(archive: &[u8]) {
-    // A short archive may rightly stand for gigabytes.
-    let (options, most) = (Options::new().threads(1).memory(48 << 20), 1 << 20);
-    let _ = io::copy(&mut Decoder::with_options(archive, &options).take(most), &mut io::sink());
+    decoders(archive);
+    let options = frugal();
     if let Ok(mut reader) = Reader::tolerant(archive, &options) {
         let _ = reader.read_at(&mut [0; 100], reader.len() / 2);
         let _ = reader.seek_line(reader.line_count() / 2);
-        let _ = io::copy(&mut reader.take(most), &mut io::sink());
+        let _ = io::copy(&mut reader.take(MOST_READ), &mut io::sink());
     }
     let _ = recover(Source::seekable(archive.to_vec()), io::sink(), &options);
     let query = Query::new(["error"]).extent(Extent::Word).since("2024-03-18".parse().expect("a time")).limit(9);
@@ -34,6 +45,39 @@ pub fn container(archive: &[u8]) {
     let _ = searcher.search(Source::seekable(archive.to_vec())).and_then(|mut search| search.step(|_| Ok(())));
     let regions = Regions::new(["chr1:100-200".parse().expect("a region")]);
     let _ = regions.copy(Source::seekable(archive.to_vec()), io::sink(), &options);
+}
+
+/// Takes a pattern, a time and a region from the first three lines of `data`, and asks them of the rest. An archive
+/// that skips blocks by their summaries must answer as one that is scanned.
+pub fn questions(data: &[u8]) {
+    let mut parts = data.splitn(4, |&byte| byte == b'\n');
+    let [pattern, time, region, text] = std::array::from_fn(|_| parts.next().unwrap_or_default());
+    let (mut rng, options) = (choices(data), frugal());
+    let archive = compress(text, &options.clone().level(3).block_size(2000).index(true)).expect("it compresses");
+    let sources = || [Source::seekable(archive.clone()), Source::stream(io::Cursor::new(archive.clone()))];
+
+    let mut query = Query::new([pattern])
+        .syntax(rng.pick(&[Syntax::Basic, Syntax::Extended, Syntax::Fixed, Syntax::Perl]))
+        .extent(rng.pick(&[Extent::Anywhere, Extent::Word, Extent::Line]))
+        .ignore_case(rng.below(4) == 0);
+    // An age depends on the clock, but is settled as it is parsed.
+    if let Ok(time) = String::from_utf8_lossy(time).parse() {
+        query = if rng.below(2) == 0 { query.since(time) } else { query.until(time) };
+    }
+    if let Ok(searcher) = Searcher::new(&query, &options) {
+        let count = |source| searcher.search_any(source).and_then(|search| search.run(|_| Ok(()))).unwrap_or(0);
+        let scanned = count(Source::seekable(text.to_vec()));
+        let is_plain = !text.starts_with(b"\x1F\x8B") && !archive.starts_with(&text[..text.len().min(4)]);
+        assert!(!is_plain || sources().map(count) == [scanned; 2]);
+    }
+    if let Ok(region) = String::from_utf8_lossy(region).parse() {
+        let regions = Regions::new([region]);
+        let [skipped, scanned] = sources().map(|source| {
+            let mut lines = Vec::new();
+            regions.copy(source, &mut lines, &options).ok().map(|_| lines)
+        });
+        assert!(skipped.unwrap_or_default() == scanned.unwrap_or_default());
+    }
 }
 
 /// Compresses pieces of `data` that repeat far apart, and reads the archive whole and damaged.
