@@ -1,4 +1,4 @@
-//! Large buffers: huge pages, reuse and prefetching.
+//! Large buffers: huge pages and reuse.
 
 use bytemuck::Zeroable;
 
@@ -37,17 +37,3 @@ fn advise_huge<T>(buffer: &mut Vec<T>) {
 
 #[cfg(not(target_os = "linux"))]
 fn advise_huge<T>(_buffer: &mut Vec<T>) {}
-
-/// Starts loading `items[index]` into the second-level cache, which can have more misses in flight than the first. Any
-/// index is allowed.
-#[inline(always)]
-pub(crate) fn prefetch<T>(items: &[T], index: usize) {
-    let address = items.as_ptr().wrapping_add(index);
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: a prefetch never faults, whatever the address, and SSE is part of x86-64.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(address.cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = address;
-}

@@ -1,4 +1,4 @@
-//! Vector operations, in an AVX2 form and a portable twin that gives the same bytes.
+//! Vector operations, in AVX2, in NEON, and in a portable twin. All three give the same bytes.
 //!
 //! A kernel is written once, generic over [`Vector`], and [`dispatch`] runs it with the best form that the processor
 //! has. Everything that a kernel calls on its hot path must be `#[inline(always)]`: only code inlined into the
@@ -6,11 +6,18 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+mod neon;
 mod portable;
+mod prefetch;
+
+use std::env;
+use std::sync::LazyLock;
 
 use bytemuck::{Pod, Zeroable};
 
 pub(crate) use portable::Portable;
+pub(crate) use prefetch::prefetch;
 
 /// Sixteen 16-bit lanes in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
@@ -66,7 +73,7 @@ pub(crate) trait Vector: Copy {
     fn and(self, other: Self) -> Self;
     fn min(self, other: Self) -> Self;
     fn max(self, other: Self) -> Self;
-    /// The rounded product of two fractions of 2^15.
+    /// The rounded product of two fractions of 2^15. They may not both be -1, whose square does not fit.
     fn scale(self, other: Self) -> Self;
     /// Leaves -2^15 as it is.
     fn abs(self) -> Self;
@@ -88,21 +95,22 @@ pub(crate) trait Vector: Copy {
     fn sink(list: &mut SymbolList, place: u8);
 }
 
-/// Work that can run in either form.
+/// Work that can run in any form.
 pub(crate) trait Kernel {
     type Output;
     fn run<V: Vector>(self) -> Self::Output;
 }
 
-/// Runs `kernel` with AVX2 where the processor has it, unless `BWZ_PORTABLE` is set in the environment.
+/// Runs `kernel` with AVX2 or NEON where the processor has it, unless `BWZ_PORTABLE` is set in the environment.
 pub(crate) fn dispatch<K: Kernel>(kernel: K) -> K::Output {
-    #[cfg(target_arch = "x86_64")]
-    {
-        static PORTABLE: std::sync::LazyLock<bool> =
-            std::sync::LazyLock::new(|| std::env::var_os("BWZ_PORTABLE").is_some_and(|value| value != "0"));
-        if let Some(processor) = avx2::Processor::detect().filter(|_| !*PORTABLE) {
+    static PORTABLE: LazyLock<bool> = LazyLock::new(|| env::var_os("BWZ_PORTABLE").is_some_and(|value| value != "0"));
+    if !*PORTABLE {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(processor) = avx2::Processor::detect() {
             return processor.run(kernel);
         }
+        #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
+        return kernel.run::<neon::Neon>();
     }
     kernel.run::<Portable>()
 }
@@ -126,7 +134,7 @@ pub(crate) fn warn_if_twins_are_one() {
     if dispatch(Form) == Form.run::<Portable>() && !WARNED.replace(true) {
         let test = std::thread::current().name().unwrap_or("a test").to_owned();
         // The test harness would hide what `eprintln!` writes.
-        writeln!(std::io::stderr(), "warning: AVX2 is not in use, so `{test}` has not compared the twins").unwrap();
+        writeln!(std::io::stderr(), "warning: only the portable form runs, so `{test}` compares no twins").unwrap();
     }
 }
 
@@ -147,9 +155,10 @@ mod tests {
             let (a, b) = (V::load(&Row(a)), V::load(&Row(b)));
             let fractions = a.max(V::splat(0)).running_product();
             let near_one = V::splat(i16::MAX).sub(a.and(V::splat(4095))).running_product();
-            let binary = [V::add, V::sub, V::saturating_add, V::and, V::min, V::max, V::scale, V::with_sign_of];
-            let rows = binary.map(|operation| operation(a, b)).into_iter().chain([a.abs(), fractions, near_one]);
-            let rows = rows.map(|vector| {
+            let binary = [V::add, V::sub, V::saturating_add, V::and, V::min, V::max, V::with_sign_of];
+            let products = [a.scale(b.max(V::splat(-i16::MAX))), a.max(V::splat(-i16::MAX)).scale(b)];
+            let rows = binary.map(|operation| operation(a, b)).into_iter().chain(products);
+            let rows = rows.chain([a.abs(), fractions, near_one]).map(|vector| {
                 let mut row = Row([0; 16]);
                 vector.store(&mut row);
                 row
@@ -183,7 +192,7 @@ mod tests {
             let kernel = Everything(a, b, left, right);
             let output = dispatch(kernel);
             prop_assert_eq!(&output, &kernel.run::<Portable>());
-            prop_assert!(output.0[9..].iter().all(|row| row.0.is_sorted_by(|a, b| a >= b)));
+            prop_assert!(output.0[10..].iter().all(|row| row.0.is_sorted_by(|a, b| a >= b)));
         }
     }
 }

@@ -21,9 +21,11 @@ impl Portable {
     }
 }
 
+/// The tests fill bytes, which vectorises, and one multiplication gathers the low bits of eight of those.
 #[inline]
 fn mask(test: impl Fn(usize) -> bool) -> u32 {
-    (0..32).fold(0, |mask, at| mask | u32::from(test(at)) << at)
+    let flags: [u64; 4] = bytemuck::cast(from_fn::<u8, 32, _>(|at| test(at).into()));
+    u32::from_le_bytes(flags.map(|flags| (u64::from_le(flags).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8))
 }
 
 impl Vector for Portable {
@@ -74,7 +76,11 @@ impl Vector for Portable {
 
     #[inline]
     fn scale(self, other: Self) -> Self {
-        self.zip(other, |a, b| ((i32::from(a) * i32::from(b) + (1 << 14)) >> 15) as i16)
+        // The halves of the product apart, as every vector unit has those. The whole would take 32-bit lanes.
+        self.zip(other, |a, b| {
+            let (high, low) = (((i32::from(a) * i32::from(b)) >> 16) as i16, a.wrapping_mul(b) as u16);
+            (high << 1).wrapping_add((((low >> 14) + 1) >> 1) as i16)
+        })
     }
 
     #[inline]
@@ -84,7 +90,7 @@ impl Vector for Portable {
 
     #[inline]
     fn with_sign_of(self, other: Self) -> Self {
-        self.zip(other, |a, b| a.wrapping_mul(b.signum()))
+        self.zip(other, |a, b| a.wrapping_mul(b.clamp(-1, 1)))
     }
 
     #[inline]

@@ -11,8 +11,9 @@ use super::anchors::{self, Anchor};
 use super::copies::{Copies, FarCopy, MAX_SOURCES};
 use super::store::Literals;
 use crate::Error;
-use crate::os::memory::{prefetch, resize_scratch};
+use crate::os::memory::resize_scratch;
 use crate::pipeline::promise::Later;
+use crate::simd::prefetch;
 use crate::wire::bytes::common_prefix;
 
 /// A shorter repeat is left to the codec, where it also serves as context.

@@ -4,8 +4,7 @@
 //! other strand, so both copies of a repeat have the same anchors, and a few word operations find all those in a step.
 
 use super::packed::{COMPLEMENT, Diagonal, LOW_BITS, STEP, ahead, behind, first, nonzero, reversed};
-use crate::os::memory::prefetch;
-use crate::simd::{Kernel, Vector};
+use crate::simd::{Kernel, Vector, prefetch};
 use crate::wire::GOLDEN_64;
 
 /// How hard to look.

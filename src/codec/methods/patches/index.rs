@@ -1,7 +1,7 @@
 //! The encoder's memory of where bytes have been seen before.
 
 use super::state::hash;
-use crate::os::memory::prefetch;
+use crate::simd::prefetch;
 use crate::wire::GOLDEN_64;
 use crate::wire::bytes::word_at;
 

@@ -4,8 +4,7 @@ use super::format::SPAN;
 use super::index::Index;
 use super::model::TRACK_MARK;
 use super::state::{Edit, State, WORD, op};
-use crate::os::memory::prefetch;
-use crate::simd::Vector;
+use crate::simd::{Vector, prefetch};
 use crate::wire::bytes::word_at;
 
 /// The model codes no larger number to add.

@@ -7,15 +7,13 @@
 use rayon::prelude::*;
 
 use crate::codec::entropy::histogram;
-use crate::os::memory::prefetch;
+use crate::simd::prefetch;
 use crate::wire::{Fault, ensure};
 
 /// Chains that one task runs together.
 const CHAINS: usize = 64;
 /// Steps between copies to the output. Chains are a power of two apart there, and would evict each other's lines.
 const TILE: usize = 128;
-/// Up to this many rows, a link and its byte share 32 bits.
-const PACKED_ROWS: usize = 1 << 24;
 /// Bytes of the column that one task links.
 const PIECE: usize = 1 << 20;
 
@@ -29,7 +27,7 @@ pub(crate) fn inverse(data: &mut [u8], starts: &[u32], work: &mut [u32]) -> Resu
     let links = &mut work[..len];
     // A chain runs backwards from the start after it; the last one from the empty suffix, in row 0.
     let ends: Vec<u32> = starts[1..].iter().map(|&row| place(row - 1, primary)).chain([0]).collect();
-    if len <= PACKED_ROWS {
+    if len <= super::PACKED_ROWS {
         link_rows(data, links, |rank, byte| place(rank, primary) << 8 | u32::from(byte));
         walk_all(data, &ends, links, |link| (link >> 8, link as u8));
     } else {
