@@ -3,16 +3,27 @@
 //! The last column leaves the end mark out. Beside it go the rows of evenly spaced suffixes, the *starts*, from which
 //! the inverse runs many chains at once.
 
+mod forward;
+mod induce;
 mod inverse;
-mod sort;
+mod libsais;
+mod seeds;
+mod ties;
 
+pub(crate) use forward::forward;
 pub(crate) use inverse::{inverse, previous_rows};
-pub(crate) use sort::{forward, suffix_array};
+pub(crate) use libsais::suffix_array;
+
+/// Up to this many rows, a position or a link shares 32 bits with a byte.
+const PACKED_ROWS: usize = 1 << 24;
+
+// FROZEN
+const MIN_CHAIN_LEN: usize = 1 << 14;
 
 // FROZEN
 /// The distance between starts: a power of two, as libsais requires.
 fn chain_len(len: usize) -> usize {
-    len.div_ceil(128).next_power_of_two().max(1 << 14)
+    len.div_ceil(128).next_power_of_two().max(MIN_CHAIN_LEN)
 }
 
 /// How many starts go with a text of `len` bytes.

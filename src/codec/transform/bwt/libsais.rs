@@ -1,4 +1,4 @@
-//! The forward transform, by libsais.
+//! Sorting by libsais, which takes linear time on any text of any length.
 
 use libsais_sys::libsais::{libsais, libsais_bwt_aux};
 
@@ -7,7 +7,7 @@ fn checked_len(len: usize) -> i32 {
 }
 
 /// Replaces `data` with its last column, and gives the starts. `work` is at least as long as `data`.
-pub(crate) fn forward(data: &mut [u8], work: &mut [u32]) -> Vec<u32> {
+pub(super) fn forward(data: &mut [u8], work: &mut [u32]) -> Vec<u32> {
     let mut starts = vec![0u32; super::start_count(data.len())];
     if data.is_empty() {
         return starts;
