@@ -20,7 +20,6 @@ pub mod search;
 mod simd;
 mod source;
 mod summary;
-#[cfg(unix)]
 pub mod tar;
 #[cfg(any(test, fuzzing))]
 mod testing;

@@ -8,14 +8,12 @@ mod options;
 mod recover;
 mod search;
 mod source;
-#[cfg(unix)]
 mod tar;
 
 #[pyo3::pymodule]
 mod _native {
     use pyo3::prelude::*;
 
-    #[cfg(unix)]
     #[pymodule_export]
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]

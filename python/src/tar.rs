@@ -72,9 +72,7 @@ pub fn pack(py: Python<'_>, packing: Packing, write: Py<PyAny>, options: &Option
         for pattern in &packing.exclude {
             packer = packer.exclude(pattern.parse()?);
         }
-        for file in packing.leave_out.iter().filter_map(|path| path.metadata().ok()) {
-            packer = packer.leave_out(&file);
-        }
+        let packer = packing.leave_out.iter().fold(packer, Packer::leave_out);
         packer.pack(packing.paths, Sink(write), &options.0)
     };
     release(py, pack).map_err(raise)?;

@@ -14,6 +14,6 @@ pub fn main() -> ExitCode {
     crate::os::allocator::prepare();
     crate::pipeline::reuse_threads();
     crate::pipeline::hush_caught_panics();
-    files::signals::prepare();
+    crate::os::signal::prepare();
     commands::run()
 }

@@ -27,4 +27,4 @@ fn keep_buffers_below(size: libc::c_int) {
 }
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-fn keep_buffers_below(_size: libc::c_int) {}
+fn keep_buffers_below(_size: std::ffi::c_int) {}

@@ -40,12 +40,27 @@ impl Memory {
     /// The tightest of the machine, the process's control groups and its resource limits.
     pub(crate) fn probe() -> Self {
         static SYSTEM: Recent<Memory> = Recent(Mutex::new(None));
-        address_space()
-            .map(Self::of_address_space)
-            .into_iter()
-            .fold(SYSTEM.get(|| Self::under(Path::new("/"))), Self::min)
+        address_space().map(Self::of_address_space).into_iter().fold(SYSTEM.get(Self::of_system), Self::min)
     }
 
+    #[cfg(not(any(windows, target_os = "macos")))]
+    fn of_system() -> Self {
+        Self::under(Path::new("/"))
+    }
+
+    #[cfg(any(windows, target_os = "macos"))]
+    fn of_system() -> Self {
+        let mut system = sysinfo::System::new();
+        system.refresh_memory();
+        match system.total_memory() {
+            0 => Self::UNKNOWN,
+            // What macOS calls available includes the pages that other programs are using.
+            total => Self { available: total.saturating_sub(system.used_memory()), limit: total + system.total_swap() },
+        }
+    }
+
+    /// As Linux tells it, in the files under `root`.
+    #[cfg_attr(any(windows, target_os = "macos"), allow(dead_code, reason = "its tests run anywhere"))]
     fn under(root: &Path) -> Self {
         let read = |path: &str| fs::read_to_string(root.join(path)).unwrap_or_default();
         let groups = control_groups(&root.join("sys/fs/cgroup"), &read("proc/self/cgroup"));

@@ -1,18 +1,22 @@
 //! What differs between operating systems, behind safe functions.
 //!
-//! It uses nothing else in the crate. `startup.rs` is compiled into the binary alone.
+//! `unix/` and `windows/` have the same files with the same items, which the former documents. It uses nothing else in
+//! the crate. `startup.rs` is compiled into the binary alone.
 
 #[cfg(feature = "cli")]
 pub(crate) mod allocator;
-#[cfg(unix)]
-pub(crate) mod file;
-#[cfg(unix)]
-pub(crate) mod folder;
 pub(crate) mod limits;
 pub(crate) mod memory;
-#[cfg(feature = "cli")]
-pub(crate) mod pipe;
-pub(crate) mod scratch;
-#[cfg(feature = "cli")]
-pub(crate) mod signal;
 pub(crate) mod sparse;
+pub(crate) mod status;
+#[cfg(unix)]
+mod unix;
+#[cfg(windows)]
+mod windows;
+#[cfg(any(windows, test))]
+mod windows_names;
+
+#[cfg(unix)]
+pub(crate) use unix::*;
+#[cfg(windows)]
+pub(crate) use windows::*;

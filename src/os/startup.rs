@@ -3,6 +3,8 @@
 //! Before `main`, Rust puts `/dev/null` in the place of each, so that `bwz -c FILE >&-` would lose its data and succeed.
 //! This runs earlier still, and puts there a descriptor on which every transfer fails.
 
+#![cfg(unix)]
+
 #[used]
 #[cfg_attr(target_vendor = "apple", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(not(target_vendor = "apple"), unsafe(link_section = ".init_array"))]

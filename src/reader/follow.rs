@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::Source;
 use crate::container::{FOOTER_LEN, is_footer};
+use crate::os;
 
 /// How often a file that has stopped growing is looked at. That costs nothing, and unlike a watch it works everywhere.
 const POLL: Duration = Duration::from_millis(50);
@@ -21,7 +22,7 @@ impl Source {
     }
 
     pub(crate) fn follow_file(file: File) -> Self {
-        if file.metadata().is_ok_and(|metadata| metadata.is_file()) {
+        if os::file::status(&file).is_ok_and(|status| status.is_file()) {
             Self::stream(Growing { file, last_bytes: Vec::new(), zeros: 0 })
         } else {
             Self::stream(file)

@@ -9,6 +9,7 @@ use std::{env, fmt};
 use super::lookahead::read_some;
 use super::read_at::{ReadAt, Span};
 use super::url::as_url;
+use crate::os;
 
 /// An archive to read: one that can be read at any offset, or a stream that is read once.
 ///
@@ -88,7 +89,7 @@ impl Source {
 /// The archive starts where the file's cursor is.
 impl From<File> for Source {
     fn from(mut file: File) -> Self {
-        let is_regular = file.metadata().is_ok_and(|metadata| metadata.is_file());
+        let is_regular = os::file::status(&file).is_ok_and(|status| status.is_file());
         if is_regular && file.stream_position().is_ok_and(|at| at == 0) {
             Self::seekable(file)
         } else {

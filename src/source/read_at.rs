@@ -5,6 +5,8 @@ use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::os;
+
 /// Bytes that can be read at any offset, with no cursor to share: a file, a slice, an object in remote storage.
 ///
 /// ```
@@ -37,16 +39,11 @@ pub trait ReadAt {
 
 impl ReadAt for File {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        #[cfg(unix)]
-        return std::os::unix::fs::FileExt::read_at(self, buffer, offset);
-        #[cfg(windows)]
-        return std::os::windows::fs::FileExt::seek_read(self, buffer, offset);
+        os::file::read_at(self, buffer, offset)
     }
 
     fn size(&self) -> io::Result<u64> {
-        let metadata = self.metadata()?;
-        // A disk has its size only at its end, and a pipe, which must not pass for an empty file, refuses to seek.
-        if metadata.is_file() { Ok(metadata.len()) } else { io::Seek::seek(&mut &*self, io::SeekFrom::End(0)) }
+        os::file::size(self)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::io::{self, ErrorKind};
 use std::path::PathBuf;
 
-use super::name::as_path;
+use crate::os::name::to_path;
 
 /// Why a job, or one member's part in it, was not done.
 #[derive(Debug, thiserror::Error)]
@@ -39,7 +39,7 @@ pub enum Error {
 
 impl Error {
     pub(super) fn file(name: &[u8], cause: impl Into<io::Error>) -> Self {
-        Self::File { name: as_path(if name.is_empty() { b"." } else { name }).into(), cause: cause.into() }
+        Self::File { name: to_path(if name.is_empty() { b"." } else { name }).into(), cause: cause.into() }
     }
 
     pub(super) fn refusal(name: &[u8], reason: &str) -> Self {

@@ -2,20 +2,12 @@
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
 
-use rustix::fs::{self as at, AtFlags, FileType, Mode, OFlags, Timespec, Timestamps};
-use rustix::io::Errno;
-
-use super::pax::Time;
 use super::scan::Piece;
-use super::walk::Status;
-use crate::os::file::close;
-use crate::os::folder;
+use crate::os::file;
+use crate::os::folder::{Folder, cannot_link};
 use crate::os::sparse::SparseWriter;
-
-/// Should a FIFO be there, opening it must not wait.
-const READ: OFlags = OFlags::RDONLY.union(OFlags::NONBLOCK).union(OFlags::NOFOLLOW).union(OFlags::CLOEXEC);
+use crate::os::status::{FileType, Time};
 
 #[derive(Clone, Copy)]
 pub(super) struct Attributes {
@@ -25,34 +17,25 @@ pub(super) struct Attributes {
 }
 
 impl Attributes {
-    fn apply(self, file: impl AsFd) -> io::Result<()> {
-        if_supported(at::fchmod(&file, Mode::from_raw_mode(self.mode as _)))?;
-        if_supported(at::futimens(&file, &self.times()))
+    fn apply(self, file: &File) -> io::Result<()> {
+        if_supported(file::set_mode(file, self.mode))?;
+        self.modified.map_or(Ok(()), |time| if_supported(file::set_modified(file, time)))
     }
 
     /// The time goes first, since the mode may close the folder.
-    pub(super) fn apply_to_folder(self, folder: BorrowedFd) -> io::Result<()> {
+    pub(super) fn apply_to_folder(self, folder: &Folder) -> io::Result<()> {
         self.set_time(folder, b".")?;
-        if_supported(folder::set_mode(folder, Mode::from_raw_mode(self.mode as _)))
+        if_supported(folder.set_mode(self.mode))
     }
 
-    fn set_time(self, folder: BorrowedFd, leaf: &[u8]) -> io::Result<()> {
-        if_supported(at::utimensat(folder, leaf, &self.times(), AtFlags::SYMLINK_NOFOLLOW))
-    }
-
-    fn times(self) -> Timestamps {
-        let untouched = Timespec { tv_sec: 0, tv_nsec: at::UTIME_OMIT };
-        let time = self.modified.map(|(seconds, nanoseconds)| Timespec { tv_sec: seconds, tv_nsec: nanoseconds as _ });
-        Timestamps { last_access: untouched, last_modification: time.unwrap_or(untouched) }
+    fn set_time(self, folder: &Folder, leaf: &[u8]) -> io::Result<()> {
+        self.modified.map_or(Ok(()), |time| if_supported(folder.set_modified(leaf, time)))
     }
 }
 
 /// File systems that have no modes or times refuse them, which is no reason to lose the contents.
-fn if_supported(result: rustix::io::Result<()>) -> io::Result<()> {
-    match result {
-        Err(Errno::PERM | Errno::NOTSUP | Errno::NOSYS) => Ok(()),
-        result => Ok(result?),
-    }
+fn if_supported(result: io::Result<()>) -> io::Result<()> {
+    result.or_else(|error| if file::is_unsupported(&error) { Ok(()) } else { Err(error) })
 }
 
 /// Fills a new file, with holes for long runs of zeros or without.
@@ -81,55 +64,47 @@ impl<'a> Filler<'a> {
     }
 }
 
-/// Makes an empty file that only we may open.
-pub(super) fn create(folder: BorrowedFd, leaf: &[u8]) -> io::Result<File> {
-    let flags = OFlags::WRONLY | OFlags::CREATE | OFlags::EXCL | OFlags::CLOEXEC;
-    Ok(at::openat(folder, leaf, flags, Mode::RUSR | Mode::WUSR)?.into())
-}
-
 pub(super) fn complete(file: File, attributes: Attributes) -> io::Result<()> {
     attributes.apply(&file)?;
-    close(file)
+    file::close(file)
 }
 
 /// Makes a whole file, or leaves none.
 pub(super) fn make_file(
-    folder: BorrowedFd,
+    folder: &Folder,
     leaf: &[u8],
     attributes: Attributes,
     fill: impl FnOnce(&File) -> io::Result<()>,
 ) -> io::Result<()> {
-    let file = create(folder, leaf)?;
+    let file = folder.create(leaf)?;
     fill(&file).and_then(|()| complete(file, attributes)).inspect_err(|_| remove(folder, leaf))
 }
 
-pub(super) fn make_symlink(folder: BorrowedFd, leaf: &[u8], link: &[u8], attributes: Attributes) -> io::Result<()> {
-    at::symlinkat(link, folder, leaf)?;
+pub(super) fn make_symlink(folder: &Folder, leaf: &[u8], link: &[u8], attributes: Attributes) -> io::Result<()> {
+    folder.make_symlink(leaf, link)?;
     attributes.set_time(folder, leaf)
 }
 
-pub(super) fn make_fifo(folder: BorrowedFd, leaf: &[u8], attributes: Attributes) -> io::Result<()> {
-    folder::make_fifo(folder, leaf)?;
-    attributes.apply(at::openat(folder, leaf, READ, Mode::empty())?)
+pub(super) fn make_fifo(folder: &Folder, leaf: &[u8], attributes: Attributes) -> io::Result<()> {
+    folder.make_fifo(leaf)?;
+    attributes.apply(&folder.read(leaf)?)
 }
 
 /// Makes another name for `original`, or a copy of it where the file system can't, as many mounts of remote storage.
-pub(super) fn make_hard_link(folder: BorrowedFd, leaf: &[u8], original: (BorrowedFd, &[u8])) -> io::Result<()> {
+pub(super) fn make_hard_link(folder: &Folder, leaf: &[u8], original: (&Folder, &[u8])) -> io::Result<()> {
     let (old_folder, old_leaf) = original;
-    let refusal = match at::linkat(old_folder, old_leaf, folder, leaf, AtFlags::empty()) {
-        Err(error @ (Errno::PERM | Errno::NOTSUP | Errno::NOSYS | Errno::MLINK | Errno::XDEV)) => error,
-        result => return Ok(result?),
+    let refusal = match folder.make_hard_link(leaf, old_folder, old_leaf) {
+        Err(error) if cannot_link(&error) => error,
+        result => return result,
     };
-    let status = Status::from(at::statat(old_folder, old_leaf, AtFlags::SYMLINK_NOFOLLOW)?);
+    let status = old_folder.status_of(old_leaf)?;
     let attributes = Attributes { mode: status.mode, modified: Some(status.modified) };
     match status.kind {
-        FileType::RegularFile => make_file(folder, leaf, attributes, |mut copy| {
-            io::copy(&mut File::from(at::openat(old_folder, old_leaf, READ, Mode::empty())?), &mut copy).map(drop)
+        FileType::Regular => make_file(folder, leaf, attributes, |mut copy| {
+            io::copy(&mut old_folder.read(old_leaf)?, &mut copy).map(drop)
         }),
-        FileType::Symlink => {
-            make_symlink(folder, leaf, at::readlinkat(old_folder, old_leaf, [])?.as_bytes(), attributes)
-        }
-        _ => Err(refusal.into()),
+        FileType::Symlink => make_symlink(folder, leaf, &old_folder.read_link(old_leaf)?, attributes),
+        _ => Err(refusal),
     }
 }
 
@@ -145,22 +120,22 @@ pub(super) fn under_temporary_name<T>(make: impl Fn(&[u8]) -> io::Result<T>) -> 
 }
 
 /// Renames `temporary` over whatever is at `leaf`, unless that is a folder with something in it.
-pub(super) fn replace(folder: BorrowedFd, temporary: &[u8], leaf: &[u8]) -> io::Result<()> {
-    if kind_of(folder, leaf) == Some(FileType::Directory) {
-        match at::unlinkat(folder, leaf, AtFlags::REMOVEDIR) {
-            Err(Errno::NOTEMPTY | Errno::EXIST) => {
+pub(super) fn replace(folder: &Folder, temporary: &[u8], leaf: &[u8]) -> io::Result<()> {
+    if kind_of(folder, leaf) == Some(FileType::Folder) {
+        match folder.remove_folder(leaf) {
+            Err(error) if matches!(error.kind(), ErrorKind::DirectoryNotEmpty | ErrorKind::AlreadyExists) => {
                 return Err(io::Error::new(ErrorKind::DirectoryNotEmpty, "is a folder that is not empty, and is kept"));
             }
             result => result?,
         }
     }
-    Ok(at::renameat(folder, temporary, folder, leaf)?)
+    folder.rename(temporary, leaf)
 }
 
-pub(super) fn remove(folder: BorrowedFd, leaf: &[u8]) {
-    let _ = at::unlinkat(folder, leaf, AtFlags::empty());
+pub(super) fn remove(folder: &Folder, leaf: &[u8]) {
+    let _ = folder.remove(leaf);
 }
 
-pub(super) fn kind_of(folder: BorrowedFd, leaf: &[u8]) -> Option<FileType> {
-    at::statat(folder, leaf, AtFlags::SYMLINK_NOFOLLOW).ok().map(|stat| FileType::from_raw_mode(stat.st_mode))
+pub(super) fn kind_of(folder: &Folder, leaf: &[u8]) -> Option<FileType> {
+    folder.status_of(leaf).ok().map(|status| status.kind)
 }

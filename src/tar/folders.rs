@@ -5,31 +5,27 @@
 
 use std::collections::{BTreeMap, HashSet, VecDeque};
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::path::Path;
-
-use rustix::fs::{self as at, FileType, Mode};
-use rustix::io::Errno;
 
 use super::allowance::{Allowance, ENTRY};
 use super::error::Error;
 use super::files::{Attributes, kind_of};
 use super::name::{Fingerprint, parts, push_part, split_last};
-use super::walk::Status;
-use crate::os::folder::{self, MAX_OPEN};
+use crate::os::folder::{Folder, MAX_OPEN};
+use crate::os::status::FileType;
 
 pub(super) const THROUGH_LINK: &str = "refused: the path leads through a symbolic link";
 
 /// All that an owner may do.
-const UNLOCKED: u32 = 0o700;
+pub(super) const UNLOCKED: u32 = 0o700;
 
 pub(super) struct Folders<'a> {
-    root: OwnedFd,
+    root: Folder,
     may_unlock_root: bool,
     /// The plain name of the current folder.
     current: Vec<u8>,
     /// It and the last few that lead to it, kept open since the next member is most likely near.
-    open: VecDeque<(Fingerprint, OwnedFd)>,
+    open: VecDeque<(Fingerprint, Folder)>,
     /// All that was made here, of any kind. A later member may replace it, or link to it.
     made: HashSet<Fingerprint>,
     /// A folder gets its mode and time last: the mode may forbid writing in it, and writing changes the time.
@@ -45,18 +41,18 @@ impl<'a> Folders<'a> {
             std::fs::create_dir_all(path)?;
             made.insert(Fingerprint::default());
         }
-        Ok(Self { root: folder::open(path)?, may_unlock_root, current, open, made, pending, allowance })
+        Ok(Self { root: Folder::open(path)?, may_unlock_root, current, open, made, pending, allowance })
     }
 
     /// Runs `act` in the folder of this plain name, making what is missing on the way.
-    pub(super) fn within<T>(&mut self, plain: &[u8], act: impl Fn(BorrowedFd) -> io::Result<T>) -> io::Result<T> {
+    pub(super) fn within<T>(&mut self, plain: &[u8], act: impl Fn(&Folder) -> io::Result<T>) -> io::Result<T> {
         self.enter(plain)?;
         self.here(act)
     }
 
     /// The folder that was last worked in.
-    pub(super) fn current(&self) -> BorrowedFd<'_> {
-        self.open.back().map_or(&self.root, |(_, folder)| folder).as_fd()
+    pub(super) fn current(&self) -> &Folder {
+        self.open.back().map_or(&self.root, |(_, folder)| folder)
     }
 
     pub(super) fn was_made(&self, name: Fingerprint) -> bool {
@@ -117,14 +113,14 @@ impl<'a> Folders<'a> {
 
     /// Runs `act` in the current folder. If that is read-only, as an earlier unpack may have left it, and ours to
     /// change, it is unlocked until the end.
-    fn here<T>(&mut self, act: impl Fn(BorrowedFd) -> io::Result<T>) -> io::Result<T> {
+    fn here<T>(&mut self, act: impl Fn(&Folder) -> io::Result<T>) -> io::Result<T> {
         let refusal = match act(self.current()) {
             Err(error) if error.kind() == ErrorKind::PermissionDenied => error,
             result => return result,
         };
-        let mode = Status::from(at::fstat(self.current())?).mode;
+        let mode = self.current().status()?.mode;
         let is_locked = mode & UNLOCKED != UNLOCKED && (self.may_unlock_root || !self.current.is_empty());
-        if !is_locked || folder::set_mode(self.current(), Mode::from_raw_mode((mode | UNLOCKED) as _)).is_err() {
+        if !is_locked || self.current().set_mode(mode | UNLOCKED).is_err() {
             return Err(refusal);
         }
         if !self.pending.contains_key(&self.current) {
@@ -135,14 +131,12 @@ impl<'a> Folders<'a> {
 }
 
 /// Says too whether the folder had to be made.
-fn open_or_make(parent: BorrowedFd, leaf: &[u8]) -> io::Result<(OwnedFd, bool)> {
-    match folder::open_in(parent, leaf) {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            match at::mkdirat(parent, leaf, Mode::from_raw_mode(0o777)) {
-                made @ (Ok(()) | Err(Errno::EXIST)) => Ok((folder::open_in(parent, leaf)?, made.is_ok())),
-                Err(error) => Err(error.into()),
-            }
-        }
+fn open_or_make(parent: &Folder, leaf: &[u8]) -> io::Result<(Folder, bool)> {
+    match parent.open_folder(leaf) {
+        Err(error) if error.kind() == ErrorKind::NotFound => match parent.make_folder(leaf, 0o777) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => Err(error),
+            made => Ok((parent.open_folder(leaf)?, made.is_ok())),
+        },
         Err(_) if kind_of(parent, leaf) == Some(FileType::Symlink) => Err(io::Error::other(THROUGH_LINK)),
         opened => Ok((opened?, false)),
     }

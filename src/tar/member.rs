@@ -1,8 +1,9 @@
 //! What is known of one member.
 
+use std::borrow::Cow;
 use std::path::Path;
 
-use super::name::as_path;
+use crate::os::name::to_path;
 
 /// What sort of file a member is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -51,9 +52,9 @@ impl Kind {
 /// One entry of a tar.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Member {
-    pub(super) name: Vec<u8>,
+    pub(crate) name: Vec<u8>,
     /// Empty unless it is a link.
-    pub(super) link: Vec<u8>,
+    pub(crate) link: Vec<u8>,
     pub(super) kind: Kind,
     pub(super) mode: u32,
     pub(super) size: u64,
@@ -62,6 +63,8 @@ pub struct Member {
 
 impl Member {
     /// The name as the tar spells it. In an archive from elsewhere it may be absolute, or have `..` in it.
+    ///
+    /// On Windows, a name or a link that is not UTF-8 is given as the one character U+FFFD.
     pub fn name(&self) -> &Path {
         as_path(&self.name)
     }
@@ -90,4 +93,8 @@ impl Member {
     pub fn modified(&self) -> i64 {
         self.modified
     }
+}
+
+fn as_path(name: &[u8]) -> &Path {
+    if let Cow::Borrowed(path) = to_path(name) { path } else { Path::new("\u{FFFD}") }
 }

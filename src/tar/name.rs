@@ -1,18 +1,14 @@
 //! Members' names, which are bytes and have several spellings.
 
-use std::ffi::OsStr;
 use std::hash::{BuildHasher, RandomState};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::path::Component;
 use std::sync::LazyLock;
+
+use crate::os::name::{objection, to_path};
 
 /// No name or link is longer, so a false length cannot take much memory.
 pub(super) const MAX_NAME: u64 = 1 << 20;
-
-pub(super) fn as_path(name: &[u8]) -> &Path {
-    Path::new(OsStr::from_bytes(name))
-}
 
 /// The parts of a name that mean something: no empty one, and no `.`.
 pub(super) fn parts(name: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -44,13 +40,19 @@ pub(super) fn confine(name: &[u8]) -> io::Result<Vec<u8>> {
         Err(io::Error::other("refused: an absolute path leads outside the target folder"))
     } else if parts(name).any(|part| part == b"..") {
         Err(io::Error::other("refused: a path with .. could lead outside the target folder"))
+    } else if let Some(reason) = parts(name).find_map(objection) {
+        Err(io::Error::other(reason))
     } else {
         Ok(plain(name))
     }
 }
 
-/// A path without what [`confine`] refuses: a leading `/`, and all up to a `..`.
+/// A path without what [`confine`] refuses: a drive, a leading `/`, and all up to a `..`.
 pub(super) fn member_name(path: &[u8]) -> &[u8] {
+    let path = match to_path(path).components().next() {
+        Some(Component::Prefix(drive)) => path.get(drive.as_os_str().len()..).unwrap_or_default(),
+        _ => path,
+    };
     let outside = |at: &usize| path[*at..].starts_with(b"../") || &path[*at..] == b"..";
     let starts_part = |at: &usize| *at == 0 || path[*at - 1] == b'/';
     let mut name = &path[(0..path.len()).rev().filter(starts_part).find(outside).map_or(0, |at| at + 2)..];

@@ -2,14 +2,9 @@
 
 use std::collections::HashMap;
 use std::fmt;
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
-use std::os::fd::AsFd;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-
-use rustix::fs::{AtFlags, FileType, fstat, statat};
 
 use super::allowance::{Allowance, ENTRY};
 use super::error::Error;
@@ -17,9 +12,12 @@ use super::member::{Kind, Member};
 use super::name::{Fingerprint, MAX_NAME, member_name, parts};
 use super::observer::{Observer, Reporter};
 use super::pattern::{Pattern, PatternSet};
-use super::walk::{Found, Identity, Status, Visitor, walk};
+use super::walk::{Found, Visitor, walk};
 use super::writer::{Details, Writer};
-use crate::os::folder;
+use crate::os::file;
+use crate::os::folder::Folder;
+use crate::os::name::with_slashes;
+use crate::os::status::{FileType, Identity, Status};
 use crate::{Encoder, Options};
 
 /// Contents are copied in pieces of this size.
@@ -44,7 +42,7 @@ const PIECE: usize = 256 << 10;
 pub struct Packer<'a> {
     directory: PathBuf,
     exclude: Vec<Pattern>,
-    left_out: Vec<Identity>,
+    left_out: Vec<Status>,
     epoch: Option<i64>,
     is_shallow: bool,
     allows_changes: bool,
@@ -68,9 +66,14 @@ impl<'a> Packer<'a> {
         self
     }
 
-    /// Leaves out this file: the archive itself, or the one that it will replace. One with several names stays in.
-    pub fn leave_out(mut self, file: &Metadata) -> Self {
-        self.left_out.extend((file.nlink() == 1).then(|| (file.dev(), file.ino())));
+    /// Leaves out the file that `path` now leads to, if any: the archive itself, or the one that it will replace. One
+    /// with several names stays in.
+    pub fn leave_out(self, path: impl AsRef<Path>) -> Self {
+        file::status_at(path.as_ref()).into_iter().fold(self, Self::leave_out_file)
+    }
+
+    pub(crate) fn leave_out_file(mut self, file: Status) -> Self {
+        self.left_out.extend((!file.has_other_names).then_some(file));
         self
     }
 
@@ -104,14 +107,14 @@ impl<'a> Packer<'a> {
         output: W,
         options: &Options,
     ) -> Result<W, Error> {
-        let base = folder::open(&Path::new(".").join(&self.directory))
-            .map_err(|error| Error::file(self.directory.as_os_str().as_bytes(), error))?;
+        let base = Folder::open(&Path::new(".").join(&self.directory))
+            .map_err(|error| Error::file(self.directory.as_os_str().as_encoded_bytes(), error))?;
         let allowance = Allowance::new(options);
         let mut sorted = Vec::new();
         for path in paths {
-            let path = path.as_ref().as_os_str().as_bytes();
+            let path = with_slashes(path.as_ref());
             allowance.spend(ENTRY + path.len())?;
-            sorted.push(path.to_vec());
+            sorted.push(path);
         }
         // A shell's `*` sorts by the locale.
         sorted.sort_by(|a, b| parts(member_name(a)).cmp(parts(member_name(b))).then(a.cmp(b)));
@@ -119,7 +122,7 @@ impl<'a> Packer<'a> {
         sorted.retain(|path| !exclude.matches(member_name(path)));
         // A path that is missing from the start is a mistake, and not a change.
         for path in &sorted {
-            statat(&base, &path[..], AtFlags::SYMLINK_NOFOLLOW).map_err(|error| Error::file(path, error))?;
+            base.status_of(path).map_err(|error| Error::file(path, error))?;
         }
         let options = allowance.options();
         let encoder = Encoder::new(output, &options)?;
@@ -133,7 +136,7 @@ impl<'a> Packer<'a> {
             piece: vec![0; PIECE],
             allowance: &allowance,
         };
-        let put_path = |path: &Vec<u8>| walk(base.as_fd(), path, member_name(path), &mut job, &allowance);
+        let put_path = |path: &Vec<u8>| walk(&base, path, member_name(path), &mut job, &allowance);
         allowance.beside(quota, || sorted.iter().try_for_each(put_path))?;
         Ok(job.writer.finish(&options)?)
     }
@@ -167,7 +170,7 @@ impl<W: Write> Job<'_, '_, W> {
     }
 
     fn put(&mut self, name: &[u8], kind: Kind, found: &Found) -> Result<(), Error> {
-        let Found { status, link, file } = found;
+        let Found { status, link, file, .. } = found;
         let (mut modified, nanoseconds) = status.modified;
         let mut details = Details { nanoseconds, owner: status.owner, device: status.device };
         if let Some(epoch) = self.packer.epoch {
@@ -224,7 +227,7 @@ impl<W: Write> Job<'_, '_, W> {
         }
         if missing > 0 {
             self.changed(name, &format!("its last {missing} bytes are zeros in the archive"))
-        } else if Status::from(fstat(file).map_err(|error| Error::file(name, error))?) != *before {
+        } else if !file::status(file).map_err(|error| Error::file(name, error))?.is_same_version(before) {
             self.changed(name, "packed as it was read")
         } else {
             Ok(())
@@ -239,17 +242,17 @@ impl<W: Write> Visitor for Job<'_, '_, W> {
 
     fn visit(&mut self, name: &[u8], found: &Found) -> Result<bool, Error> {
         let status = &found.status;
-        if self.packer.left_out.contains(&status.identity) {
+        if self.packer.left_out.iter().any(|file| file.is_same_file(status)) {
             return Ok(false);
         }
         let kind = match status.kind {
-            FileType::RegularFile => Kind::File,
-            FileType::Directory => Kind::Folder,
+            FileType::Regular => Kind::File,
+            FileType::Folder => Kind::Folder,
             FileType::Symlink => Kind::Symlink,
             FileType::Fifo => Kind::Fifo,
-            FileType::CharacterDevice => Kind::CharDevice,
+            FileType::CharDevice => Kind::CharDevice,
             FileType::BlockDevice => Kind::BlockDevice,
-            FileType::Socket | FileType::Unknown => {
+            FileType::Other => {
                 self.packer.reporter.warning(Error::refusal(name, "is a socket, which tar cannot hold; skipped"));
                 return Ok(false);
             }

@@ -5,7 +5,8 @@ use std::str::FromStr;
 use globset::{Glob, GlobSet};
 
 use super::error::Error;
-use super::name::{as_path, plain};
+use super::name::plain;
+use crate::os::name::to_path;
 
 /// A shell pattern for names, as tar's `--exclude` takes them.
 ///
@@ -42,7 +43,7 @@ impl PatternSet {
 
     /// The top folder never matches.
     pub(super) fn matches(&self, name: &[u8]) -> bool {
-        let matches = |plain: Vec<u8>| !plain.is_empty() && self.0.is_match(as_path(&plain));
+        let matches = |plain: Vec<u8>| !plain.is_empty() && self.0.is_match(to_path(&plain));
         !self.0.is_empty() && matches(plain(name))
     }
 }

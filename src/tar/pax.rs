@@ -9,14 +9,12 @@ use super::allowance::Allowance;
 use super::error::{damaged, invalid};
 use super::name::MAX_NAME;
 use super::sparse::{Map, decimal};
+use crate::os::status::Time;
 
 /// No key that is used here is longer.
 const MAX_KEY: u64 = 32;
 
 const NANOSECONDS: u32 = 1_000_000_000;
-
-/// Seconds since 1970, and nanoseconds after that.
-pub(super) type Time = (i64, u32);
 
 /// What a global header can say of all the members after it.
 #[derive(Clone, Copy, Default)]

@@ -2,22 +2,20 @@
 
 use std::collections::BTreeSet;
 use std::io::{self, ErrorKind};
-use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::sync::MutexGuard;
-
-use rustix::fs::{self as at, AtFlags, FileType, Mode};
-use rustix::io::Errno;
-use rustix::process::{getegid, geteuid};
 
 use super::allowance::Allowance;
 use super::error::Error;
 use super::files::{self, Attributes, Filler, kind_of, remove, under_temporary_name};
-use super::folders::{Folders, THROUGH_LINK};
+use super::folders::{Folders, THROUGH_LINK, UNLOCKED};
 use super::member::Kind;
-use super::name::{Fingerprint, as_path, confine, split_last};
+use super::name::{Fingerprint, confine, split_last};
 use super::scan::{Entry, Piece};
-use crate::os::file::rename_new;
+use crate::os::file::new_owner;
+use crate::os::folder::Folder;
+use crate::os::name::to_path;
+use crate::os::status::FileType;
 
 /// A file up to this size is read whole before it is made, and so needs no temporary name and no rename.
 const SMALL_FILE: u64 = 256 << 10;
@@ -46,8 +44,8 @@ impl<'a> Target<'a> {
     /// Opens the folder at `path`, and makes it if need be.
     pub(super) fn open(path: &'a Path, rules: Rules, allowance: &'a Allowance) -> io::Result<Self> {
         let folders = Folders::new(path, rules.overwrite, allowance)?;
-        let owner = (geteuid().as_raw().into(), getegid().as_raw().into());
-        Ok(Self { path, folders, rules, owner, small_file: Vec::new() })
+        let (user, group) = new_owner();
+        Ok(Self { path, folders, rules, owner: (user.into(), group.into()), small_file: Vec::new() })
     }
 
     /// Writes a member.
@@ -100,17 +98,17 @@ impl<'a> Target<'a> {
     fn put_folder(&mut self, plain: &[u8], attributes: Attributes) -> io::Result<()> {
         let (name, (parent, leaf)) = (Fingerprint::of(plain), split_last(plain));
         let may_replace = self.may_replace(name);
-        let make = |folder: BorrowedFd| {
-            match at::mkdirat(folder, leaf, Mode::RWXU) {
-                Err(Errno::EXIST) => {}
-                made => return Ok(made.map(|()| true)?),
+        let make = |folder: &Folder| {
+            match folder.make_folder(leaf, UNLOCKED) {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
+                made => return made.map(|()| true),
             }
             match kind_of(folder, leaf) {
                 Some(FileType::Symlink) => Err(io::Error::other(THROUGH_LINK)),
-                Some(FileType::Directory) => Ok(may_replace),
+                Some(FileType::Folder) => Ok(may_replace),
                 _ if may_replace => {
-                    at::unlinkat(folder, leaf, AtFlags::empty())?;
-                    Ok(at::mkdirat(folder, leaf, Mode::RWXU).map(|()| true)?)
+                    folder.remove(leaf)?;
+                    folder.make_folder(leaf, UNLOCKED).map(|()| true)
                 }
                 _ => Err(exists()),
             }
@@ -132,8 +130,8 @@ impl<'a> Target<'a> {
             return Ok(());
         }
         let (parent, old_leaf) = split_last(&original);
-        let old_folder = self.folders.within(parent, |folder| folder.try_clone_to_owned())?;
-        self.put_whole(plain, |folder, leaf| files::make_hard_link(folder, leaf, (old_folder.as_fd(), old_leaf)))
+        let old_folder = self.folders.within(parent, Folder::try_clone)?;
+        self.put_whole(plain, |folder, leaf| files::make_hard_link(folder, leaf, (&old_folder, old_leaf)))
     }
 
     fn put_small_file(&mut self, plain: &[u8], entry: &mut Entry, attributes: Attributes) -> Result<(), Error> {
@@ -161,13 +159,13 @@ impl<'a> Target<'a> {
         let blame = |error: io::Error| Error::file(plain, error);
         let (name, (parent, leaf)) = (Fingerprint::of(plain), split_last(plain));
         let (may_replace, Rules { sparse, unfinished, .. }) = (self.may_replace(name), self.rules);
-        let path_of = |temporary: &[u8]| self.path.join(as_path(parent)).join(as_path(temporary));
-        let begin = |folder: BorrowedFd| {
+        let path_of = |temporary: &[u8]| self.path.join(to_path(parent)).join(to_path(temporary));
+        let begin = |folder: &Folder| {
             if !may_replace && kind_of(folder, leaf).is_some() {
                 return Err(exists());
             }
             let no_signal = unfinished.map(|lock| lock());
-            let (temporary, file) = under_temporary_name(|leaf| files::create(folder, leaf))?;
+            let (temporary, file) = under_temporary_name(|leaf| folder.create(leaf))?;
             no_signal.map(|mut files| files.insert(path_of(&temporary)));
             Ok((temporary, file))
         };
@@ -180,7 +178,7 @@ impl<'a> Target<'a> {
             filler.finish().map_err(blame)?;
             files::complete(file, attributes).map_err(blame)?;
             let _no_signal = unfinished.map(|lock| lock());
-            if may_replace { files::replace(folder, &temporary, leaf) } else { rename_new(folder, &temporary, leaf) }
+            if may_replace { files::replace(folder, &temporary, leaf) } else { folder.rename_new(&temporary, leaf) }
                 .map_err(|error| blame(if error.kind() == ErrorKind::AlreadyExists { exists() } else { error }))
         };
         let result = fill().inspect_err(|_| remove(folder, &temporary));
@@ -190,7 +188,7 @@ impl<'a> Target<'a> {
     }
 
     /// Puts in place something that `make` makes at once, and that fails if its name is taken.
-    fn put_whole(&mut self, plain: &[u8], make: impl Fn(BorrowedFd, &[u8]) -> io::Result<()>) -> io::Result<()> {
+    fn put_whole(&mut self, plain: &[u8], make: impl Fn(&Folder, &[u8]) -> io::Result<()>) -> io::Result<()> {
         let (name, (parent, leaf)) = (Fingerprint::of(plain), split_last(plain));
         let (may_replace, unfinished) = (self.may_replace(name), self.rules.unfinished);
         self.folders.within(parent, |folder| {

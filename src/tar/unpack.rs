@@ -4,7 +4,6 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt;
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::allowance::Allowance;
@@ -16,6 +15,7 @@ use super::name::{Fingerprint, confine, parts};
 use super::observer::{Observer, Reporter};
 use super::scan::Entry;
 use super::target::{Rules, Target};
+use crate::os::name::with_slashes;
 use crate::{Options, Source};
 
 /// Extracts a compressed tar, or some of its members, into a folder.
@@ -61,7 +61,7 @@ impl<'a> Unpacker<'a> {
 
     /// Extracts only the members of these literal names. A folder's name brings all that is in it.
     pub fn members(self, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
-        let names = names.into_iter().map(|name| name.as_ref().as_os_str().as_bytes().to_vec());
+        let names = names.into_iter().map(|name| with_slashes(name.as_ref()));
         Self { members: Some(names.collect()), ..self }
     }
 
@@ -94,7 +94,7 @@ impl<'a> Unpacker<'a> {
         let (directory, allowance) = (directory.as_ref(), Allowance::new(options));
         let mut archive = Archive::new(source, &allowance, &self.reporter);
         let mut target = Target::open(directory, self.rules, &allowance)
-            .map_err(|error| Error::file(directory.as_os_str().as_bytes(), error))?;
+            .map_err(|error| Error::file(directory.as_os_str().as_encoded_bytes(), error))?;
         let mut result = match &self.members {
             Some(names) => self.put_some(names, &mut archive, &allowance, &mut target),
             None => archive.scan_all(|_, mut entry| {

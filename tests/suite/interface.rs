@@ -288,7 +288,7 @@ fn the_tar_module_has_the_promised_signatures() {
     let (dir, options, mut observer) = (Sandbox::new(), Options::new(), Quiet);
     let file = dir.write("a", "text");
     let packer = Packer::new().directory(dir.path("")).exclude("*.o".parse::<Pattern>().unwrap()).recursive(true);
-    let packer = packer.leave_out(&dir.path("").metadata().unwrap()).source_date_epoch(5i64).allow_changes(false);
+    let packer = packer.leave_out(dir.path("")).source_date_epoch(5i64).allow_changes(false);
     let packed: Vec<u8> = packer.observer(&mut observer).pack(["a"], Vec::new(), &options).unwrap();
     let check = |member: &Member| -> io::Result<()> {
         let numbers: (u32, u64, i64) = (member.mode(), member.size(), member.modified());

@@ -4,19 +4,22 @@ use std::io::Write;
 
 use crate::common::Sandbox;
 
-fn has_avx2() -> bool {
+fn has_vectors() -> bool {
     #[cfg(target_arch = "x86_64")]
     return is_x86_feature_detected!("avx2");
     #[cfg(not(target_arch = "x86_64"))]
-    false
+    cfg!(target_arch = "aarch64")
 }
 
 #[test]
-fn every_sample_gives_the_same_bytes_with_and_without_avx2() {
-    if !has_avx2() {
+fn every_sample_gives_the_same_bytes_with_and_without_vector_instructions() {
+    if !has_vectors() {
         // The test harness would hide what `eprintln!` writes.
-        writeln!(std::io::stderr(), "warning: this processor has no AVX2, so the twins have not been compared")
-            .unwrap();
+        writeln!(
+            std::io::stderr(),
+            "warning: this processor has neither AVX2 nor NEON, so the twins have not been compared"
+        )
+        .unwrap();
     }
     let sandbox = Sandbox::new();
     let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap();

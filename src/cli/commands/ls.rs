@@ -1,8 +1,7 @@
 //! `bwz ls`.
 
 use std::io::{self, BufWriter, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use super::pack::explain;
@@ -35,8 +34,7 @@ fn list(args: &Args) -> Result<(), Failure> {
     let on_terminal = stdout.is_terminal();
     let mut out = BufWriter::with_capacity(64 << 10, stdout);
     // Scripts get names that they can pass back, unless that would break the rule of one to a line.
-    let put_name = |out: &mut BufWriter<Stdout>, name: &Path| -> io::Result<()> {
-        let name = name.as_os_str().as_bytes();
+    let put_name = |out: &mut BufWriter<Stdout>, name: &[u8]| -> io::Result<()> {
         if on_terminal || name.iter().any(u8::is_ascii_control) {
             return out.write_all(message::printable(name).as_bytes());
         }
@@ -46,12 +44,10 @@ fn list(args: &Args) -> Result<(), Failure> {
         if args.long {
             write!(out, "{} {:>12} {} ", mode_text(member), member.size(), time_text(member.modified()))?;
         }
-        put_name(&mut out, member.name())?;
-        if args.long
-            && let Some(link) = member.link()
-        {
+        put_name(&mut out, &member.name)?;
+        if args.long && member.link().is_some() {
             out.write_all(if member.kind() == Kind::HardLink { b" link to " } else { b" -> " })?;
-            put_name(&mut out, link)?;
+            put_name(&mut out, &member.link)?;
         }
         out.write_all(b"\n")
     });
@@ -81,12 +77,23 @@ fn mode_text(member: &Member) -> String {
 
 /// Gives `2026-12-21 06:30`, or the bare number if no calendar reaches that far.
 fn time_text(seconds: i64) -> String {
-    // SAFETY: all zeros is a valid `tm`, and both pointers are to live values.
-    let time = unsafe {
-        let mut time: libc::tm = std::mem::zeroed();
-        libc::gmtime_r(&(seconds as _), &mut time).as_ref().copied()
-    };
-    time.map_or(seconds.to_string(), |libc::tm { tm_year, tm_mon, tm_mday, tm_hour, tm_min, .. }| {
-        format!("{}-{:02}-{tm_mday:02} {tm_hour:02}:{tm_min:02}", i64::from(tm_year) + 1900, tm_mon + 1)
-    })
+    // The calendar repeats every 400 years, and jiff's own ends at 9999.
+    const CYCLE: i64 = 146_097 * 86_400;
+    let date = jiff::Timestamp::from_second(seconds.rem_euclid(CYCLE)).ok().and_then(|time| {
+        let time = jiff::tz::Offset::UTC.to_datetime(time);
+        let year = i32::try_from(i64::from(time.year()) + 400 * seconds.div_euclid(CYCLE)).ok()?;
+        Some(format!("{year}-{:02}-{:02} {:02}:{:02}", time.month(), time.day(), time.hour(), time.minute()))
+    });
+    date.unwrap_or(seconds.to_string())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn times_are_dates_before_1970_and_after_9999() {
+        let times = [-1, 951_782_400, 253_402_300_800, i64::MIN].map(time_text);
+        assert_eq!(times, ["1969-12-31 23:59", "2000-02-29 00:00", "10000-01-01 00:00", "-9223372036854775808"]);
+    }
 }

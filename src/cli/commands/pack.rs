@@ -1,17 +1,16 @@
 //! `bwz pack`.
 
-use std::fs;
 use std::io::{self, ErrorKind};
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::cli::files::file_list;
-use crate::cli::files::output::{Output, same_file};
+use crate::cli::files::output::Output;
 use crate::cli::terminal::message;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::cli::tuning::Tuning;
+use crate::os::file;
 use crate::tar::{self, Member, Observer, Packer, Pattern};
 
 const EXAMPLES: &str = "\
@@ -77,7 +76,7 @@ impl Verbosity {
 
     pub(super) fn announce(&self, member: &Member) {
         if self.verbose {
-            message::say(message::printable(member.name().as_os_str().as_bytes()));
+            message::say(message::printable(&member.name));
         }
     }
 }
@@ -98,10 +97,11 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let mut output = Output::create(&args.output, args.force, &[])?;
     output.refuse_terminal()?;
     let name = output.path.clone();
-    let mut own_files = vec![output.file.metadata().about(&name)?];
-    own_files.extend(fs::symlink_metadata(&name).ok().filter(|_| output.is_new_file()));
+    let mut own_files = vec![file::status(&output.file).about(&name)?];
+    own_files.extend(file::link_status_at(&name).ok().filter(|_| output.is_new_file()));
     let is_own = |path: &PathBuf| {
-        fs::symlink_metadata(args.directory.join(path)).is_ok_and(|it| own_files.iter().any(|own| same_file(own, &it)))
+        file::link_status_at(&args.directory.join(path))
+            .is_ok_and(|it| own_files.iter().any(|own| own.is_same_file(&it)))
     };
     if !paths.is_empty() && paths.iter().all(is_own) {
         return Err(Failure::at(&name, "is both the input and the output; choose another output"));
@@ -112,7 +112,7 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let packer = Packer::new().directory(&args.directory).recursive(!args.no_recursion);
     let packer = packer.allow_changes(args.allow_changes).observer(&mut watcher);
     let packer = args.exclude.iter().cloned().fold(packer, Packer::exclude);
-    let packer = own_files.iter().fold(packer, Packer::leave_out);
+    let packer = own_files.into_iter().fold(packer, Packer::leave_out_file);
     let packer = epoch.into_iter().fold(packer, Packer::source_date_epoch);
     packer.pack(paths, &mut output, &args.tuning.options()).map_err(|error| explain(error, &name))?;
     output.commit()
@@ -130,7 +130,7 @@ pub(super) fn explain(error: tar::Error, archive: &Path) -> Failure {
                 ErrorKind::ResourceBusy => "; pack it again once nothing writes to it, or use --allow-changes",
                 _ => "",
             };
-            Failure::new(format_args!("{}: {cause}{way_out}", message::printable(name.as_os_str().as_bytes())))
+            Failure::new(format_args!("{}: {cause}{way_out}", message::printable(name.as_os_str().as_encoded_bytes())))
         }
         tar::Error::Pattern { .. } => Failure::new(error),
     }

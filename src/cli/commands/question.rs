@@ -41,7 +41,7 @@ impl Scope {
             return Err(Failure::at(path, "--follow takes a file, and not a URL"));
         }
         let input = Input::open(path)?;
-        Ok(if input.metadata.is_file() { Source::follow_file(input.file) } else { input.into() })
+        Ok(if input.status.is_file() { Source::follow_file(input.file) } else { input.into() })
     }
 }
 

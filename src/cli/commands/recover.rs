@@ -47,7 +47,7 @@ pub(super) fn run(args: Args) -> ExitCode {
 pub(super) fn diagnose(input: &Input, error: &Error, options: &Options) -> Failure {
     let may_be_mended =
         error.is_damage() && !matches!(error, Error::NotBwz { format: Some(_) } | Error::TrailingBytes { .. });
-    let copy = input.file.try_clone().ok().filter(|_| may_be_mended && input.metadata.is_file());
+    let copy = input.file.try_clone().ok().filter(|_| may_be_mended && input.status.is_file());
     let advice = match copy.map(|file| assess(Source::seekable(file), options)) {
         Some(Ok(Some(repair))) if repair.fault.is_none() => {
             "its parity can repair it: `bwz recover FILE -o OUT` gives the data, or with --archive the archive"

@@ -1,12 +1,11 @@
 //! Lists of names that are kept in a file.
 
-use std::ffi::OsString;
 use std::io::{BufRead, BufReader, Read};
-use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use super::input::Input;
 use crate::cli::terminal::message::{About, Failure};
+use crate::os::name::{in_line, to_path};
 
 /// Far more than any system takes. It keeps a file that is no list from being read whole.
 const MAX_NAME_LEN: usize = 64 << 10;
@@ -21,13 +20,14 @@ pub(crate) fn read(list: &Path, null: bool) -> Result<Vec<PathBuf>, Failure> {
             return Ok(names);
         }
         name.pop_if(|last| *last == end);
-        match &name[..] {
+        let name = if null { &name } else { in_line(&name) };
+        match name {
             [] => {}
             _ if name.contains(&0) => return Err(Failure::at(list, "holds a NUL; if NULs end its names, use --null")),
             _ if name.len() > MAX_NAME_LEN => return Err(Failure::at(list, "holds a name of over 64 KiB")),
             // In a list this is a file, and not standard input.
             b"-" => names.push("./-".into()),
-            _ => names.push(OsString::from_vec(name).into()),
+            _ => names.push(to_path(name).into()),
         }
     }
 }

@@ -1,14 +1,13 @@
 //! A named file or standard input, open for reading.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, IsTerminal, Read, Seek};
-use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use super::stdio;
 use crate::Source;
 use crate::cli::terminal::message::{About, Failure};
-use crate::os::pipe;
+use crate::os::status::{FileType, Status};
+use crate::os::{file, pipe};
 use crate::source::as_url;
 
 /// An open source. Its read errors name it.
@@ -16,26 +15,26 @@ pub(crate) struct Input {
     pub path: PathBuf,
     pub file: File,
     /// As it was on opening.
-    pub metadata: Metadata,
+    pub status: Status,
 }
 
 impl Input {
     /// Opens `path`, where `-` is standard input. Folders are refused.
     pub(crate) fn open(path: &Path) -> Result<Self, Failure> {
-        let file = if is_standard(path) { stdio::duplicate(io::stdin()) } else { File::open(path) }.about(path)?;
-        let metadata = file.metadata().about(path)?;
-        if metadata.is_dir() {
+        let file = if is_standard(path) { pipe::duplicate(io::stdin()) } else { file::open(path) }.about(path)?;
+        let status = file::status(&file).about(path)?;
+        if status.kind == FileType::Folder {
             return Err(Failure::at(path, "is a directory"));
         }
-        if !metadata.is_file() {
+        if !status.is_file() {
             pipe::widen(&file);
         }
-        Ok(Self { path: path.to_owned(), file, metadata })
+        Ok(Self { path: path.to_owned(), file, status })
     }
 
     /// Another handle on the same source, for a thread to own.
     pub(crate) fn duplicate(&self) -> io::Result<Self> {
-        Ok(Self { path: self.path.clone(), file: self.file.try_clone()?, metadata: self.metadata.clone() })
+        Ok(Self { path: self.path.clone(), file: self.file.try_clone()?, status: self.status })
     }
 
     /// Nobody types compressed data, so waiting for it would look like a hang.
@@ -46,16 +45,9 @@ impl Input {
         Ok(())
     }
 
-    /// Whether `other` shows this same file, with the size and times that it had on opening.
-    pub(crate) fn is_same_version(&self, other: &Metadata) -> bool {
-        let version =
-            |of: &Metadata| (of.dev(), of.ino(), of.len(), of.mtime(), of.mtime_nsec(), of.ctime(), of.ctime_nsec());
-        version(&self.metadata) == version(other)
-    }
-
     /// Whether `file` can be read at any offset, and nothing of it has been consumed by an earlier command.
     pub(crate) fn is_seekable(&self) -> bool {
-        self.metadata.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
+        self.status.is_file() && (&self.file).stream_position().is_ok_and(|position| position == 0)
     }
 }
 

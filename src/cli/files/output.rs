@@ -1,9 +1,7 @@
 //! Where results go: a file that appears only when it is whole, or a stream that is written in place.
 
-use std::fs::{self, File, FileTimes, Metadata, Permissions};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Seek, Write};
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -13,9 +11,10 @@ use super::input::{Input, is_standard};
 use super::stdio::Stdout;
 use super::{signals, stdio};
 use crate::cli::terminal::message::{About, Failure};
-use crate::os::file::{close_duplicate, rename_new};
-use crate::os::pipe;
+use crate::os::name::names_a_descriptor;
 use crate::os::sparse::SparseWriter;
+use crate::os::status::{FileType, Status};
+use crate::os::{file, pipe};
 
 /// An unbuffered destination whose write errors name it. Dropped without [`Output::commit`], it leaves no file.
 pub(crate) struct Output {
@@ -43,12 +42,12 @@ impl Output {
         };
         if is_standard(path) {
             let file = Stdout::open()?.into_file();
-            refuse_own_input(&file.metadata().about(Stdout::NAME)?, sources)?;
+            refuse_own_input(&file::status(&file).about(Stdout::NAME)?, sources)?;
             return Ok(new(Path::new(Stdout::NAME), file, None));
         }
-        if let Ok(target) = fs::metadata(path) {
+        if let Ok(target) = file::status_at(path) {
             refuse_own_input(&target, sources)?;
-            if target.is_dir() {
+            if target.kind == FileType::Folder {
                 return Err(Failure::at(path, "is a directory; name a file to write"));
             }
             // Renaming a file over a device, a FIFO or a name for an open descriptor would be wrong.
@@ -64,7 +63,7 @@ impl Output {
             _ => {}
         }
         let is_private = |source: &&Input| {
-            !is_standard(&source.path) && source.metadata.is_file() && source.metadata.mode() & 0o044 != 0o044
+            !is_standard(&source.path) && source.status.is_file() && source.status.mode & 0o044 != 0o044
         };
         let mode = if sources.iter().any(is_private) { 0o600 } else { 0o666 };
         let (file, temporary) = create_temporary(folder_of(path), mode).about(path)?;
@@ -83,12 +82,10 @@ impl Output {
 
     /// Writes runs of zeros as holes from now on, if this is the end of a regular file that no one else appends to.
     pub(crate) fn make_sparse(&mut self) {
-        let is_shared =
-            rustix::fs::fcntl_getfl(&self.file).is_ok_and(|flags| flags.contains(rustix::fs::OFlags::APPEND));
-        if let (Ok(metadata), Ok(position)) = (self.file.metadata(), self.file.stream_position())
-            && metadata.is_file()
-            && metadata.len() == position
-            && !is_shared
+        if let (Ok(status), Ok(position)) = (file::status(&self.file), self.file.stream_position())
+            && status.is_file()
+            && status.size == position
+            && !file::is_appending(&self.file)
         {
             self.sparse = Some(SparseWriter::after(Arc::clone(&self.file), position));
         }
@@ -105,21 +102,9 @@ impl Output {
     }
 
     /// Gives a new file the owner, mode and times of `source`, as far as we may and the file system can.
-    pub(crate) fn inherit(&self, source: &Metadata) {
-        if !self.is_new_file() {
-            return;
-        }
-        let mut mode = source.mode() & 0o7777;
-        if fchown(&self.file, None, Some(source.gid())).is_err() {
-            // Another group's members get no more than everybody had.
-            mode &= !0o2070 | (mode & 0o007) << 3;
-        }
-        if fchown(&self.file, Some(source.uid()), None).is_err() {
-            mode &= !0o4000;
-        }
-        let _ = self.file.set_permissions(Permissions::from_mode(mode));
-        if let (Ok(accessed), Ok(modified)) = (source.accessed(), source.modified()) {
-            let _ = self.file.set_times(FileTimes::new().set_accessed(accessed).set_modified(modified));
+    pub(crate) fn inherit(&self, source: &Status) {
+        if self.is_new_file() {
+            file::inherit(&self.file, source);
         }
     }
 
@@ -127,14 +112,17 @@ impl Output {
     pub(crate) fn commit(&mut self) -> Result<(), Failure> {
         // Standard output is closed once, when the command ends.
         if !Stdout::is(&self.file) {
-            close_duplicate(&self.file).about(&self.path)?;
+            file::close_duplicate(&self.file).about(&self.path)?;
         }
-        let Some(temporary) = self.temporary.take() else { return Ok(()) };
+        let Some(mut temporary) = self.temporary.take() else { return Ok(()) };
         let mut unfinished = signals::unfinished();
         unfinished.remove(&*temporary);
-        let (from, to) = (temporary.as_os_str().as_bytes(), self.path.as_os_str().as_bytes());
-        match if self.overwrite { fs::rename(&temporary, &self.path) } else { rename_new(rustix::fs::CWD, from, to) } {
-            Ok(()) => temporary.keep().map(drop).about(&self.path),
+        let rename = if self.overwrite { file::rename } else { file::rename_new };
+        match rename(&temporary, &self.path) {
+            Ok(()) => {
+                temporary.disable_cleanup(true);
+                Ok(())
+            }
             Err(error) => {
                 // Removed under the lock, since a signal no longer knows of it.
                 drop(temporary);
@@ -152,11 +140,7 @@ impl Output {
         self.file.sync_all().about(&self.path)?;
         self.commit()?;
         let folder = folder_of(&self.path);
-        match File::open(folder).and_then(|folder| folder.sync_all()) {
-            // Some file systems have no such thing as syncing a folder.
-            Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-            result => result.about(folder),
-        }
+        file::sync_folder(folder).about(folder)
     }
 }
 
@@ -188,38 +172,20 @@ impl Drop for Output {
     }
 }
 
-/// Whether two sets of metadata are of one file.
-pub(crate) fn same_file(a: &Metadata, b: &Metadata) -> bool {
-    (a.dev(), a.ino()) == (b.dev(), b.ino())
-}
-
-fn refuse_own_input(target: &Metadata, sources: &[&Input]) -> Result<(), Failure> {
+fn refuse_own_input(target: &Status, sources: &[&Input]) -> Result<(), Failure> {
     // A terminal, a socket or /dev/null may well be both.
-    let holds_data = target.is_file() || target.file_type().is_block_device() || target.file_type().is_fifo();
-    match sources.iter().find(|source| holds_data && same_file(&source.metadata, target)) {
+    let holds_data = matches!(target.kind, FileType::Regular | FileType::BlockDevice | FileType::Fifo);
+    match sources.iter().find(|source| holds_data && source.status.is_same_file(target)) {
         Some(source) => Err(Failure::at(&source.path, "is both the input and the output; choose another output")),
         None => Ok(()),
     }
 }
 
-/// Whether `path` leads through `/dev/fd`, as `/dev/stdout` does.
-pub(crate) fn names_a_descriptor(path: &Path) -> bool {
-    const MAX_LINKS: usize = 40;
-    if cfg!(target_os = "linux") && !path.is_symlink() {
-        return false;
-    }
-    let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
-    std::iter::successors(Some(path.to_owned()), |link| Some(folder_of(link).join(fs::read_link(link).ok()?)))
-        .take(MAX_LINKS)
-        .any(|step| fs::canonicalize(folder_of(&step)).is_ok_and(|folder| folder == descriptors))
-}
-
 fn create_temporary(folder: &Path, mode: u32) -> io::Result<(File, TempPath)> {
-    use std::os::unix::fs::OpenOptionsExt;
     signals::watch()?;
     let mut unfinished = signals::unfinished();
     // The name is not made from the real one, which may already be as long as a name can be.
-    let create = |path: &Path| File::options().write(true).create_new(true).mode(mode).open(path);
+    let create = |path: &Path| file::create_new(path, mode);
     let (file, path) = tempfile::Builder::new().prefix(".bwz-").suffix(".tmp").make_in(folder, create)?.into_parts();
     unfinished.insert(path.to_path_buf());
     Ok((file, path))

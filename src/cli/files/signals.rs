@@ -6,10 +6,7 @@ use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
-use libc::{SIGABRT, c_int};
-use signal_hook::iterator::Signals;
-
-use crate::os::signal;
+use crate::os::signal::{self, Signal};
 use crate::pipeline::lock;
 
 /// `timeout` signals its child and then the child's group. The same signal again within this time is one request.
@@ -23,7 +20,7 @@ enum Response {
         _on_drop: PipeWriter,
     },
     /// One has come already, and is put off until the writer has finished.
-    Deferred(c_int, Instant),
+    Deferred(Signal, Instant),
 }
 
 static RESPONSE: Mutex<Response> = Mutex::new(Response::Die);
@@ -34,21 +31,12 @@ pub(crate) fn unfinished() -> MutexGuard<'static, BTreeSet<PathBuf>> {
     lock(&UNFINISHED)
 }
 
-/// Makes a file size limit an error like a full disk, in place of a signal that kills.
-pub(crate) fn prepare() {
-    signal::ignore(libc::SIGXFSZ);
-}
-
 /// Starts the thread that cleans up on a signal, unless it runs already.
 pub(crate) fn watch() -> io::Result<()> {
     static WATCHING: Mutex<bool> = Mutex::new(false);
     let mut watching = lock(&WATCHING);
     if !*watching {
-        let mut signals = Signals::new(signal::fatal())?;
-        std::thread::Builder::new().name("signals".into()).spawn(move || signals.forever().for_each(respond))?;
-        // SAFETY: the handler waits for no lock. It runs when the process aborts itself, as it does for lack of memory,
-        // so it interrupts nothing.
-        unsafe { signal_hook::low_level::register(SIGABRT, || _ = UNFINISHED.try_lock().map(|files| remove(&files)))? };
+        signal::watch(respond, || _ = UNFINISHED.try_lock().map(|files| remove(&files)))?;
         *watching = true;
     }
     Ok(())
@@ -69,7 +57,7 @@ pub(crate) fn resume() {
     }
 }
 
-fn respond(signal: c_int) {
+fn respond(signal: Signal) {
     let mut response = lock(&RESPONSE);
     match *response {
         Response::Notify { .. } => *response = Response::Deferred(signal, Instant::now()),
@@ -79,7 +67,7 @@ fn respond(signal: c_int) {
 }
 
 /// Removes the unfinished files and dies of `signal`, so that the parent sees why and a shell loop stops too.
-pub(crate) fn die(signal: c_int) -> ! {
+pub(crate) fn die(signal: Signal) -> ! {
     // The lock is never released, so no other thread can start another file.
     let files = unfinished();
     remove(&files);

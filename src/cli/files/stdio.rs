@@ -1,15 +1,14 @@
 //! Standard input and output as plain files, without the standard library's locks and line buffering.
 
-use std::fs::{File, Metadata};
+use std::fs::File;
 use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::os::fd::AsFd;
-use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use super::signals;
 use crate::cli::terminal::message::{About, Failure};
-use crate::os::{file, pipe};
+use crate::os::status::Status;
+use crate::os::{file, pipe, signal};
 
 /// The one handle on standard output. Closing any other would be told of a delayed write error in its place.
 static STDOUT: OnceLock<Arc<File>> = OnceLock::new();
@@ -26,7 +25,7 @@ impl Stdout {
         if let Some(file) = STDOUT.get() {
             return Ok(Self(Arc::clone(file)));
         }
-        let file = duplicate(io::stdout()).about(Self::NAME)?;
+        let file = pipe::duplicate(io::stdout()).about(Self::NAME)?;
         Ok(Self(Arc::clone(STDOUT.get_or_init(|| Arc::new(file)))))
     }
 
@@ -56,9 +55,8 @@ impl Write for Stdout {
 
 /// Whether standard output has been opened, and goes to the file at `path`.
 pub(crate) fn writes_to(path: &Path) -> bool {
-    let identity = |file: Metadata| (file.dev(), file.ino());
-    let output = STDOUT.get().and_then(|stdout| stdout.metadata().ok()).filter(Metadata::is_file).map(identity);
-    output.is_some() && output == path.metadata().ok().map(identity)
+    let output = STDOUT.get().and_then(|stdout| file::status(stdout).ok()).filter(Status::is_file);
+    output.is_some_and(|output| file::status_at(path).is_ok_and(|other| other.is_same_file(&output)))
 }
 
 /// Writes all of `text` to standard output.
@@ -76,17 +74,10 @@ pub(crate) fn close() -> Result<(), Failure> {
     STDOUT.get().map_or(Ok(()), |stdout| file::close_duplicate(stdout)).about(Stdout::NAME)
 }
 
-/// A standard stream as a file of our own.
-pub(crate) fn duplicate(stream: impl AsFd) -> io::Result<File> {
-    let file = File::from(stream.as_fd().try_clone_to_owned()?);
-    pipe::widen(&file);
-    Ok(file)
-}
-
 /// One write, which ends the process if `file` is a closed pipe.
 pub(crate) fn write(file: &File, bytes: &[u8]) -> io::Result<usize> {
     match pipe::write(file, bytes) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die(libc::SIGPIPE),
+        Err(error) if error.kind() == ErrorKind::BrokenPipe => signals::die(signal::BROKEN_PIPE),
         result => result,
     }
 }

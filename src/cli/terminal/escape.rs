@@ -2,7 +2,6 @@
 
 use std::borrow::Cow;
 use std::fmt::Write as _;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use crate::source::{as_url, without_secrets};
@@ -10,7 +9,11 @@ use crate::source::{as_url, without_secrets};
 /// A path as messages show it: `-` is standard input, a URL has no secrets, and bytes that could upset a terminal are
 /// escaped.
 pub(crate) fn name(path: &Path) -> String {
-    if path.as_os_str() == "-" { "standard input".into() } else { printable(public(path).as_os_str().as_bytes()) }
+    if path.as_os_str() == "-" {
+        "standard input".into()
+    } else {
+        printable(public(path).as_os_str().as_encoded_bytes())
+    }
 }
 
 /// `path` as it is, unless it is a URL, which loses its credentials and its query.

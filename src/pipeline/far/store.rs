@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use crate::Options;
-use crate::os::scratch::write_all_at;
+use crate::os::file::write_all_at;
 use crate::pipeline::sync::lock;
 use crate::source::Span;
 

@@ -1,6 +1,5 @@
 //! Results as JSON and CSV, which share their fields.
 
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use serde_json::{Map, Value, json};
@@ -68,7 +67,7 @@ fn cell(value: Value) -> String {
 }
 
 fn file_name(path: &Path) -> String {
-    path.to_str().map_or_else(|| printable(path.as_os_str().as_bytes()), String::from)
+    path.to_str().map_or_else(|| printable(path.as_os_str().as_encoded_bytes()), String::from)
 }
 
 /// To six significant digits.

@@ -11,7 +11,7 @@ mod svg;
 mod table;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 pub(super) use args::Args;
@@ -21,6 +21,8 @@ use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
 use crate::cli::files::stdio;
 use crate::cli::terminal::message::{self, About, Failure, Tally};
+use crate::os::file::status_at;
+use crate::os::status::Status;
 
 pub(super) fn run(args: Args) -> ExitCode {
     if args.plot.as_deref().is_some_and(is_standard) {
@@ -69,7 +71,8 @@ fn measure_and_print(args: &Args, plan: &Plan, tally: &mut Tally) -> Result<(), 
 
 fn create_plot(path: &Path, args: &Args) -> Result<Output, Failure> {
     // Only a plain file can be the plot's own path, and opening a FIFO twice would lose its data.
-    let is_target = |file: &&std::path::PathBuf| matches!((file.metadata(), path.metadata()), (Ok(a), Ok(b)) if a.is_file() && crate::cli::files::output::same_file(&a, &b));
+    let target = status_at(path).ok().filter(Status::is_file);
+    let is_target = |file: &&PathBuf| status_at(file).ok().zip(target).is_some_and(|(a, b)| a.is_same_file(&b));
     let source = args.files.iter().find(is_target).map(|file| Input::open(file)).transpose()?;
     Output::create(path, args.force, source.as_ref().as_slice())
 }

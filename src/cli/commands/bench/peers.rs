@@ -1,8 +1,7 @@
 //! The other compressors, and how each is run.
 
-use std::os::unix::fs::PermissionsExt;
-
 use super::process::Invocation;
+use crate::os::file::is_program;
 
 /// How a program is run. In its arguments `{T}` is the thread count; without `{IN}` and `{OUT}` it is a filter.
 #[derive(PartialEq)]
@@ -122,7 +121,6 @@ fn choices() -> String {
 }
 
 fn is_on_path(program: &str) -> bool {
-    let runs = |file: std::fs::Metadata| file.is_file() && file.permissions().mode() & 0o111 != 0;
     let path = std::env::var_os("PATH").unwrap_or_default();
-    std::env::split_paths(&path).any(|folder| folder.join(program).metadata().is_ok_and(runs))
+    std::env::split_paths(&path).any(|folder| is_program(&folder.join(program)))
 }

@@ -90,7 +90,7 @@ impl Plan {
     pub(super) fn measure(&self, path: &Path, tally: &mut Tally) -> Result<Report, Failure> {
         let mut input = Input::open(path)?;
         let mut data = Vec::new();
-        data.try_reserve_exact(input.metadata.len() as usize).about(path)?;
+        data.try_reserve_exact(input.status.size as usize).about(path)?;
         input.read_to_end(&mut data).about(path)?;
 
         let style = ProgressStyle::with_template("{pos}/{len} {wide_msg}").expect("the template is valid");

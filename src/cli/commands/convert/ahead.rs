@@ -1,15 +1,16 @@
 //! Coding small files side by side, ahead of their turn.
 
 use std::collections::VecDeque;
-use std::fs::{self, File, Metadata};
-use std::os::unix::fs::OpenOptionsExt;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::names;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::input::{Input, is_standard};
-use crate::cli::files::output::names_a_descriptor;
 use crate::cli::terminal::message::Failure;
+use crate::os::file;
+use crate::os::name::names_a_descriptor;
+use crate::os::status::Status;
 use crate::pipeline::{Batch, Coded, Pending};
 
 /// Opens each file in turn, and gives its result too if that could be worked out beforehand.
@@ -21,7 +22,7 @@ pub(super) struct ReadAhead<'a> {
     paths: &'a [PathBuf],
     batch: Option<Batch>,
     /// For the first few of `paths`: the file as it was before it was read, and its result.
-    started: VecDeque<(Metadata, Pending<Coded>)>,
+    started: VecDeque<(Status, Pending<Coded>)>,
     /// Whether the file after those is known not to suit the batch.
     is_held_up: bool,
 }
@@ -37,8 +38,8 @@ impl<'a> ReadAhead<'a> {
         let coded = self.started.pop_front().and_then(|(before, pending)| {
             let coded = pending.wait().ok()?;
             // The earlier facts have the time of last access as it was before we read the file.
-            let input = input.as_mut().ok().filter(|input| input.is_same_version(&before))?;
-            input.metadata = before;
+            let input = input.as_mut().ok().filter(|input| input.status.is_same_version(&before))?;
+            input.status = before;
             Some(coded)
         });
         if coded.is_none() {
@@ -69,7 +70,7 @@ impl<'a> ReadAhead<'a> {
     }
 }
 
-fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Metadata, Pending<Coded>)> {
+fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Status, Pending<Coded>)> {
     // Merely opening a FIFO or a device has effects, and a descriptor may share its position.
     let kind = fs::symlink_metadata(path).ok()?;
     let is_plain = kind.is_file() || kind.is_symlink() && path.is_file() && !names_a_descriptor(path);
@@ -77,7 +78,7 @@ fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Metadata, Pending<Cod
     if is_standard(path) || !is_plain || would_be_refused {
         return None;
     }
-    let file = File::options().read(true).custom_flags(libc::O_NONBLOCK).open(path).ok()?;
-    let before = file.metadata().ok().filter(Metadata::is_file)?;
-    batch.start(&file, before.len()).map(|pending| (before, pending))
+    let file = file::open_at_once(path).ok()?;
+    let before = file::status(&file).ok().filter(Status::is_file)?;
+    batch.start(&file, before.size).map(|pending| (before, pending))
 }

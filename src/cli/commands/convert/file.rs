@@ -1,8 +1,7 @@
 //! Compressing, decompressing or testing one file.
 
-use std::fs::{self, Metadata};
+use std::fs;
 use std::io::{self, BufReader, IsTerminal, Read, Write};
-use std::os::unix::fs::{FileExt, FileTypeExt};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
@@ -12,10 +11,13 @@ use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::commands::recover::diagnose;
 use crate::cli::files::input::{Input, is_standard};
-use crate::cli::files::output::{Output, names_a_descriptor};
+use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{self, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::size;
+use crate::os::file;
+use crate::os::name::names_a_descriptor;
+use crate::os::status::{FileType, Status};
 use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe};
 use crate::{Error, Totals};
 
@@ -38,7 +40,7 @@ pub(super) fn convert(
     }
 
     let mut output = destinations.open(input)?;
-    let is_named_file = !is_standard(path) && input.metadata.is_file();
+    let is_named_file = !is_standard(path) && input.status.is_file();
     let removes = cli.remove && is_named_file && output.is_new_file() && !names_a_descriptor(path);
     let outcome = if cli.mode() == Mode::Compress {
         output.refuse_terminal()?;
@@ -48,13 +50,14 @@ pub(super) fn convert(
             output.make_sparse();
         }
         // A bar would garble the text, or the pager that shows it.
-        let is_unseen = !output.file.is_terminal() && !output.file.metadata().is_ok_and(|to| to.file_type().is_fifo());
+        let is_unseen =
+            !output.file.is_terminal() && !file::status(&output.file).is_ok_and(|to| to.kind == FileType::Fifo);
         decompress(cli, input, coded, &mut output, is_unseen)
     };
     // With trailing bytes, all the data is there and has passed its checks.
     if matches!(outcome, Ok(_) | Err(Error::TrailingBytes { .. })) {
         if is_named_file {
-            output.inherit(&input.metadata);
+            output.inherit(&input.status);
         }
         if removes {
             output.commit_durably()?
@@ -74,7 +77,7 @@ pub(super) fn convert(
     if removes {
         return remove_source(input, if cli.mode() == Mode::Compress { totals.original } else { totals.compressed });
     }
-    if is_named_file && !input.file.metadata().is_ok_and(|now| input.is_same_version(&now)) {
+    if is_named_file && !file::status(&input.file).is_ok_and(|now| input.status.is_same_version(&now)) {
         cli.warn(path, "changed while it was read; the output holds what was read");
     }
     if cli.remove && !is_standard(path) {
@@ -91,14 +94,14 @@ fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output)
     if let Some(coded) = coded {
         let mut head = [0; 16];
         if let Some(advise) = advise
-            && let Ok(len) = input.file.read_at(&mut head, 0)
+            && let Ok(len) = file::read_at(&input.file, &mut head, 0)
         {
             advise(&head[..len]);
         }
         return coded.write_to(output);
     }
     // What a pipe has given can't be read again.
-    if let Some(every) = cli.flush_every.filter(|_| !input.metadata.is_file()) {
+    if let Some(every) = cli.flush_every.filter(|_| !input.status.is_file()) {
         let (source, live) = LiveInput::new(input.duplicate()?, every)?;
         output.commit_on_flush();
         return compress_pipe(Peeked(source, advise), output, &cli.options(), Some(live), |_| {});
@@ -141,7 +144,7 @@ fn pass_through(source: impl Read, mut output: impl Write) -> io::Result<Totals>
 }
 
 fn start_progress(cli: &Cli, input: &Input, wanted: bool) -> Progress {
-    Progress::start(wanted && !cli.quiet, &input.path, input.metadata.is_file().then_some(input.metadata.len()))
+    Progress::start(wanted && !cli.quiet, &input.path, input.status.is_file().then_some(input.status.size))
 }
 
 fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Display) {
@@ -157,8 +160,8 @@ fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Displ
 
 /// Removes the source if its name still leads to exactly the `bytes_read`. Looks last, since syncing takes a while.
 fn remove_source(input: &Input, bytes_read: u64) -> Result<(), Failure> {
-    let is_as_read = |now: Metadata| input.is_same_version(&now) && now.len() == bytes_read;
-    if fs::metadata(&input.path).is_ok_and(is_as_read) {
+    let is_as_read = |now: Status| input.status.is_same_version(&now) && now.size == bytes_read;
+    if file::status_at(&input.path).is_ok_and(is_as_read) {
         let refusal = |error| Failure::at(&input.path, format_args!("the output is whole, but this is kept: {error}"));
         return fs::remove_file(&input.path).map_err(refusal);
     }

@@ -1,7 +1,6 @@
 //! Input that may never end, such as a service's log.
 
 use std::io::{self, PipeReader, Read};
-use std::os::fd::AsFd;
 use std::time::Duration;
 
 use crate::cli::files::input::Input;
@@ -22,7 +21,7 @@ impl LiveInput {
     pub(super) fn new(input: Input, every: Duration) -> io::Result<(Self, Live)> {
         let signalled = signals::defer()?;
         let (file, alarm) = (input.file.try_clone()?, signalled.try_clone()?);
-        let readable_within = move |wait| pipe::readable([file.as_fd(), alarm.as_fd()], Some(wait)).contains(&true);
+        let readable_within = move |wait| pipe::readable(&file, &alarm, Some(wait)).contains(&true);
         Ok((Self { input, signalled, left: None }, Live { every, readable_within: Box::new(readable_within) }))
     }
 }
@@ -35,7 +34,7 @@ impl Read for LiveInput {
                 *left -= len as u64;
                 return Ok(len);
             }
-            match pipe::readable([self.input.file.as_fd(), self.signalled.as_fd()], None) {
+            match pipe::readable(&self.input.file, &self.signalled, None) {
                 [_, true] => self.left = Some(pipe::waiting_bytes(&self.input.file)),
                 [true, false] => return self.input.read(buffer),
                 [false, false] => {}

@@ -19,12 +19,13 @@ use super::list;
 use crate::cli::files::input::is_standard;
 use crate::cli::files::signals;
 use crate::cli::terminal::message::{self, Tally};
+use crate::os::name::is_null_device;
 use crate::source::as_url;
 
 pub(super) fn run(cli: &Cli) -> ExitCode {
     let mut tally = Tally::default();
     let paths = sources::collect(cli, &mut tally);
-    let is_stream = |path: &Path| is_standard(path) || path.as_os_str() == "/dev/null";
+    let is_stream = |path: &Path| is_standard(path) || is_null_device(path);
     if cli.writes() && paths.len() > 1 && cli.output.as_deref().is_some_and(|output| !is_stream(output)) {
         return message::usage("-o takes one input; to join several, use -c and redirect, or bwz pack");
     }

@@ -1,20 +1,20 @@
 //! What each output is called.
 
 use std::collections::HashSet;
-use std::ffi::OsStr;
-use std::fs::{self, DirBuilder, Metadata};
+use std::fs;
 use std::io::ErrorKind;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{DirBuilderExt, FileTypeExt, MetadataExt};
 use std::path::{Component, Path, PathBuf};
 
 use super::formats::holds_gzip;
 use crate::Error;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::input::{Input, is_standard};
-use crate::cli::files::output::{Output, names_a_descriptor};
+use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{About, Failure};
 use crate::container::Index;
+use crate::os::file;
+use crate::os::name::names_a_descriptor;
+use crate::os::status::{FileType, Identity, Status, UNNUMBERED};
 use crate::quota::Quota;
 
 pub(super) const SUFFIX: &str = ".bwz";
@@ -23,7 +23,7 @@ pub(super) const SUFFIX: &str = ".bwz";
 pub(super) struct Destinations<'a> {
     cli: &'a Cli,
     /// The files made in an output folder, by identity: names that differ may be one on a disk that ignores case.
-    made: HashSet<(u64, u64)>,
+    made: HashSet<Identity>,
 }
 
 impl<'a> Destinations<'a> {
@@ -53,14 +53,15 @@ impl<'a> Destinations<'a> {
     /// Takes note of a committed output, so that not even -f lets another source of the same name replace it.
     pub(super) fn protect(&mut self, output: &Output) {
         if self.cli.transcode || self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
-            self.made.extend(fs::symlink_metadata(&output.path).ok().filter(Metadata::is_file).map(identity));
+            let made = file::link_status_at(&output.path).ok().filter(Status::is_file).map(|made| made.identity);
+            self.made.extend(made.filter(|&identity| identity != UNNUMBERED));
         }
     }
 
     /// Names the output after `input`, and makes the folders that lead to it.
     fn prepare(&self, input: &Input) -> Result<PathBuf, Failure> {
         let (cli, source) = (self.cli, &input.path);
-        if !input.metadata.is_file() && !input.metadata.file_type().is_fifo() || names_a_descriptor(source) {
+        if !matches!(input.status.kind, FileType::Regular | FileType::Fifo) || names_a_descriptor(source) {
             return Err(Failure::at(source, "is not a regular file; name the output with -o, or use -c"));
         }
         match (cli.mode(), original_name(source)) {
@@ -85,7 +86,7 @@ impl<'a> Destinations<'a> {
 
     /// Makes the output folder, if there is one, and sees that no earlier output has the name `path`.
     fn claim(&self, source: &Path, path: PathBuf) -> Result<PathBuf, Failure> {
-        if fs::symlink_metadata(&path).is_ok_and(|existing| self.made.contains(&identity(existing))) {
+        if file::link_status_at(&path).is_ok_and(|existing| self.made.contains(&existing.identity)) {
             return Err(Failure::at(source, "skipped: an earlier file's output has the same name"));
         }
         if let Some(folder) = self.cli.output_dir_flat.as_ref().or(self.cli.output_dir_mirror.as_ref()) {
@@ -93,10 +94,6 @@ impl<'a> Destinations<'a> {
         }
         Ok(path)
     }
-}
-
-fn identity(file: Metadata) -> (u64, u64) {
-    (file.dev(), file.ino())
 }
 
 /// The name of the output for `source`, where there is no -c or -o.
@@ -125,8 +122,8 @@ fn mirrored(root: &Path, path: &Path) -> PathBuf {
 fn mirror_folders(root: &Path, source: &Path) -> Result<(), Failure> {
     let originals: Vec<&Path> = source.ancestors().skip(1).filter(|folder| folder.file_name().is_some()).collect();
     for original in originals.into_iter().rev() {
-        let (mode, copy) = (fs::metadata(original).about(original)?.mode(), mirrored(root, original));
-        match DirBuilder::new().mode(mode & 0o777 | 0o700).create(&copy) {
+        let (mode, copy) = (file::status_at(original).about(original)?.mode, mirrored(root, original));
+        match file::create_folder(&copy, mode & 0o777 | 0o700) {
             Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
             made => made.about(&copy)?,
         }
@@ -143,7 +140,7 @@ fn archive_name(path: &Path) -> PathBuf {
 
 /// What gzip's contents are called. A BAM is still one, so it keeps its name.
 fn inflated_name(path: &Path) -> PathBuf {
-    match path.extension().map(|extension| extension.as_bytes().to_ascii_lowercase()).as_deref() {
+    match path.extension().map(|extension| extension.as_encoded_bytes().to_ascii_lowercase()).as_deref() {
         Some(b"gz" | b"bgz" | b"bgzf") if original_name(&archive_name(&path.with_extension(""))).is_some() => {
             path.with_extension("")
         }
@@ -154,11 +151,11 @@ fn inflated_name(path: &Path) -> PathBuf {
 
 /// `FILE` for `FILE.bwz`.
 pub(super) fn original_name(path: &Path) -> Option<PathBuf> {
-    let stem = path.file_name()?.as_bytes().strip_suffix(SUFFIX.as_bytes())?;
-    match stem {
-        b"" | b"." | b".." => None,
+    let stem = path.file_stem().filter(|_| path.extension().is_some_and(|extension| extension == &SUFFIX[1..]))?;
+    match stem.as_encoded_bytes() {
+        b"." | b".." => None,
         // Alone, this name would stand for standard output.
         b"-" => Some(Path::new(".").join(path.with_file_name("-"))),
-        _ => Some(path.with_file_name(OsStr::from_bytes(stem))),
+        _ => Some(path.with_file_name(stem)),
     }
 }

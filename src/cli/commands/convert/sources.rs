@@ -8,8 +8,8 @@ use super::names::{SUFFIX, original_name};
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::file_list;
 use crate::cli::files::input::is_standard;
-use crate::cli::files::output::names_a_descriptor;
 use crate::cli::terminal::message::{About, Failure, Tally};
+use crate::os::name::names_a_descriptor;
 
 const SKIPPED_LINK: &str = "is a symbolic link, skipped; use -f to follow it";
 

@@ -6,7 +6,6 @@ mod printer;
 mod walk;
 
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -52,7 +51,7 @@ fn search_files(args: &Args) -> Result<u8, Failure> {
                 } else {
                     message::public(&path)
                 };
-                printer.name = name.as_os_str().as_bytes().to_vec();
+                printer.name = name.as_os_str().as_encoded_bytes().to_vec();
                 let (selected, ending) = search(start(args, &searcher, source, &path), &mut printer).about(&path)?;
                 summarise(args.report(), selected, ending.is_ok(), &mut printer).about(&path)?;
                 any_selected |= selected > 0;

@@ -1,8 +1,6 @@
 //! Which files grep searches.
 
-use std::ffi::OsStr;
 use std::io;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
 use clap::{ArgMatches, Args, Command, FromArgMatches};
@@ -12,6 +10,7 @@ use walkdir::{DirEntry, WalkDir};
 use crate::cli::files::input::is_standard;
 use crate::cli::files::stdio;
 use crate::cli::terminal::message::Failure;
+use crate::os::name::{to_path, with_slashes};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -132,7 +131,7 @@ fn glob(text: &str) -> Result<GlobMatcher, String> {
 
 /// A name on the command line is matched whole, and from after each slash.
 fn matches_an_ending(glob: &GlobMatcher, path: &Path) -> bool {
-    let name = path.as_os_str().as_bytes();
-    let mut starts = memchr::memchr_iter(b'/', name).map(|at| at + 1).chain([0]);
-    starts.any(|start| glob.is_match(OsStr::from_bytes(&name[start..])))
+    let name = with_slashes(path);
+    let mut starts = memchr::memchr_iter(b'/', &name).map(|at| at + 1).chain([0]);
+    starts.any(|start| glob.is_match(to_path(&name[start..])))
 }

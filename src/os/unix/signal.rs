@@ -1,11 +1,35 @@
 //! Which signals end a process, and ending by one.
 
+use std::io;
+
 use libc::c_int;
+use signal_hook::iterator::Signals;
+
+pub(crate) type Signal = c_int;
+
+/// What a process dies of when the reader of its output has gone.
+pub(crate) const BROKEN_PIPE: Signal = libc::SIGPIPE;
+
+/// Makes a file size limit an error like a full disk, in place of a signal that kills.
+pub(crate) fn prepare() {
+    // SAFETY: ignoring a signal installs no code.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+}
+
+/// Has a thread call `respond` in place of each signal that would end the process.
+///
+/// `on_abort` runs when the process aborts itself, as it does for lack of memory. It must wait for no lock.
+pub(crate) fn watch(respond: fn(Signal), on_abort: fn()) -> io::Result<()> {
+    let mut signals = Signals::new(fatal())?;
+    std::thread::Builder::new().name("signals".into()).spawn(move || signals.forever().for_each(respond))?;
+    // SAFETY: the process sends this signal to itself, so the handler interrupts nothing.
+    unsafe { signal_hook::low_level::register(libc::SIGABRT, on_abort) }.map(drop)
+}
 
 /// The signals that would now end this process, and that can be caught and acted on at leisure.
 ///
 /// That leaves out faults of the program itself, and what `nohup`, a shell's `&` or a profiler has taken over.
-pub(crate) fn fatal() -> impl Iterator<Item = c_int> {
+fn fatal() -> impl Iterator<Item = c_int> {
     use libc::{
         SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU,
     };
@@ -18,13 +42,8 @@ pub(crate) fn fatal() -> impl Iterator<Item = c_int> {
     posix.into_iter().chain(own).filter(|&signal| has_default_action(signal))
 }
 
-pub(crate) fn ignore(signal: c_int) {
-    // SAFETY: ignoring a signal installs no code.
-    unsafe { libc::signal(signal, libc::SIG_IGN) };
-}
-
 /// Ends the process as `signal` does when it is not caught.
-pub(crate) fn die_of(signal: c_int) -> ! {
+pub(crate) fn die_of(signal: Signal) -> ! {
     // SAFETY: these calls install no code and touch no memory. The first process of a container survives signals that
     // it raises itself, hence the exit.
     unsafe {

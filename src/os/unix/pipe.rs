@@ -1,7 +1,7 @@
 //! Pipes, and other files that make one wait.
 
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, PipeReader, Read, Write};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::time::Duration;
 
@@ -14,6 +14,13 @@ pub(crate) fn widen(file: &File) {
     }
 }
 
+/// A standard stream as a file of our own.
+pub(crate) fn duplicate(stream: impl AsFd) -> io::Result<File> {
+    let file = File::from(stream.as_fd().try_clone_to_owned()?);
+    widen(&file);
+    Ok(file)
+}
+
 /// One read, which waits even if the parent left `file` non-blocking.
 pub(crate) fn read(mut file: &File, buffer: &mut [u8]) -> io::Result<usize> {
     patiently(file.as_fd(), libc::POLLIN, || file.read(buffer))
@@ -24,9 +31,9 @@ pub(crate) fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
     patiently(file.as_fd(), libc::POLLOUT, || file.write(bytes))
 }
 
-/// Waits until one of `files` can be read, for at most `patience`, and says which can. An end or an error counts.
-pub(crate) fn readable<const N: usize>(files: [BorrowedFd; N], patience: Option<Duration>) -> [bool; N] {
-    poll(files, libc::POLLIN, patience)
+/// Waits until `file` or `alarm` can be read, for at most `patience`, and says which can. An end or an error counts.
+pub(crate) fn readable(file: &File, alarm: &PipeReader, patience: Option<Duration>) -> [bool; 2] {
+    poll([file.as_fd(), alarm.as_fd()], libc::POLLIN, patience)
 }
 
 /// How many bytes wait to be read from `file`, or 0 if it can't tell.

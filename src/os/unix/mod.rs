@@ -1,0 +1,9 @@
+//! Linux, macOS and their kin.
+
+pub(crate) mod file;
+pub(crate) mod folder;
+pub(crate) mod name;
+#[cfg(feature = "cli")]
+pub(crate) mod pipe;
+#[cfg(feature = "cli")]
+pub(crate) mod signal;
