@@ -13,7 +13,7 @@ source "$here/common.sh"
 readonly ARM=aarch64-unknown-linux-gnu
 readonly LEVELS=(1 5 9)
 # The unit tests that compare a kernel's vector form with its portable twin.
-readonly TWIN_TESTS=(simd:: twin)
+readonly TWIN_TESTS=(simd:: portable)
 
 cd "$here/.."
 readonly built=${CARGO_TARGET_DIR:-target}
