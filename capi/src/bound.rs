@@ -47,8 +47,8 @@ pub(crate) fn bound(options: &Options, len: usize) -> Result<usize, Failure> {
     }
     let (len, option) = (len as u128, |key| u128::from(options.get(key)));
     let block = Some(option(BWZ_OPTION_BLOCK_SIZE)).filter(|&bytes| bytes > 0).unwrap_or(LEAST_DEFAULT_BLOCK);
-    // Every block but the last ends within its last sixteenth (`codec/select/cut.rs`).
-    let blocks = len.div_ceil(block - block / 16);
+    // Of two blocks in a row, one is the last or ends within its last sixteenth (`codec/select/cut.rs`).
+    let blocks = 2 * len.div_ceil(block - block / 16);
     let mut records = len + blocks * PER_BLOCK;
 
     if block.min(len) >= LEAST_SUMMARISED {

@@ -31,6 +31,10 @@ impl Catalog {
         &self.index.blocks
     }
 
+    pub(super) fn options(&self) -> &Options {
+        self.quota.options()
+    }
+
     /// Whether a block shares no line with another. Only then does its summary speak for its lines.
     pub(super) fn stands_alone(&self, at: usize) -> bool {
         let blocks = self.blocks();
@@ -65,6 +69,6 @@ impl Catalog {
         map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
     ) -> Result<Blocks<T>, Error> {
         let is_needed = |block: &BlockInfo| needed[block.number as usize];
-        Blocks::from_index(Arc::clone(&self.source), self.blocks().to_vec(), is_needed, self.quota.options(), map)
+        Blocks::from_index(Arc::clone(&self.source), self.blocks().to_vec(), is_needed, self.options(), map)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! It uses nothing else in the crate.
 
+pub(crate) mod bam;
 pub(crate) mod bits;
 pub(crate) mod bytes;
 pub(crate) mod digits;

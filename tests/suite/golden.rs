@@ -100,10 +100,12 @@ fn summaries_lead_to_the_right_block_and_spare_the_others() {
         ("summary-bed", 1, "cat --region contig3"),
         ("summary-bed", 2, "cat --region chr2:100-200"),
         ("summary-fasta", 2, "cat --region one:2200-2300"),
+        ("summary-bam", 3, "cat --region chr1:16100-16110"),
     ] {
         let mut holed = archive(name);
         sandbox.write("whole.bwz", &holed);
-        for other in Reader::new(archive(name)).unwrap().blocks().iter().filter(|other| other.number != block) {
+        let is_needed = |number| number == block || number == 0 && name == "summary-bam";
+        for other in Reader::new(archive(name)).unwrap().blocks().iter().filter(|other| !is_needed(other.number)) {
             holed[(other.compressed_offset + other.compressed_len - 1) as usize] ^= 1;
         }
         sandbox.write("holed.bwz", holed);

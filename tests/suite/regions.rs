@@ -20,7 +20,8 @@ fn records(make: impl Fn(&str, usize, u8) -> String) -> String {
         .collect()
 }
 
-/// Compares with `tool`, which is given a region, for files in blocks of two sizes and for a pipe.
+/// Compares with `tool`, which is given a region, for files in blocks of two sizes and for a pipe. `prepare` finds `text`
+/// in the file `a`, and what it leaves there is compressed.
 fn agree(text: &str, prepare: &str, tool: &str, header: bool, regions: &str) {
     let (sandbox, options) = (Sandbox::new(), Options::new().level(1).threads(1));
     if !sandbox.has("tabix") || !sandbox.has("samtools") {
@@ -30,8 +31,8 @@ fn agree(text: &str, prepare: &str, tool: &str, header: bool, regions: &str) {
     sandbox
         .sh(&format!("set -f; {prepare}; for region in {regions}; do {tool} $region >\"from $region\"; done"))
         .success();
-    let [small, large] =
-        [700, 5000].map(|len| bwz::compress(text.as_bytes(), &options.clone().block_size(len)).unwrap());
+    let file = sandbox.read("a");
+    let [small, large] = [700, 9000].map(|len| bwz::compress(&file, &options.clone().block_size(len)).unwrap());
     for region in regions.split_whitespace() {
         let (query, expected) =
             (Regions::new([region.parse().unwrap()]).header(header), sandbox.read(format!("from {region}")));
@@ -91,6 +92,63 @@ fn sam_is_as_from_samtools() {
     let text = format!("@HD\tVN:1.6\tSO:coordinate\n{header}{reads}u\t4\t*\t0\t0\t*\t*\t0\t0\tAC\tII\n");
     let prepare = "samtools view --no-PG -bo a.bam a; samtools index a.bam";
     agree(&text, prepare, "samtools view --no-PG -h a.bam", true, &format!("{REGIONS} *"));
+}
+
+/// Reads with every type of tag, mates of each sort, and a CIGAR too long for its field.
+fn varied_reads() -> String {
+    const TAGS: [&str; 6] = [
+        "",
+        "\tXA:A:q\tXB:i:-5\tXC:i:200\tXD:i:-300\tXE:i:60000\tXF:i:-70000\tXG:i:4000000000",
+        "\tXH:H:1AE3\tXZ:Z:some words\tXY:Z:",
+        "\tXS:B:s,-1,300\tXT:B:C\tXU:B:f,1024.125,1e-7,-3",
+        "\tFA:f:0\tFB:f:1024.125\tFC:f:100000\tFD:f:12345678\tFE:f:0.000123456\tFF:f:-0.1\tFG:f:inf",
+        "\tNM:i:0",
+    ];
+    let reads = records(|name, place, luck| {
+        let (flag, cigar) = [(99, "5M"), (16, "1S2M900N2M"), (4, "*")][usize::from(luck % 3)];
+        let mate = ["*\t0\t0", "=\t7\t-40", "chr2\t90\t0"][usize::from(luck / 3 % 3)];
+        let read = ["ACGTN\tI#~!5", "RYKM=\t*", "*\t*"][usize::from(luck / 9 % 3)];
+        format!("r{place}\t{flag}\t{name}\t{place}\t{luck}\t{cigar}\t{mate}\t{read}{}\n", TAGS[place / 30 % 6])
+    });
+    let header = NAMES.map(|name| format!("@SQ\tSN:{name}\tLN:999999\n")).concat();
+    let long = format!("long\t0\tHLA:01:02\t20000\t9\t{}\t*\t0\t0\t{}\t*\n", "1M1D".repeat(33_000), "A".repeat(33_000));
+    format!("@HD\tVN:1.6\tSO:coordinate\n{header}{reads}{long}u\t4\t*\t0\t0\t*\t*\t0\t0\tAC\tII\n")
+}
+
+const TO_BAM: &str = "samtools view --no-PG -bo a.bam a; samtools index a.bam; gzip -dc a.bam >a";
+
+#[test]
+fn bam_is_as_from_samtools() {
+    agree(&varied_reads(), TO_BAM, "samtools view --no-PG -h a.bam", true, &format!("{REGIONS} *"));
+}
+
+#[test]
+fn a_region_of_transcoded_bam_costs_only_its_blocks() {
+    let sandbox = Sandbox::new();
+    if !sandbox.has("samtools") {
+        return;
+    }
+    let reads = varied_reads().lines().filter(|line| !line.starts_with("long")).collect::<Vec<_>>().join("\n");
+    sandbox.write("a", reads + "\n");
+    sandbox.sh(&format!("{TO_BAM}; samtools view a.bam chr10:3000-3100 >expected")).success();
+    sandbox.bwz(&["--transcode", "-b", "16K", "a.bam"]).assert().success();
+    let mut archive = sandbox.read("a.bam.bwz");
+    let fifth = archive.len() / 5;
+    archive[fifth] ^= 1;
+    sandbox.write("a.bam.bwz", archive);
+    let cat = |region| sandbox.bwz(&["cat", "a.bam.bwz", "--region", region]).assert();
+    cat("chr10:3000-3100").success().stdout(sandbox.read("expected"));
+    cat("chr1").failure();
+
+    let bam = sandbox.read("a");
+    for (len, change) in [(9, 0), (bam.len() - 1, 0), (bam.len(), 0x7F)] {
+        let mut bad = bam[..len].to_vec();
+        // The last record has two bases, and before them the zero that ends its name.
+        bad[len - 4] ^= change;
+        let source = Source::seekable(compress(&bad, &["-b", "8K"]));
+        let result = Regions::new([".".parse().unwrap()]).copy(source, Vec::new(), &Options::new());
+        assert!(result.unwrap_err().to_string().contains("malformed or cut short"), "{len}");
+    }
 }
 
 #[test]

@@ -3,18 +3,20 @@
 use std::io::{self, Write};
 use std::mem;
 
+use super::bam::Reads;
 use super::plan::{Cursor, Plan};
 use super::target::Region;
 use crate::pipeline::Blocks;
 use crate::quota::Quota;
 use crate::reader::lines;
 use crate::summary::genome::{Format, count_residues, is_residue, sequence_name};
+use crate::wire::bam::MAGIC;
 use crate::{BlockInfo, Error};
 
 /// As `samtools faidx` wraps them.
 const RESIDUES_PER_LINE: u64 = 60;
 
-const NOT_GENOMIC: &str = "this is not VCF, BED, GFF, SAM or FASTA, so it has no regions";
+const NOT_GENOMIC: &str = "this is not VCF, BED, GFF, SAM, BAM or FASTA, so it has no regions";
 const MALFORMED: &str = "no sequence has the region as its name, and it does not end in a range such as :1000-2000";
 const NO_SEQUENCE: &str = "no sequence has the region's name";
 const NO_RECORD: &str = "no record is on a sequence of the region's name";
@@ -35,6 +37,8 @@ pub(super) struct Extractor<'a, W> {
     /// Set inside the wanted FASTA sequence.
     cursor: Option<Cursor>,
     residues_written: u64,
+    /// Set for BAM, which has no lines.
+    reads: Option<Reads<'a>>,
 }
 
 impl<'a, W: Write> Extractor<'a, W> {
@@ -51,6 +55,7 @@ impl<'a, W: Write> Extractor<'a, W> {
             quota,
             cursor: None,
             residues_written: 0,
+            reads: None,
         }
     }
 
@@ -71,6 +76,9 @@ impl<'a, W: Write> Extractor<'a, W> {
                 break Ok(());
             }
         };
+        if let Some(reads) = self.reads.take().filter(|_| ending.is_ok()) {
+            self.has_name = reads.finish(&mut self.quota, &mut self.output)?;
+        }
         if ending.is_ok() && !self.open_line.is_empty() {
             let line = mem::take(&mut self.open_line);
             self.line(&line)?;
@@ -95,6 +103,13 @@ impl<'a, W: Write> Extractor<'a, W> {
     }
 
     fn feed(&mut self, block: &BlockInfo, bytes: &[u8], plan: &Plan) -> Result<(), Error> {
+        if block.offset == 0 && bytes.starts_with(MAGIC) {
+            self.reads = Some(Reads::new(self.region, self.in_header));
+        }
+        if let Some(reads) = &mut self.reads {
+            reads.feed(bytes, &mut self.quota, &mut self.output)?;
+            return Ok(self.output.flush()?);
+        }
         if mem::replace(&mut self.fed, block.offset + block.len) != block.offset {
             (self.in_header, self.in_line) = (false, !block.starts_line);
         }

@@ -2,11 +2,13 @@
 
 use std::ops::Range;
 
+use super::bam::References;
 use super::target::Region;
 use crate::Error;
 use crate::search::catalog::Catalog;
 use crate::summary::Field;
 use crate::summary::genome::{Format, Locus, Regions};
+use crate::wire::bam::Header;
 
 /// By default, for a scan that knows nothing in advance.
 #[derive(Default)]
@@ -63,10 +65,13 @@ impl Plan {
         let verdicts = catalog.judge(Field::Regions, |bytes| Some(Verdict::new(&Regions::parse(bytes)?, region)))?;
         let mut plan = Self { needed: vec![true; verdicts.len()], ..Self::default() };
         match verdicts.first() {
+            _ if matches!(verdicts.get(1), Some(Some(Verdict { format: Format::Bam, .. }))) => {
+                plan.of_bam(catalog, region)?
+            }
             Some(Some(Verdict { format: Format::Fasta, lead: 0, has_records: true, .. })) => {
                 plan.of_fasta(&verdicts, catalog)
             }
-            Some(Some(first)) if first.format != Format::Fasta && catalog.stands_alone(0) => {
+            Some(Some(first)) if !matches!(first.format, Format::Fasta | Format::Bam) && catalog.stands_alone(0) => {
                 plan.of_table(first.format, &verdicts, catalog, header)
             }
             _ => {}
@@ -84,6 +89,32 @@ impl Plan {
             self.has_name |= verdict.lists_name;
             in_header &= !verdict.has_records;
         }
+    }
+
+    /// The first block must be the header alone. From there each summary proves that the next block starts with a record.
+    fn of_bam(&mut self, catalog: &mut Catalog, region: &Region) -> Result<(), Error> {
+        let only_first: Vec<bool> = (0..self.needed.len()).map(|at| at == 0).collect();
+        let mut blocks = catalog.decode(&only_first, |_, _| ())?;
+        let mut quota = blocks.quota(catalog.options());
+        let first = blocks.next_block()?.map_or(&[][..], |(_, bytes, ())| bytes);
+        let Some(header) = Header::parse(first).filter(|header| header.whole == first) else { return Ok(()) };
+        let references = References::new(&header, region, &mut quota)?;
+        let wanted: Vec<u32> = references.wanted().collect();
+        let may_hold = |regions: Regions| {
+            let overlaps = |locus: &Locus| {
+                locus.name.try_into().is_ok_and(|number| references.overlaps(u32::from_le_bytes(number), &locus.span))
+            };
+            regions.listed.iter().any(overlaps)
+                || regions.omits_any() && wanted.iter().any(|number| regions.may_omit(&number.to_le_bytes()))
+        };
+        let warnings = catalog.warnings.len();
+        let verdicts = catalog
+            .judge(Field::Regions, |bytes| Regions::parse(bytes).filter(|it| it.format == Format::Bam).map(may_hold))?;
+        catalog.warnings.truncate(warnings);
+        for (needed, verdict) in self.needed[1..].iter_mut().zip(verdicts[1..].iter().map_while(|verdict| *verdict)) {
+            *needed = verdict;
+        }
+        Ok(())
     }
 
     /// A residue's position is a sum over the blocks before it. So from a block that has no summary, all are needed.

@@ -11,7 +11,7 @@ use crate::search::catalog::Catalog;
 use crate::source::Access;
 use crate::{Copied, Error, Options, Source};
 
-/// Regions to print from an archive of VCF, BED, GFF, SAM or FASTA, sorted or not.
+/// Regions to print from an archive of VCF, BED, GFF, SAM, BAM or FASTA, sorted or not.
 ///
 /// ```
 /// use bwz::search::Regions;

@@ -12,6 +12,8 @@ pub(crate) enum Format {
     Gff,
     Sam,
     Fasta,
+    /// Its sequences are named by their numbers, in four bytes.
+    Bam,
 }
 
 /// A stretch of a named sequence, counting from 0.
@@ -22,7 +24,7 @@ pub(crate) struct Locus<'a> {
 }
 
 impl Format {
-    pub(super) const ALL: [Self; 5] = [Self::Vcf, Self::Bed, Self::Gff, Self::Sam, Self::Fasta];
+    pub(super) const ALL: [Self; 6] = [Self::Vcf, Self::Bed, Self::Gff, Self::Sam, Self::Fasta, Self::Bam];
 
     /// Whether a line, given without its end, could come before the records of any table, and so shows no format.
     pub(crate) fn is_neutral(line: &[u8]) -> bool {
@@ -90,7 +92,7 @@ impl Format {
                 let is_mapped = number(Columns(Some(line)).nth(1)?)? & UNMAPPED == 0;
                 start.saturating_add(if is_mapped { reference_len(cigar).max(1) } else { 1 })
             }
-            Self::Fasta => return None,
+            Self::Fasta | Self::Bam => return None,
         };
         Some(Locus { name, span: start..end })
     }

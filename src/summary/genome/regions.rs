@@ -8,6 +8,7 @@ use memchr::memchr_iter;
 use super::fasta;
 use super::record::{Format, Locus};
 use crate::summary::bloom;
+use crate::wire::bam;
 use crate::wire::bytes::{Cursor, put_sized, put_varint};
 
 /// The list of sequences may take this share of the payload, or these few bytes if that is more.
@@ -39,6 +40,7 @@ impl<'a> Regions<'a> {
         let is_sequence = |line: &[u8]| line.iter().all(|byte| byte.is_ascii_alphabetic() || b"*-\r".contains(byte));
         let mut first_lines = sample.split(|&byte| byte == b'\n').take_while(|line| !line.starts_with(b">"));
         let format = match first_lines.all(is_sequence) {
+            _ if bam::Record::parse(block).is_some() => Format::Bam,
             true => Format::Fasta,
             false => Format::of(lines(block).find(|line| !Format::is_neutral(line))?)?,
         };
@@ -47,6 +49,12 @@ impl<'a> Regions<'a> {
             lead = fasta::each_sequence(block, |name, len| {
                 listed.extend((listed.len() <= most).then_some(Locus { name, span: 0..len }))
             })?;
+        } else if format == Format::Bam {
+            let mut rest = block;
+            let records = std::iter::from_fn(|| bam::Record::take(&mut rest));
+            listed = reach_of_each(records.map(|it| Locus { name: &it.whole[4..8], span: it.span() }), most);
+            // A summary vouches that the next block starts with a record, if this one did.
+            rest.is_empty().then_some(())?;
         } else {
             listed = reach_of_each(lines(block).filter_map(|line| format.locus(line)), most);
         }

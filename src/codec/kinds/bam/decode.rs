@@ -1,9 +1,10 @@
 //! Reads each line of the table, and writes its record.
 
-use super::format::{BASES, HEAD_LEN, OPERATIONS, REVERSE_STRAND, max_table, usual_bin, width_of};
+use super::format::{REVERSE_STRAND, max_table, usual_bin};
 use crate::codec::kinds::sam::{Alignment, ReadJoiner};
 use crate::codec::kinds::sequences::{fill_text, join_text};
 use crate::codec::kinds::{Sink, Sources};
+use crate::wire::bam::{BASES, HEAD_LEN, OPERATIONS, width_of};
 use crate::wire::bytes::Cursor;
 use crate::wire::digits::{digit_run, digits_value};
 use crate::wire::{Fault, ensure};

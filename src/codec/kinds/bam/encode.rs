@@ -1,10 +1,10 @@
 //! Writes each record as a line of the table, and takes out its bases, scores and arrays.
 
-use super::format::{BASES, OPERATIONS, REVERSE_STRAND, max_table, usual_bin, width_of};
-use super::record::{Record, find_start};
+use super::format::{REVERSE_STRAND, max_table, usual_bin};
 use crate::codec::kinds::sam::{Alignment, ReadSplitter};
 use crate::codec::kinds::sequences::{buffer, layout_stream, split_text};
 use crate::codec::kinds::{Content, Stream};
+use crate::wire::bam::{BASES, OPERATIONS, Record, find_start, width_of};
 use crate::wire::bytes::{put_size, word_at};
 use crate::wire::digits::{Room, print_digits};
 

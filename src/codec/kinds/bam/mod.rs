@@ -3,7 +3,6 @@
 mod decode;
 mod encode;
 mod format;
-mod record;
 
 use super::{Kind, Splitter};
 
