@@ -20,10 +20,11 @@ pub(crate) fn inflate(buffer: &[u8], len: usize, pieces: &[Piece]) -> Option<Inf
     let (mut texts, mut gaps, mut rows, mut all_corrections) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let mut end = 0;
     for (piece, analysis) in pieces.iter().zip(analyses) {
-        let Some(Analysis { text, corrections, skip }) = analysis else { continue };
+        let Some(Analysis { text, corrections, is_primed, skip }) = analysis else { continue };
         let bytes = piece.bytes();
         let overlap = if texts.ends_with(&piece.dictionary) { piece.dictionary.len() } else { 0 };
-        for number in [bytes.start - end, bytes.len(), skip, overlap, text.len() - overlap, corrections.len()] {
+        let start = 2 * skip + usize::from(is_primed);
+        for number in [bytes.start - end, bytes.len(), start, overlap, text.len() - overlap, corrections.len()] {
             put_size(&mut rows, number);
         }
         gaps.push(end..bytes.start);
@@ -52,6 +53,7 @@ pub(crate) fn inflate(buffer: &[u8], len: usize, pieces: &[Piece]) -> Option<Inf
 struct Row<'a> {
     target: &'a mut [u8],
     skip: usize,
+    is_primed: bool,
     text: &'a [u8],
     corrections: &'a [u8],
 }
@@ -71,11 +73,12 @@ pub(crate) fn rebuild(content: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
         let gap = gaps.take(rows.size(unfilled.len())?)?;
         unfilled.split_off_mut(..gap.len()).ok_or(MISFIT)?.copy_from_slice(gap);
         let target = unfilled.split_off_mut(..rows.size(len)?).filter(|target| !target.is_empty()).ok_or(MISFIT)?;
-        let skip = rows.size(2 * DICTIONARY_LEN)?;
+        let start = rows.size(4 * DICTIONARY_LEN)?;
+        let (skip, is_primed) = (start / 2, start % 2 == 1);
         let text_start = text_end - rows.size(text_end.min(DICTIONARY_LEN))?;
         text_end += rows.size(texts.len() - text_end)?;
         let corrections = corrections.take(rows.size(max_corrections(target.len()))?)?;
-        batch.push(Row { target, skip, text: &texts[text_start..text_end], corrections });
+        batch.push(Row { target, skip, is_primed, text: &texts[text_start..text_end], corrections });
         if batch.len() == BATCH || rows.is_empty() {
             batch.par_drain(..).with_max_len(16).try_for_each(Row::fill)?;
         }
@@ -90,7 +93,7 @@ pub(crate) fn rebuild(content: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
 
 impl Row<'_> {
     fn fill(self) -> Result<(), Fault> {
-        let stream = recreate(self.text, self.corrections).unwrap_or_default();
+        let stream = recreate(self.text, self.corrections, self.is_primed).unwrap_or_default();
         let bytes = stream.get(self.skip..self.skip + self.target.len());
         bytes.map(|bytes| self.target.copy_from_slice(bytes)).ok_or(Fault::Damaged("a deflate stream can't be rebuilt"))
     }

@@ -17,6 +17,12 @@ const EMPTY_BITS: usize = 10;
 const ODD_EMPTY: u128 = 0x46AF_F810_0000_0000_0081_E104;
 const ODD_EMPTY_BITS: usize = 95;
 
+/// Preflate takes a stream for a fast level's unless it sees a copy from inside a longest match, which short lines never
+/// have, and then mispredicts every lazy match. This block shows it one: a zero, and three such matches.
+const PRIMER: [u8; 12] = [0x62, 0x18, 0x05, 0xA3, 0x70, 0x14, 0x00, 0x00, 0x00, 0x00, 0xFF, 0xFF];
+// FROZEN
+const PRIMER_ZEROS: usize = 1 + 3 * 258;
+
 /// Whole deflate blocks, in a row.
 pub(crate) struct Piece {
     /// Where they are in the block.
@@ -33,6 +39,8 @@ pub(super) struct Analysis {
     /// The dictionary, and then the piece's own text.
     pub text: Vec<u8>,
     pub corrections: Vec<u8>,
+    /// Whether the rebuilt stream starts with the primer.
+    pub is_primed: bool,
     /// How many bytes of the rebuilt stream come before [`Piece::bytes`].
     pub skip: usize,
 }
@@ -46,28 +54,40 @@ impl Piece {
     /// Nothing if preflate refuses the piece, if it does not come back exactly, or if it can't pay.
     pub(super) fn analyse(&self, block: &[u8]) -> Option<Analysis> {
         let deflated = block.get(self.bytes()).filter(|bytes| !bytes.is_empty())?;
-        let (stream, skip) = self.as_stream(block);
-        let text_len = self.dictionary.len() + self.text_len;
-        let config = PreflateConfig { plain_text_limit: text_len, verify_compression: false, ..Default::default() };
-        let (text, corrections) = guarded(|| {
-            let (result, text) = preflate_whole_deflate_stream(&stream, &config).ok()?;
-            Some((text.text().to_vec(), result.corrections))
-        })?;
+        // Few streams are from a fast level, so the other guess is tried only where this one does badly.
+        let analysis = match self.predict(block, true) {
+            Some(primed) if primed.corrections.len() <= deflated.len() / 64 + 128 => primed,
+            primed => primed.into_iter().chain(self.predict(block, false)).min_by_key(|it| it.corrections.len())?,
+        };
+        let Analysis { text, corrections, is_primed, skip } = &analysis;
         let pays = corrections.len() <= max_corrections(deflated.len())
             && deflated.len() + corrections.len() <= self.text_len + 64;
-        let is_whole = text.len() == text_len && text.starts_with(&self.dictionary);
-        let comes_back = || {
-            recreate(&text, &corrections).is_some_and(|it| it.get(skip..).is_some_and(|it| it.starts_with(deflated)))
-        };
-        (pays && is_whole && comes_back()).then_some(Analysis { text, corrections, skip })
+        let is_whole = text.len() == self.dictionary.len() + self.text_len && text.starts_with(&self.dictionary);
+        let comes_back = |stream: Vec<u8>| stream.get(*skip..).is_some_and(|rest| rest.starts_with(deflated));
+        (pays && is_whole && recreate(text, corrections, *is_primed).is_some_and(comes_back)).then_some(analysis)
+    }
+
+    fn predict(&self, block: &[u8], is_primed: bool) -> Option<Analysis> {
+        let ((stream, skip), zeros) = (self.as_stream(block, is_primed), if is_primed { PRIMER_ZEROS } else { 0 });
+        let plain_text_limit = zeros + self.dictionary.len() + self.text_len;
+        let config = PreflateConfig { plain_text_limit, verify_compression: false, ..Default::default() };
+        guarded(|| {
+            let (result, text) = preflate_whole_deflate_stream(&stream, &config).ok()?;
+            Some(Analysis {
+                text: text.text().get(zeros..)?.to_vec(),
+                corrections: result.corrections,
+                is_primed,
+                skip,
+            })
+        })
     }
 
     /// A whole stream around the piece, and where the piece's own bytes start in it.
-    fn as_stream(&self, block: &[u8]) -> (Vec<u8>, usize) {
-        let mut stream = Vec::new();
+    fn as_stream(&self, block: &[u8], is_primed: bool) -> (Vec<u8>, usize) {
+        let mut stream = if is_primed { PRIMER.to_vec() } else { Vec::new() };
         if !self.dictionary.is_empty() {
             let len = self.dictionary.len() as u16;
-            stream = [&[0][..], &len.to_le_bytes(), &(!len).to_le_bytes(), &self.dictionary].concat();
+            stream.extend([&[0][..], &len.to_le_bytes(), &(!len).to_le_bytes(), &self.dictionary].concat());
         }
         let phase = self.bits.start % 8;
         let (filler, filler_bits) = empty_blocks(phase);
@@ -102,8 +122,9 @@ pub(super) fn max_corrections(len: usize) -> usize {
 }
 
 /// The stream that deflates `text` as `corrections` say, which may be damaged.
-pub(super) fn recreate(text: &[u8], corrections: &[u8]) -> Option<Vec<u8>> {
-    guarded(|| recreate_whole_deflate_stream(text, corrections).ok())
+pub(super) fn recreate(text: &[u8], corrections: &[u8], is_primed: bool) -> Option<Vec<u8>> {
+    let primed = is_primed.then(|| [&[0; PRIMER_ZEROS], text].concat());
+    guarded(|| recreate_whole_deflate_stream(primed.as_deref().unwrap_or(text), corrections).ok())
 }
 
 thread_local! {
