@@ -93,6 +93,13 @@ pub(crate) trait Vector: Copy {
     fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8];
     /// Moves the front symbol to `place`.
     fn sink(list: &mut SymbolList, place: u8);
+
+    #[inline(always)]
+    fn row(self) -> Row {
+        let mut row = Row([0; 16]);
+        self.store(&mut row);
+        row
+    }
 }
 
 /// Work that can run in any form.

@@ -97,20 +97,44 @@ pub(crate) fn code<V: Vector, const N: usize>(coder: &mut impl Coder, contexts: 
     token
 }
 
-/// Codes two tokens whose contexts do not depend on each other. A prediction is one long chain of multiplications, so
-/// two side by side take little longer than one.
+/// Codes two tokens whose contexts do not depend on each other.
 #[inline(always)]
 pub(crate) fn code_pair<V: Vector, const N: usize>(
     coder: &mut impl Coder,
-    [first, second]: [Contexts<N>; 2],
+    contexts: [Contexts<N>; 2],
     tokens: [usize; 2],
 ) -> [usize; 2] {
-    let past = [probabilities(sums::<V, N>(&first)), probabilities(sums::<V, N>(&second))];
-    let floors = [floors(past[0]), floors(past[1])];
-    let tokens = coder.pair(floors, tokens);
-    learn(first, past[0], tokens[0]);
-    learn(second, past[1], tokens[1]);
-    tokens
+    Prediction::of::<V, N>(&contexts).code::<V, N>(coder, contexts, tokens)
+}
+
+/// The distributions of two tokens. Each is one long chain of multiplications, so two side by side take little longer
+/// than one, and a model that starts them a step early need not wait for them at all.
+#[derive(Clone, Copy)]
+pub(crate) struct Prediction {
+    past: [Row; 2],
+    floors: [Row; 2],
+}
+
+impl Prediction {
+    #[inline(always)]
+    pub(crate) fn of<V: Vector, const N: usize>([first, second]: &[Contexts<N>; 2]) -> Self {
+        let past = [probabilities(sums::<V, N>(first)), probabilities(sums::<V, N>(second))];
+        Self { past: [past[0].row(), past[1].row()], floors: [floors(past[0]).row(), floors(past[1]).row()] }
+    }
+
+    /// Codes `tokens`, and teaches the result to the contexts that predicted them.
+    #[inline(always)]
+    pub(crate) fn code<V: Vector, const N: usize>(
+        self,
+        coder: &mut impl Coder,
+        [first, second]: [Contexts<N>; 2],
+        tokens: [usize; 2],
+    ) -> [usize; 2] {
+        let tokens = coder.pair([V::load(&self.floors[0]), V::load(&self.floors[1])], tokens);
+        learn(first, V::load(&self.past[0]), tokens[0]);
+        learn(second, V::load(&self.past[1]), tokens[1]);
+        tokens
+    }
 }
 
 #[inline(always)]

@@ -60,6 +60,16 @@ fn answer_slots(chance: u16, yes: bool) -> (u32, u32) {
     if yes { (no, chance.into()) } else { (0, no) }
 }
 
+/// `state / width`, for a quotient below 2^41. A division of this size takes up to 90 cycles, and each token would wait
+/// for the last. The reciprocal does not depend on the state, and is a little low, so the guess is right or one short.
+#[inline(always)]
+fn divide(state: u64, width: u64) -> u64 {
+    let reciprocal = (((1u64 << 52) - 1) as f64 / f64::from(width as u32)).to_bits();
+    let (mantissa, exponent) = (reciprocal << 11 | 1 << 63, reciprocal >> 52);
+    let guess = ((u128::from(state) * u128::from(mantissa)) >> 64) as u64 >> (1074 - exponent);
+    guess + u64::from(state - guess * width >= width)
+}
+
 pub(crate) struct Encoder {
     bounds: Bounds,
     held: Vec<[u16; 2]>,
@@ -93,10 +103,7 @@ impl Encoder {
             self.words[first] = (other as u32).to_le_bytes();
             first -= usize::from(full);
             let state = select_unpredictable(full, other >> 32, other);
-            // The compiler branches to a shorter division for 32-bit numbers, which would be mispredicted.
-            let raised = state + (width << 32);
-            let quotient = raised / width - (1 << 32);
-            (current, other) = ((quotient << PRECISION) + raised % width + u64::from(floor), current);
+            (current, other) = (state + u64::from(floor) + divide(state, width) * ((1 << PRECISION) - width), current);
         }
         for state in [current, other] {
             self.chunks.extend_from_slice(&state.to_le_bytes()[..STATE_BYTES]);

@@ -13,7 +13,11 @@ pub(crate) fn histogram(bytes: &[u8]) -> [u32; 256] {
     for &byte in tail {
         counts[0][usize::from(byte)] += 1;
     }
-    std::array::from_fn(|byte| counts.iter().map(|table| table[byte]).sum())
+    let [mut sums, second, third, fourth] = counts;
+    for byte in 0..256 {
+        sums[byte] += second[byte] + third[byte] + fourth[byte];
+    }
+    sums
 }
 
 /// The binary logarithm of `value`, at least 1, in 256ths of a bit. Integers keep choices the same on every machine.

@@ -49,10 +49,13 @@ fn best_method(bytes: &[u8], effort: Effort) -> Method {
         (coded.len(), method)
     };
     let sorted = size(sorted::METHOD);
-    let mut sizes = vec![sorted, size(patches::METHOD)];
+    // Patches gain more than the sort does from all that a sample leaves out.
+    let percent = if bytes.len() > 8 * sample.len() { 4 } else { 0 };
+    let with_credit = |(size, method): (usize, Method)| (size - size * percent / 100, method);
+    let mut sizes = vec![sorted, with_credit(size(patches::METHOD))];
     sizes.extend(width.map(|_| size(transposed::METHOD)));
     if effort == Effort::Strong {
-        sizes.push(size(patches::REVERSED));
+        sizes.push(with_credit(size(patches::REVERSED)));
     }
     // The direction is worth a few percent at most.
     if sizes.iter().all(|&(size, _)| size > sorted.0 - sorted.0 / 32) {

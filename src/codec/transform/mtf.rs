@@ -71,11 +71,15 @@ impl<'a> Kernel for Rank<'a> {
             (*run, start) = ((*run + 1 - start) << 8 | u32::from(ranks[*run as usize]), *run + 1);
         }
         let (mut places, mut seen) = (Places::new(), 0);
-        for (&run, rank) in packed.iter().zip(&mut ranks[..count]).rev() {
-            let place = places.raise(run as u8);
+        let mut place = places.of(packed[count - 1] as u8);
+        for (index, rank) in ranks[..count].iter_mut().enumerate().rev() {
+            // Read before the list changes and then put right, so that no run waits for the last one's stores.
+            let next = places.of(packed[index.saturating_sub(1)] as u8);
+            places.raise(place);
             // A symbol that never comes again goes just behind those that do.
             *rank = place.min(seen).max(1) as u8;
             seen += usize::from(place >= seen);
+            place = next + usize::from(next < place);
         }
         Runs { packed, ranks: &ranks[..count], alphabet: places.list()[..seen].to_vec() }
     }
@@ -91,14 +95,18 @@ impl Places {
         Self(std::array::from_fn(|symbol| (symbol ^ 128) as i8))
     }
 
-    /// Moves `symbol` to the front, and gives its former place.
     #[inline(always)]
-    fn raise(&mut self, symbol: u8) -> usize {
-        let former = self.0[usize::from(symbol)];
+    fn of(&self, symbol: u8) -> usize {
+        usize::from(self.0[usize::from(symbol)] as u8 ^ 128)
+    }
+
+    /// Moves the symbol at `place` to the front.
+    #[inline(always)]
+    fn raise(&mut self, place: usize) {
+        let former = (place ^ 128) as i8;
         for place in &mut self.0 {
             *place = if *place == former { i8::MIN } else { place.wrapping_add((*place < former).into()) };
         }
-        usize::from(former as u8 ^ 128)
     }
 
     fn list(&self) -> [u8; 256] {

@@ -17,7 +17,7 @@ use crate::simd::prefetch;
 use crate::wire::bytes::common_prefix;
 
 /// A shorter repeat is left to the codec, where it also serves as context.
-const LEAST_COPY_LEN: usize = 1 << 10;
+const LEAST_COPY_LEN: usize = 512;
 
 /// Anchors are about this far apart, and a little more for the least gap between them.
 const SPACING: u64 = 128;

@@ -3,8 +3,8 @@
 use hashbrown::HashMap;
 
 use super::field::{Field, Part};
-use super::format::FIRST_STYLE;
-use super::parse::{Parsed, Template};
+use super::format::{FIRST_STYLE, MAY_BE_HEX};
+use super::parse::{Parsed, Template, Variation};
 use super::spelling::{self, STYLES};
 use super::survey::hash;
 use crate::codec::methods::columns::layout::{
@@ -189,6 +189,9 @@ fn write_templates(text: &[u8], parsed: &Parsed, columns: &[u8]) -> Vec<u8> {
                     out.extend_from_slice(&room[..len]);
                 }
                 column => {
+                    out.extend(
+                        may_be_hex(parsed.variations[index]).then_some([ESCAPE, MAY_BE_HEX]).into_iter().flatten(),
+                    );
                     out.extend(style.into_iter().flat_map(|style| [ESCAPE, FIRST_STYLE + style]));
                     out.extend_from_slice(&[FIELD, column][..if column < FIRST_POOLED { 2 } else { 0 }]);
                     out.extend((column >= FIRST_POOLED).then_some(POOLED_FIELD));
@@ -199,6 +202,12 @@ fn write_templates(text: &[u8], parsed: &Parsed, columns: &[u8]) -> Vec<u8> {
         out.push(END);
     }
     out
+}
+
+/// The hex formats are those with the first of two bits set, and the second clear.
+fn may_be_hex(Variation { first, differences }: Variation) -> bool {
+    let (ever_set, ever_clear) = (first.format() | differences as u8, !first.format() | differences as u8);
+    ever_set & format::LOWER_HEX != 0 && ever_clear & (format::CLOCK - format::LOWER_HEX) != 0
 }
 
 fn put_literal(out: &mut Vec<u8>, mut literal: &[u8]) {

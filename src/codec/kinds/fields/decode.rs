@@ -1,6 +1,6 @@
 //! Templates, columns and strings back to text.
 
-use super::format::{FIRST_STYLE, max_pieces, max_strings};
+use super::format::{FIRST_STYLE, MAY_BE_HEX, max_pieces, max_strings};
 use super::repeats;
 use super::spelling::{self, STYLES};
 use super::strings::Dictionary;
@@ -38,6 +38,7 @@ impl Templates {
                 Part::Literal(literal) => text.extend_from_slice(literal),
                 Part::Escape(byte @ ..FIRST_LITERAL) => text.push(byte),
                 Part::Escape(byte) if usize::from(byte - FIRST_STYLE) < STYLES.len() => style = byte - FIRST_STYLE + 1,
+                Part::Escape(MAY_BE_HEX) => {}
                 Part::Escape(_) => return Err(Fault::Newer("style of numbers")),
                 Part::Field { .. } | Part::End => {
                     let column = if let Part::Field { column } = part { column } else { 0 };

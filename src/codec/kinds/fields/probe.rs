@@ -1,9 +1,10 @@
 //! Telling from a block's templates and strings alone that it cannot hold a literal.
 //!
 //! The literal is matched against each template by Shift-And: bit `i` of a state says that its first `i` bytes end
-//! here. A field stands for any string of the block and for any number, so the answer errs only towards "it may".
+//! here. A field stands for any string of the block and for any number of its sort, so the answer errs only
+//! towards "it may".
 
-use super::format::{STREAMS, max_strings};
+use super::format::{MAY_BE_HEX, STREAMS, max_strings};
 use super::strings::Dictionary;
 use crate::codec::methods::columns::layout::{FIRST_LITERAL, Part, for_each_part};
 use crate::wire::Fault;
@@ -38,11 +39,15 @@ pub(crate) fn may_hold(
     Ok(false)
 }
 
+/// The bits of a field's sort.
+const STYLED: usize = 1;
+const HEX: usize = 2;
+
 struct Matcher {
     /// For each byte, the bits of the states that it leads to.
     steps: [u64; 256],
-    /// For each state, those that one field can lead to. A field of a styled column counts its own marks as digits.
-    fields: [[u64; MAX_LEN + 1]; 2],
+    /// For each sort of field and each state, those that one field can lead to.
+    fields: [[u64; MAX_LEN + 1]; 4],
     whole: u64,
 }
 
@@ -64,12 +69,11 @@ impl Matcher {
                 by_string[0] |= u64::from(string.ends_with(&literal[..end])) << end;
             }
         }
-        let with_numbers = |is_styled: bool| {
-            let ends =
-                |start: usize| (start + 1..=len).filter(move |&end| may_be_number(&literal[start..end], is_styled));
+        let with_numbers = |sort: usize| {
+            let ends = |start: usize| (start + 1..=len).filter(move |&end| may_be_number(&literal[start..end], sort));
             std::array::from_fn(|start| ends(start).fold(by_string[start], |states, end| states | 1 << end))
         };
-        Self { steps, fields: [false, true].map(with_numbers), whole: 1 << len }
+        Self { steps, fields: std::array::from_fn(with_numbers), whole: 1 << len }
     }
 
     /// Whether any records of `templates`, in any order, could spell the literal.
@@ -77,7 +81,7 @@ impl Matcher {
         // A record may start where any other has ended, which takes another pass until nothing is added.
         let mut starts = 1;
         loop {
-            let (mut state, mut ends, mut seen, mut is_styled) = (starts, starts, 0, false);
+            let (mut state, mut ends, mut seen, mut sort) = (starts, starts, 0, 0);
             for_each_part(templates, |part| {
                 let mut step = |byte: u8| {
                     state = state << 1 & self.steps[usize::from(byte)] | 1;
@@ -86,9 +90,10 @@ impl Matcher {
                 match part {
                     Part::Literal(text) => text.iter().copied().for_each(step),
                     Part::Escape(byte @ ..FIRST_LITERAL) => step(byte),
-                    Part::Escape(_) => is_styled = true,
+                    Part::Escape(MAY_BE_HEX) => sort |= HEX,
+                    Part::Escape(_) => sort |= STYLED,
                     Part::Field { .. } => {
-                        let field = &self.fields[usize::from(std::mem::take(&mut is_styled))];
+                        let field = &self.fields[std::mem::take(&mut sort)];
                         state = bits(state).fold(1, |states, start| states | field[start]);
                         seen |= state;
                     }
@@ -112,11 +117,11 @@ fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     })
 }
 
-/// Whether `part` could be in the spelling of one number.
-fn may_be_number(part: &[u8], is_styled: bool) -> bool {
+/// Whether `part` could be in the spelling of one number. A styled one counts its own marks as digits.
+fn may_be_number(part: &[u8], sort: usize) -> bool {
     let is_decimal = |byte: &u8| {
-        byte.is_ascii_digit() || matches!(byte, b'.' | b':' | b',') || is_styled && matches!(byte, b'"' | b'-')
+        byte.is_ascii_digit() || matches!(byte, b'.' | b':' | b',') || sort & STYLED != 0 && matches!(byte, b'"' | b'-')
     };
     let unsigned = part.strip_prefix(b"-").unwrap_or(part);
-    unsigned.iter().all(is_decimal) || part.len() <= 15 && part.iter().all(u8::is_ascii_hexdigit)
+    unsigned.iter().all(is_decimal) || sort & HEX != 0 && part.len() <= 15 && part.iter().all(u8::is_ascii_hexdigit)
 }

@@ -1,6 +1,7 @@
 //! Frequent words as codes of one or two bytes from 0x80.
 //!
-//! A word is a run of letters, or of blanks. Codes are given out in alphabetical order, so that like contexts still sort together.
+//! A word is a run of letters, or of spaces. Codes are given out in alphabetical order, so that like contexts still sort
+//! together.
 
 use std::cmp::Reverse;
 use std::hint::select_unpredictable;
@@ -15,7 +16,7 @@ use crate::wire::{Fault, GOLDEN_64, ensure};
 
 const ASCII: AsciiSet = AsciiSet::EMPTY.with_range(0, 0x7F);
 const LETTERS: AsciiSet = AsciiSet::EMPTY.with_range(b'a', b'z').with_range(b'A', b'Z');
-const BLANKS: AsciiSet = AsciiSet::EMPTY.with(b" \t");
+const SPACES: AsciiSet = AsciiSet::EMPTY.with(b" ");
 
 // FROZEN
 const MAX_WORD: usize = 13;
@@ -25,9 +26,10 @@ const ESCAPE: u8 = 0xFF;
 const SHORT_CODES: usize = FIRST_LEAD as usize - 0x80;
 const LONG_CODES: usize = (ESCAPE - FIRST_LEAD) as usize * 256;
 
-/// A rarer word would not pay for its place in the dictionary.
+/// A rarer word would not pay for its place in the dictionary, or in a long text for the context that its code hides.
 const MIN_USES: usize = 64;
-const SLOT_BITS: u32 = 14;
+const MAX_BYTES_PER_USE: usize = 200_000;
+const SLOT_BITS: u32 = 15;
 /// Coded bytes that are expanded after one check for room.
 const BATCH: usize = 128;
 
@@ -63,7 +65,7 @@ fn members<V: Vector>(text: &[u8], at: usize, set: &AsciiSet) -> u64 {
 #[inline(always)]
 fn continued<V: Vector>(text: &[u8], at: usize) -> u64 {
     let letters = members::<V>(text, at, &LETTERS) & members::<V>(text, at + 1, &LETTERS);
-    letters | members::<V>(text, at, &BLANKS) & members::<V>(text, at + 1, &BLANKS)
+    letters | members::<V>(text, at, &SPACES) & members::<V>(text, at + 1, &SPACES)
 }
 
 /// Calls `visit` with the start, length and key of each word of two bytes or more, and of each byte from 0x80, which
@@ -143,7 +145,8 @@ fn frequent_words<V: Vector>(text: &[u8]) -> Vec<Key> {
             }
         });
     }
-    let mut words: Vec<_> = counts.into_iter().filter(|&(_, uses)| uses >= MIN_USES).collect();
+    let least = MIN_USES.max(text.len() / MAX_BYTES_PER_USE);
+    let mut words: Vec<_> = counts.into_iter().filter(|&(_, uses)| uses >= least).collect();
     words.sort_unstable_by_key(|&(key, uses)| (Reverse(uses), key));
     words.into_iter().map(|(key, _)| key).collect()
 }

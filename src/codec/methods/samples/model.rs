@@ -19,8 +19,11 @@ const COMMON_SHAPES: u32 = 14;
 const CLASS_STARTS: [u32; 16] = [0, 16, 32, 48, 64, 80, 96, 112, 128, 256, 512, 768, 1024, 2048, 4096, 8192];
 const CLASS_BITS: [u32; 16] = [4, 4, 4, 4, 4, 4, 4, 4, 7, 8, 8, 8, 10, 11, 12, 0];
 const MEMO_BITS: u32 = 12;
-/// It stays high, as one site's numbers say more about its next cell than all the other sites do.
-const LEARNING_RATE: LearningRate = LearningRate::new(3000, 450);
+/// They stay high, as one site's numbers say more about its next cell than all the other sites do.
+const FIRST_RATE: LearningRate = LearningRate::new(6000, 450);
+const OTHER_RATE: LearningRate = LearningRate::new(1800, 450);
+/// Not the hash's own factor, with which each node would share its row with the next context's node before it.
+const NODE_STEP: u32 = 0x85EB_CA77;
 
 #[inline(always)]
 fn hash(hash: u32, value: u32) -> u32 {
@@ -40,7 +43,7 @@ pub(super) struct Cell {
     pub shape: u32,
     /// Where its numbers are in the stream.
     pub numbers: Range<u32>,
-    is_repeat: bool,
+    genotype: u8,
     /// The first number of the last cell that had any: most often a depth.
     first: u32,
     /// A hash of the sample's last 16 genotypes.
@@ -52,12 +55,12 @@ struct Mixer([HashedTable; 4]);
 impl Mixer {
     #[inline(always)]
     fn code<V: Vector>(&mut self, coder: &mut impl Coder, contexts: [u32; 4], node: u32, token: usize) -> usize {
-        let ([a, b, c, d], step) = (&mut self.0, node.wrapping_mul(GOLDEN_32));
+        let ([a, b, c, d], step) = (&mut self.0, node.wrapping_mul(NODE_STEP));
         let rows = [
-            (a.row(contexts[0].wrapping_add(step)), LEARNING_RATE),
-            (b.row(contexts[1].wrapping_add(step)), LEARNING_RATE),
-            (c.row(contexts[2].wrapping_add(step)), LEARNING_RATE),
-            (d.row(contexts[3].wrapping_add(step)), LEARNING_RATE),
+            (a.row(contexts[0].wrapping_add(step)), FIRST_RATE),
+            (b.row(contexts[1].wrapping_add(step)), OTHER_RATE),
+            (c.row(contexts[2].wrapping_add(step)), OTHER_RATE),
+            (d.row(contexts[3].wrapping_add(step)), OTHER_RATE),
         ];
         mixer::code::<V, 4>(coder, rows, token) % 16
     }
@@ -115,8 +118,8 @@ pub(super) struct Model {
 impl Model {
     /// `len` is that of the stream.
     pub(super) fn new(len: usize) -> Self {
-        let bits = (len | 1).ilog2().clamp(13, 18) - 3;
-        let start = |index| if index == 0 { LEARNING_RATE.even() } else { LEARNING_RATE.blank() };
+        let bits = (len | 1).ilog2().clamp(12, 18) - 2;
+        let start = |index| if index == 0 { FIRST_RATE.even() } else { OTHER_RATE.blank() };
         Self {
             mixer: Mixer(std::array::from_fn(|index| HashedTable::new(start(index), bits))),
             widths: Numbers::new(),
@@ -154,12 +157,12 @@ impl Model {
         // Samples that have agreed so far mostly agree again, as in the positional BWT.
         let relative = &mut self.relatives[(hash(0, cell.ancestry) >> (32 - MEMO_BITS)) as usize];
         let kin = if relative[0] == self.row { u32::from(relative[1]) } else { 256 };
-        let (left, above) = (self.recent % 16, columns.genotype(cell.shape));
+        let above = columns.genotype(cell.shape);
         let contexts = [
             hash(SHAPES, 2 * kin + u32::from(kin == u32::from(above))),
-            hash(SHAPES, cell.shape.min(255) << 5 | left << 1 | u32::from(cell.is_repeat)),
-            hash(SHAPES, (self.recent % 256) << 2 | (self.repeating / 64)),
-            hash(SHAPES, sample as u32),
+            hash(SHAPES, cell.shape.min(255)),
+            hash(SHAPES, self.recent % 256),
+            hash(hash(SHAPES, self.repeating / 64), sample as u32),
         ];
         let wanted = shape.map_or(0, |shape| 1 + shape.min(COMMON_SHAPES) as usize);
         let token = self.mixer.code::<V>(coder, contexts, 0, wanted);
@@ -177,8 +180,9 @@ impl Model {
         } else if token > 0 {
             cell.shape = token as u32 - 1;
         }
-        *relative = [self.row, columns.genotype(cell.shape)];
-        (cell.is_repeat, cell.ancestry) = (token == 0, (cell.ancestry << 2).wrapping_add(hash(0, relative[1].into())));
+        cell.genotype = columns.genotype(cell.shape);
+        *relative = [self.row, cell.genotype];
+        cell.ancestry = (cell.ancestry << 2).wrapping_add(hash(0, cell.genotype.into()));
         self.recent = self.recent << 4 | token as u32;
         self.repeating = self.repeating - self.repeating / 4 + if token == 0 { 63 } else { 0 };
         (self.count, self.last) = (0, [self.first, cell.first]);
@@ -194,8 +198,8 @@ impl Model {
         let contexts = [
             field,
             hash(hash(field, near), second),
-            hash(hash(field, cell.shape.min(63) << 8 | (near / 4)), first),
-            hash(field, u32::from(*sequel) << 8 | (far / 2)),
+            hash(hash(field, cell.shape.min(63)), first),
+            hash(hash(field, u32::from(*sequel) << 8 | (far / 2)), cell.genotype.into()),
         ];
         let value = self.mixer.number::<V>(coder, contexts, wanted);
         *sequel = level(value) as u8;

@@ -1,7 +1,7 @@
 //! Segments to the last column, the inverse transform, and the repeats put back.
 
-use super::format::{MEDIUM_MODEL, QUICK_MODEL, STRONG_MODEL, TABLES, segment_len};
-use super::run_model::{Medium, Quick, Strong};
+use super::format::{MEDIUM_MODEL, QUICK_MODEL, STRONG_MODEL, TABLES, THOROUGH_MODEL, segment_len};
+use super::run_model::{Medium, Quick, Strong, Thorough};
 use super::{run_model, run_tables};
 use crate::codec::entropy::segments;
 use crate::codec::meter::{Meter, Stage};
@@ -37,6 +37,7 @@ fn decode_segment(coded: &[u8], segment: &mut [u8]) -> Result<(), Fault> {
     match coded.byte()? {
         TABLES => run_tables::decode(coded.0, segment),
         MEDIUM_MODEL => run_model::decode::<Medium>(coded.0, segment),
+        THOROUGH_MODEL => run_model::decode::<Thorough>(coded.0, segment),
         QUICK_MODEL => run_model::decode::<Quick>(coded.0, segment),
         STRONG_MODEL => run_model::decode::<Strong>(coded.0, segment),
         _ => Err(Fault::Newer("entropy coder")),

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::format::{MEDIUM_MODEL, STRONG_MODEL, segment_len};
+use super::format::{MEDIUM_MODEL, THOROUGH_MODEL, segment_len};
 use super::run_model;
-use super::run_model::{Medium, Strong};
+use super::run_model::{Medium, Thorough};
 use crate::codec::entropy::segments;
 use crate::codec::job::{Effort, Job};
 use crate::codec::meter::Stage;
@@ -36,8 +36,7 @@ fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
     // Short repeats cost less left to the sort, but take time there.
     let min_len = match effort {
         Effort::Fast => 24,
-        Effort::Normal => 48,
-        Effort::Strong => 64,
+        Effort::Normal | Effort::Strong => 80,
     };
     let mut column = Vec::new();
     if repeats::is_worthwhile(&text, min_len) {
@@ -61,7 +60,7 @@ fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
     let runs = job.meter.encoding(Stage::Mtf, || mtf::rank(segment, work));
     let count = runs.iter().len();
     let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
-        Effort::Strong => (STRONG_MODEL, run_model::encode::<Strong>),
+        Effort::Strong => (THOROUGH_MODEL, run_model::encode::<Thorough>),
         _ => (MEDIUM_MODEL, run_model::encode::<Medium>),
     };
     let mut coded = vec![coder];

@@ -73,7 +73,11 @@ impl Pass<'_> {
             self.sources[count % BATCH] = position;
             count += usize::from(induces & (position > 0));
         };
-        if FORWARD { rows.iter().for_each(sift) } else { rows.iter().rev().for_each(sift) }
+        if FORWARD {
+            rows.iter().for_each(sift)
+        } else {
+            rows.iter().rev().for_each(sift)
+        }
         for &position in &self.sources[..count.min(AHEAD)] {
             prefetch(self.text, position as usize - 1);
         }

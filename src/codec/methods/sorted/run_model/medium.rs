@@ -1,55 +1,75 @@
-//! The model of all levels but the highest. No context waits for a token of this run or the last, so that the processor
-//! can work on two runs at once.
+//! The model of all levels but the highest. Each run is predicted before the one ahead of it is coded, so that the
+//! processor works on two at once. That costs next to nothing, as neighbouring runs never share their symbol's row.
 //!
 //! FROZEN: all of this is part of the format.
 
 use super::Model;
-use crate::codec::entropy::mixer;
-use crate::codec::entropy::mixer::LearningRate;
+use super::averages::{Own, Recent};
+use crate::codec::entropy::mixer::{Contexts, LearningRate, Prediction};
 use crate::codec::entropy::rans::Coder;
-use crate::simd::{Row, Vector};
+use crate::simd::{Portable, Row, Vector};
 
-const SYMBOL: LearningRate = LearningRate::new(2000, 500);
-const OWN: LearningRate = LearningRate::new(800, 80);
-const EARLIER: LearningRate = LearningRate::steady(110);
+const SYMBOL: [LearningRate; 2] = [LearningRate::steady(480), LearningRate::steady(240)];
+const OWN: LearningRate = LearningRate::new(3200, 120);
+const RECENT: LearningRate = LearningRate::steady(140);
 
-/// Each context has a row for ranks and one for lengths.
-pub(crate) struct Medium {
-    rows: Box<Rows>,
-    /// For each symbol, a moving average of its rank tokens in the high byte, and of its length tokens in the low.
-    averages: [u16; 256],
-    /// The tokens of the last two runs, the latest in the low byte.
-    recent: u16,
+/// The row that a run has in each table.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    symbol: u8,
+    own: u8,
+    recent: u8,
 }
 
-struct Rows {
+/// Each context has a row for ranks and one for lengths, which share a cache line.
+#[repr(C, align(64))]
+struct Tables {
     by_symbol: [[Row; 2]; 256],
-    by_averages: [[Row; 2]; 256],
-    by_earlier: [[Row; 2]; 256],
+    by_own: [[Row; 2]; 256],
+    by_recent: [[Row; 2]; 256],
+    own: [Own; 256],
+}
+
+impl Tables {
+    #[inline(always)]
+    fn contexts(&mut self, place: Place) -> [Contexts<'_, 3>; 2] {
+        let [rank_symbol, len_symbol] = &mut self.by_symbol[usize::from(place.symbol)];
+        let [rank_own, len_own] = &mut self.by_own[usize::from(place.own)];
+        let [rank_recent, len_recent] = &mut self.by_recent[usize::from(place.recent)];
+        [
+            [(rank_symbol, SYMBOL[0]), (rank_own, OWN), (rank_recent, RECENT)],
+            [(len_symbol, SYMBOL[1]), (len_own, OWN), (len_recent, RECENT)],
+        ]
+    }
+}
+
+pub(crate) struct Medium {
+    tables: Box<Tables>,
+    /// The run that is coded next.
+    upcoming: (Place, Prediction),
+    recent: Recent,
+    last_rank: u8,
 }
 
 impl Model for Medium {
+    #[inline(always)]
     fn new() -> Self {
-        let [by_symbol, by_averages, by_earlier] =
-            [SYMBOL.blank(), OWN.falling(), EARLIER.blank()].map(|row| [[row; 2]; 256]);
-        Self { rows: Box::new(Rows { by_symbol, by_averages, by_earlier }), averages: [0; 256], recent: 0 }
+        let [by_symbol, by_own, by_recent] = [Row([0; 16]), OWN.falling(), Row([0; 16])].map(|row| [[row; 2]; 256]);
+        let mut tables = Box::new(Tables { by_symbol, by_own, by_recent, own: [Own::default(); 256] });
+        let upcoming = (Place::default(), Prediction::of::<Portable, _>(&tables.contexts(Place::default())));
+        Self { tables, upcoming, recent: Recent::default(), last_rank: 0 }
     }
 
     #[inline(always)]
-    fn code<V: Vector>(&mut self, coder: &mut impl Coder, [symbol, _]: [u8; 2], tokens: [usize; 2]) -> [usize; 2] {
-        let averages = &mut self.averages[usize::from(symbol)];
-        let [rank_symbol, len_symbol] = &mut self.rows.by_symbol[usize::from(symbol)];
-        let [rank_own, len_own] =
-            &mut self.rows.by_averages[usize::from(*averages >> 8 & 0xF0 | *averages >> 4 & 0x0F)];
-        let [rank_earlier, len_earlier] = &mut self.rows.by_earlier[usize::from(self.recent >> 8)];
-        let contexts = [
-            [(rank_symbol, SYMBOL), (rank_own, OWN), (rank_earlier, EARLIER)],
-            [(len_symbol, SYMBOL), (len_own, OWN), (len_earlier, EARLIER)],
-        ];
-        let tokens = mixer::code_pair::<V, _>(coder, contexts, tokens);
-        let [rank, len] = [tokens[0] as u16, tokens[1] as u16];
-        *averages = (*averages >> 1 & 0x7F7F) + (rank << 11 | (16 * len).min(120));
-        self.recent = self.recent << 8 | rank << 4 | len;
+    fn code<V: Vector>(&mut self, coder: &mut impl Coder, [symbol, next]: [u8; 2], tokens: [usize; 2]) -> [usize; 2] {
+        let own = self.tables.own[usize::from(next)].fine();
+        let next = Place { symbol: next, own, recent: self.recent.rough_with(self.last_rank) };
+        let next = (next, Prediction::of::<V, _>(&self.tables.contexts(next)));
+        let (place, prediction) = std::mem::replace(&mut self.upcoming, next);
+        let tokens = prediction.code::<V, _>(coder, self.tables.contexts(Place { symbol, ..place }), tokens);
+        self.tables.own[usize::from(symbol)].learn(tokens);
+        self.recent.learn(tokens);
+        self.last_rank = tokens[0] as u8;
         tokens
     }
 }

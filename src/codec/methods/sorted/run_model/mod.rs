@@ -1,20 +1,23 @@
 //! Runs through adaptive models: a token for each rank and one for each length.
 //!
-//! Most of the gain comes from a fast-learning row for each symbol.
+//! Most of the gain comes from what each symbol's own runs have been like.
 //!
 //! It is nearest to the adaptive model of bsc's QLFC.
 //!
 //! FROZEN: all of this is part of the format.
 
+mod averages;
 mod medium;
 mod quick;
 mod strong;
+mod thorough;
 
 use std::marker::PhantomData;
 
 pub(crate) use medium::Medium;
 pub(crate) use quick::Quick;
 pub(crate) use strong::Strong;
+pub(crate) use thorough::Thorough;
 
 use crate::codec::entropy::classes::{LENGTHS, RANKS};
 use crate::codec::entropy::mixer;

@@ -1,4 +1,4 @@
-//! The model of the high levels, which mixes seven contexts for each token.
+//! A retired model, which is only decoded. It mixes seven contexts for each token.
 //!
 //! FROZEN: all of this is part of the format.
 
