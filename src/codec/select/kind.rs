@@ -45,8 +45,10 @@ const MIN_SAMPLE: usize = 24 << 10;
 const PIECES: usize = 4;
 /// A block up to this long is coded every likely way, as samples would save little.
 const TINY: usize = 64 << 10;
-/// The same for the general kinds, in a file or the end of one that is up to this long.
+/// In a file or the end of one that is up to this long, a kind in doubt is coded in full.
 const SHORT: usize = 1 << 20;
+/// Up to here the plain path may beat a general kind, whose dictionary has yet to pay for itself.
+const VERY_SHORT: usize = 256 << 10;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
 pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Workspace) -> Vec<Kind> {
@@ -67,7 +69,8 @@ pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     let (mut kinds, has_won) = race.run(special, is_short);
     if !has_won {
         kinds.extend(general.first());
-        if general.first().is_none_or(|&kind| is_short || is_thorough && race.is_no_better(kind)) {
+        let is_very_short = is_short && block.len() <= VERY_SHORT;
+        if general.first().is_none_or(|&kind| is_very_short || is_thorough && race.is_no_better(kind)) {
             kinds.push(plain::KIND);
         }
     }

@@ -1,5 +1,7 @@
 //! Gathers the rows of each alignment, and takes its gaps, its case and its substitutions apart.
 
+use std::hint::select_unpredictable;
+
 use super::format::{GAP, MAX_ROWS, ROW, TEXT};
 use super::marks::{Marks, Writer};
 use crate::codec::kinds::sequences::letters::{Packer, are_bases, relative};
@@ -69,7 +71,7 @@ impl Alignments {
         self.filled.clear();
         self.filled.resize(width, b'A');
         for row in rows.iter().rev() {
-            self.filled.iter_mut().zip(*row).for_each(|(old, &new)| *old = if new == GAP { *old } else { new });
+            self.filled.iter_mut().zip(*row).for_each(|(old, &new)| *old = select_unpredictable(new == GAP, *old, new));
         }
         self.first.clone_from(&self.filled);
         self.first.make_ascii_uppercase();
@@ -80,19 +82,12 @@ impl Alignments {
         for (index, row) in rows.iter().enumerate() {
             let ((substitutions, bit), (lower, _), (gaps, _)) =
                 (substitutions.row(index), lower.row(index), gaps.row(index));
-            let (row, filled, mark) = (&row[..width], &mut self.filled[..width], |is_set| if is_set { bit } else { 0 });
-            for column in 0..width {
-                let letter = if row[column] == GAP { filled[column] } else { row[column] };
-                substitutions[column] |= mark(!letter.eq_ignore_ascii_case(&filled[column]));
-                lower[column] |= mark(letter.is_ascii_lowercase());
-                gaps[column] |= mark(row[column] == GAP);
-                filled[column] = letter;
-            }
+            mark_row(row, &mut self.filled, bit, substitutions, lower, gaps);
         }
         self.writers[0].add(substitutions, |column, pattern| {
             let mut above = self.first[column];
-            for (_, row) in rows.iter().enumerate().filter(|&(index, _)| substitutions.is_set(index, column)) {
-                let letter = row[column].to_ascii_uppercase();
+            for row in substitutions.rows_set(column) {
+                let letter = rows[row][column].to_ascii_uppercase();
                 pattern.push(relative(letter, std::mem::replace(&mut above, letter)));
             }
         });
@@ -101,5 +96,19 @@ impl Alignments {
             writer.add(runs, |_, _| {});
         }
         rows.clear();
+    }
+}
+
+/// Sets `bit` in the marks of each column. As a function of its own it has slices that can't overlap, and so vectorises.
+#[inline(never)]
+fn mark_row(row: &[u8], filled: &mut [u8], bit: u8, substitutions: &mut [u8], lower: &mut [u8], gaps: &mut [u8]) {
+    let mark = |is_set: bool| bit & u8::from(is_set).wrapping_neg();
+    let marks = substitutions.iter_mut().zip(lower).zip(gaps);
+    for ((&byte, above), ((substitution, lower), gap)) in row.iter().zip(filled).zip(marks) {
+        let letter = select_unpredictable(byte == GAP, *above, byte);
+        *substitution |= mark(!letter.eq_ignore_ascii_case(above));
+        *lower |= mark(letter.is_ascii_lowercase());
+        *gap |= mark(byte == GAP);
+        *above = letter;
     }
 }

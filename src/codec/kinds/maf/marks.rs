@@ -25,9 +25,14 @@ impl Marks {
         (&mut self.bytes[row / 8 * self.width..][..self.width], 1 << (row % 8))
     }
 
+    /// The rows that are marked in `column`, from the top.
     #[inline(always)]
-    pub(super) fn is_set(&self, row: usize, column: usize) -> bool {
-        self.bytes[row / 8 * self.width + column] >> (row % 8) & 1 != 0
+    pub(super) fn rows_set(&self, column: usize) -> impl Iterator<Item = usize> {
+        self.bytes[column..].iter().step_by(self.width).enumerate().flat_map(|(group, &bits)| {
+            let without_lowest = |bits: &u8| Some(bits & bits.wrapping_sub(1));
+            let lowest = move |bits: u8| 8 * group + bits.trailing_zeros() as usize;
+            std::iter::successors(Some(bits), without_lowest).take_while(|&bits| bits != 0).map(lowest)
+        })
     }
 
     /// Leaves set only the bits that differ from those on their left, so that a run is marked at its two ends.
