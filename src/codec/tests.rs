@@ -26,6 +26,16 @@ fn every_size_up_to_300_comes_back() {
 }
 
 #[test]
+fn prose_with_numbers_in_it_is_not_taken_for_a_log() {
+    let (mut rng, mut text) = (Rng(4), Vec::new());
+    for (number, line) in rng.prose(1_200_000).split(|&byte| byte == b'\n').enumerate() {
+        text.extend_from_slice(line);
+        text.extend_from_slice(if number % 2 == 0 { b" [1913]\n" } else { b"\n" });
+    }
+    assert_eq!([1, 5].map(|level| kind_name(round_trip(&text, level)[0])), ["words"; 2]);
+}
+
+#[test]
 fn more_effort_gives_fewer_bytes() {
     let text = Rng(2).prose(400_000);
     let payloads = [1, 5, 9].map(|level| round_trip(&text, level));

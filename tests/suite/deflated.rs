@@ -153,3 +153,13 @@ fn repeats_are_found_in_the_inflated_contents() {
     Reader::new(&archive).unwrap().read_at(&mut end, input.len() as u64 - 1000).unwrap();
     assert!(input.ends_with(&end));
 }
+
+#[test]
+fn short_lines_from_gzip_need_next_to_no_corrections() {
+    let sandbox = Sandbox::new();
+    let reads = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples/reads.fq")).unwrap();
+    sandbox.write("reads", &reads);
+    sandbox.sh("gzip reads").success();
+    let (archive, plain) = (recompressed(&sandbox.read("reads.gz"), Options::new()), compress(&reads, &["-1"]));
+    assert!(archive.len() < plain.len() + 300, "{} against {}", archive.len(), plain.len());
+}

@@ -23,6 +23,7 @@ mod layers;
 mod library;
 mod live;
 mod long;
+mod manual;
 mod memory;
 mod pack;
 mod parity;

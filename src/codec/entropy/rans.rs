@@ -253,3 +253,18 @@ impl Coder for Decoder<'_> {
         self.bits.take(count)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn division_is_exact_on_both_sides_of_each_multiple() {
+        for width in 1..=1 << PRECISION {
+            for quotient in [1, 511, (1 << 32) + 77, (1 << 41) - 1] {
+                assert_eq!(divide(quotient * width - 1, width), quotient - 1);
+                assert_eq!([0, width - 1].map(|rest| divide(quotient * width + rest, width)), [quotient; 2]);
+            }
+        }
+    }
+}

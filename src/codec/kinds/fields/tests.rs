@@ -214,6 +214,15 @@ fn an_absent_id_or_word_rules_a_block_out() {
 }
 
 #[test]
+fn only_a_field_of_hex_numbers_may_hold_one() {
+    let lines = (0..300u32).map(|n| format!("took {}cc at 0x{:x} us\n", n * 7, n.wrapping_mul(0x9E37_79B1)));
+    let text: String = lines.collect();
+    let payload = payload_as(LOG, text.as_bytes(), 5).unwrap();
+    let may_have = |literal: &str| may_contain(&payload, text.len(), &[literal.as_bytes()], &mut Workspace::default());
+    assert!(may_have("0x9e3779b1 us") && may_have("123cc at") && !may_have("12bcc at"));
+}
+
+#[test]
 fn extreme_shapes_come_back_or_are_left_to_the_sort() {
     let words =
         |n: usize| format!("{} {n}\n", format!("{n:o}").replace(['0', '1', '2'], "x ").replace(['3', '4', '5'], "y."));

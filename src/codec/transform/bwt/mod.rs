@@ -69,6 +69,22 @@ mod tests {
     }
 
     #[test]
+    fn both_sorters_give_the_same_column_and_starts() {
+        let rng = &mut Rng(3);
+        let (prose, noise) = (rng.prose(90_000), rng.bytes(40_000));
+        let mut edited = prose[..700].repeat(90);
+        (0..200).for_each(|_| edited[rng.below(63_000)] = 0);
+        let bits = noise.iter().map(|byte| byte % 2).collect();
+        let runs = noise[..900].iter().flat_map(|&byte| vec![byte % 3; byte.into()]).collect();
+        let texts = [prose.repeat(2), prose, noise, edited, bits, runs, b"ab".repeat(40_000), vec![0; 40_000]];
+        for (number, text) in texts.into_iter().enumerate() {
+            let (mut ours, mut theirs, mut work) = (text.clone(), text.clone(), vec![0; text.len()]);
+            assert_eq!(forward(&mut ours, &mut work), libsais::forward(&mut theirs, &mut work), "{number}");
+            assert!(ours == theirs, "{number}");
+        }
+    }
+
+    #[test]
     fn texts_of_many_chains_come_back() {
         for len in [0, 16_383, 16_384, 16_385, 100_000, 1 << 20, (2 << 20) + 1] {
             round_trip(&Rng(1).prose(len));
