@@ -77,6 +77,8 @@ arm() {
   local originals=("$work"/golden/*)
   echo "arm: ${#originals[@]} golden archives decode, with NEON and without"
 
+  # Compressing under emulation is slow, and the start of a file reaches the same kernels.
+  truncate --size '<500K' "${originals[@]}"
   local inputs=(corpus/samples/* "${originals[@]}") input level
   for input in "${inputs[@]}"; do
     for level in "${LEVELS[@]}"; do

@@ -1,6 +1,7 @@
 //! What the targets in `fuzz/` run. It is compiled only for them, with every checksum passing.
 
 use std::io::{self, Read};
+use std::sync::Once;
 
 use crate::codec::Workspace;
 use crate::codec::kinds::testing::check_split;
@@ -22,6 +23,9 @@ fn choices(data: &[u8]) -> Rng {
 const MOST_READ: u64 = 1 << 20;
 
 fn frugal() -> Options {
+    // libFuzzer's hook ends the process at any panic, even one of preflate's, which is caught.
+    static HUSHED: Once = Once::new();
+    HUSHED.call_once(crate::pipeline::hush_caught_panics);
     Options::new().threads(1).memory(48 << 20)
 }
 

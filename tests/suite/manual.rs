@@ -14,11 +14,11 @@ lnav() { cat; }; samtools() { cat; }; bcftools() { cat; }
 make() {
     case $1 in
     book.coded) make book; s bwt <book | s mtf | s huffman >$1 ;;
-    *.tar.bwz) make target; make bin/app; bwz pack -o $1 target bin ;;
+    *.tar.bwz) (mkdir -p made/bin; cd made; make target; echo program >bin/app); bwz pack -o $1 -C made . ;;
     *.bwz) make ${1%.bwz}; bwz --rm --parity ${1%.bwz} ;;
     *.gz) make ${1%.gz}; gzip ${1%.gz} ;;
     *.vcf) sed 's/^chr[0-9]*/chr7/' $SAMPLES/variants.vcf >$1 ;;
-    *.log | *.fq | *.sam | *.bam | *.tar | book | bin/app) head -n 150 $SAMPLES/service.log >$1 ;;
+    *.log | *.fq | *.sam | *.bam | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;
     target | target/release) mkdir -p target/release; echo program >target/release/app ;;
     build | docs | jdk | logs | logs/ | old-logs/ | tree | ./var/log/*) mkdir -p $1; make $1/a.log ;;
     esac
@@ -45,7 +45,8 @@ fn every_command_of_the_manual_works() {
         // Paths stay in the sandbox, and a URL becomes the file that it names.
         let command = command.replace(" /", " ./").replace("https://example.com/", "").replace("*.log", "a.log");
         let words: Vec<&str> = command.split_whitespace().collect();
-        let inputs = words.windows(2).filter(|pair| !["-o", ">", "-cf", "-C"].contains(&pair[0]) || pair[1] == "build");
+        let inputs =
+            words.windows(2).filter(|pair| !["-o", ">", ">>", "-cf", "-C"].contains(&pair[0]) || pair[1] == "build");
         let is_name = |word: &&str| word.chars().all(|letter| letter.is_alphanumeric() || "./-".contains(letter));
         let make: String = inputs.map(|pair| pair[1]).filter(is_name).map(|word| format!("make {word}\n")).collect();
         let sandbox = Sandbox::new();

@@ -215,11 +215,11 @@ fn an_absent_id_or_word_rules_a_block_out() {
 
 #[test]
 fn only_a_field_of_hex_numbers_may_hold_one() {
-    let lines = (0..300u32).map(|n| format!("took {}cc at 0x{:x} us\n", n * 7, n.wrapping_mul(0x9E37_79B1)));
+    let lines = (0..300u32).map(|n| format!("took {} ms at 0x{:x} us\n", n * 7, n.wrapping_mul(0x9E37_79B1)));
     let text: String = lines.collect();
     let payload = payload_as(LOG, text.as_bytes(), 5).unwrap();
     let may_have = |literal: &str| may_contain(&payload, text.len(), &[literal.as_bytes()], &mut Workspace::default());
-    assert!(may_have("0x9e3779b1 us") && may_have("123cc at") && !may_have("12bcc at"));
+    assert!(may_have("0x9e3779b1 us") && may_have("took 123 ms") && !may_have("took 12b ms"));
 }
 
 #[test]
