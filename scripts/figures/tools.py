@@ -52,7 +52,8 @@ TOOLS = [
     Tool("xz", "xz -6 -T{threads} -c {file}", "xz -T{threads} -dc archive", is_slow=True),
     Tool("bgzip", "bgzip -@{threads} -c {file}", "bgzip -@{threads} -dc archive"),
     cram(".sam", "view", "view -h --no-PG"),
-    cram(".fq", "import", "fastq"),
+    # samtools refuses the dots that illumina.fq has for uncalled bases.
+    cram("nanopore.fq", "import", "fastq"),
     Tool("bsc", "bsc e {file} archive -b16", "bsc d archive restored", is_slow=True),
 ]
 
@@ -66,10 +67,10 @@ def version(program: str) -> str | None:
 
 
 def reads(path: str, name: str) -> list[tuple[bytes, bytes]]:
-    """The bases and scores of a SAM or FASTQ file. CRAM respells much else, and an uncalled `.` as `N`."""
+    """The bases and scores of a SAM or FASTQ file. CRAM respells much else."""
     lines = Path(path).read_bytes().splitlines()
     if name.endswith(".fq"):
-        return [(bases.replace(b".", b"N"), scores) for bases, scores in zip(lines[1::4], lines[3::4])]
+        return list(zip(lines[1::4], lines[3::4]))
     return [(cells[9], cells[10]) for cells in (line.split(b"\t") for line in lines if not line.startswith(b"@"))]
 
 

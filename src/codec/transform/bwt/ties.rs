@@ -18,6 +18,8 @@ const WINDOW: usize = 32;
 const AHEAD: usize = 48;
 /// Visits to the text for each item, past which libsais is faster.
 const PATIENCE: usize = 24;
+/// A tie of more than this part of the text, a window deep, would use all of that up.
+const LARGEST_DEEP_TIE: usize = 128;
 
 #[inline(always)]
 pub(super) fn item(key: u64, position: usize) -> Item {
@@ -128,6 +130,9 @@ impl Sorter<'_> {
             return Some(());
         }
         let mut depth = tie.depth as usize;
+        if depth > WINDOW && items.len() > text.len() / LARGEST_DEEP_TIE {
+            return None;
+        }
         loop {
             self.patience = self.patience.checked_sub(items.len())?;
             let first = window(text, position(items[0]) + depth);
