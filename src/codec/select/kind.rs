@@ -130,12 +130,11 @@ impl Race<'_> {
     }
 
     /// The coded size of `sample` as `kind`. A special kind that finds so little structure that it leaves most to the
-    /// sort would only be slower than a general one, and has none. The fast levels ask more, as they trust it more.
+    /// sort would only be slower than a general one, and has none.
     fn size(&mut self, kind: Kind, sample: &[u8]) -> Option<usize> {
         let streams = kind.split(sample, self.job.effort)?;
         let text = streams.iter().filter(|stream| stream.content == Content::Text);
-        let most_percent = if self.job.effort == Effort::Fast { 55 } else { 75 };
-        let is_mostly_text = 100 * text.map(|stream| stream.bytes.len()).sum::<usize>() > most_percent * sample.len();
+        let is_mostly_text = 4 * text.map(|stream| stream.bytes.len()).sum::<usize>() > 3 * sample.len();
         if is_mostly_text && !kind.encoder?.sorts_most && !is_sure_of(kind) {
             return None;
         }

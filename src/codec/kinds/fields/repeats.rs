@@ -34,8 +34,10 @@ impl RepeatFinder {
     pub(super) fn find(&mut self, text: &[u8], at: usize) -> Option<(usize, usize)> {
         let is_line_end = |byte: u8| matches!(byte, b'\n' | b'\r');
         let ahead = text.get(at..at + MIN_LEN).filter(|_| at > 0 && is_line_end(text[at - 1]))?;
-        let words = [0, MIN_LEN / 3, 2 * MIN_LEN / 3, MIN_LEN - 8].map(|offset| word_at(ahead, offset));
-        let hash = words.into_iter().fold(0u64, |hash, word| (hash.rotate_left(29) ^ word).wrapping_mul(GOLDEN_64));
+        let mut hash = 0u64;
+        for offset in [0, MIN_LEN / 3, 2 * MIN_LEN / 3, MIN_LEN - 8] {
+            hash = (hash.rotate_left(29) ^ word_at(ahead, offset)).wrapping_mul(GOLDEN_64);
+        }
         self.misses += 1;
         if self.misses > PATIENCE && (hash >> 32) % SELDOM != 0 {
             return None;
