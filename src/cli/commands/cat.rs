@@ -45,7 +45,7 @@ pub(super) struct Args {
     /// Print the last N lines
     #[arg(long, value_name = "N", conflicts_with_all = ["offset", "length", "lines"])]
     tail: Option<u64>,
-    /// Print what tabix or samtools would of VCF, BED, GFF, SAM or FASTA; may be given several times
+    /// Print what tabix or samtools would of VCF, BED, GFF, SAM, BAM or FASTA; may be given several times
     #[arg(long, value_name = "CHR:FROM-TO", conflicts_with_all = BY_PLACE, conflicts_with = "times")]
     region: Vec<Region>,
     /// With --region, print the file's header first

@@ -39,7 +39,7 @@ impl RepeatFinder {
             hash = (hash.rotate_left(29) ^ word_at(ahead, offset)).wrapping_mul(GOLDEN_64);
         }
         self.misses += 1;
-        if self.misses > PATIENCE && (hash >> 32) % SELDOM != 0 {
+        if self.misses > PATIENCE && !(hash >> 32).is_multiple_of(SELDOM) {
             return None;
         }
         let (slot, check) = ((hash >> (64 - SLOT_BITS)) as usize & (self.places.len() - 1), (hash >> 16) as u32);
