@@ -165,11 +165,7 @@ mod tests {
             let binary = [V::add, V::sub, V::saturating_add, V::and, V::min, V::max, V::with_sign_of];
             let products = [a.scale(b.max(V::splat(-i16::MAX))), a.max(V::splat(-i16::MAX)).scale(b)];
             let rows = binary.map(|operation| operation(a, b)).into_iter().chain(products);
-            let rows = rows.chain([a.abs(), fractions, near_one]).map(|vector| {
-                let mut row = Row([0; 16]);
-                vector.store(&mut row);
-                row
-            });
+            let rows = rows.chain([a.abs(), fractions, near_one]).map(V::row);
             let set = AsciiSet::EMPTY.with_range(b'0', b'9').with(b"\0_\x7F");
             let equal = V::equal_mask(&left.map(|byte| byte & 1), &right.map(|byte| byte & 1));
             let counts = [a.count_above(self.1[0]), equal as usize, V::member_mask(&left, &set) as usize];

@@ -8,30 +8,41 @@ use crate::codec::entropy::mixer::{self, LearningRate, Table};
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
 
-/// The first and the last rate of each context, in the order of `code`.
-const RANK_RATES: [(i16, i16); 5] = [(2500, 160), (640, 400), (320, 160), (1000, 170), (380, 100)];
-const LEN_RATES: [(i16, i16); 5] = [(2500, 160), (480, 200), (480, 100), (480, 70), (400, 60)];
+/// Of each context, in the order of `code`.
+const RANK_RATES: [LearningRate; 5] = [
+    LearningRate::new(2500, 160),
+    LearningRate::new(640, 400),
+    LearningRate::new(320, 160),
+    LearningRate::new(1000, 170),
+    LearningRate::new(380, 100),
+];
+const LEN_RATES: [LearningRate; 5] = [
+    LearningRate::new(2500, 160),
+    LearningRate::new(480, 200),
+    LearningRate::new(480, 100),
+    LearningRate::new(480, 70),
+    LearningRate::new(400, 60),
+];
 
 /// The tables of one kind of token.
 struct Tables([Table<256>; 5]);
 
 impl Tables {
-    fn new(rates: [(i16, i16); 5]) -> Self {
+    fn new(rates: [LearningRate; 5]) -> Self {
         Self(std::array::from_fn(|index| {
-            let rate = LearningRate::new(rates[index].0, rates[index].1);
-            Table::new(if index == 0 { rate.falling() } else { rate.blank() })
+            Table::new(if index == 0 { rates[0].falling() } else { rates[index].blank() })
         }))
     }
 
     #[inline(always)]
-    fn code<V: Vector>(&mut self, coder: &mut impl Coder, rates: [(i16, i16); 5], rows: [u8; 5], token: usize) -> u8 {
-        let ([a, b, c, d, e], rate) = (&mut self.0, |index: usize| LearningRate::new(rates[index].0, rates[index].1));
+    fn code<V: Vector>(&mut self, coder: &mut impl Coder, rates: [LearningRate; 5], rows: [u8; 5], token: usize) -> u8 {
+        let [a, b, c, d, e] = &mut self.0;
         let contexts = [
-            (a.row(rows[0].into()), rate(0)),
-            (b.row(rows[1].into()), rate(1)),
-            (c.row(rows[2].into()), rate(2)),
-            (d.row(rows[3].into()), rate(3)),
-            (e.row(rows[4].into()), rate(4)),
+            (a.row(rows[0].into()), rates[0]),
+            (b.row(rows[1].into()), rates[1]),
+            (c.row(rows[2].into()), rates[2]),
+            (d.row(rows[3].into()), rates[3]),
+            (e.row(rows[4].into()), rates[4]),
         ];
         mixer::code::<V, _>(coder, contexts, token) as u8
     }
