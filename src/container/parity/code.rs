@@ -8,10 +8,14 @@ use reed_solomon_simd::engine::{DefaultEngine, Engine, ShardsRefMut};
 use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
 
 use super::layout::{CHECKSUM_LEN, Layout, Portion, Shape, UNIT};
+use crate::os::memory::resize_scratch;
 
 /// The crate's tables of products, which it makes on first use.
 pub(super) const TABLES_LEN: u64 = 9 << 20;
-/// Every 64 bytes of a shard are coded apart, so the decoder takes as many columns at a time as fit in this.
+/// Every 64 bytes of a shard are coded apart. So a transform takes a *panel* at a time: the same columns of each shard,
+/// as many as stay in the cache.
+const PANEL_LEN: usize = 512 << 10;
+/// The decoder takes as many columns at a time as fit in this.
 pub(super) const DECODER_LEN: usize = 4 << 20;
 
 pub(super) fn make_tables() {
@@ -30,46 +34,64 @@ pub(super) fn xor(into: &mut [u8], from: &[u8]) {
 /// The parity of the stripes added so far. A stripe that is never added counts as zeros.
 pub(super) struct Sum {
     shape: Shape,
-    /// Empty until there is a stripe.
-    bytes: Vec<u8>,
+    /// A panel at a time. Empty until there is a stripe.
+    panels: Vec<u8>,
 }
 
 impl Sum {
     pub(super) fn new(shape: Shape) -> Self {
-        Self { shape, bytes: Vec::new() }
+        Self { shape, panels: Vec::new() }
     }
 
-    /// Adds the stripe at `offset` in the stream, which may be short, and leaves `stripe` empty.
-    pub(super) fn add(&mut self, offset: u64, stripe: &mut Vec<u8>) {
-        let Shape { shard_len, width } = self.shape;
-        let shards = stripe.len().div_ceil(shard_len);
-        stripe.resize(self.shape.stripe_len(), 0);
-        DefaultEngine::new().ifft(&mut self.shards(stripe), 0, width, shards, width + self.shape.slot(offset));
-        self.absorb(stripe);
-        stripe.clear();
+    /// Adds the stripe at `offset` in the stream, which may be short.
+    pub(super) fn add(&mut self, offset: u64, stripe: &[u8]) {
+        let (Shape { shard_len, width }, row_len, engine) = (self.shape, self.row_len(), DefaultEngine::new());
+        let (shards, skew) = (stripe.len().div_ceil(shard_len), width + self.shape.slot(offset));
+        let mut panel = Vec::with_capacity(width * row_len);
+        for (column, sum) in self.panels() {
+            panel.clear();
+            for shard in stripe.chunks(shard_len) {
+                panel.extend_from_slice(&shard[column.min(shard.len())..(column + row_len).min(shard.len())]);
+            }
+            panel.resize(sum.len(), 0);
+            engine.ifft(&mut rows(&mut panel, row_len), 0, width, shards, skew);
+            xor(sum, &panel);
+        }
     }
 
-    pub(super) fn merge(&mut self, mut other: Self) {
-        self.absorb(&mut other.bytes);
+    pub(super) fn merge(&mut self, other: Self) {
+        if self.panels.is_empty() { *self = other } else { xor(&mut self.panels, &other.panels) }
     }
 
     /// The first `count` recovery shards.
     pub(super) fn finish(mut self, count: usize) -> Vec<u8> {
-        let mut bytes = std::mem::take(&mut self.bytes);
-        bytes.resize(self.shape.stripe_len(), 0);
-        DefaultEngine::new().fft(&mut self.shards(&mut bytes), 0, self.shape.width, count, 0);
-        bytes.truncate(count * self.shape.shard_len);
-        bytes.shrink_to_fit();
-        bytes
+        let (Shape { shard_len, width }, row_len, engine) = (self.shape, self.row_len(), DefaultEngine::new());
+        let mut shards = vec![0; count * shard_len];
+        for (column, panel) in self.panels() {
+            engine.fft(&mut rows(panel, row_len), 0, width, count, 0);
+            for (shard, row) in shards.chunks_mut(shard_len).zip(panel.chunks(row_len)) {
+                shard[column..][..row_len].copy_from_slice(row);
+            }
+        }
+        shards
     }
 
-    fn absorb(&mut self, bytes: &mut Vec<u8>) {
-        if self.bytes.is_empty() { std::mem::swap(&mut self.bytes, bytes) } else { xor(&mut self.bytes, bytes) }
+    /// How much of each shard a panel has.
+    fn row_len(&self) -> usize {
+        (PANEL_LEN / self.shape.width).clamp(UNIT, self.shape.shard_len)
     }
 
-    fn shards<'a>(&self, stripe: &'a mut [u8]) -> ShardsRefMut<'a> {
-        ShardsRefMut::new(self.shape.width, self.shape.shard_len / UNIT, stripe.as_chunks_mut().0)
+    /// Each panel, and where in the shards its rows start.
+    fn panels(&mut self) -> impl Iterator<Item = (usize, &mut [u8])> {
+        let row_len = self.row_len();
+        // This gives zeros the first time, and does nothing later.
+        resize_scratch(&mut self.panels, self.shape.stripe_len());
+        (0..).step_by(row_len).zip(self.panels.chunks_mut(self.shape.width * row_len))
     }
+}
+
+fn rows(panel: &mut [u8], row_len: usize) -> ShardsRefMut<'_> {
+    ShardsRefMut::new(panel.len() / row_len, row_len / UNIT, panel.as_chunks_mut().0)
 }
 
 /// The `lost` data shards, end to end, from at least as many syndromes.

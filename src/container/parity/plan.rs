@@ -3,7 +3,7 @@
 use super::code::TABLES_LEN;
 use super::layout::{CHECKSUM_LEN, Portions, Shape, UNIT};
 
-/// For a stream that fills a stripe. A shard is one sector of a disk, and the width bounds the burst that is mended.
+/// For a stream that is not short. A shard is one sector of a disk, and the width bounds the burst that is mended.
 pub(super) const LONG_SHAPE: Shape = Shape { shard_len: 4 << 10, width: 2 << 10 };
 
 /// From this length up, the sections may take only so many thousandths more than was asked for.
@@ -18,7 +18,7 @@ const SHARDS_TO_A_LARGE_SECTION: usize = 8;
 
 /// The most memory that writing parity takes, with blocks of `block_len` bytes.
 pub(crate) fn parity_memory(percent: u8, block_len: usize) -> u64 {
-    // A stripe, two sums, and the parity that waits for the end of the block being written.
+    // A short stream and a sum. Or a stripe, two sums, and the parity that waits for the end of the block being written.
     let buffers = 4 * LONG_SHAPE.stripe_len() as u64 + block_len as u64 * u64::from(percent) / 100;
     if percent == 0 { 0 } else { TABLES_LEN + buffers }
 }
@@ -26,6 +26,12 @@ pub(crate) fn parity_memory(percent: u8, block_len: usize) -> u64 {
 /// The stripes in a group. The last group is made of two, and their parity too has to fit in the code's width.
 pub(super) fn stripes_per_group(shape: Shape, percent: u8) -> u64 {
     (50 / usize::from(percent)).min(shape.slots() / shape.width / 2) as u64
+}
+
+/// A stream of up to this many stripes is short. It is held whole, and then coded only as wide as its parity needs,
+/// which takes far less time.
+pub(super) fn short_stripes(shape: Shape, percent: u8) -> usize {
+    stripes_per_group(shape, percent).min(3) as usize
 }
 
 /// For a whole stream of `len` bytes. Short shards make a long table, and long ones waste parity at each end of a burst.

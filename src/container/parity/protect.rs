@@ -9,6 +9,7 @@ use std::mem;
 use super::code::{self, Parity, Sum};
 use super::layout::{Layout, Shape};
 use super::plan::{self, LONG_SHAPE};
+use crate::os::memory::reserve_huge;
 
 /// A group whose parity is not yet final.
 struct Group {
@@ -28,11 +29,12 @@ impl Group {
         self.start + self.len
     }
 
-    fn add(&mut self, stripe: &mut Vec<u8>) {
-        let offset = self.end();
-        self.len += stripe.len() as u64;
-        self.table.extend(code::checksums(stripe, self.shape.shard_len));
-        self.sum.add(offset, stripe);
+    fn add(&mut self, stripes: &[u8]) {
+        for stripe in stripes.chunks(self.shape.stripe_len()) {
+            self.table.extend(code::checksums(stripe, self.shape.shard_len));
+            self.sum.add(self.end(), stripe);
+            self.len += stripe.len() as u64;
+        }
     }
 
     fn followed_by(mut self, next: Self) -> Self {
@@ -47,7 +49,7 @@ impl Group {
 pub(in crate::container) struct Protector {
     percent: u8,
     /// The bytes that are in no group yet.
-    stripe: Vec<u8>,
+    waiting: Vec<u8>,
     growing: Group,
     held: Option<Group>,
     /// Parity that waits for the end of a record.
@@ -63,7 +65,7 @@ impl Protector {
 
     pub(super) fn with_shape(percent: u8, shape: Shape) -> Self {
         let growing = Group::new(0, shape);
-        Self { percent, stripe: Vec::new(), growing, held: None, due: VecDeque::new(), previous_crc: 0 }
+        Self { percent, waiting: Vec::new(), growing, held: None, due: VecDeque::new(), previous_crc: 0 }
     }
 
     /// Does now what would otherwise delay the end of a short stream.
@@ -72,16 +74,15 @@ impl Protector {
     }
 
     pub(in crate::container) fn absorb(&mut self, mut bytes: &[u8]) {
-        let shape = self.growing.shape;
         while !bytes.is_empty() {
-            // A full stripe waits for one more byte, so the last is never empty.
-            if self.stripe.len() == shape.stripe_len() {
-                self.end_stripe();
+            // Full stripes wait for one more byte, so the last is never empty.
+            if self.waiting.len() == self.most_waiting() {
+                self.end_stripes();
             }
-            let room = shape.stripe_len() - self.stripe.len();
-            let (now, later) = bytes.split_at(room.min(bytes.len()));
-            self.stripe.reserve_exact(room);
-            self.stripe.extend_from_slice(now);
+            let most = self.most_waiting();
+            let (now, later) = bytes.split_at(bytes.len().min(most - self.waiting.len()));
+            reserve_huge(&mut self.waiting, most);
+            self.waiting.extend_from_slice(now);
             bytes = later;
         }
     }
@@ -89,24 +90,17 @@ impl Protector {
     /// The sections of a finished group, which must be written next.
     pub(in crate::container) fn take_due(&mut self) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
         let mut parity = self.due.pop_front()?;
-        parity.layout.lag = self.growing.end() + self.stripe.len() as u64 - (parity.layout.start + parity.layout.len);
+        parity.layout.lag = self.growing.end() + self.waiting.len() as u64 - (parity.layout.start + parity.layout.len);
         Some(bodies(parity))
     }
 
     /// The sections of the last group, which must be written next, once none is due.
     pub(in crate::container) fn finish(mut self) -> impl Iterator<Item = Vec<u8>> {
-        let mut rest = mem::take(&mut self.stripe);
+        let rest = mem::take(&mut self.waiting);
         if self.growing.end() == 0 {
-            let shape = plan::short_shape(rest.len() as u64, self.percent);
-            self.growing = Group::new(0, shape);
-            let mut stripe = Vec::new();
-            for bytes in rest.chunks(shape.stripe_len()) {
-                stripe.extend_from_slice(bytes);
-                self.growing.add(&mut stripe);
-            }
-        } else {
-            self.growing.add(&mut rest);
+            self.growing = Group::new(0, plan::short_shape(rest.len() as u64, self.percent));
         }
+        self.growing.add(&rest);
         drop(rest);
         let last = self.start_group();
         let last = match self.held.take() {
@@ -116,9 +110,16 @@ impl Protector {
         bodies(self.close(last, true))
     }
 
-    fn end_stripe(&mut self) {
+    fn most_waiting(&self) -> usize {
         let shape = self.growing.shape;
-        self.growing.add(&mut self.stripe);
+        shape.stripe_len() * if self.growing.end() == 0 { plan::short_stripes(shape, self.percent) } else { 1 }
+    }
+
+    fn end_stripes(&mut self) {
+        let shape = self.growing.shape;
+        self.growing.add(&self.waiting);
+        self.waiting.clear();
+        self.waiting.shrink_to(shape.stripe_len());
         if self.growing.len == plan::stripes_per_group(shape, self.percent) * shape.stripe_len() as u64 {
             let full = self.start_group();
             if let Some(held) = self.held.replace(full) {

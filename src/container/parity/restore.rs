@@ -189,11 +189,12 @@ fn solve(
 fn sum_of(layout: &Layout, shard: impl Fn(usize) -> Result<Vec<u8>, Error>) -> Result<Sum, Error> {
     let (mut sum, mut stripe) = (Sum::new(layout.shape), Vec::new());
     for first in (0..layout.data_shards()).step_by(layout.shape.width) {
+        stripe.clear();
         stripe.reserve_exact(layout.shape.stripe_len());
         for index in first..layout.data_shards().min(first + layout.shape.width) {
             stripe.extend(shard(index)?);
         }
-        sum.add(layout.start + layout.shard(first).start, &mut stripe);
+        sum.add(layout.start + layout.shard(first).start, &stripe);
     }
     Ok(sum)
 }
