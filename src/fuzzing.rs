@@ -22,10 +22,14 @@ fn choices(data: &[u8]) -> Rng {
 /// A short archive may rightly stand for gigabytes, so only this much of it is read.
 const MOST_READ: u64 = 1 << 20;
 
-fn frugal() -> Options {
-    // libFuzzer's hook ends the process at any panic, even one of preflate's, which is caught.
+/// libFuzzer's hook ends the process at any panic, even one of preflate's, which is caught.
+fn let_caught_panics_pass() {
     static HUSHED: Once = Once::new();
     HUSHED.call_once(crate::pipeline::hush_caught_panics);
+}
+
+fn frugal() -> Options {
+    let_caught_panics_pass();
     Options::new().threads(1).memory(48 << 20)
 }
 
@@ -98,8 +102,7 @@ pub fn far(data: &[u8]) {
 
 /// Looks for deflate streams in `data`, and reads the archive whole and damaged. Also reads `data` as gzip.
 pub fn deflate(data: &[u8]) {
-    static HUSH: std::sync::Once = std::sync::Once::new();
-    HUSH.call_once(crate::pipeline::hush_caught_panics);
+    let_caught_panics_pass();
     let mut rng = choices(data);
     let options = Options::new().block_size(rng.pick(&[3000, 1 << 20])).recompress(true);
     there_and_back(data, if rng.pick(&[true, false]) { options.long(1 << 20) } else { options }, &mut rng);

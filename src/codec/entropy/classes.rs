@@ -4,19 +4,19 @@
 
 use super::rans::Coder;
 
-/// Sixteen classes that cover the numbers from 0 up.
-pub(crate) struct Classes {
-    pub first: [u32; 16],
-    pub bits: [u8; 16],
-    class_of: [u8; 256],
+/// `N` classes that cover the numbers from 0 up.
+pub(crate) struct Classes<const N: usize = 16> {
+    pub first: [u32; N],
+    pub bits: [u8; N],
+    class_of: [u8; 512],
 }
 
-impl Classes {
-    /// Each class holds 2^`bits` numbers. The last starts at 255 or below.
-    pub(crate) const fn new(bits: [u8; 16]) -> Self {
-        let mut classes = Self { first: [0; 16], bits, class_of: [15; 256] };
+impl<const N: usize> Classes<N> {
+    /// Each class holds 2^`bits` numbers. The last starts at 511 or below.
+    pub(crate) const fn new(bits: [u8; N]) -> Self {
+        let mut classes = Self { first: [0; N], bits, class_of: [N as u8 - 1; 512] };
         let (mut class, mut number) = (0, 0);
-        while class < 15 {
+        while class < N - 1 {
             classes.first[class + 1] = classes.first[class] + (1 << bits[class]);
             while number < classes.first[class + 1] as usize {
                 classes.class_of[number] = class as u8;
@@ -29,7 +29,7 @@ impl Classes {
 
     #[inline(always)]
     pub(crate) fn of(&self, number: u32) -> usize {
-        usize::from(self.class_of[number.min(255) as usize] % 16)
+        usize::from(self.class_of[number.min(511) as usize]) % N
     }
 
     /// Codes the place of `number` in its class, and gives the number.

@@ -2,7 +2,8 @@
 
 use std::hint::select_unpredictable;
 
-use super::format::{Classes, FIRST_NEW, LENGTHS, LITERALS, MIN_MATCH, OPEN_BITS, RECENT, Recent, Step, is_patch};
+use super::format::{FIRST_NEW, LENGTHS, LITERALS, MIN_MATCH, OPEN_BITS, RECENT, Recent, Step, is_patch};
+use crate::codec::entropy::classes::Classes;
 use crate::codec::entropy::context_codes::Decoder;
 use crate::codec::transform::repeats::copy_forward;
 use crate::simd::{Kernel, Vector, dispatch, prefetch};
@@ -121,6 +122,6 @@ impl Steps<'_> {
             self.bits.skip(zeros + 1);
             (1 << (zeros + OPEN_BITS) | self.bits.take(zeros + OPEN_BITS)) - (1 << OPEN_BITS)
         };
-        usize::from(classes.first[class]) + excess as usize
+        classes.first[class] as usize + excess as usize
     }
 }

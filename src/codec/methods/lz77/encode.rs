@@ -2,8 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::format::{Classes, FIRST_NEW, LENGTHS, LITERALS, MIN_MATCH, OPEN_BITS, RECENT, Recent, Step, is_patch};
+use super::format::{FIRST_NEW, LENGTHS, LITERALS, MIN_MATCH, OPEN_BITS, RECENT, Recent, Step, is_patch};
 use super::parse::parse;
+use crate::codec::entropy::classes::Classes;
 use crate::codec::entropy::context_codes::{self, Cell};
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bits::BitWriter;
@@ -63,7 +64,7 @@ impl Lists {
 
     #[inline(always)]
     fn put_step(&mut self, text: &[u8], at: usize, Step { literals, len, distance }: Step) {
-        let classes = [LITERALS.of(literals), LENGTHS.of(len - MIN_MATCH)];
+        let classes = [LITERALS.of(literals as u32), LENGTHS.of((len - MIN_MATCH) as u32)];
         let sizes = (classes[0] << 5 | classes[1]) as u8;
         self.sizes.push(Cell::new(std::mem::replace(&mut self.last_sizes, sizes), sizes));
 
@@ -99,7 +100,7 @@ impl Lists {
         class: usize,
         number: usize,
     ) {
-        let excess = (number - usize::from(classes.first[class])) as u64;
+        let excess = (number - classes.first[class] as usize) as u64;
         if class < N - 1 {
             *plain = (plain.0 | excess << plain.1, plain.1 + u32::from(classes.bits[class]));
         } else {

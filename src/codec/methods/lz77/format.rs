@@ -4,6 +4,8 @@
 
 use std::hint::select_unpredictable;
 
+use crate::codec::entropy::classes::Classes;
+
 /// A stream is coded in independent segments of this length.
 pub(super) const SEGMENT: usize = 1 << 23;
 pub(super) const MIN_MATCH: usize = 2;
@@ -16,34 +18,7 @@ pub(super) struct Step {
     pub distance: usize,
 }
 
-/// Classes that cover the numbers from 0 up. The last is open, and is followed by the size of the rest.
-pub(super) struct Classes<const N: usize> {
-    pub first: [u16; N],
-    pub bits: [u8; N],
-    class_of: [u8; 512],
-}
-
-impl<const N: usize> Classes<N> {
-    const fn new(bits: [u8; N]) -> Self {
-        let mut classes = Self { first: [0; N], bits, class_of: [N as u8 - 1; 512] };
-        let (mut class, mut number) = (0, 0);
-        while class < N - 1 {
-            classes.first[class + 1] = classes.first[class] + (1 << bits[class]);
-            while number < classes.first[class + 1] as usize {
-                classes.class_of[number] = class as u8;
-                number += 1;
-            }
-            class += 1;
-        }
-        classes
-    }
-
-    #[inline(always)]
-    pub(super) fn of(&self, number: usize) -> usize {
-        usize::from(self.class_of[number.min(511)]) % N
-    }
-}
-
+/// The last class of each is open, and is followed by the size of the rest.
 pub(super) static LITERALS: Classes<8> = Classes::new([0, 0, 0, 0, 0, 1, 3, 0]);
 /// For a match's length less `MIN_MATCH`.
 pub(super) static LENGTHS: Classes<32> =
