@@ -2,6 +2,9 @@
 
 use super::meter::{Meter, Stage};
 
+/// [`Job::many_values`] at the default level.
+pub(crate) const MANY_VALUES: usize = 150_000;
+
 /// How much time the encoder trades for size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
@@ -14,13 +17,15 @@ pub(crate) enum Effort {
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub effort: Effort,
+    /// At normal effort, a stream of columns with more values than this is planned for speed.
+    pub many_values: usize,
     pub meter: Meter<'a>,
 }
 
 impl Job<'_> {
     /// A job whose costs are not counted, such as coding a sample.
     pub(crate) fn unmetered(effort: Effort) -> Self {
-        Self { effort, meter: Meter::OFF }
+        Self { effort, many_values: MANY_VALUES, meter: Meter::OFF }
     }
 
     /// Gives what `model` appends for a stream of `len` bytes, and counts it among the coders that skip the sort.

@@ -1,6 +1,6 @@
 //! What each level does.
 
-use crate::codec::job::Effort;
+use crate::codec::job::{Effort, MANY_VALUES};
 
 /// What decides a block's coded bytes, besides its contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,16 @@ impl Settings {
             ..=2 => Effort::Fast,
             3..=6 => Effort::Normal,
             7.. => Effort::Strong,
+        }
+    }
+
+    /// It goes with the level's block size, or smaller blocks would get the better model, and so the lower level.
+    pub(crate) fn many_values(self) -> usize {
+        match self.level {
+            ..=5 => default_size(self.level) / (default_size(DEFAULT_LEVEL) / MANY_VALUES),
+            6 => usize::MAX,
+            // These try the default's plans beside their own.
+            7.. => MANY_VALUES,
         }
     }
 }

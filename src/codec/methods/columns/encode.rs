@@ -5,11 +5,11 @@ use super::formula::{self, Direction};
 use super::layout::{COLUMNS, Layout};
 use super::memory::Memory;
 use super::model::{self, Column, Model, Task, mode};
-use super::planner::{Advice, Planner};
+use super::planner::{self, Advice, Planner};
 use super::records::Records;
 use super::value::Value;
 use crate::codec::entropy::rans::Encoder;
-use crate::codec::job::Effort;
+use crate::codec::job::{Effort, Job};
 use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 
@@ -17,30 +17,30 @@ use crate::wire::bytes::{put_size, put_sized};
 const SHORT: usize = 1 << 20;
 
 /// Appends the coded form of `stream`, which follows `templates`. `work` has a word for each of its values.
-pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
+pub(super) fn encode(stream: &[u8], templates: &[u8], job: Job, work: &mut [u32], out: &mut Vec<u8>) {
     // The plans of less effort are simpler, and now and then smaller, so they are tried too where there is time.
     let is_tried =
-        |&other: &Effort| other == effort || other < effort && (stream.len() <= SHORT || other > Effort::Fast);
-    let coded = [Effort::Fast, Effort::Normal, Effort::Strong].into_iter().filter(is_tried);
-    out.extend(
-        coded.map(|effort| encode_with(stream, templates, effort, work)).min_by_key(Vec::len).unwrap_or_default(),
-    );
+        |&other: &Effort| other == job.effort || other < job.effort && (stream.len() <= SHORT || other > Effort::Fast);
+    let efforts = [Effort::Fast, Effort::Normal, Effort::Strong].into_iter().filter(is_tried);
+    let coded = efforts.map(|effort| encode_with(stream, templates, Job { effort, ..job }, work));
+    out.extend(coded.min_by_key(Vec::len).unwrap_or_default());
 }
 
-fn encode_with(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32]) -> Vec<u8> {
+fn encode_with(stream: &[u8], templates: &[u8], job: Job, work: &mut [u32]) -> Vec<u8> {
     const WELL_FORMED: &str = "the splitter wrote these templates and their columns";
     let (count, values) = bytemuck::cast_slice::<u8, Value>(stream).split_first().expect(WELL_FORMED);
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
     let records = &mut Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
     let (memory, finder) = (&mut Memory::new(record_count, values.len()), &mut Finder::new(record_count));
     let (mut coder, mut plans, mut residuals) = (Encoder::new(), Vec::new(), Vec::new());
+    let (effort, is_lean) = (job.effort, planner::is_lean(job, values.len(), layout));
     for number in 0..COLUMNS {
         let mut own = &values[records.range(number)];
         if own.is_empty() {
             continue;
         }
         let mut advice =
-            Planner { layout, records, values, shared: &finder.shared, symbols: memory.symbols[1], effort }
+            Planner { layout, records, values, shared: &finder.shared, symbols: memory.symbols[1], effort, is_lean }
                 .plan(number);
         if let Some(formula) = advice.plan.formula {
             own.clone_into(&mut residuals);

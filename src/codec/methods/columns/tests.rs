@@ -4,7 +4,7 @@ use super::decode::decode;
 use super::encode::encode;
 use super::layout::{END, FIELD, POOLED_FIELD};
 use super::value::{Value, format};
-use crate::codec::job::Effort;
+use crate::codec::job::{Effort, Job};
 use crate::codec::testing::decode_damaged;
 use crate::testing::{Rng, seeded};
 
@@ -13,7 +13,7 @@ fn size_of(templates: &[u8], columns: &[Vec<Value>], effort: Effort) -> usize {
     let values: Vec<Value> = [Value::new(0, columns[0].len() as i64)].into_iter().chain(columns.concat()).collect();
     let stream: &[u8] = bytemuck::cast_slice(&values);
     let (mut work, mut coded, mut decoded) = (vec![7; values.len()], Vec::new(), vec![7; stream.len()]);
-    encode(stream, templates, effort, &mut work, &mut coded);
+    encode(stream, templates, Job::unmetered(effort), &mut work, &mut coded);
     let mut comes_back = |coded: &[u8]| decode(coded, templates, &mut decoded, &mut work).is_ok() && decoded == stream;
     assert!(comes_back(&coded));
     decode_damaged(&mut Rng(coded.len() as u64), &coded, comes_back);
@@ -23,8 +23,9 @@ fn size_of(templates: &[u8], columns: &[Vec<Value>], effort: Effort) -> usize {
 /// The size of a table of integers, whose rows all have one template.
 fn size_of_table(columns: &[&[i64]]) -> usize {
     let template: Vec<u8> = (1..=columns.len() as u8).flat_map(|column| [FIELD, column]).chain([END]).collect();
+    let rows = columns[0].len();
     let columns = columns.iter().map(|column| column.iter().map(|&number| Value::new(0, number)).collect());
-    let columns: Vec<Vec<Value>> = [vec![Value::symbol(0); ROWS]].into_iter().chain(columns).collect();
+    let columns: Vec<Vec<Value>> = [vec![Value::symbol(0); rows]].into_iter().chain(columns).collect();
     size_of(&template, &columns, Effort::Normal)
 }
 
@@ -91,4 +92,25 @@ fn random_numbers_cost_about_their_bits() {
         let size = size_of_table(&[&random(&mut Rng(2), 1 << bits)]);
         assert!((ROWS * bits / 8..ROWS * (4 * bits + 2) / 32).contains(&size), "{bits} bits: {size}");
     }
+}
+
+#[test]
+fn a_lull_does_not_hide_what_a_column_follows_from() {
+    let rng = &mut Rng(3);
+    let is_quiet = |row: usize| (row % (ROWS / 2)).abs_diff(ROWS / 4) < ROWS / 20;
+    let keys: Vec<i64> = (0..ROWS).map(|row| if is_quiet(row) { 0 } else { rng.below(12) as i64 }).collect();
+    let names: Vec<i64> = keys.iter().map(|key| key * key * 7919 % 10_007).collect();
+    let more = size_of_table(&[&keys, &names]) - size_of_table(&[&keys]);
+    assert!(more < 400, "{more}");
+}
+
+#[test]
+fn large_values_that_come_back_late_are_not_spelled_again() {
+    let rng = &mut Rng(4);
+    let mut ids = random(rng, 1 << 48);
+    let once = size_of_table(&[&ids]);
+    // Under half of all come back, and none within a sample.
+    ids.extend_from_within(..ROWS * 3 / 4);
+    let more = size_of_table(&[&ids]) - once;
+    assert!(more < once / 3, "{more} after {once}");
 }

@@ -13,17 +13,19 @@ const NEAREST: usize = 4;
 
 const NOTHING: Formula = Formula { terms: [0; 2], subtracts: false, ratio: [1; 2], total_by: None };
 
-/// The formula that leaves the least of a sample, if any leaves clearly less than none does. `base` is the source under
-/// which its values are most alike.
+/// The formula that leaves the least of a sample from `start` on, if any leaves clearly less than none does. `base` is
+/// the source under which its values are most alike.
 pub(super) fn best(
     sample: &Sample,
+    start: usize,
     records: &mut Records,
     values: &[Value],
     parents: &[u8],
     base: Option<Source>,
 ) -> Option<Formula> {
-    let len = sample.values.len().min(if base.is_some() { 2 * TRIED } else { TRIED });
-    let (own, owners) = (Some(&sample.values[..len]).filter(|own| is_numeric(own))?, &sample.owners[..len]);
+    let len = (sample.values.len() - start).min(if base.is_some() { 2 * TRIED } else { TRIED });
+    let (own, owners) =
+        (Some(&sample.values[start..][..len]).filter(|own| is_numeric(own))?, &sample.owners[start..][..len]);
     let terms = parents.iter().map(|&parent| (parent, records.latest(values, parent.into(), owners).into_owned()));
     let terms: Vec<(u8, Vec<Value>)> =
         terms.filter(|(_, term)| is_numeric(term) && term.iter().any(|&value| value != term[0])).collect();

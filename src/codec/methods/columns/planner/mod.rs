@@ -14,12 +14,14 @@ use super::records::Records;
 use super::shared::Shared;
 use super::value::Value;
 use super::{formula, formula::Direction};
-use crate::codec::job::Effort;
+use crate::codec::job::{Effort, Job};
 use sample::Sample;
 
 /// A value that takes this many bits is worth looking for in a dictionary, or in the records nearby.
 const COSTLY: u64 = 5;
-const MANY_VALUES: usize = 150_000;
+/// About the bits of a place in a dictionary.
+const LOOKUP_COST: u64 = 12;
+const VALUES_TO_A_TRY: usize = 12_000;
 const MANY_TEMPLATES: usize = 1000;
 
 /// How numbers are spelled out.
@@ -55,6 +57,16 @@ impl Advice {
     }
 }
 
+/// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
+/// templates, whose columns hold such different things that they need all the model has.
+pub(super) fn is_lean(job: Job, values: usize, layout: &Layout) -> bool {
+    match job.effort {
+        Effort::Fast => true,
+        Effort::Normal => values > job.many_values && layout.len() < MANY_TEMPLATES,
+        Effort::Strong => false,
+    }
+}
+
 /// All that is known of a stream when one of its columns is planned.
 pub(super) struct Planner<'a, 'b> {
     pub layout: &'a Layout,
@@ -64,6 +76,7 @@ pub(super) struct Planner<'a, 'b> {
     /// How many strings the earlier columns have used.
     pub symbols: usize,
     pub effort: Effort,
+    pub is_lean: bool,
 }
 
 impl Planner<'_, '_> {
@@ -71,7 +84,7 @@ impl Planner<'_, '_> {
         const RECORD: Key = Key::of(Source::Record);
         const NEIGHBOURS: Key = Key::of(Source::Neighbours);
         let (own, is_fast) = (&self.values[self.records.range(column)], self.effort == Effort::Fast);
-        let is_lean = self.is_lean();
+        let is_lean = self.is_lean;
         let mut advice = match column {
             _ if is_steady(own) => Advice::steady(),
             0 if is_fast => Advice::general(&[4, 1].map(Key::of_order), Key::of_order(1), 6),
@@ -86,16 +99,6 @@ impl Planner<'_, '_> {
         advice.plan.is_shared &= column > 0;
         advice.plan.formats = formats(own);
         advice
-    }
-
-    /// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
-    /// templates, whose columns hold such different things that they need all the model has.
-    fn is_lean(&self) -> bool {
-        match self.effort {
-            Effort::Fast => true,
-            Effort::Normal => self.values.len() > MANY_VALUES && self.layout.len() < MANY_TEMPLATES,
-            Effort::Strong => false,
-        }
     }
 
     fn search(&mut self, column: usize) -> Advice {
@@ -113,7 +116,7 @@ impl Planner<'_, '_> {
         keys.extend(parents.iter().map(|&parent| Key::of(Source::Column(parent))));
         let candidates = sample.candidates(self.records, self.values, &keys);
         let aims =
-            search::Aims { is_lean: self.is_lean(), is_fast: self.effort == Effort::Fast, first_symbol: self.symbols };
+            search::Aims { is_lean: self.is_lean, is_fast: self.effort == Effort::Fast, first_symbol: self.symbols };
         let (cost, mut advice) = search::best_plan(&mut sample, &candidates, aims);
 
         let (len, whole_cost) = (sample.counted() as u64, cost * own.len() as u64 / sample.counted() as u64);
@@ -124,19 +127,25 @@ impl Planner<'_, '_> {
         // Trying formulas takes about as long as coding a few thousand values.
         let least = if self.effort == Effort::Strong { 1000 } else { 16_000 };
         let base = advice.plan.guesses.get(advice.plan.base).map(|key| key.sources[0]);
-        if 2 * cost > len
-            && whole_cost > least
-            && let Some(formula) = formulas::best(&sample, self.records, self.values, &parents, base)
-        {
+        // A few values may hide a formula, or suggest a false one. A long column has the time to try more places.
+        let places = if 2 * cost > len && whole_cost > least { (own.len() / VALUES_TO_A_TRY).clamp(1, 4) } else { 0 };
+        let mut tried = Vec::new();
+        for place in 0..places {
+            let start = place * sample.values.len() / places;
+            let formula = formulas::best(&sample, start, self.records, self.values, &parents, base);
+            let Some(formula) = formula.filter(|formula| !tried.contains(formula)) else { continue };
+            let plain = sample.values.clone();
             formula::apply(formula, Direction::TakeOff, self.records, self.values, &sample.owners, &mut sample.values);
             let (less, mut with_formula) = search::best_plan(&mut sample, &candidates, aims);
             if less + cost / 16 < cost {
                 (with_formula.plan.formula, with_formula.plan.is_shared) = (Some(formula), false);
                 return with_formula;
             }
+            sample.values = plain;
+            tried.push(formula);
         }
         // A sample misses what recurs only after a long time.
-        if cost > COSTLY * len && !advice.plan.keeps_dictionary && mostly_recurs(own) {
+        if cost > COSTLY * len && !advice.plan.keeps_dictionary && recurs(own, cost / len) {
             (advice.plan.keeps_dictionary, advice.plan.only_spells, advice.uses_guesses) = (true, None, true);
             advice.plan.guesses.extend(advice.plan.guesses.is_empty().then_some(Key::of_order(1)));
         }
@@ -165,13 +174,16 @@ fn is_steady(values: &[Value]) -> bool {
     values.windows(2).filter(|pair| pair[0] != pair[1]).nth(values.len() / 100).is_none()
 }
 
-/// Whether most large values have come before, though not just before. It follows one value in sixteen, by its hash.
-fn mostly_recurs(values: &[Value]) -> bool {
+/// Whether enough large values have come before, though not just before, to pay for a dictionary, when spelling one
+/// takes `bits`. It follows one value in sixteen, by its hash.
+fn recurs(values: &[Value], bits: u64) -> bool {
     let values = &values[..values.len().min(1 << 16)];
     let is_followed =
         |pair: &&[Value]| pair[1].hash().is_multiple_of(16) && pair[0] != pair[1] && pair[1].number() >> 16 != 0;
     let followed: Vec<u64> = values.windows(2).filter(is_followed).map(|pair| pair[1].bits()).collect();
-    64 * followed.len() > values.len() && 2 * followed.iter().collect::<HashSet<_>>().len() < followed.len()
+    let again = followed.len() - followed.iter().collect::<HashSet<_>>().len();
+    let saved = again as u64 * bits.saturating_sub(LOOKUP_COST);
+    64 * followed.len() > values.len() && (2 * again > followed.len() || saved > COSTLY * followed.len() as u64)
 }
 
 /// The commonest formats of `values`. Gives only one if nearly all have it, as a list costs each value a token.

@@ -30,6 +30,19 @@ pub(super) fn is_numeric(values: &[Value]) -> bool {
     2 * values.iter().filter(|value| value.is_symbol()).count() < values.len()
 }
 
+/// Where a stretch of `len` values starts that changes about as much as all of `values` do.
+fn typical_start(values: &[Value], len: usize) -> usize {
+    const PLACES: usize = 7;
+    const PAIRS: usize = 32;
+    let starts: [usize; PLACES] = std::array::from_fn(|place| (values.len() - len) * (2 * place + 1) / (2 * PLACES));
+    let costs = starts.map(|start| {
+        let pairs = values[start..][..len].windows(2).step_by(len.div_ceil(PAIRS));
+        pairs.map(|pair| if pair[0] == pair[1] { 0 } else { spelled_cost(pair[1], pair[0]) }).sum::<u32>()
+    });
+    let mean = costs.iter().sum::<u32>() / PLACES as u32;
+    starts.into_iter().zip(costs).min_by_key(|&(_, cost)| cost.abs_diff(mean)).map_or(0, |(start, _)| start)
+}
+
 pub(super) struct Sample {
     pub owners: Vec<u32>,
     pub values: Vec<Value>,
@@ -62,11 +75,12 @@ impl Sample {
         };
         let len = (values.len() / share).clamp(least, most).min(values.len());
         // Long stretches show what recurs, and a second guards against a phase that is unlike the rest.
-        let stretches = if len < values.len() / 2 { 2 } else { 1 };
-        let ranges = (0..stretches).map(|stretch| {
-            let start = (values.len() * (2 * stretch + 1) / stretches - len / stretches) / 2;
-            start..start + len / stretches
-        });
+        let half = values.len() / 2;
+        let starts = match len < half {
+            true => [0, half].map(|from| from + typical_start(&values[from..][..half], len / 2)).to_vec(),
+            false => vec![(values.len() - len) / 2],
+        };
+        let ranges = starts.iter().map(|&start| start..start + len / starts.len());
         Self {
             owners: ranges.clone().flat_map(|range| &owners[range]).copied().collect(),
             values: ranges.flat_map(|range| &values[range]).copied().collect(),

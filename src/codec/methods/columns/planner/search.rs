@@ -38,7 +38,8 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     (advice.spelling, base_key, bases) = choose_base(sample, &previous, &trials);
     let mut costs: Vec<u32> =
         sample.values.iter().zip(&bases).map(|(&value, &base)| spelled_cost(value, base)).collect();
-    let least_gain = len as u64 * (u64::from(aims.is_lean) + u64::from(aims.is_fast)) * 5 / 4;
+    // Small numbers recur by chance, and a dictionary of them is worse than it seems. So it must always save something.
+    let least_gain = len as u64 * (5 * (u64::from(aims.is_lean) + u64::from(aims.is_fast))).max(1) / 4;
     advice.plan.keeps_dictionary = apply_dictionary(sample, &mut costs, least_gain);
     costs[..sample.warm_up()].fill(0);
 
@@ -80,17 +81,22 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     }
     chosen.extend(needed.filter(|needed| chosen.iter().all(|trial| trial.key != needed.key)));
     let count = |flags: &[bool]| flags.iter().filter(|&&flag| flag).count();
+    // Where a dictionary calls for modes anyway, a base that is right need not be spelled against.
+    advice.uses_guesses |= advice.plan.keeps_dictionary && needed.is_some_and(|base| 4 * count(&base.is_right) > len);
     chosen.sort_by_cached_key(|trial| Reverse(1024 * count(&trial.is_right) / (1 + count(&trial.is_known))));
 
     let plan = &mut advice.plan;
     plan.guesses = chosen.iter().map(|trial| trial.key).collect();
     plan.base = plan.guesses.iter().position(|&key| Some(key) == base_key).unwrap_or(MAX_GUESSES);
     let is_own = |value: &Value| !value.is_symbol() || value.index() >= aims.first_symbol;
+    let rising = sample.values.windows(2).filter(|pair| pair[1].minus(pair[0].number()) == 1);
     plan.only_spells = match is_numeric(&sample.values) {
         _ if advice.uses_guesses => None,
         true => (!plan.keeps_dictionary).then_some(advice.spelling == Spelling::Delta),
-        // Symbols that are all new rise by one, and the others' numbers serve as places in a dictionary.
-        false => (aims.is_lean && sample.values.iter().all(is_own)).then_some(!plan.keeps_dictionary),
+        false if !aims.is_lean || !sample.values.iter().all(is_own) => None,
+        // Symbols that are all new rise by one, and old ones' numbers serve as places in a dictionary. A mix needs modes.
+        false if !plan.keeps_dictionary => Some(true),
+        false => (4 * rising.count() < len).then_some(false),
     };
     let hits = &chosen.first().unwrap_or(&&previous).is_right[sample.warm_up()..];
     if count(hits) > LONG_RUN * hits.chunk_by(bool::eq).filter(|run| run[0]).count() {
