@@ -74,7 +74,8 @@ impl Chunker {
         let mut buffer = self.take_buffer(scheduler)?;
         if buffer.len() == self.filled {
             let len = full.min(self.filled + self.filled.clamp(LEAST_GROWTH, MOST_GROWTH));
-            if len > MOST_GROWTH {
+            // Where a whole block would be refused, even its address space may be more than there is.
+            if len > MOST_GROWTH && scheduler.budget.plan(self.block_len).is_ok() {
                 make_capacity(&mut buffer, self.block_len);
             }
             buffer.resize(len, 0);

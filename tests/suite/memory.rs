@@ -28,6 +28,16 @@ fn holding(archive: Vec<u8>) -> Sandbox {
 }
 
 #[test]
+fn blocks_larger_than_the_memory_are_refused_only_once_the_input_fills_too_much_of_one() {
+    let sandbox = Sandbox::new();
+    for (first, cap) in LIMITS {
+        let script = |len| format!("head -c {len} /dev/zero | ({first}; exec bwz -b1G -T2 {cap})");
+        sandbox.sh(&format!("{} | bwz -d | wc -c", script(2 * MIB))).success().stdout(format!("{}\n", 2 * MIB));
+        sandbox.sh(&script(LARGE)).code(1).says(&["one block needs"]);
+    }
+}
+
+#[test]
 fn cat_prints_a_line_that_is_longer_than_the_memory() {
     let sandbox = holding(repeated(&[0; MIB], MIB, LARGE / MIB));
     for script in [limited("cat --tail 1"), limited("cat --lines 1")].concat() {
