@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Prints the Calgary table of docs/benchmarks.md. Every size but the two published ones comes from a verified round trip.
+# Prints sizes on the Calgary corpus. Every size but the two published ones comes from a verified round trip.
 here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
