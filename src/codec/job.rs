@@ -2,30 +2,33 @@
 
 use super::meter::{Meter, Stage};
 
-/// [`Job::many_values`] at the default level.
-pub(crate) const MANY_VALUES: usize = 150_000;
-
 /// How much time the encoder trades for size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Effort {
+    /// LZ77 in place of the sort.
     Fast,
+    /// The default's models, with less searching.
+    Light,
     Normal,
+    /// The default's models, with more.
+    Careful,
+    /// The slowest models.
     Strong,
+    /// The same, with the longest searches.
+    Best,
 }
 
 /// What every coder of one block's streams is told.
 #[derive(Clone, Copy)]
 pub(crate) struct Job<'a> {
     pub effort: Effort,
-    /// At normal effort, a stream of columns with more values than this is planned for speed.
-    pub many_values: usize,
     pub meter: Meter<'a>,
 }
 
 impl Job<'_> {
     /// A job whose costs are not counted, such as coding a sample.
     pub(crate) fn unmetered(effort: Effort) -> Self {
-        Self { effort, many_values: MANY_VALUES, meter: Meter::OFF }
+        Self { effort, meter: Meter::OFF }
     }
 
     /// Gives what `model` appends for a stream of `len` bytes, and counts it among the coders that skip the sort.

@@ -64,7 +64,7 @@ pub(crate) fn encode(block: &[u8], settings: Settings, workspace: &mut Workspace
 }
 
 fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, meter: Meter, payload: &mut Vec<u8>) {
-    let (start, job) = (payload.len(), Job { effort: settings.effort(), many_values: settings.many_values(), meter });
+    let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
     let kinds = meter.encoding(Stage::Choose, || select::kind::shortlist(block, settings, workspace));
     for &kind in &kinds {
         let end = payload.len();

@@ -2,7 +2,7 @@
 
 use super::bytes::word_at;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct BitWriter {
     /// Longer than `len`, as each call stores a whole word and so needs no branch on whether a byte is full.
     bytes: Vec<u8>,

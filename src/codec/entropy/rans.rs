@@ -70,6 +70,7 @@ fn divide(state: u64, width: u64) -> u64 {
     guess + u64::from(state - guess * width >= width)
 }
 
+#[derive(Clone)]
 pub(crate) struct Encoder {
     bounds: Bounds,
     held: Vec<[u16; 2]>,
@@ -110,6 +111,13 @@ impl Encoder {
         }
         self.chunks.extend_from_slice(self.words[first + 1..].as_flattened());
         self.held.clear();
+    }
+
+    /// How many bytes `finish` would append.
+    pub(crate) fn coded_len(&self) -> usize {
+        let mut coded = Vec::new();
+        self.clone().finish(&mut coded);
+        coded.len()
     }
 
     /// Appends all that was coded to `out`.

@@ -57,7 +57,7 @@ pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     }
     let likely = if settings.split { registry::candidates(block) } else { Vec::new() };
     let (is_short, is_thorough) =
-        (block.len() <= SHORT.min(settings.block_size / 2), settings.effort() == Effort::Strong);
+        (block.len() <= SHORT.min(settings.block_size / 2), settings.effort() >= Effort::Strong);
     if block.len() <= TINY || is_short && is_thorough {
         return [likely, vec![plain::KIND]].concat();
     }
@@ -88,9 +88,9 @@ impl Race<'_> {
     fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
         let rounds: &[Round] = match self.job.effort {
             Effort::Fast => &[HURRIED_ROUND],
-            Effort::Normal if is_short => &[SHORT_ROUND],
-            Effort::Normal => &ROUNDS,
-            Effort::Strong => &ROUNDS[1..],
+            Effort::Strong | Effort::Best => &ROUNDS[1..],
+            _ if is_short => &[SHORT_ROUND],
+            _ => &ROUNDS,
         };
         for (index, round) in rounds.iter().enumerate() {
             if kinds.is_empty() {

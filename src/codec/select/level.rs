@@ -1,6 +1,6 @@
 //! What each level does.
 
-use crate::codec::job::{Effort, MANY_VALUES};
+use crate::codec::job::Effort;
 
 /// What decides a block's coded bytes, besides its contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,9 +15,10 @@ pub(crate) struct Settings {
 
 pub(crate) const DEFAULT_LEVEL: u8 = 5;
 
-/// The block size that goes with a level.
+/// The block size that goes with a level. Each is the last or twice that, so that a higher level cuts the input only
+/// near where a lower one does, and parts no repeats that the lower one keeps together.
 pub(crate) fn default_size(level: u8) -> usize {
-    [4, 8, 8, 12, 16, 32, 32, 48, 64][usize::from(level - 1)] << 20
+    [4, 8, 8, 16, 16, 32, 32, 64, 64][usize::from(level - 1)] << 20
 }
 
 impl Settings {
@@ -30,18 +31,26 @@ impl Settings {
     pub(crate) fn effort(self) -> Effort {
         match self.level {
             ..=2 => Effort::Fast,
-            3..=6 => Effort::Normal,
-            7.. => Effort::Strong,
+            3 | 4 => Effort::Light,
+            5 => Effort::Normal,
+            6 => Effort::Careful,
+            7 | 8 => Effort::Strong,
+            9.. => Effort::Best,
         }
     }
+}
 
-    /// It goes with the level's block size, or smaller blocks would get the better model, and so the lower level.
-    pub(crate) fn many_values(self) -> usize {
-        match self.level {
-            ..=5 => default_size(self.level) / (default_size(DEFAULT_LEVEL) / MANY_VALUES),
-            6 => usize::MAX,
-            // These try the default's plans beside their own.
-            7.. => MANY_VALUES,
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_level_doubles_the_block_or_raises_the_effort_and_lowers_neither() {
+        for level in 1..9 {
+            let [lower, higher] = [level, level + 1].map(Settings::of_level);
+            assert!(higher.effort() >= lower.effort(), "{level}");
+            let is_same_size = higher.block_size == lower.block_size && higher.effort() > lower.effort();
+            assert!(is_same_size || higher.block_size == 2 * lower.block_size, "{level}");
         }
     }
 }

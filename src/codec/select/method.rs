@@ -36,7 +36,7 @@ fn quick_method(len: usize) -> Method {
 
 /// The method that suits `bytes`, which are not empty.
 fn best_method(bytes: &[u8], effort: Effort) -> Method {
-    let least = if effort == Effort::Strong { 192 << 10 } else { 48 << 10 };
+    let least = if effort >= Effort::Strong { 192 << 10 } else { 48 << 10 };
     let width = transpose::record_width(bytes);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
     let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
@@ -54,7 +54,7 @@ fn best_method(bytes: &[u8], effort: Effort) -> Method {
     let with_credit = |(size, method): (usize, Method)| (size - size * percent / 100, method);
     let mut sizes = vec![sorted, with_credit(size(patches::METHOD))];
     sizes.extend(width.map(|_| size(transposed::METHOD)));
-    if effort == Effort::Strong {
+    if effort >= Effort::Strong {
         sizes.push(with_credit(size(patches::REVERSED)));
     }
     // The direction is worth a few percent at most.

@@ -83,7 +83,7 @@ pub(super) fn split(block: &[u8], effort: Effort) -> Vec<Stream<'static>> {
     let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
     let (mut rest, mut endings) = (block, [&b"\n"[..]; 4]);
     // Reads are held for assembly, unless they are so short that it would take too much memory.
-    let (mut held, mut passed, max_held) = (Vec::new(), 0, if effort == Effort::Strong { block.len() / 64 } else { 0 });
+    let (mut held, mut passed, max_held) = (Vec::new(), 0, if effort >= Effort::Strong { block.len() / 64 } else { 0 });
     while !rest.is_empty() {
         let Some((lines @ [name, bases, plus, scores], after)) = record(rest) else {
             layout.push(STRAY_LINE);

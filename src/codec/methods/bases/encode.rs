@@ -13,8 +13,10 @@ use crate::wire::bytes::{put_size, put_sized};
 pub(crate) fn encode(packed: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
     let (search, coding) = match effort {
         Effort::Fast => (Search { all_pairs: false, rivals: 0 }, Coding::Stored),
-        Effort::Normal => (Search { all_pairs: false, rivals: 1 }, Coding::Tables),
-        Effort::Strong => (Search { all_pairs: true, rivals: 12 }, Coding::Mixed),
+        Effort::Light => (Search { all_pairs: false, rivals: 0 }, Coding::Tables),
+        Effort::Normal | Effort::Careful => (Search { all_pairs: false, rivals: 1 }, Coding::Tables),
+        Effort::Strong => (Search { all_pairs: true, rivals: 4 }, Coding::Mixed),
+        Effort::Best => (Search { all_pairs: true, rivals: 12 }, Coding::Mixed),
     };
     let matches = dispatch(Finder::new(packed, search, work));
     let mut literals = Vec::new();

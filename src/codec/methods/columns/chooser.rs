@@ -28,6 +28,7 @@ struct Known {
 }
 
 /// The tables that find values again, which the decoder has no need of.
+#[derive(Clone)]
 pub(super) struct Finder {
     known: HashMap<u64, Known>,
     pub shared: Shared,
@@ -36,6 +37,10 @@ pub(super) struct Finder {
 impl Finder {
     pub(super) fn new(records: usize) -> Self {
         Self { known: HashMap::new(), shared: Shared::new(records) }
+    }
+
+    pub(super) fn end_column(&mut self) {
+        self.known.clear();
     }
 }
 
@@ -63,7 +68,6 @@ impl Offer {
 
 impl<'a> Chooser<'a> {
     pub(super) fn new(advice: &'a Advice, finder: &'a mut Finder, stream: &'a [Value]) -> Self {
-        finder.known.clear();
         Self { advice, finder, stream, patience: PATIENCE }
     }
 

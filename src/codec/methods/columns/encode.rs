@@ -1,71 +1,120 @@
 //! A stream of columns to bytes: plans each column, and codes it.
 
+use std::borrow::Cow;
+
 use super::chooser::{Chooser, Finder};
 use super::formula::{self, Direction};
 use super::layout::{COLUMNS, Layout};
 use super::memory::Memory;
 use super::model::{self, Column, Model, Task, mode};
-use super::planner::{self, Advice, Planner};
+use super::plan::Plan;
+use super::planner::{Advice, Planner};
 use super::records::Records;
 use super::value::Value;
 use crate::codec::entropy::rans::Encoder;
-use crate::codec::job::{Effort, Job};
+use crate::codec::job::Effort;
 use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 
 /// A stream up to this long takes little time to code twice, and its few values can mislead a plan.
 const SHORT: usize = 1 << 20;
+/// Trying a plan copies something of every record, so a column with a smaller share of them gets no second one.
+const LEAST_TRIED_SHARE: usize = 16;
 
 /// Appends the coded form of `stream`, which follows `templates`. `work` has a word for each of its values.
-pub(super) fn encode(stream: &[u8], templates: &[u8], job: Job, work: &mut [u32], out: &mut Vec<u8>) {
-    // The plans of less effort are simpler, and now and then smaller, so they are tried too where there is time.
-    let is_tried =
-        |&other: &Effort| other == job.effort || other < job.effort && (stream.len() <= SHORT || other > Effort::Fast);
-    let efforts = [Effort::Fast, Effort::Normal, Effort::Strong].into_iter().filter(is_tried);
-    let coded = efforts.map(|effort| encode_with(stream, templates, Job { effort, ..job }, work));
-    out.extend(coded.min_by_key(Vec::len).unwrap_or_default());
-}
-
-fn encode_with(stream: &[u8], templates: &[u8], job: Job, work: &mut [u32]) -> Vec<u8> {
+pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
     const WELL_FORMED: &str = "the splitter wrote these templates and their columns";
     let (count, values) = bytemuck::cast_slice::<u8, Value>(stream).split_first().expect(WELL_FORMED);
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
     let records = &mut Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
-    let (memory, finder) = (&mut Memory::new(record_count, values.len()), &mut Finder::new(record_count));
-    let (mut coder, mut plans, mut residuals) = (Encoder::new(), Vec::new(), Vec::new());
-    let (effort, is_lean) = (job.effort, planner::is_lean(job, values.len(), layout));
+    let (mut progress, efforts) = (Progress::new(record_count, values.len()), efforts(effort, stream.len()));
     for number in 0..COLUMNS {
-        let mut own = &values[records.range(number)];
-        if own.is_empty() {
+        let len = records.range(number).len();
+        if len == 0 {
             continue;
         }
-        let mut advice =
-            Planner { layout, records, values, shared: &finder.shared, symbols: memory.symbols[1], effort, is_lean }
-                .plan(number);
-        if let Some(formula) = advice.plan.formula {
-            own.clone_into(&mut residuals);
-            let owners = records.owners(number);
-            formula::apply(formula, Direction::TakeOff, records, values, owners, &mut residuals);
-            own = &residuals;
+        let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
+        for &other in efforts.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX }) {
+            let mut advice = Planner { layout, records, values, shared, symbols, effort: other }.plan(number);
+            advice.plan.is_mixed |= effort >= Effort::Strong && other > Effort::Fast;
+            if !rivals.contains(&advice) {
+                rivals.push(advice);
+            }
         }
-        let column = match number {
-            0 => Column::of_templates(&advice.plan, record_count),
-            _ => Column::of_fields(&advice.plan, number, records, values, memory),
-        };
-        let task = Encode { column, advice: &advice, memory, coder: &mut coder, finder, values, own };
-        // Values that are mostly new, such as times, would make every record look new.
-        let is_mostly_new = 4 * model::run(&advice.plan, task) >= own.len();
-        advice.plan.is_telling = number > 0 && advice.plan.formula.is_none() && !is_mostly_new;
-        advice.plan.put(&mut plans);
-        if advice.plan.is_telling {
+        if progress.code_best(rivals, number, records, values).is_telling {
             records.add_telling(number);
         }
     }
-    let mut out = Vec::new();
-    put_size(&mut out, record_count);
-    put_sized(&mut out, &plans);
-    coder.finish(&mut out);
-    out
+    put_size(out, record_count);
+    put_sized(out, &progress.plans);
+    progress.coder.finish(out);
+}
+
+/// The efforts at which each column is planned. Plans go by rough costs on a sample, so now and then one of less effort
+/// is the smaller. Trying those too, where there is time, keeps a level from losing to a lower one.
+fn efforts(effort: Effort, stream_len: usize) -> Vec<Effort> {
+    let is_tried = |&lower: &Effort| match lower {
+        Effort::Fast => stream_len <= SHORT,
+        Effort::Light => effort >= Effort::Careful,
+        _ => effort == Effort::Best,
+    };
+    let lower = [Effort::Strong, Effort::Light, Effort::Fast].into_iter().filter(|&lower| lower < effort);
+    [effort].into_iter().chain(lower.filter(is_tried)).collect()
+}
+
+/// All that coding a column changes.
+#[derive(Clone)]
+struct Progress {
+    memory: Memory,
+    finder: Finder,
+    coder: Encoder,
+    plans: Vec<u8>,
+}
+
+impl Progress {
+    fn new(records: usize, values: usize) -> Self {
+        let (memory, finder) = (Memory::new(records, values), Finder::new(records));
+        Self { memory, finder, coder: Encoder::new(), plans: Vec::new() }
+    }
+
+    /// Codes a column by whichever of `rivals` makes it shortest, and gives that plan.
+    fn code_best(&mut self, mut rivals: Vec<Advice>, number: usize, records: &mut Records, values: &[Value]) -> Plan {
+        let first = rivals.remove(0);
+        let trials = rivals.into_iter().map(|advice| {
+            let mut trial = self.clone();
+            (trial.code(advice, number, records, values), trial)
+        });
+        let best = trials.min_by_key(|(_, trial)| trial.coded_len());
+        let plan = self.code(first, number, records, values);
+        let Some((plan, trial)) = best.filter(|(_, trial)| trial.coded_len() < self.coded_len()) else { return plan };
+        *self = trial;
+        plan
+    }
+
+    fn code(&mut self, mut advice: Advice, number: usize, records: &mut Records, values: &[Value]) -> Plan {
+        let Self { memory, finder, coder, plans } = self;
+        let mut own = Cow::Borrowed(&values[records.range(number)]);
+        if let Some(formula) = advice.plan.formula {
+            formula::apply(formula, Direction::TakeOff, records, values, records.owners(number), own.to_mut());
+        }
+        let column = match number {
+            0 => Column::of_templates(&advice.plan, own.len()),
+            _ => Column::of_fields(&advice.plan, number, records, values, memory),
+        };
+        let task = Encode { column, advice: &advice, memory, coder, finder, values, own: &own };
+        // Values that are mostly new, such as times, would make every record look new.
+        let is_mostly_new = 4 * model::run(&advice.plan, task) >= own.len();
+        advice.plan.is_telling = number > 0 && advice.plan.formula.is_none() && !is_mostly_new;
+        advice.plan.put(plans);
+        // What served only this column need not be copied for the next.
+        memory.hashes.iter_mut().for_each(Vec::clear);
+        finder.end_column();
+        advice.plan
+    }
+
+    fn coded_len(&self) -> usize {
+        self.plans.len() + self.coder.coded_len()
+    }
 }
 
 /// Codes a column, and tells how many of its values were new to it.

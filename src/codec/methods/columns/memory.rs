@@ -25,6 +25,7 @@ pub(super) struct Entry {
     pub confidence: u8,
 }
 
+#[derive(Clone)]
 pub(super) struct Memory {
     /// A power of two of them, from 2^8.
     pub entries: Vec<Entry>,

@@ -31,7 +31,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/columns.md",
     work_len: |len| len / 8,
     encode: Some(|stream, templates, work, job| {
-        job.modelled(stream.len(), |out| encode::encode(&stream, templates, job, work, out)).into()
+        job.modelled(stream.len(), |out| encode::encode(&stream, templates, job.effort, work, out)).into()
     }),
     decode: |coded, templates, stream, work, meter| {
         meter.decoding(Stage::Models, || decode::decode(coded, templates, stream, work))

@@ -4,6 +4,7 @@ use super::memory::{NEARBY_SLOTS, SLOTS_BEHIND};
 use super::value::Value;
 
 /// The hash of each shared value, laid out as the model's places of them are.
+#[derive(Clone)]
 pub(super) struct Shared(Vec<u32>);
 
 impl Shared {

@@ -32,7 +32,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/binaries.md",
     work_len,
     encode: Some(|bytes, _, work, job| {
-        job.modelled(bytes.len(), |out| encode(&bytes, job.effort == Effort::Strong, work, out)).into()
+        job.modelled(bytes.len(), |out| encode(&bytes, job.effort >= Effort::Strong, work, out)).into()
     }),
     decode: |coded, _, bytes, work, meter| meter.decoding(Stage::Models, || decode(coded, bytes, work)),
 };

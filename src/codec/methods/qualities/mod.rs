@@ -26,7 +26,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/sequences.md",
     work_len: |len| len,
     encode: Some(|bytes, guide, work, job| {
-        job.modelled(bytes.len(), |out| encode(&bytes, guide, job.effort == Effort::Strong, work, out)).into()
+        job.modelled(bytes.len(), |out| encode(&bytes, guide, job.effort >= Effort::Strong, work, out)).into()
     }),
     decode: |coded, guide, bytes, _, meter| meter.decoding(Stage::Models, || decode(coded, guide, bytes)),
 };

@@ -48,8 +48,10 @@ impl<'a> Finder<'a> {
     pub(super) fn new(bytes: &'a [u8], entropy: isize, effort: Effort, work: &'a mut [u32]) -> Self {
         let (sparsity, max_rivals) = match effort {
             Effort::Fast => (16, 0),
-            Effort::Normal => (8, 2),
-            Effort::Strong => (2, 8),
+            Effort::Light => (12, 1),
+            Effort::Normal | Effort::Careful => (8, 2),
+            Effort::Strong => (4, 4),
+            Effort::Best => (2, 8),
         };
         let table = &mut work[..bytes.len().div_ceil(sparsity as usize)];
         table.fill(0);

@@ -36,7 +36,8 @@ fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
     // Short repeats cost less left to the sort, but take time there.
     let min_len = match effort {
         Effort::Fast => 24,
-        Effort::Normal | Effort::Strong => 80,
+        Effort::Light => 40,
+        _ => 80,
     };
     let mut column = Vec::new();
     if repeats::is_worthwhile(&text, min_len) {
@@ -60,7 +61,7 @@ fn encode_segment(segment: &mut [u8], work: &mut [u32], job: Job) -> Vec<u8> {
     let runs = job.meter.encoding(Stage::Mtf, || mtf::rank(segment, work));
     let count = runs.iter().len();
     let (coder, encode): (u8, fn(&mtf::Runs, &mut Vec<u8>)) = match job.effort {
-        Effort::Strong => (THOROUGH_MODEL, run_model::encode::<Thorough>),
+        Effort::Strong | Effort::Best => (THOROUGH_MODEL, run_model::encode::<Thorough>),
         _ => (MEDIUM_MODEL, run_model::encode::<Medium>),
     };
     let mut coded = vec![coder];

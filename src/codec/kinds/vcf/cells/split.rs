@@ -180,7 +180,7 @@ impl Splitter {
         streams.push(match effort {
             // The model takes longer than all the rest of a block.
             Effort::Fast => Stream::new(Content::Text, cells),
-            Effort::Normal | Effort::Strong => Stream::guided(Content::For(samples::METHOD), cells),
+            _ => Stream::guided(Content::For(samples::METHOD), cells),
         });
     }
 }

@@ -14,7 +14,7 @@ use super::records::Records;
 use super::shared::Shared;
 use super::value::Value;
 use super::{formula, formula::Direction};
-use crate::codec::job::{Effort, Job};
+use crate::codec::job::Effort;
 use sample::Sample;
 
 /// A value that takes this many bits is worth looking for in a dictionary, or in the records nearby.
@@ -22,6 +22,7 @@ const COSTLY: u64 = 5;
 /// About the bits of a place in a dictionary.
 const LOOKUP_COST: u64 = 12;
 const VALUES_TO_A_TRY: usize = 12_000;
+const MANY_VALUES: usize = 150_000;
 const MANY_TEMPLATES: usize = 1000;
 
 /// How numbers are spelled out.
@@ -34,6 +35,7 @@ pub(super) enum Spelling {
 }
 
 /// A plan, and what the encoder alone needs to know of it.
+#[derive(PartialEq, Eq)]
 pub(super) struct Advice {
     pub plan: Plan,
     pub spelling: Spelling,
@@ -57,16 +59,6 @@ impl Advice {
     }
 }
 
-/// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
-/// templates, whose columns hold such different things that they need all the model has.
-pub(super) fn is_lean(job: Job, values: usize, layout: &Layout) -> bool {
-    match job.effort {
-        Effort::Fast => true,
-        Effort::Normal => values > job.many_values && layout.len() < MANY_TEMPLATES,
-        Effort::Strong => false,
-    }
-}
-
 /// All that is known of a stream when one of its columns is planned.
 pub(super) struct Planner<'a, 'b> {
     pub layout: &'a Layout,
@@ -76,7 +68,6 @@ pub(super) struct Planner<'a, 'b> {
     /// How many strings the earlier columns have used.
     pub symbols: usize,
     pub effort: Effort,
-    pub is_lean: bool,
 }
 
 impl Planner<'_, '_> {
@@ -84,7 +75,7 @@ impl Planner<'_, '_> {
         const RECORD: Key = Key::of(Source::Record);
         const NEIGHBOURS: Key = Key::of(Source::Neighbours);
         let (own, is_fast) = (&self.values[self.records.range(column)], self.effort == Effort::Fast);
-        let is_lean = self.is_lean;
+        let is_lean = self.is_lean();
         let mut advice = match column {
             _ if is_steady(own) => Advice::steady(),
             0 if is_fast => Advice::general(&[4, 1].map(Key::of_order), Key::of_order(1), 6),
@@ -94,11 +85,22 @@ impl Planner<'_, '_> {
             _ if is_fast => Advice::general(&[NEIGHBOURS, RECORD], Key::of(Source::Column(0)), 6),
             _ => Advice::general(&[NEIGHBOURS, Key { order: 1, ..RECORD }, RECORD], RECORD, 16),
         };
-        advice.plan.is_mixed = self.effort == Effort::Strong
+        advice.plan.is_mixed = self.effort >= Effort::Strong
             || advice.plan.is_mixed && (!is_lean || !is_fast && column >= FIRST_POOLED.into());
         advice.plan.is_shared &= column > 0;
         advice.plan.formats = formats(own);
         advice
+    }
+
+    /// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
+    /// templates, whose columns hold such different things that they need all the model has.
+    fn is_lean(&self) -> bool {
+        match self.effort {
+            Effort::Fast => true,
+            Effort::Light => self.layout.len() < MANY_TEMPLATES,
+            Effort::Normal => self.values.len() > MANY_VALUES && self.layout.len() < MANY_TEMPLATES,
+            Effort::Careful | Effort::Strong | Effort::Best => false,
+        }
     }
 
     fn search(&mut self, column: usize) -> Advice {
@@ -115,8 +117,12 @@ impl Planner<'_, '_> {
         }
         keys.extend(parents.iter().map(|&parent| Key::of(Source::Column(parent))));
         let candidates = sample.candidates(self.records, self.values, &keys);
-        let aims =
-            search::Aims { is_lean: self.is_lean, is_fast: self.effort == Effort::Fast, first_symbol: self.symbols };
+        let aims = search::Aims {
+            is_lean: self.is_lean(),
+            is_fast: self.effort == Effort::Fast,
+            is_careful: self.effort >= Effort::Careful,
+            first_symbol: self.symbols,
+        };
         let (cost, mut advice) = search::best_plan(&mut sample, &candidates, aims);
 
         let (len, whole_cost) = (sample.counted() as u64, cost * own.len() as u64 / sample.counted() as u64);
@@ -125,7 +131,7 @@ impl Planner<'_, '_> {
             return advice;
         }
         // Trying formulas takes about as long as coding a few thousand values.
-        let least = if self.effort == Effort::Strong { 1000 } else { 16_000 };
+        let least = if self.effort >= Effort::Strong { 1000 } else { 16_000 };
         let base = advice.plan.guesses.get(advice.plan.base).map(|key| key.sources[0]);
         // A few values may hide a formula, or suggest a false one. A long column has the time to try more places.
         let places = if 2 * cost > len && whole_cost > least { (own.len() / VALUES_TO_A_TRY).clamp(1, 4) } else { 0 };

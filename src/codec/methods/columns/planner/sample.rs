@@ -70,8 +70,8 @@ impl Sample {
     pub(super) fn take(owners: &[u32], values: &[Value], effort: Effort) -> Self {
         let (share, least, most) = match effort {
             Effort::Fast => (64, 128, 2048),
-            Effort::Normal => (20, 256, 6144),
-            Effort::Strong => (4, 8192, 32768),
+            Effort::Best => (4, 8192, 32768),
+            _ => (20, 256, 6144),
         };
         let len = (values.len() / share).clamp(least, most).min(values.len());
         // Long stretches show what recurs, and a second guards against a phase that is unlike the rest.

@@ -23,6 +23,8 @@ pub(super) struct Aims {
     /// Whether a lookup or a token must save about a bit to be worth its time.
     pub is_lean: bool,
     pub is_fast: bool,
+    /// Whether there is time to try more pairs of keys.
+    pub is_careful: bool,
     /// The number of the first string that is new to the column.
     pub first_symbol: usize,
 }
@@ -43,16 +45,24 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     advice.plan.keeps_dictionary = apply_dictionary(sample, &mut costs, least_gain);
     costs[..sample.warm_up()].fill(0);
 
-    let best = (0..trials.len()).max_by_key(|&trial| (trials[trial].hits, Reverse(trial))).unwrap_or(0);
+    let mut ranked: Vec<usize> = (0..trials.len()).collect();
+    ranked.sort_by_key(|&trial| Reverse(trials[trial].hits));
+    let best = ranked[0];
     let is_predicted = trials[best].hits > previous.hits + len / 50;
     advice.plan.context = match base_key {
         Some(key) => key,
         None if is_predicted => trials[best].key,
         None => Key::of_order(advice.plan.keeps_dictionary.into()),
     };
-    if is_predicted && !aims.is_fast && 20 * trials[best].hits < 19 * len {
-        let first = &candidates[best];
-        for second in candidates.iter().filter(|second| second.key != first.key) {
+    // The best pair need not have the best key in it, and may guess well where neither key beats the value before.
+    let leaders = match trials[best].hits {
+        hits if 20 * hits >= 19 * len || aims.is_fast => 0,
+        hits if aims.is_careful && (is_predicted || 10 * hits >= len) => 3,
+        _ => usize::from(is_predicted),
+    };
+    for (rank, first) in ranked.iter().map(|&first| &candidates[first]).enumerate().take(leaders) {
+        let seconds = candidates.iter().enumerate().filter(|(second, _)| !ranked[..=rank].contains(second));
+        for (_, second) in seconds {
             let mut sources = [first.key.sources[0], second.key.sources[0]];
             sources.sort_by_key(|&source| source == Source::Nothing);
             let key = Key { sources, order: first.key.order.max(second.key.order) };
