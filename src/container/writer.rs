@@ -36,6 +36,8 @@ pub(crate) struct Writer<W> {
     extras: [Vec<u8>; TAGS.len()],
     /// In percent.
     parity: u8,
+    /// How many may work on the parity at the end of a stream.
+    threads: usize,
     /// Of this stream.
     pub(super) protector: Option<Protector>,
 }
@@ -50,13 +52,14 @@ impl<W: Write> Writer<W> {
             index: Vec::new(),
             extras: Default::default(),
             parity: 0,
+            threads: 1,
             protector: None,
         }
     }
 
     /// Gives each stream `percent` of parity.
-    pub(crate) fn with_parity(self, percent: u8) -> Self {
-        Self { parity: percent, protector: Protector::new(percent), ..self }
+    pub(crate) fn with_parity(self, percent: u8, threads: usize) -> Self {
+        Self { parity: percent, threads, protector: Protector::new(percent), ..self }
     }
 
     /// For a caller that is waiting for the first block: does now what would otherwise delay the end.
@@ -111,7 +114,7 @@ impl<W: Write> Writer<W> {
         self.write_extras(1)?;
         self.write_due_parity()?;
         if let Some(protector) = self.protector.take() {
-            protector.finish().try_for_each(|body| self.section_record(PARITY, body))?;
+            protector.finish(self.threads).try_for_each(|body| self.section_record(PARITY, body))?;
         }
         self.put(&ends::closing(self.position, &self.index))?;
         self.protector = Protector::new(self.parity);

@@ -99,7 +99,7 @@ impl Coded {
     pub(crate) fn write_to(self, mut output: impl Write) -> Result<Totals, Error> {
         match self {
             Self::Compressed { packed, parity } => {
-                let mut writer = Writer::new(io::BufWriter::new(output)).with_parity(parity);
+                let mut writer = Writer::new(io::BufWriter::new(output)).with_parity(parity, 1);
                 packed.map_or(Ok(()), |packed| writer.block(&packed))?;
                 writer.finish()?;
                 Ok(writer.totals)

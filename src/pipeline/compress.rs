@@ -43,7 +43,7 @@ pub fn compress_stream(input: impl Read + Send, output: impl Write, options: &Op
     let input = Transcoded::new(input, options);
     std::thread::scope(|scope| {
         let consumer = Consumer::scoped(scope, scheduler, |producer| read_blocks(input, chunker, None, producer))?;
-        write_blocks(consumer, Writer::new(output).with_parity(options.parity), |_| {})
+        write_blocks(consumer, Writer::new(output).with_parity(options.parity, options.thread_count()), |_| {})
     })
 }
 
@@ -56,7 +56,8 @@ pub(crate) fn compress_pipe(
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
     let (chunker, scheduler) = Chunker::new(options)?;
-    let (input, mut writer) = (Transcoded::new(input, options), Writer::new(output).with_parity(options.parity));
+    let (input, mut writer) =
+        (Transcoded::new(input, options), Writer::new(output).with_parity(options.parity, options.thread_count()));
     if live.is_some() {
         // A refusal hours from now, when the first block fills, would lose input that can't be read again.
         scheduler.admit(options.block_len())?;

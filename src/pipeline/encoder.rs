@@ -43,7 +43,8 @@ impl<W: Write> Encoder<W> {
     /// Starts an archive that goes to `output`.
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
         let (chunker, scheduler) = Chunker::new(options)?;
-        let (writer, transcoder) = (Writer::new(output).with_parity(options.parity), Transcoder::new(options));
+        let (writer, transcoder) =
+            (Writer::new(output).with_parity(options.parity, options.thread_count()), Transcoder::new(options));
         Ok(Self { writer, transcoder, chunker, in_flight: VecDeque::new(), scheduler, fuse: Fuse::default() })
     }
 

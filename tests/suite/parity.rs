@@ -196,6 +196,13 @@ fn a_long_stream_has_several_groups() {
 }
 
 #[test]
+fn the_threads_that_finish_the_parity_change_no_byte() {
+    // At 50%, this is several panels wide.
+    let sample = Sample::new(15, 3 << 20, 50);
+    assert!(bwz::compress(&sample.original, &options(50).threads(3)).unwrap() == sample.archive);
+}
+
+#[test]
 fn flushes_do_not_weaken_the_parity() {
     let original = log_text(14, 40_000);
     let mut encoder = bwz::Encoder::new(Vec::new(), &options(5)).unwrap();

@@ -4,6 +4,9 @@
 //! are XORed together, and one FFT of that gives the recovery shards. [`Sum`] takes those steps itself, so a group of
 //! any length costs the memory of two stripes.
 
+use std::sync::Mutex;
+use std::thread;
+
 use reed_solomon_simd::engine::{DefaultEngine, Engine, ShardsRefMut};
 use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
 
@@ -15,6 +18,8 @@ pub(super) const TABLES_LEN: u64 = 9 << 20;
 /// Every 64 bytes of a shard are coded apart. So a transform takes a *panel* at a time: the same columns of each shard,
 /// as many as stay in the cache.
 const PANEL_LEN: usize = 512 << 10;
+/// Each holds a panel.
+const MOST_THREADS: usize = 4;
 /// The decoder takes as many columns at a time as fit in this.
 pub(super) const DECODER_LEN: usize = 4 << 20;
 
@@ -43,20 +48,22 @@ impl Sum {
         Self { shape, panels: Vec::new() }
     }
 
-    /// Adds the stripe at `offset` in the stream, which may be short.
-    pub(super) fn add(&mut self, offset: u64, stripe: &[u8]) {
-        let (Shape { shard_len, width }, row_len, engine) = (self.shape, self.row_len(), DefaultEngine::new());
-        let (shards, skew) = (stripe.len().div_ceil(shard_len), width + self.shape.slot(offset));
-        let mut panel = Vec::with_capacity(width * row_len);
-        for (column, sum) in self.panels() {
-            panel.clear();
-            for shard in stripe.chunks(shard_len) {
-                panel.extend_from_slice(&shard[column.min(shard.len())..(column + row_len).min(shard.len())]);
+    /// Adds the stripes from `offset` in the stream on. The last may be short.
+    pub(super) fn add(&mut self, offset: u64, stripes: &[u8], threads: usize) {
+        let (shape @ Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
+        share_out(self.panels(), threads, |(column, sum)| {
+            let (engine, mut panel) = (DefaultEngine::new(), Vec::with_capacity(sum.len()));
+            for (offset, stripe) in (offset..).step_by(shape.stripe_len()).zip(stripes.chunks(shape.stripe_len())) {
+                panel.clear();
+                for shard in stripe.chunks(shard_len) {
+                    panel.extend_from_slice(&shard[column.min(shard.len())..(column + row_len).min(shard.len())]);
+                }
+                panel.resize(sum.len(), 0);
+                let (shards, skew) = (stripe.len().div_ceil(shard_len), width + shape.slot(offset));
+                engine.ifft(&mut rows(&mut panel, row_len), 0, width, shards, skew);
+                xor(sum, &panel);
             }
-            panel.resize(sum.len(), 0);
-            engine.ifft(&mut rows(&mut panel, row_len), 0, width, shards, skew);
-            xor(sum, &panel);
-        }
+        });
     }
 
     pub(super) fn merge(&mut self, other: Self) {
@@ -64,11 +71,13 @@ impl Sum {
     }
 
     /// The first `count` recovery shards.
-    pub(super) fn finish(mut self, count: usize) -> Vec<u8> {
-        let (Shape { shard_len, width }, row_len, engine) = (self.shape, self.row_len(), DefaultEngine::new());
+    pub(super) fn finish(mut self, count: usize, threads: usize) -> Vec<u8> {
+        let (Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
+        share_out(self.panels(), threads, |(_, panel)| {
+            DefaultEngine::new().fft(&mut rows(panel, row_len), 0, width, count, 0);
+        });
         let mut shards = vec![0; count * shard_len];
         for (column, panel) in self.panels() {
-            engine.fft(&mut rows(panel, row_len), 0, width, count, 0);
             for (shard, row) in shards.chunks_mut(shard_len).zip(panel.chunks(row_len)) {
                 shard[column..][..row_len].copy_from_slice(row);
             }
@@ -82,12 +91,23 @@ impl Sum {
     }
 
     /// Each panel, and where in the shards its rows start.
-    fn panels(&mut self) -> impl Iterator<Item = (usize, &mut [u8])> {
+    fn panels(&mut self) -> impl ExactSizeIterator<Item = (usize, &mut [u8])> {
         let row_len = self.row_len();
         // This gives zeros the first time, and does nothing later.
         resize_scratch(&mut self.panels, self.shape.stripe_len());
-        (0..).step_by(row_len).zip(self.panels.chunks_mut(self.shape.width * row_len))
+        (0..self.shape.shard_len).step_by(row_len).zip(self.panels.chunks_mut(self.shape.width * row_len))
     }
+}
+
+/// Does `work` on each of `items`, on this thread and on as many more as help and can be started. The writer is in no
+/// pool, and rayon's global one would outlive the job.
+fn share_out<T>(items: impl ExactSizeIterator<Item = T> + Send, threads: usize, work: impl Fn(T) + Sync) {
+    let (helpers, items) = (1..threads.min(items.len()).min(MOST_THREADS), Mutex::new(items));
+    let run = || std::iter::from_fn(|| items.lock().ok()?.next()).for_each(&work);
+    thread::scope(|scope| {
+        helpers.for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, run)));
+        run();
+    });
 }
 
 fn rows(panel: &mut [u8], row_len: usize) -> ShardsRefMut<'_> {
@@ -143,12 +163,12 @@ pub(super) struct Parity {
 }
 
 impl Parity {
-    pub(super) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum) -> Self {
+    pub(super) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum, threads: usize) -> Self {
         let (quorum, portions) = (layout.quorum(), layout.portions);
         table.resize(quorum * portions.share_len, 0);
         let shares = reed_solomon_simd::encode(quorum, portions.sections, table.chunks(portions.share_len));
         let shares = shares.expect("a layout's limits are within the crate's");
-        Self { layout, shares, shards: sum.finish(portions.shards()) }
+        Self { layout, shares, shards: sum.finish(portions.shards(), threads) }
     }
 
     pub(super) fn body(&self, number: usize) -> Vec<u8> {

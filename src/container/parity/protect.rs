@@ -29,12 +29,10 @@ impl Group {
         self.start + self.len
     }
 
-    fn add(&mut self, stripes: &[u8]) {
-        for stripe in stripes.chunks(self.shape.stripe_len()) {
-            self.table.extend(code::checksums(stripe, self.shape.shard_len));
-            self.sum.add(self.end(), stripe);
-            self.len += stripe.len() as u64;
-        }
+    fn add(&mut self, stripes: &[u8], threads: usize) {
+        self.table.extend(code::checksums(stripes, self.shape.shard_len));
+        self.sum.add(self.end(), stripes, threads);
+        self.len += stripes.len() as u64;
     }
 
     fn followed_by(mut self, next: Self) -> Self {
@@ -94,20 +92,21 @@ impl Protector {
         Some(bodies(parity))
     }
 
-    /// The sections of the last group, which must be written next, once none is due.
-    pub(in crate::container) fn finish(mut self) -> impl Iterator<Item = Vec<u8>> {
+    /// The sections of the last group, which must be written next, once none is due. No block is being coded by then,
+    /// so the work is spread over `threads`.
+    pub(in crate::container) fn finish(mut self, threads: usize) -> impl Iterator<Item = Vec<u8>> {
         let rest = mem::take(&mut self.waiting);
         if self.growing.end() == 0 {
             self.growing = Group::new(0, plan::short_shape(rest.len() as u64, self.percent));
         }
-        self.growing.add(&rest);
+        self.growing.add(&rest, threads);
         drop(rest);
         let last = self.start_group();
         let last = match self.held.take() {
             Some(held) => held.followed_by(last),
             None => last,
         };
-        bodies(self.close(last, true))
+        bodies(self.close(last, true, threads))
     }
 
     fn most_waiting(&self) -> usize {
@@ -117,13 +116,13 @@ impl Protector {
 
     fn end_stripes(&mut self) {
         let shape = self.growing.shape;
-        self.growing.add(&self.waiting);
+        self.growing.add(&self.waiting, 1);
         self.waiting.clear();
         self.waiting.shrink_to(shape.stripe_len());
         if self.growing.len == plan::stripes_per_group(shape, self.percent) * shape.stripe_len() as u64 {
             let full = self.start_group();
             if let Some(held) = self.held.replace(full) {
-                let parity = self.close(held, false);
+                let parity = self.close(held, false, 1);
                 self.due.push_back(parity);
             }
         }
@@ -135,11 +134,11 @@ impl Protector {
         mem::replace(&mut self.growing, next)
     }
 
-    fn close(&mut self, Group { start, len, table, shape, sum }: Group, is_last: bool) -> Parity {
+    fn close(&mut self, Group { start, len, table, shape, sum }: Group, is_last: bool, threads: usize) -> Parity {
         let portions = plan::portions(len, shape.shard_len, self.percent, is_last);
         let crc = crc32fast::hash(&table);
         let previous_crc = mem::replace(&mut self.previous_crc, crc);
-        Parity::new(Layout { start, len, lag: 0, shape, portions, crc, previous_crc }, table, sum)
+        Parity::new(Layout { start, len, lag: 0, shape, portions, crc, previous_crc }, table, sum, threads)
     }
 }
 

@@ -74,7 +74,7 @@ pub(super) fn restore<S: ReadAt + Clone>(
 pub(super) fn recompute(layout: &Layout, group: &Restored<impl ReadAt>, quota: &mut Quota) -> Result<Parity, Error> {
     with_tables(quota, 2 * layout.shape.stripe_len(), |_| {
         let sum = sum_of(layout, |index| read(&group.bytes, layout.shard(index)))?;
-        Ok(Parity::new(*layout, group.table.clone(), sum))
+        Ok(Parity::new(*layout, group.table.clone(), sum, 1))
     })
 }
 
@@ -174,7 +174,7 @@ fn solve(
         let len = layout.len_of(index);
         places[index].map_or_else(|| Ok(vec![0; len as usize]), |place| read(source, place..place + len))
     })?;
-    let (mut syndromes, mut numbers) = (surviving.finish(layout.portions.shards()), Vec::new());
+    let (mut syndromes, mut numbers) = (surviving.finish(layout.portions.shards(), 1), Vec::new());
     let each = layout.portions.shards_each;
     for section in group.sections.iter().take(lost.len().div_ceil(each)) {
         section.open(source, layout, quota, |portion| {
@@ -194,7 +194,7 @@ fn sum_of(layout: &Layout, shard: impl Fn(usize) -> Result<Vec<u8>, Error>) -> R
         for index in first..layout.data_shards().min(first + layout.shape.width) {
             stripe.extend(shard(index)?);
         }
-        sum.add(layout.start + layout.shard(first).start, &stripe);
+        sum.add(layout.start + layout.shard(first).start, &stripe, 1);
     }
     Ok(sum)
 }

@@ -23,10 +23,8 @@ fn layout(start: u64, len: u64) -> Layout {
 
 fn parity_of(start: u64, data: &[u8]) -> Vec<u8> {
     let mut sum = Sum::new(SMALL);
-    for (offset, stripe) in (start..).step_by(SMALL.stripe_len()).zip(data.chunks(SMALL.stripe_len())) {
-        sum.add(offset, stripe);
-    }
-    sum.finish(SMALL.width)
+    sum.add(start, data, 1);
+    sum.finish(SMALL.width, 1)
 }
 
 /// A stream whose groups are 4 KiB.
