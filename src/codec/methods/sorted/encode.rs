@@ -34,11 +34,7 @@ pub(crate) fn encode(text: Cow<[u8]>, work: &mut [u32], job: Job, out: &mut Vec<
 /// `text` with its long repeats removed, or as it is if it has few.
 fn without_repeats(text: Cow<[u8]>, effort: Effort) -> Vec<u8> {
     // Short repeats cost less left to the sort, but take time there.
-    let min_len = match effort {
-        Effort::Fast => 24,
-        Effort::Light => 40,
-        _ => 80,
-    };
+    let min_len = if effort == Effort::Fast { 24 } else { 80 };
     let mut column = Vec::new();
     if repeats::is_worthwhile(&text, min_len) {
         reserve_huge(&mut column, text.len() + text.len() / 64);
