@@ -66,6 +66,21 @@ pub(crate) fn eight_digits(number: u64) -> u64 {
     tens | (pairs - 10 * tens) << 8
 }
 
+/// Writes the last eight digits of `number`, of which `fraction`, up to 7, are after a point. Gives their length.
+#[inline(always)]
+pub(crate) fn print_short_decimal(room: &mut [u8; 24], number: u32, fraction: usize) -> usize {
+    let digits = eight_digits(u64::from(number % 100_000_000));
+    let len = (8 - digits.trailing_zeros() as usize / 8).max(fraction + 1).min(8);
+    room[..8].copy_from_slice(&((digits | ZEROS) >> (64 - 8 * len)).to_le_bytes());
+    if fraction == 0 {
+        return len;
+    }
+    let point = (len - fraction) % 8;
+    room[point] = b'.';
+    room[point + 1..][..8].copy_from_slice(&((digits | ZEROS) >> (64 - 8 * fraction)).to_le_bytes());
+    len + 1
+}
+
 /// Room for a number of any spelling, and for the whole words that write it.
 pub(crate) type Room = [u8; 128];
 

@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::AHEAD;
 use super::field::{Field, Part};
 use super::format::{FIRST_STYLE, MAY_BE_HEX};
 use super::parse::{Parsed, Template, Variation};
@@ -12,6 +13,7 @@ use crate::codec::methods::columns::layout::{
 };
 use crate::codec::methods::columns::value::{Value, format};
 use crate::os::memory::resize_scratch;
+use crate::simd::prefetch;
 use crate::wire::digits::POWERS_OF_TEN;
 
 /// The column of a field that never changes, and so becomes part of its template.
@@ -137,8 +139,10 @@ fn transpose(parsed: &Parsed, columns: &[u8]) -> (Vec<Value>, [usize; COLUMNS + 
         let template = template as usize;
         stream[1 + record] = Value::symbol(template);
         for &(place, column) in &moves[firsts[template]..firsts[template + 1]] {
-            stream[ends[usize::from(column)]] = values[usize::from(place)];
-            ends[usize::from(column)] += 1;
+            let end = &mut ends[usize::from(column)];
+            stream[*end] = values[usize::from(place)];
+            prefetch(&stream, *end + AHEAD);
+            *end += 1;
         }
         values = &values[parsed.templates[template].parts.len()..];
     }

@@ -1,5 +1,6 @@
 //! Templates, columns and strings back to text.
 
+use super::AHEAD;
 use super::format::{FIRST_STYLE, MAY_BE_HEX, max_pieces, max_strings};
 use super::repeats;
 use super::spelling::{self, STYLES};
@@ -7,7 +8,7 @@ use super::strings::Dictionary;
 use crate::codec::kinds::{Sink, Sources};
 use crate::codec::methods::columns::layout::{COLUMNS, FIRST_LITERAL, Layout, Part, for_each_part};
 use crate::codec::methods::columns::value::Value;
-use crate::simd::{Kernel, Vector, dispatch};
+use crate::simd::{Kernel, Vector, dispatch, prefetch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 
@@ -96,8 +97,10 @@ impl Kernel for Join<'_> {
                 let (first, rest) = templates.pieces[pieces].split_first().expect("the end of a template ends a piece");
                 sink.put_padded(&literals[first.start as usize..], first.len as usize)?;
                 for piece in rest {
-                    let value = values[next[usize::from(piece.column)]];
-                    next[usize::from(piece.column)] += 1;
+                    let place = &mut next[usize::from(piece.column)];
+                    let value = values[*place];
+                    prefetch(values, *place + AHEAD);
+                    *place += 1;
                     if value.is_symbol() {
                         let Some(&[start, end, ..]) = strings.bounds.get(value.index()..) else {
                             return Err(Fault::Damaged("a field has no string"));

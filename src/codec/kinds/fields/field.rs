@@ -56,7 +56,9 @@ pub(super) struct Part {
     pub cell: u8,
 }
 
-/// What a field holds.
+/// What a field holds. After a tag of one byte a value would be copied in overlapping pieces, and reading it back
+/// would stall the processor for longer than finding it took.
+#[repr(u64)]
 pub(super) enum Content {
     Number(Value),
     String(Range<usize>),
@@ -145,14 +147,20 @@ impl<'a> Text<'a> {
             Field::Cell if self.byte(at) == b'"' && self.closing_quote(at + 1).is_some() => return None,
             _ => self.end_of::<V>(field, at),
         };
-        let number = match field {
+        let string = Content::String(at..end);
+        let content = match field {
             // Digits alone are better as numbers, which another template will have.
             Field::Word if end - at < MAX_WORD && digit_run(self.bytes, at) == end - at => return None,
-            Field::Styled(style) => numbers::styled(&self.bytes[at..end], STYLES[usize::from(style)]),
+            Field::Styled(style) => {
+                numbers::styled(&self.bytes[at..end], STYLES[usize::from(style)]).map_or(string, Content::Number)
+            }
             // Most strings are told from numbers by their length or their first byte.
-            _ if end - at > 26 || !MAY_START_NUMBER.contains(self.byte(at)) => None,
-            _ => self.number::<V>(at).filter(|&(_, stop)| stop == end).map(|(value, _)| value),
+            _ if end - at > 26 || !MAY_START_NUMBER.contains(self.byte(at)) => string,
+            _ => match self.number::<V>(at) {
+                Some((value, stop)) if stop == end => Content::Number(value),
+                _ => string,
+            },
         };
-        Some((number.map_or(Content::String(at..end), Content::Number), end))
+        Some((content, end))
     }
 }

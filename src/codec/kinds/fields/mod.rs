@@ -35,6 +35,9 @@ pub(crate) use probe::{may_hold, text_streams};
 
 use super::{Kind, Splitter};
 
+/// How many values ahead a column is prefetched. A record visits more columns than the processor follows by itself.
+const AHEAD: usize = 24;
+
 pub(crate) const LOG: Kind = Kind {
     number: 10,
     name: "log",

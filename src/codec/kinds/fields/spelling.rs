@@ -3,7 +3,7 @@
 //! FROZEN
 
 use crate::codec::methods::columns::value::{Value, format};
-use crate::wire::digits::{POWERS_OF_TEN, Room, eight_digits, print_digits};
+use crate::wire::digits::{POWERS_OF_TEN, Room, eight_digits, print_digits, print_short_decimal};
 
 /// The digits of the commonest numbers, with zero bytes after them.
 static SMALL: [[u8; 4]; 4096] = {
@@ -35,9 +35,14 @@ fn print_formatted(value: Value, room: &mut Room) -> usize {
     let (magnitude, count) = (value.number().unsigned_abs(), usize::from(value.format() % 16));
     match value.format() {
         fraction @ ..=format::MAX_FRACTION => {
-            // Moving the fraction up to let the point in is quicker than a division.
+            let sign = usize::from(value.number() < 0);
             room[0] = b'-';
-            let end = print_digits(room, usize::from(value.number() < 0), magnitude, usize::from(fraction) + 1);
+            // Most are short, and are put together in registers. Reading back digits that were just stored stalls.
+            if let (..100_000_000, ..8, Some(rest)) = (magnitude, fraction, room[sign..].first_chunk_mut()) {
+                return sign + print_short_decimal(rest, magnitude as u32, fraction.into());
+            }
+            // Moving the fraction up to let the point in is quicker than a division.
+            let end = print_digits(room, sign, magnitude, usize::from(fraction) + 1);
             let point = (end - usize::from(fraction)) % 64;
             room.copy_within(point..point + 24, point + 1);
             room[point] = b'.';

@@ -1,5 +1,7 @@
 //! Follows the layout, and builds each alignment when its first row is wanted.
 
+use std::hint::select_unpredictable;
+
 use super::format::{GAP, LOWER, MAX_ROWS, ROW, TEXT};
 use super::marks::{Marks, Reader};
 use crate::codec::kinds::sequences::letters::{Unpacker, relative};
@@ -74,8 +76,15 @@ impl Alignment<'_> {
     fn fill(&mut self, row: usize, text: &mut [u8]) {
         let ([(lower, bit), (gaps, _)], letters) =
             (self.runs.each_mut().map(|runs| runs.row(row)), &self.letters[row * self.width..]);
-        for (((byte, letter), lower), gap) in text.iter_mut().zip(letters).zip(&*lower).zip(&*gaps) {
-            *byte = if gap & bit != 0 { GAP } else { letter | if lower & bit != 0 { LOWER } else { 0 } };
-        }
+        spell_row(letters, bit, lower, gaps, text);
+    }
+}
+
+/// Gives `letters` the case and the gaps that `bit` marks. As a function of its own it vectorises, like `mark_row`.
+#[inline(never)]
+fn spell_row(letters: &[u8], bit: u8, lower: &[u8], gaps: &[u8], text: &mut [u8]) {
+    for (((byte, &letter), lower), gap) in text.iter_mut().zip(letters).zip(lower).zip(gaps) {
+        let case = LOWER & u8::from(lower & bit != 0).wrapping_neg();
+        *byte = select_unpredictable(gap & bit != 0, GAP, letter | case);
     }
 }

@@ -6,7 +6,7 @@ use crate::codec::methods::genotypes::MAX_SAMPLES;
 use crate::codec::methods::samples::shapes::{Part, for_each_part};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
-use crate::wire::digits::{ZEROS, eight_digits};
+use crate::wire::digits::print_short_decimal;
 
 /// Literal text, and the part after it.
 #[derive(Clone, Copy)]
@@ -66,25 +66,9 @@ impl<'a> Joiner<'a> {
                     Part::End | Part::Literal(_) => break,
                 };
                 known.add(number, is_predicted);
-                sink.put_with(|room| print(number, fraction, room))?;
+                sink.put_with(|room| print_short_decimal(room, number, fraction))?;
             }
         }
         Ok(())
     }
-}
-
-// FROZEN
-/// Writes the last eight digits of `number`, of which `fraction` are after a point, and gives their length.
-#[inline(always)]
-fn print(number: u32, fraction: usize, room: &mut [u8; 24]) -> usize {
-    let digits = eight_digits(u64::from(number % 100_000_000));
-    let len = (8 - digits.trailing_zeros() as usize / 8).max(fraction + 1).min(8);
-    room[..8].copy_from_slice(&((digits | ZEROS) >> (64 - 8 * len)).to_le_bytes());
-    if fraction == 0 {
-        return len;
-    }
-    let point = (len - fraction) % 8;
-    room[point] = b'.';
-    room[point + 1..][..8].copy_from_slice(&((digits | ZEROS) >> (64 - 8 * fraction)).to_le_bytes());
-    len + 1
 }
