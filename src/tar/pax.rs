@@ -83,13 +83,18 @@ impl<'a> Overrides<'a> {
     }
 }
 
-/// All that is left of `name`, unless that is too long to hold.
+/// All that is left of `name`, unless that is too long to hold. A NUL after it, as GNU tar writes, does not count.
 pub(super) fn read_name(name: &mut Take<impl BufRead>) -> io::Result<Vec<u8>> {
-    if name.limit() > MAX_NAME {
-        return Err(invalid("the tar inside has a name of over 1 MiB"));
+    let too_long = || invalid("the tar inside has a name of over 1 MiB");
+    if name.limit() > MAX_NAME + 1 {
+        return Err(too_long());
     }
     let mut bytes = Vec::with_capacity(name.limit() as usize);
     name.read_to_end(&mut bytes)?;
+    if bytes.get(MAX_NAME as usize).is_some_and(|&byte| byte != 0) {
+        return Err(too_long());
+    }
+    bytes.truncate(MAX_NAME as usize);
     Ok(bytes)
 }
 

@@ -139,6 +139,29 @@ fn a_signal_leaves_no_half_written_file() {
 }
 
 #[test]
+fn a_name_may_have_one_mib_and_no_more_in_either_format() {
+    let dir = Sandbox::new();
+    for len in [1 << 20, (1 << 20) + 1] {
+        let name = "n".repeat(len);
+        let (mut gnu, mut pax) = (tar::Builder::new(Vec::new()), tar::Builder::new(Vec::new()));
+        let mut header = Header::new_gnu();
+        header.set_size(0);
+        gnu.append_data(&mut header, &name, &[][..]).unwrap();
+        pax.append_pax_extensions([("path", name.as_bytes())]).unwrap();
+        pax.append_data(&mut header, "short", &[][..]).unwrap();
+        for tar in [gnu, pax] {
+            dir.write("t", compress(&tar.into_inner().unwrap(), &["-1"]));
+            let listed = dir.bwz(&["ls", "t"]).assert();
+            if len == 1 << 20 {
+                listed.success().stdout(format!("{name}\n"));
+            } else {
+                listed.code(1).says(&["a name of over 1 MiB"]);
+            }
+        }
+    }
+}
+
+#[test]
 fn what_is_not_a_sound_tar_gets_a_clear_error() {
     let dir = Sandbox::new();
     let mut endless_name = Header::new_gnu();
