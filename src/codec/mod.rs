@@ -64,23 +64,58 @@ pub(crate) fn encode(block: &[u8], settings: Settings, workspace: &mut Workspace
 }
 
 fn encode_metered(block: &[u8], settings: Settings, workspace: &mut Workspace, meter: Meter, payload: &mut Vec<u8>) {
-    let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
-    let kinds = meter.encoding(Stage::Choose, || select::kind::shortlist(block, settings, workspace));
-    for &kind in &kinds {
+    let start = payload.len();
+    for settings in settings.tried_on(block) {
         let end = payload.len();
-        if encode_as(kind, block, workspace, job, payload) && end > start {
-            let loser = if payload.len() - end < end - start { start..end } else { end..payload.len() };
-            payload.drain(loser);
-        }
-    }
-    if payload.len() == start && !kinds.is_empty() {
-        encode_as(kinds::plain::KIND, block, workspace, job, payload);
+        encode_at(settings, block, workspace, meter, payload);
+        keep_shorter(payload, start, end);
     }
     if !(1..=block.len()).contains(&(payload.len() - start)) {
         payload.truncate(start);
         reserve_huge(payload, start + max_payload(block.len()));
         payload.push(kinds::stored::KIND.number);
         payload.extend_from_slice(block);
+    }
+}
+
+/// Appends the payload of `block` at one level, unless it is random data.
+fn encode_at(settings: Settings, block: &[u8], workspace: &mut Workspace, meter: Meter, payload: &mut Vec<u8>) {
+    let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
+    let kinds = meter.encoding(Stage::Choose, || select::kind::shortlist(block, settings, workspace));
+    match &kinds[..] {
+        // A short block is too little to divide, so another thread takes its other kinds. Their memory is small too.
+        [first, others @ ..] if !others.is_empty() && block.len() <= select::kind::SHORT => {
+            let mut rival = Vec::new();
+            rayon::join(
+                || encode_as(*first, block, workspace, job, payload),
+                || encode_as_best(others, block, &mut Workspace::default(), job, &mut rival),
+            );
+            let end = payload.len();
+            payload.append(&mut rival);
+            keep_shorter(payload, start, end);
+        }
+        kinds => encode_as_best(kinds, block, workspace, job, payload),
+    }
+    if payload.len() == start && !kinds.is_empty() {
+        encode_as(kinds::plain::KIND, block, workspace, job, payload);
+    }
+}
+
+/// Appends the shortest payload that any of `kinds` gives.
+fn encode_as_best(kinds: &[Kind], block: &[u8], workspace: &mut Workspace, job: Job, payload: &mut Vec<u8>) {
+    let start = payload.len();
+    for &kind in kinds {
+        let end = payload.len();
+        encode_as(kind, block, workspace, job, payload);
+        keep_shorter(payload, start, end);
+    }
+}
+
+/// Of the payloads at `first` and at `second`, either of which may be empty for none, drops the longer or the later.
+fn keep_shorter(payloads: &mut Vec<u8>, first: usize, second: usize) {
+    let (first, second) = (first..second, second..payloads.len());
+    if !first.is_empty() && !second.is_empty() {
+        payloads.drain(if second.len() < first.len() { first } else { second });
     }
 }
 

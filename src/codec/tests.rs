@@ -47,12 +47,15 @@ fn more_effort_gives_fewer_bytes() {
 fn no_level_is_over_a_hundredth_larger_than_a_lower_one_on_any_sample() {
     for sample in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap() {
         let path = sample.unwrap().path();
-        let (block, mut least) = (std::fs::read(&path).unwrap(), usize::MAX);
-        // One level of each effort, as a sample is less than a block.
-        for level in [1, 3, 5, 6, 7, 9] {
-            let size = round_trip(&block, level).len();
-            least = least.min(size);
-            assert!(100 * size <= 101 * least, "{path:?} at level {level}: {size} against {least}");
+        let whole = std::fs::read(&path).unwrap();
+        for block in [&whole, &whole[..5000]] {
+            let mut least = usize::MAX;
+            // One level of each effort, as a sample is less than a block.
+            for level in [1, 3, 5, 6, 7, 9] {
+                let size = round_trip(block, level).len();
+                least = least.min(size);
+                assert!(100 * size <= 101 * least, "{} of {path:?} at {level}: {size} against {least}", block.len());
+            }
         }
     }
 }

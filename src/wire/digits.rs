@@ -66,6 +66,7 @@ pub(crate) fn eight_digits(number: u64) -> u64 {
     tens | (pairs - 10 * tens) << 8
 }
 
+// FROZEN
 /// Writes the last eight digits of `number`, of which `fraction`, up to 7, are after a point. Gives their length.
 #[inline(always)]
 pub(crate) fn print_short_decimal(room: &mut [u8; 24], number: u32, fraction: usize) -> usize {

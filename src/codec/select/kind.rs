@@ -4,7 +4,7 @@
 //! sort does, so that share falls as the sample grows, and a small sample can only show a clear win or a clear loss.
 
 use super::cut::cut_point;
-use super::level::Settings;
+use super::level::{Settings, TINY};
 use super::method;
 use crate::codec::entropy::noise;
 use crate::codec::job::{Effort, Job};
@@ -43,10 +43,8 @@ const SHORT_ROUND: Round = Round { wins_below: 70, loses_from: 200, ..ROUNDS[0] 
 
 const MIN_SAMPLE: usize = 24 << 10;
 const PIECES: usize = 4;
-/// A block up to this long is coded every likely way, as samples would save little.
-const TINY: usize = 64 << 10;
 /// In a file or the end of one that is up to this long, a kind in doubt is coded in full.
-const SHORT: usize = 1 << 20;
+pub(crate) const SHORT: usize = 1 << 20;
 /// Up to here the plain path may beat a general kind, whose dictionary has yet to pay for itself.
 const VERY_SHORT: usize = 256 << 10;
 

@@ -1,6 +1,7 @@
 //! What each level does.
 
 use crate::codec::job::Effort;
+use crate::codec::transform::repeats;
 
 /// What decides a block's coded bytes, besides its contents.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,9 @@ pub(crate) struct Settings {
 }
 
 pub(crate) const DEFAULT_LEVEL: u8 = 5;
+
+/// A block up to this long is coded every likely way, as samples would save little.
+pub(super) const TINY: usize = 64 << 10;
 
 /// The block size that goes with a level. Each is the last or twice that, so that a higher level cuts the input only
 /// near where a lower one does, and parts no repeats that the lower one keeps together.
@@ -37,6 +41,15 @@ impl Settings {
             7 | 8 => Effort::Strong,
             9.. => Effort::Best,
         }
+    }
+
+    /// The settings to code `block` with, of which the smallest result is kept. A tiny file ends before the slower models
+    /// have learnt much, so simpler ones may win: above all those that copy short repeats, if it has any.
+    pub(crate) fn tried_on(self, block: &[u8]) -> impl Iterator<Item = Self> {
+        let is_tiny = block.len() <= TINY.min(self.block_size / 2);
+        let default = (is_tiny && self.effort() >= Effort::Strong).then_some(DEFAULT_LEVEL);
+        let fast = (is_tiny && self.effort() > Effort::Fast && repeats::is_worthwhile(block, 16)).then_some(1);
+        [Some(self.level), default, fast].into_iter().flatten().map(move |level| Self { level, ..self })
     }
 }
 

@@ -17,7 +17,7 @@ use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 
 /// A stream up to this long takes little time to code twice, and its few values can mislead a plan.
-const SHORT: usize = 1 << 20;
+const SHORT: usize = 128 << 10;
 /// Trying a plan copies something of every record, so a column with a smaller share of them gets no second one.
 const LEAST_TRIED_SHARE: usize = 16;
 
