@@ -41,3 +41,8 @@ pub mod __private {
     pub use crate::cli::main;
     pub use crate::profile::{Stage, stages};
 }
+
+/// Has the example of this page compiled.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/seeking.md")]
+struct Seeking;

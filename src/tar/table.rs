@@ -1,4 +1,4 @@
-//! The member table, which says what a tar holds and where. `docs/artifacts.md` has its layout.
+//! The member table, which says what a tar holds and where. `docs/format/members.md` has its layout.
 
 use std::io::{self, BufRead, Read, Write};
 use std::ops::Range;

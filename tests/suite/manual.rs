@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::common::Sandbox;
+use crate::common::{Printed, Sandbox};
 
 /// Stand-ins for the programs that would wait, reach another machine, or might not be installed.
 const PRELUDE: &str = r#"
@@ -25,20 +25,40 @@ make() {
 }
 "#;
 
+fn blocks<'a>(page: &'a str, opening: &'a str) -> impl Iterator<Item = &'a str> {
+    page.split(opening).skip(1).map(|rest| rest.split("```").next().unwrap())
+}
+
 /// The lines of the shell blocks that run the command.
 fn commands(page: &str) -> Vec<&str> {
-    let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
-    let lines = blocks.flat_map(str::lines).map(|line| line.split("  #").next().unwrap().trim_end());
+    let lines = blocks(page, "```sh\n").flat_map(str::lines).map(|line| line.split("  #").next().unwrap().trim_end());
     let runs_it = |line: &&str| line.split(" | ").any(|part| part.starts_with("bwz ") || part.starts_with("s "));
     lines.filter(|line| runs_it(line) || line.starts_with("tar -I")).collect()
 }
 
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+}
+
+fn pages() -> Vec<String> {
+    let pages = fs::read_dir(root().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    let pages = pages.filter(|path| path.is_file()).chain([root().join("README.md")]);
+    pages.map(|path| fs::read_to_string(path).unwrap()).collect()
+}
+
+#[test]
+fn every_transcript_of_the_manual_shows_what_its_command_prints() {
+    let pages = pages();
+    let transcripts: Vec<&str> = pages.iter().flat_map(|page| blocks(page, "```console\n$ ")).collect();
+    assert!(!transcripts.is_empty());
+    for (command, shown) in transcripts.into_iter().map(|transcript| transcript.split_once('\n').unwrap()) {
+        assert_eq!(Sandbox::new().sh(command).success().text().trim_end(), shown.trim_end(), "{command}");
+    }
+}
+
 #[test]
 fn every_command_of_the_manual_works() {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
-    let pages = fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
-    let pages = pages.filter(|path| path.is_file()).chain([root.join("README.md")]);
-    let pages: Vec<String> = pages.map(|path| fs::read_to_string(path).unwrap()).collect();
+    let pages = pages();
     let commands: Vec<&str> = pages.iter().flat_map(|page| commands(page)).collect();
     assert!(commands.len() > 40);
     for command in commands {
@@ -51,7 +71,7 @@ fn every_command_of_the_manual_works() {
         let make: String = inputs.map(|pair| pair[1]).filter(is_name).map(|word| format!("make {word}\n")).collect();
         let sandbox = Sandbox::new();
         let mut bash = sandbox.process("bash");
-        bash.env("SAMPLES", root.join("corpus/samples")).arg("-ec").arg(format!("{PRELUDE}{make}{command}"));
+        bash.env("SAMPLES", root().join("corpus/samples")).arg("-ec").arg(format!("{PRELUDE}{make}{command}"));
         let output = bash.output().unwrap();
         let found_nothing = command.starts_with("bwz grep") && output.status.code() == Some(1);
         let said = String::from_utf8_lossy(&output.stderr);

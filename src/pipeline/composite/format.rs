@@ -1,4 +1,4 @@
-//! FROZEN: the layout of a composite payload, which `docs/long.md` specifies.
+//! FROZEN: the layout of a composite payload, which `docs/format/composite.md` specifies.
 
 use crate::codec::{self, Settings, Workspace};
 use crate::container::Composite;

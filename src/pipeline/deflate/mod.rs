@@ -6,7 +6,7 @@
 //!
 //! `find` runs on the reader's thread, since it decides where blocks end. The rest runs in the workers.
 //!
-//! `docs/deflate.md` gives the format. It may use the layers below `pipeline`.
+//! `docs/format/composite.md` gives the format. It may use the layers below `pipeline`.
 
 #[cfg(not(feature = "recompress"))]
 mod absent;
