@@ -20,7 +20,7 @@ def test_the_examples_work(tmp_path, monkeypatch, server, capsys):
         Path(name).write_bytes(contents)
 
     examples = "".join(re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.DOTALL))
-    with LocalCluster(n_workers=1, processes=False, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+    with LocalCluster(n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         # Other machines become this one.
         examples = examples.replace("https://example.org/app.log.bwz", server.url)
         examples = examples.replace("scheduler:8786", cluster.scheduler_address)
