@@ -1,11 +1,13 @@
 #!/usr/bin/env bash
 # Checks the platforms that this machine is not. It runs on x86-64 Debian or Ubuntu, and installs what it needs.
 #
-#   check-platforms.sh [windows] [macos] [arm]      all three by default
+#   check-platforms.sh [windows] [macos] [arm] [count]      the first three by default
 #
 # windows, macos   clippy on the library and the command. Nothing is linked or run.
 # arm              builds for Arm Linux, and under qemu-user runs the tests of the kernels, decodes the golden archives,
 #                  and compares the archives that it writes with this machine's.
+# count            prints a table of the instructions that release builds run, on Arm and here, since emulated time
+#                  means nothing.
 here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
@@ -54,14 +56,17 @@ lint() {
   env "CC_${target//-/_}=$stub" "AR_${target//-/_}=$stub" cargo clippy --locked --target "$target" -- -D warnings
 }
 
-arm() {
+prepare_arm() {
   install_debian gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user
   install_std "$ARM"
   export QEMU_LD_PREFIX=/usr/aarch64-linux-gnu
   export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
   export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER=qemu-aarch64
   unset BWZ_PORTABLE BWZ_CLEVEL
+}
 
+arm() {
+  prepare_arm
   cargo build --locked
   cargo build --locked --target "$ARM"
   local native=("$built/debug/bwz") emulated=(qemu-aarch64 "$built/$ARM/debug/bwz")
@@ -92,14 +97,45 @@ arm() {
   cargo test --locked --target "$ARM" --lib -- "${TWIN_TESTS[@]}"
 }
 
+# The instructions that an emulator runs. It lists each basic block when it translates it, and names it at every run.
+# A line of bytes alone is the rest of a long instruction.
+instructions() {
+  QEMU_LOG=in_asm,exec,nochain "$@" 2>&1 >/dev/null | awk '
+    /^Trace/ { if (listed) lengths[$3] = listed; listed = 0; total += lengths[$3]; next }
+    /^0x/ && !/: ( [0-9a-f][0-9a-f])+ *$/ { listed++ }
+    END { printf "%.0f\n", total }'
+}
+
+# Instructions for each byte of the file $1, to compress it and to decompress it, less those of an empty input.
+per_byte() {
+  local file=$1 bwz=("${@:2}" -T1) there back
+  "${bwz[@]}" <"$file" >"$work/full.bwz"
+  "${bwz[@]}" </dev/null >"$work/empty.bwz"
+  there=$(($(instructions "${bwz[@]}" <"$file") - $(instructions "${bwz[@]}" </dev/null)))
+  back=$(($(instructions "${bwz[@]}" -d <"$work/full.bwz") - $(instructions "${bwz[@]}" -d <"$work/empty.bwz")))
+  echo "$((there / $(size "$file"))) / $((back / $(size "$file")))"
+}
+
+count() {
+  prepare_arm
+  cargo build --locked --release
+  cargo build --locked --release --target "$ARM"
+  local sample on_arm=(qemu-aarch64 "$built/$ARM/release/bwz")
+  header Sample 'Arm, NEON' 'Arm, portable' 'x86-64, AVX2'
+  for sample in corpus/samples/{prose.txt,service.log}; do
+    row "${sample##*/}" "$(per_byte "$sample" "${on_arm[@]}")" "$(BWZ_PORTABLE=1 per_byte "$sample" "${on_arm[@]}")" \
+      "$(per_byte "$sample" qemu-x86_64 -L / -cpu max "$built/release/bwz")"
+  done
+}
+
 (($#)) || set -- windows macos arm
 for part; do
-  [[ $part =~ ^(windows|macos|arm)$ ]] || fail "no part is called $part; there are windows, macos and arm" 2
+  [[ $part =~ ^(windows|macos|arm|count)$ ]] || fail "no part is called $part; there are windows, macos, arm and count" 2
 done
 for part; do
   case $part in
     windows) lint x86_64-pc-windows-msvc ;;
     macos) lint aarch64-apple-darwin ;;
-    arm) arm ;;
+    arm | count) "$part" ;;
   esac
 done
