@@ -18,6 +18,8 @@ pub(crate) const DEFAULT_LEVEL: u8 = 5;
 
 /// A block up to this long is coded every likely way, as samples would save little.
 pub(super) const TINY: usize = 64 << 10;
+/// Splitting a longer one again, at the fastest level, would double its time and seldom gain.
+const SPLIT_TWICE: usize = 16 << 10;
 
 /// The block size that goes with a level. Each is the last or twice that, so that a higher level cuts the input only
 /// near where a lower one does, and parts no repeats that the lower one keeps together.
@@ -47,9 +49,10 @@ impl Settings {
     /// have learnt much, so simpler ones may win: above all those that copy short repeats, if it has any.
     pub(crate) fn tried_on(self, block: &[u8]) -> impl Iterator<Item = Self> {
         let is_tiny = block.len() <= TINY.min(self.block_size / 2);
-        let default = (is_tiny && self.effort() >= Effort::Strong).then_some(DEFAULT_LEVEL);
-        let fast = (is_tiny && self.effort() > Effort::Fast && repeats::is_worthwhile(block, 16)).then_some(1);
-        [Some(self.level), default, fast].into_iter().flatten().map(move |level| Self { level, ..self })
+        let default = (is_tiny && self.effort() >= Effort::Strong).then_some(Self { level: DEFAULT_LEVEL, ..self });
+        let fast = Self { level: 1, split: self.split && block.len() <= SPLIT_TWICE, ..self };
+        let fast = (is_tiny && self.effort() > Effort::Fast && repeats::is_worthwhile(block, 16)).then_some(fast);
+        [Some(self), default, fast].into_iter().flatten()
     }
 }
 
