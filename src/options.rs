@@ -187,6 +187,11 @@ impl Options {
     }
 
     pub(crate) fn settings(&self) -> codec::Settings {
-        codec::Settings { level: self.level, split: self.split, block_size: self.block_len() }
+        codec::Settings {
+            level: self.level,
+            split: self.split,
+            block_size: self.block_len(),
+            is_capped: self.memory.is_some(),
+        }
     }
 }

@@ -27,7 +27,7 @@ pub struct Stage {
 /// `block_size` defaults to that of `level`. Both must be valid [`Options`](crate::Options).
 pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<Vec<Stage>> {
     let block_size = block_size.unwrap_or_else(|| codec::default_size(level));
-    let settings = Settings { level, split: true, block_size };
+    let settings = Settings { level, split: true, block_size, is_capped: false };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
     let (mut totals, mut rest) = (Vec::<Stage>::new(), data);
     let mut checksums = Stage { name: "checksums", ..Stage::default() };

@@ -83,8 +83,8 @@ fn encode_at(settings: Settings, block: &[u8], workspace: &mut Workspace, meter:
     let (start, job) = (payload.len(), Job { effort: settings.effort(), meter });
     let kinds = meter.encoding(Stage::Choose, || select::kind::shortlist(block, settings, workspace));
     match &kinds[..] {
-        // A short block is too little to divide, so another thread takes its other kinds. Their memory is small too.
-        [first, others @ ..] if !others.is_empty() && block.len() <= select::kind::SHORT => {
+        // A short block is too little to divide, so another thread takes its other kinds, in memory of its own.
+        [first, others @ ..] if !others.is_empty() && block.len() <= select::kind::SHORT && !settings.is_capped => {
             let mut rival = Vec::new();
             rayon::join(
                 || encode_as(*first, block, workspace, job, payload),

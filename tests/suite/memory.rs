@@ -38,6 +38,14 @@ fn blocks_larger_than_the_memory_are_refused_only_once_the_input_fills_too_much_
 }
 
 #[test]
+fn a_short_file_gives_the_same_bytes_whether_or_not_a_cap_keeps_its_kinds_in_turn() {
+    let (text, options) = (log_text(2, 200_000), Options::new().level(7).threads(2));
+    assert!(
+        bwz::compress(&text, &options.clone().memory(24 << 20)).unwrap() == bwz::compress(&text, &options).unwrap()
+    );
+}
+
+#[test]
 fn cat_prints_a_line_that_is_longer_than_the_memory() {
     let sandbox = holding(repeated(&[0; MIB], MIB, LARGE / MIB));
     for script in [limited("cat --tail 1"), limited("cat --lines 1")].concat() {

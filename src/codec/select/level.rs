@@ -12,6 +12,8 @@ pub(crate) struct Settings {
     pub split: bool,
     /// The length of a full block.
     pub block_size: usize,
+    /// Whether memory must stay within `encode_memory`, even at a cost in time. This alone changes no byte.
+    pub is_capped: bool,
 }
 
 pub(crate) const DEFAULT_LEVEL: u8 = 5;
@@ -31,7 +33,7 @@ impl Settings {
     /// What `level` means when nothing else is asked for.
     #[cfg(any(test, fuzzing))]
     pub(crate) fn of_level(level: u8) -> Self {
-        Self { level, split: true, block_size: default_size(level) }
+        Self { level, split: true, block_size: default_size(level), is_capped: false }
     }
 
     pub(crate) fn effort(self) -> Effort {
