@@ -39,8 +39,8 @@ impl Finder {
         Self { known: HashMap::new(), shared: Shared::new(records) }
     }
 
-    pub(super) fn end_column(&mut self) {
-        self.known.clear();
+    pub(super) fn free_known(&mut self) {
+        self.known = HashMap::new();
     }
 }
 
@@ -68,6 +68,7 @@ impl Offer {
 
 impl<'a> Chooser<'a> {
     pub(super) fn new(advice: &'a Advice, finder: &'a mut Finder, stream: &'a [Value]) -> Self {
+        finder.known.clear();
         Self { advice, finder, stream, patience: PATIENCE }
     }
 

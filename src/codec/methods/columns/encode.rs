@@ -81,8 +81,11 @@ impl Progress {
     fn code_best(&mut self, mut rivals: Vec<Advice>, number: usize, records: &mut Records, values: &[Value]) -> Plan {
         let first = rivals.remove(0);
         let trials = rivals.into_iter().map(|advice| {
+            self.free_scratch();
             let mut trial = self.clone();
-            (trial.code(advice, number, records, values), trial)
+            let plan = trial.code(advice, number, records, values);
+            trial.free_scratch();
+            (plan, trial)
         });
         let best = trials.min_by_key(|(_, trial)| trial.coded_len());
         let plan = self.code(first, number, records, values);
@@ -106,10 +109,13 @@ impl Progress {
         let is_mostly_new = 4 * model::run(&advice.plan, task) >= own.len();
         advice.plan.is_telling = number > 0 && advice.plan.formula.is_none() && !is_mostly_new;
         advice.plan.put(plans);
-        // What served only this column need not be copied for the next.
-        memory.hashes.iter_mut().for_each(Vec::clear);
-        finder.end_column();
         advice.plan
+    }
+
+    /// Frees what each column starts afresh, so that copies do not multiply it.
+    fn free_scratch(&mut self) {
+        (self.memory.tables, self.memory.hashes, self.memory.dictionary) = Default::default();
+        self.finder.free_known();
     }
 
     fn coded_len(&self) -> usize {
