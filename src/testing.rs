@@ -41,6 +41,7 @@ impl Rng {
         choices[self.below(choices.len())]
     }
 
+    #[cfg(test)]
     pub(crate) fn bytes(&mut self, len: usize) -> Vec<u8> {
         (0..len).map(|_| self.next() as u8).collect()
     }
@@ -57,6 +58,7 @@ impl Rng {
     }
 
     /// Lines of words from a small vocabulary, the early ones the most frequent.
+    #[cfg(test)]
     pub(crate) fn prose(&mut self, len: usize) -> Vec<u8> {
         let words: Vec<Vec<u8>> =
             (0..500).map(|_| (0..2 + self.below(8)).map(|_| self.pick(b"eeettaaoinshrdlucmfwyp")).collect()).collect();
