@@ -8,7 +8,7 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::container::Mended;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
@@ -25,7 +25,7 @@ const MOST_READ: u64 = 1 << 20;
 /// libFuzzer's hook ends the process at any panic, even one of preflate's, which is caught.
 fn let_caught_panics_pass() {
     static HUSHED: Once = Once::new();
-    HUSHED.call_once(crate::pipeline::hush_caught_panics);
+    HUSHED.call_once(crate::prefilter::deflate::hush_caught_panics);
 }
 
 fn frugal() -> Options {

@@ -9,11 +9,12 @@ mod container;
 mod error;
 #[cfg(fuzzing)]
 pub mod fuzzing;
+mod memory;
 mod options;
 mod os;
 mod pipeline;
+mod prefilter;
 mod profile;
-mod quota;
 mod reader;
 mod recover;
 pub mod search;

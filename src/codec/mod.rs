@@ -16,8 +16,8 @@
 //! What a decoder depends on is marked `FROZEN`, and never changes. In a file's header the mark covers the file.
 //! Elsewhere it covers the item, or the group of constants, below it. Constants without it are tuning.
 
+mod context;
 pub(crate) mod entropy;
-mod job;
 pub(crate) mod kinds;
 mod meter;
 mod methods;
@@ -30,16 +30,15 @@ pub(crate) mod testing;
 #[cfg(test)]
 mod tests;
 pub(crate) mod transform;
-mod workspace;
 
+pub(crate) use crate::memory::Workspace;
 pub(crate) use meter::StageCost;
 pub(crate) use select::cut::cut_point;
 pub(crate) use select::level::{DEFAULT_LEVEL, Settings, default_size};
-pub(crate) use workspace::Workspace;
 
 use crate::os::memory::{reserve_huge, resize_scratch};
 use crate::wire::{Fault, ensure};
-use job::{Effort, Job};
+use context::{Effort, Job};
 use kinds::{Kind, Stream};
 use meter::{Costs, Meter, Stage};
 

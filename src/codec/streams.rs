@@ -5,12 +5,12 @@ use std::mem;
 
 use rayon::prelude::*;
 
-use super::job::Job;
+use super::context::Job;
 use super::kinds::{MAX_STREAMS, Stream, counted_len, max_total};
 use super::meter::Meter;
 use super::methods::{Method, stored};
 use super::registry;
-use super::workspace::Workspace;
+use crate::memory::Workspace;
 use crate::os::memory::resize_scratch;
 use crate::wire::bytes::{Cursor, put_size, put_sized};
 use crate::wire::{Fault, ensure};

@@ -9,6 +9,7 @@ pub(crate) mod limits;
 pub(crate) mod memory;
 pub(crate) mod sparse;
 pub(crate) mod status;
+pub(crate) mod sync;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]

@@ -1,9 +1,9 @@
 //! Decoding single blocks, in any order.
 
 use super::budget::Work;
-use super::history::Archive;
 use super::scheduler::SchedulerGuard;
 use super::workers::Pending;
+use crate::prefilter::history::Archive;
 use crate::{BlockInfo, Error, Options};
 
 /// Decodes blocks in any order, for a caller that reads the frames and keeps the buffers itself.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use super::budget::Work;
 use super::decoder::{Decoder, Unread, read_buffered};
-use super::history::Archive;
 use super::queue::{Consumer, Producer};
 use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, Scanner, Step, Totals};
 use crate::error::Fuse;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
+use crate::prefilter::history::Archive;
 use crate::source::ReadAt;
 use crate::{Error, Options, container};
 

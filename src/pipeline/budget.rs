@@ -1,10 +1,11 @@
 //! How many blocks may be in flight.
 
-use super::far::Tuning;
-use super::{composite, deflate, transcode};
+use super::transcode;
 use crate::container::parity_memory;
+use crate::memory::ledger::{self as quota, BASE};
 use crate::os::limits::Memory;
-use crate::quota::{self, BASE};
+use crate::prefilter::far::Tuning;
+use crate::prefilter::{composite, deflate};
 use crate::{Error, Options, codec};
 
 /// The threads that may share one coder's work, and their stacks.

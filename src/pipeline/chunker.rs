@@ -3,13 +3,13 @@
 use std::io::Write;
 
 use super::budget::Work;
-use super::composite::{Composer, STREAM_BLOCKS};
-use super::deflate::Finder;
 use super::scheduler::{Scheduler, SchedulerGuard};
 use super::workers::Pending;
 use crate::codec::Settings;
 use crate::container::{Packed, Writer};
 use crate::os::memory::reserve_huge;
+use crate::prefilter::composite::{Composer, STREAM_BLOCKS};
+use crate::prefilter::deflate::Finder;
 use crate::{Error, Options, codec};
 
 /// A new buffer is initialised in steps of these sizes, so that a short input touches little of it.

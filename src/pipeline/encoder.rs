@@ -10,7 +10,7 @@ use super::transcode::Transcoder;
 use super::workers::Pending;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::{Error, Options};
 
 /// Compresses what is written to it, in parallel. It needs no buffer on either side.

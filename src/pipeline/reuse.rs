@@ -3,8 +3,8 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
-use super::sync::lock;
 use super::workers::WorkerPool;
+use crate::os::sync::lock;
 
 static ENABLED: AtomicBool = AtomicBool::new(false);
 static SPARE: Mutex<Option<Arc<WorkerPool>>> = Mutex::new(None);

@@ -4,11 +4,11 @@ use std::ops::Deref;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::budget::{Budget, Plan, Work};
-use super::history::{Archive, History, Job};
 use super::reuse;
-use super::sync::lock;
 use super::workers::{Pending, WorkerPool, stopped};
 use crate::container::{BlockInfo, Coder};
+use crate::os::sync::lock;
+use crate::prefilter::history::{Archive, History, Job};
 use crate::{Error, Options};
 
 /// What a worker does with a block that it has decoded.

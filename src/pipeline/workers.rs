@@ -15,10 +15,10 @@ use std::sync::{Arc, Barrier, Condvar, Mutex, MutexGuard};
 
 use crossbeam_channel::Receiver;
 
-use super::sync::lock;
 use super::threads::Threads;
 use crate::Error;
 use crate::container::Coder;
+use crate::os::sync::lock;
 
 /// A first block shorter than this is probably the only one, and not worth starting every thread for.
 const SMALL_LEN: usize = 64 << 10;
@@ -44,7 +44,7 @@ impl<T> Pending<T> {
 }
 
 /// What a thread gets for carrying on after the others have stopped.
-pub(super) fn stopped() -> Error {
+pub(crate) fn stopped() -> Error {
     Error::Io(io::Error::other("the work was stopped"))
 }
 

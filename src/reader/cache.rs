@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex};
 
 use super::lines::saturate;
 use crate::container::read_frame;
-use crate::pipeline::{Archive, BlockDecoder, Pending, lock};
+use crate::os::sync::lock;
+use crate::pipeline::{Archive, BlockDecoder, Pending};
 use crate::{BlockInfo, Error, Options};
 
 /// A block's original bytes.

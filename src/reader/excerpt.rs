@@ -8,8 +8,8 @@ use super::extent::{end, line_count, lines_begun};
 use super::lines;
 use super::tail::Tail;
 use crate::container::Index;
+use crate::memory::ledger::Quota;
 use crate::pipeline::Blocks;
-use crate::quota::Quota;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, ReadAt, Source};
 

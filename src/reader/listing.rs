@@ -2,7 +2,7 @@
 
 use super::extent::{line_count, original_len};
 use crate::container::{Index, PARITY};
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, Source};
 

@@ -11,8 +11,9 @@ use super::cache::{Cache, Decoded};
 use super::extent::{end, line_count, lines_begun, original_len};
 use super::lines;
 use crate::container::Index;
-use crate::pipeline::{Archive, lock};
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
+use crate::os::sync::lock;
+use crate::pipeline::Archive;
 use crate::{BlockInfo, Error, Options, ReadAt};
 
 /// How many blocks are read ahead for each that has been read through, up to what the cache holds.

@@ -12,8 +12,8 @@ pub(crate) use repair::assess;
 pub use repair::{Repair, repair};
 
 use crate::container::{Mended, Remains, Survey, read_frame};
+use crate::memory::ledger::Quota;
 use crate::pipeline::{Archive, BlockDecoder};
-use crate::quota::Quota;
 use crate::{Error, Options, ReadAt, Source};
 
 /// Writes every block of a damaged archive that passes its checks, and says what is missing.

@@ -4,7 +4,7 @@ use std::io::{self, BufReader, Write};
 use std::ops::Range;
 
 use crate::container::Mended;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::source::Span;
 use crate::{Error, Options, ReadAt, Source, decompress_stream};
 

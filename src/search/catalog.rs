@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::container::Index;
+use crate::memory::ledger::Quota;
 use crate::pipeline::Blocks;
-use crate::quota::Quota;
 use crate::summary::Field;
 use crate::{BlockInfo, Error, Options, ReadAt};
 

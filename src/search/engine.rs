@@ -10,7 +10,7 @@ use regex_syntax::hir::{Hir, HirKind};
 
 use super::footprint;
 use super::query::PatternError;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 
 const MAX_COMPILED_SIZE: u64 = 128 << 20;
 

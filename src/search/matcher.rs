@@ -10,7 +10,7 @@ use super::footprint;
 use super::query::{PatternError, Query};
 use super::required::{Tokens, literals};
 use super::syntax::{Syntax, Unit};
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::reader::lines;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::context::{Context, Sink};
 use super::selection::{Criteria, Findings, Selection};
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::reader::lines;
 use crate::{BlockInfo, Error};
 

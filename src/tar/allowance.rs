@@ -4,7 +4,7 @@ use std::cell::{RefCell, RefMut};
 use std::io;
 
 use crate::Options;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 
 /// The most that a few words take in a hash table, counting its empty places and the copy made as it grows.
 pub(super) const ENTRY: usize = 96;

@@ -13,8 +13,8 @@ use super::observer::Reporter;
 use super::scan::{Entry, Scanner};
 use super::table;
 use crate::container::{Index, MEMBER_TABLE};
+use crate::memory::ledger::Quota;
 use crate::pipeline::Blocks;
-use crate::quota::Quota;
 use crate::source::Access;
 use crate::{Options, ReadAt, Source};
 

@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use crate::os::signal::{self, Signal};
-use crate::pipeline::lock;
+use crate::os::sync::lock;
 
 /// `timeout` signals its child and then the child's group. The same signal again within this time is one request.
 const ECHO: Duration = Duration::from_millis(20);

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::stream::{MAX_STREAMS, Sources, Stream, max_total};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::wire::{Fault, ensure};
 
 /// A way to split a block into streams, and to join them again.

@@ -1,7 +1,7 @@
 //! Checks that every splitter's tests and the fuzzer share.
 
 use super::Kind;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::testing::Rng;
 
 /// Asserts that `block` joins exactly if it splits, and that damaged streams join without a panic. Tells if it split.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::codec::job::Job;
+use crate::codec::context::Job;
 use crate::codec::meter::Meter;
 use crate::wire::Fault;
 

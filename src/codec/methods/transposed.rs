@@ -3,7 +3,7 @@
 //! This is the byte shuffle and delta filter of Blosc and HDF5, with the width of a record found from the data.
 
 use super::{Method, sorted};
-use crate::codec::job::Job;
+use crate::codec::context::Job;
 use crate::codec::meter::Meter;
 use crate::codec::transform::transpose;
 use crate::wire::bytes::{Cursor, put_size, put_sized};

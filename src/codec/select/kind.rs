@@ -6,11 +6,11 @@
 use super::cut::cut_point;
 use super::level::{Settings, TINY};
 use super::method;
+use crate::codec::context::{Effort, Job};
 use crate::codec::entropy::noise;
-use crate::codec::job::{Effort, Job};
 use crate::codec::kinds::{Content, Kind, plain};
-use crate::codec::workspace::Workspace;
 use crate::codec::{registry, streams};
+use crate::memory::Workspace;
 
 /// One sample of the race. Costs are in hundredths of the plain path's.
 struct Round {

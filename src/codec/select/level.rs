@@ -1,6 +1,6 @@
 //! What each level does.
 
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::transform::repeats;
 
 /// What decides a block's coded bytes, besides its contents.

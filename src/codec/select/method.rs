@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
+use crate::codec::context::{Effort, Job};
 use crate::codec::entropy::noise;
-use crate::codec::job::{Effort, Job};
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::meter::Stage;
 use crate::codec::methods::{Method, copies, lz77, patches, qualities, sorted, stored, transposed};

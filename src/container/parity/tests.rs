@@ -9,8 +9,8 @@ use super::plan::{self, LONG_SHAPE};
 use super::rolling::Rolling;
 use super::{Mended, Protector};
 use crate::container::{Coder, Writer};
+use crate::memory::ledger::Quota;
 use crate::options::Options;
-use crate::quota::Quota;
 use crate::source::ReadAt;
 use crate::testing::Rng;
 

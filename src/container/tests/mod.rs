@@ -10,7 +10,7 @@ use super::extras::Extras;
 use super::format::*;
 use super::record::{Contents, Entry, Head, Listed, Summary};
 use super::{Coder, Index, Packed, Survey, Writer, ends};
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::wire::bytes::Cursor;
 use crate::{Error, Options, ReadAt, compress, decompress};
 

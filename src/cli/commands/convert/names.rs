@@ -12,10 +12,10 @@ use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{About, Failure};
 use crate::container::Index;
+use crate::memory::ledger::Quota;
 use crate::os::file;
 use crate::os::name::names_a_descriptor;
 use crate::os::status::{FileType, Identity, Status, UNNUMBERED};
-use crate::quota::Quota;
 
 pub(super) const SUFFIX: &str = ".bwz";
 

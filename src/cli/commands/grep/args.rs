@@ -14,7 +14,7 @@ use crate::cli::commands::question::Scope;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::tuning::Resources;
-use crate::quota::Quota;
+use crate::memory::ledger::Quota;
 use crate::search::{Extent, Query, Role, Searcher, Syntax};
 
 const EXAMPLES: &str = "\

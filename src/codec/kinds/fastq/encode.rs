@@ -3,7 +3,7 @@
 use super::assembly::{Assembly, assemble};
 use super::contigs;
 use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::letters::Packer;
 use crate::codec::kinds::sequences::qualities::Collector;
 use crate::codec::kinds::sequences::{glance, layout_stream, split_text, take_line, votes};

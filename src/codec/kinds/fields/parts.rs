@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::format::STREAMS;
 use super::{decode, encode};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kinds::{Content, Sources, Stream};
 use crate::wire::bytes::put_size;
 use crate::wire::{Fault, ensure};

@@ -180,7 +180,7 @@ fn a_table_as_people_save_it_stays_within_three_hundredths() {
 fn a_long_table_is_two_parts_and_is_searched_in_both() {
     let row = |n: usize| format!("{n},{},{}\n", ["first half", "second half"][n / 5000], "padding ".repeat(80));
     let text: String = (0..10_000).map(row).collect();
-    assert_eq!(CSV.split(text.as_bytes(), crate::codec::job::Effort::Normal).unwrap().len(), 15);
+    assert_eq!(CSV.split(text.as_bytes(), crate::codec::context::Effort::Normal).unwrap().len(), 15);
     let payload = payload_as(CSV, text.as_bytes(), 5).unwrap();
     let may_have = |literal: &[u8]| may_contain(&payload, text.len(), &[literal], &mut Workspace::default());
     assert!(may_have(b"first") && may_have(b"second") && !may_have(b"third"));
@@ -233,7 +233,7 @@ fn extreme_shapes_come_back_or_are_left_to_the_sort() {
     );
     for text in texts {
         for kind in [LOG, split_with(b',')] {
-            let streams = kind.split(text.as_bytes(), crate::codec::job::Effort::Fast);
+            let streams = kind.split(text.as_bytes(), crate::codec::context::Effort::Fast);
             let Some(streams) = streams else { continue };
             let mut joined = vec![0; text.len()];
             assert_eq!(

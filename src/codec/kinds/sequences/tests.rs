@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kinds;
 use crate::codec::kinds::fastq::last_record_end;
 use crate::codec::kinds::testing::check_split;

@@ -2,7 +2,7 @@
 
 use super::format::{HEADER, SITE, SITE_AND_ALLELES, SITE_AND_CELLS};
 use super::{alleles, cells};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::{
     buffer, content, first_tabs, glance, layout_stream, split_text, take_line, votes,
 };

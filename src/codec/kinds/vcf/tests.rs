@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::KIND;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kind_name;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::candidates;

@@ -4,7 +4,7 @@ use super::finder::{Finder, Search};
 use super::literals::Coding;
 use super::packed::Writer;
 use super::{literals, matches};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::os::memory::resize_scratch;
 use crate::simd::dispatch;
 use crate::wire::bytes::{put_size, put_sized};

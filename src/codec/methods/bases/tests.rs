@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::testing::decode_damaged;
 use crate::testing::sequences::{letters, other_strand};
 use crate::testing::{Rng, seeded};

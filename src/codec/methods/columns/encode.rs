@@ -11,8 +11,8 @@ use super::plan::Plan;
 use super::planner::{Advice, Planner};
 use super::records::Records;
 use super::value::Value;
+use crate::codec::context::Effort;
 use crate::codec::entropy::rans::Encoder;
-use crate::codec::job::Effort;
 use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 

@@ -4,7 +4,7 @@ use super::decode::decode;
 use super::encode::encode;
 use super::layout::{END, FIELD, POOLED_FIELD};
 use super::value::{Value, format};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::testing::decode_damaged;
 use crate::testing::{Rng, seeded};
 

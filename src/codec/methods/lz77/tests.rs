@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use super::decode::decode;
 use super::encode::encode;
 use super::*;
-use crate::codec::job::{Effort, Job};
+use crate::codec::context::{Effort, Job};
 use crate::codec::meter::Meter;
 use crate::codec::testing::decode_damaged;
 use crate::testing::{Rng, seeded};

@@ -21,7 +21,7 @@ use encode::encode;
 
 use super::Method;
 use super::row::reversed;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::meter::Stage;
 use format::mark_words;
 use index::Index;

@@ -17,7 +17,7 @@ use decode::decode;
 use encode::encode;
 
 use super::Method;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::meter::Stage;
 
 pub(crate) const METHOD: Method = Method {

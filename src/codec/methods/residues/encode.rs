@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use super::finder::{Finder, Match};
 use super::format::{Alphabet, Model};
+use crate::codec::context::Effort;
 use crate::codec::entropy::rans::Encoder;
 use crate::codec::entropy::{context_tables, entropy_bits, histogram};
-use crate::codec::job::Effort;
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::{common_prefix, put_size, put_sized};
 

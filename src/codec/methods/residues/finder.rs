@@ -1,6 +1,6 @@
 //! Finding related stretches from short exact seeds, as BLAST does, and following them through short gaps.
 
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::simd::{Kernel, Vector, prefetch};
 use crate::wire::bytes::{window, word_at};
 use crate::wire::{GOLDEN_32, GOLDEN_64};

@@ -2,7 +2,7 @@ use proptest::prelude::*;
 
 use super::decode::decode;
 use super::encode::encode;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::testing::decode_damaged;
 use crate::testing::sequences::mutated;
 use crate::testing::{Rng, seeded};

@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 
 use super::Known;
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::buffer;
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::methods::genotypes::MAX_SAMPLES;

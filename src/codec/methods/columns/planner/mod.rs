@@ -14,7 +14,7 @@ use super::records::Records;
 use super::shared::Shared;
 use super::value::Value;
 use super::{formula, formula::Direction};
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use sample::Sample;
 
 /// A value that takes this many bits is worth looking for in a dictionary, or in the records nearby.

@@ -2,7 +2,7 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::job::Effort;
+use crate::codec::context::Effort;
 use crate::codec::methods::columns::plan::Key;
 use crate::codec::methods::columns::records::{Records, mix};
 use crate::codec::methods::columns::shared::Shared;

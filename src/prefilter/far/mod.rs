@@ -11,6 +11,6 @@ mod copies;
 mod matcher;
 mod store;
 
-pub(super) use copies::{Copies, MAX_SOURCES};
-pub(super) use matcher::{Matched, Matcher, Source, Tuning};
-pub(super) use store::{Literals, Store};
+pub(crate) use copies::{Copies, MAX_SOURCES};
+pub(crate) use matcher::{Matched, Matcher, Source, Tuning};
+pub(crate) use store::{Literals, Store};

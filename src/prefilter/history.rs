@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, VecDeque};
 use super::composite::{self, Header, STREAM_BLOCKS, decode_literals};
 use super::far::{Literals, Store};
 use super::promise::{Later, Promise};
-use super::workers::Pending;
 use crate::container::{BlockInfo, Coder, Composite, read_frame};
+use crate::pipeline::Pending;
 use crate::source::ReadAt;
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
@@ -26,9 +26,9 @@ pub(crate) struct Archive<'a> {
 }
 
 /// Queues a job that decodes only literals, and says how many such jobs may be under way.
-pub(super) type Submit<'a> = &'a dyn Fn(Job, Vec<u8>) -> Result<(Pending<()>, usize), Error>;
+pub(crate) type Submit<'a> = &'a dyn Fn(Job, Vec<u8>) -> Result<(Pending<()>, usize), Error>;
 
-pub(super) struct History {
+pub(crate) struct History {
     store: Store,
     /// By where they start in the original.
     kept: BTreeMap<u64, Kept>,
@@ -41,7 +41,7 @@ struct Kept {
 }
 
 /// The decoding of one block, with what it needs of others.
-pub(super) struct Job {
+pub(crate) struct Job {
     block: BlockInfo,
     /// The length of an ordinary block that takes as much memory.
     pub equivalent_len: usize,
@@ -52,16 +52,16 @@ pub(super) struct Job {
 }
 
 impl History {
-    pub(super) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         Self { store: Store::new(options), kept: BTreeMap::new() }
     }
 
-    pub(super) fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.kept.clear();
     }
 
     /// The job for `block`, which must be queued before any other is made, and the fetches that are still under way.
-    pub(super) fn job(
+    pub(crate) fn job(
         &mut self,
         block: BlockInfo,
         frame: &[u8],
@@ -166,12 +166,12 @@ impl History {
 
 impl Job {
     /// Whether other jobs may come to wait for this one.
-    pub(super) fn is_awaited(&self) -> bool {
+    pub(crate) fn is_awaited(&self) -> bool {
         self.keep.is_some()
     }
 
     /// Turns the frame in `buffer` into the checked bytes of the block.
-    pub(super) fn run(self, coder: &mut Coder, buffer: &mut Vec<u8>) -> Result<(), Error> {
+    pub(crate) fn run(self, coder: &mut Coder, buffer: &mut Vec<u8>) -> Result<(), Error> {
         let block = &self.block;
         let outcome = match block.composite() {
             None => coder.unpack(block, buffer).map(|()| self.keep(buffer)),
@@ -186,7 +186,7 @@ impl Job {
     }
 
     /// Does only what other blocks need of this one.
-    pub(super) fn supply(self, coder: &mut Coder, mut buffer: Vec<u8>) {
+    pub(crate) fn supply(self, coder: &mut Coder, mut buffer: Vec<u8>) {
         let block = &self.block;
         let outcome = match block.composite() {
             None => coder.unpack(block, &mut buffer),

@@ -12,7 +12,7 @@ use super::copies::{Copies, FarCopy, MAX_SOURCES};
 use super::store::Literals;
 use crate::Error;
 use crate::os::memory::resize_scratch;
-use crate::pipeline::promise::Later;
+use crate::prefilter::promise::Later;
 use crate::simd::prefetch;
 use crate::wire::bytes::common_prefix;
 
@@ -34,31 +34,31 @@ const LOOKUPS_AHEAD: usize = 16;
 
 /// What follows from how far back copies may reach.
 #[derive(Clone, Copy, Debug)]
-pub(in crate::pipeline) struct Tuning {
+pub(crate) struct Tuning {
     pub reach: u64,
     table_bits: u32,
     spacing: u64,
 }
 
 impl Tuning {
-    pub(in crate::pipeline) fn new(reach: u64) -> Self {
+    pub(crate) fn new(reach: u64) -> Self {
         let table_bits = (reach / 512).max(1).ilog2().clamp(16, 23);
         // Past the largest table, anchors thin out, so that the old ones are not all overwritten.
         Self { reach, table_bits, spacing: ((reach >> table_bits) / 4).max(SPACING) }
     }
 
-    pub(in crate::pipeline) fn table_memory(self) -> u64 {
+    pub(crate) fn table_memory(self) -> u64 {
         8 << self.table_bits
     }
 
-    pub(in crate::pipeline) fn anchors(self, content: &[u8]) -> Vec<Anchor> {
+    pub(crate) fn anchors(self, content: &[u8]) -> Vec<Anchor> {
         anchors::find(content, self.spacing)
     }
 }
 
 /// A block that others may copy from.
 #[derive(Clone)]
-pub(in crate::pipeline) struct Source {
+pub(crate) struct Source {
     /// Where it is in the original.
     pub place: Range<u64>,
     pub literals: Later<Literals>,
@@ -67,13 +67,13 @@ pub(in crate::pipeline) struct Source {
 }
 
 #[derive(Default)]
-pub(in crate::pipeline) struct Matched {
+pub(crate) struct Matched {
     pub copies: Copies,
     /// The other blocks that they are from.
     pub sources: Vec<Source>,
 }
 
-pub(in crate::pipeline) struct Matcher {
+pub(crate) struct Matcher {
     tuning: Tuning,
     table: Vec<u64>,
     /// The blocks within reach, each after the address of its first literal.
@@ -83,14 +83,14 @@ pub(in crate::pipeline) struct Matcher {
 }
 
 impl Matcher {
-    pub(in crate::pipeline) fn new(tuning: Tuning) -> Self {
+    pub(crate) fn new(tuning: Tuning) -> Self {
         let mut table = Vec::new();
         resize_scratch(&mut table, 1 << tuning.table_bits);
         Self { tuning, table, past: VecDeque::new(), next_address: 1, piece: vec![0; LAST_PIECE_LEN] }
     }
 
     /// Splits the `content` of `block` into copies and `literals`, and remembers those for the blocks to come.
-    pub(in crate::pipeline) fn split(
+    pub(crate) fn split(
         &mut self,
         block: Source,
         content: &[u8],

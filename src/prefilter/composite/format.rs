@@ -2,20 +2,20 @@
 
 use crate::codec::{self, Settings, Workspace};
 use crate::container::Composite;
-use crate::pipeline::far::MAX_SOURCES;
+use crate::prefilter::far::MAX_SOURCES;
 use crate::wire::bytes::{Cursor, put_size, put_varint};
 use crate::wire::{Fault, ensure};
 
 /// The most blocks in a stream whose blocks have a reach. Its index then never fills, which would end it at a place that
 /// the matcher could not foresee.
-pub(in crate::pipeline) const STREAM_BLOCKS: usize = 1 << 15;
+pub(crate) const STREAM_BLOCKS: usize = 1 << 15;
 
 const MAX_CONTENT_LEN: usize = 1 << 30;
 pub(super) const MAX_PARTS: usize = 8;
 
 /// What a payload starts with.
 #[derive(Debug)]
-pub(in crate::pipeline) struct Header {
+pub(crate) struct Header {
     pub kind: Composite,
     pub content_len: usize,
     /// How far each source starts before the block, in the original.
@@ -24,7 +24,7 @@ pub(in crate::pipeline) struct Header {
 
 impl Header {
     /// Longer than any header.
-    pub(in crate::pipeline) const MAX_LEN: usize = 512;
+    pub(crate) const MAX_LEN: usize = 512;
 
     pub(super) fn put(&self, payload: &mut Vec<u8>) {
         payload.push(self.kind.number());
@@ -38,7 +38,7 @@ impl Header {
     }
 
     /// Reads the header of a block of `len` original bytes.
-    pub(in crate::pipeline) fn parse(payload: &mut Cursor, len: usize) -> Result<Self, Fault> {
+    pub(crate) fn parse(payload: &mut Cursor, len: usize) -> Result<Self, Fault> {
         let kind =
             Composite::of(payload.byte()?).ok_or(Fault::Damaged("the block is not as its header describes it"))?;
         let content_len = if kind.is_inflated { payload.size(MAX_CONTENT_LEN)? } else { len };

@@ -6,26 +6,26 @@ use std::sync::{Arc, OnceLock};
 
 use rayon::Yield;
 
-use super::workers::stopped;
 use crate::Error;
+use crate::pipeline::stopped;
 
 /// The maker's end. If it is dropped with no value, by a panic or a stop, those who wait get an error.
-pub(super) struct Promise<T>(Later<T>);
+pub(crate) struct Promise<T>(Later<T>);
 
 /// The end of those who wait.
-pub(super) struct Later<T>(Arc<OnceLock<Result<T, Error>>>);
+pub(crate) struct Later<T>(Arc<OnceLock<Result<T, Error>>>);
 
 impl<T> Promise<T> {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(Later(Arc::default()))
     }
 
-    pub(super) fn later(&self) -> Later<T> {
+    pub(crate) fn later(&self) -> Later<T> {
         self.0.clone()
     }
 
     /// Only the first call counts.
-    pub(super) fn settle(&self, outcome: Result<T, Error>) {
+    pub(crate) fn settle(&self, outcome: Result<T, Error>) {
         let _ = self.0.0.set(outcome);
     }
 }
@@ -38,12 +38,12 @@ impl<T> Drop for Promise<T> {
 
 impl<T> Later<T> {
     /// Helps with the parts of other jobs while there are any, and then sleeps.
-    pub(super) fn wait(&self) -> Result<&T, Error> {
+    pub(crate) fn wait(&self) -> Result<&T, Error> {
         while self.0.get().is_none() && rayon::yield_now() == Some(Yield::Executed) {}
         self.0.wait().as_ref().map_err(Error::duplicate)
     }
 
-    pub(super) fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.0.get().is_some_and(Result::is_err)
     }
 }

@@ -39,10 +39,10 @@ pub(crate) struct Inflated {
 
 impl Inflated {
     /// The part that has the bytes between the streams.
-    pub(super) const GAPS: usize = 1;
+    pub(crate) const GAPS: usize = 1;
 }
 
 /// The most texts and gaps that a block holds, with blocks of `block_len` bytes.
-pub(super) fn room(block_len: usize) -> usize {
+pub(crate) fn room(block_len: usize) -> usize {
     block_len.clamp(1 << 20, 512 << 20)
 }

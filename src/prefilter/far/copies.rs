@@ -6,7 +6,7 @@ use crate::wire::{Fault, ensure};
 
 // FROZEN
 /// The most other blocks that one may copy from, which bounds the cost of a seek.
-pub(in crate::pipeline) const MAX_SOURCES: usize = 32;
+pub(crate) const MAX_SOURCES: usize = 32;
 /// Keeps the table, once it is read, smaller than its block.
 const LEAST_LEN: usize = 64;
 
@@ -23,19 +23,19 @@ pub(super) struct FarCopy {
 
 /// In order, and not overlapping.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(in crate::pipeline) struct Copies(pub(super) Vec<FarCopy>);
+pub(crate) struct Copies(pub(super) Vec<FarCopy>);
 
 impl Copies {
-    pub(in crate::pipeline) fn is_empty(&self) -> bool {
+    pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
 
     /// How many literals come before `at` in the content.
-    pub(in crate::pipeline) fn literals_before(&self, at: usize) -> usize {
+    pub(crate) fn literals_before(&self, at: usize) -> usize {
         at - self.0.iter().map(|copy| copy.len.min(at.saturating_sub(copy.at))).sum::<usize>()
     }
 
-    pub(in crate::pipeline) fn to_table(&self) -> Vec<u8> {
+    pub(crate) fn to_table(&self) -> Vec<u8> {
         let (mut table, mut end, mut source_ends) = (Vec::new(), 0, [0; MAX_SOURCES + 1]);
         for &FarCopy { at, len, source, from } in &self.0 {
             [at - end, len, source].into_iter().for_each(|number| put_size(&mut table, number));
@@ -46,7 +46,7 @@ impl Copies {
     }
 
     /// Reads the table of a block that has `content_len` bytes of content, and names `sources` other blocks.
-    pub(in crate::pipeline) fn parse(table: &[u8], content_len: usize, sources: usize) -> Result<Self, Fault> {
+    pub(crate) fn parse(table: &[u8], content_len: usize, sources: usize) -> Result<Self, Fault> {
         let (mut table, mut copies, mut end, mut source_ends) = (Cursor(table), Vec::new(), 0, [0; MAX_SOURCES + 1]);
         while !table.is_empty() {
             let at = end + table.size(content_len - end)?;
@@ -60,13 +60,13 @@ impl Copies {
     }
 
     /// Checks that every copy lies within its source.
-    pub(in crate::pipeline) fn check(&self, sources: &[&Literals]) -> Result<(), Fault> {
+    pub(crate) fn check(&self, sources: &[&Literals]) -> Result<(), Fault> {
         let is_within = |copy: &FarCopy| copy.len <= sources[copy.source].len().saturating_sub(copy.from);
         if self.0.iter().all(is_within) { Ok(()) } else { Err(OUTSIDE) }
     }
 
     /// Turns the literals that start `content` into all of it. Going backwards, they move apart in place.
-    pub(in crate::pipeline) fn apply(&self, content: &mut [u8], sources: &[&Literals]) -> std::io::Result<()> {
+    pub(crate) fn apply(&self, content: &mut [u8], sources: &[&Literals]) -> std::io::Result<()> {
         let (mut end, mut literals) = (content.len(), self.literals_before(content.len()));
         for &FarCopy { at, len, source, from } in self.0.iter().rev() {
             let following = end - (at + len);

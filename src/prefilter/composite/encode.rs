@@ -8,14 +8,14 @@ use super::format::{Header, STREAM_BLOCKS, put_part};
 use crate::codec::{self, Settings};
 use crate::container::{Coder, Composite, Packed, Scratch};
 use crate::os::memory::reserve_huge;
-use crate::pipeline::deflate::{self, Inflated, Piece};
-use crate::pipeline::far::{Literals, Matched, Matcher, Source, Store, Tuning};
-use crate::pipeline::promise::{Later, Promise};
-use crate::pipeline::sync::lock;
+use crate::os::sync::lock;
+use crate::prefilter::deflate::{self, Inflated, Piece};
+use crate::prefilter::far::{Literals, Matched, Matcher, Source, Store, Tuning};
+use crate::prefilter::promise::{Later, Promise};
 use crate::{Error, Options};
 
 /// Makes the job of each block, and links it to the one before.
-pub(in crate::pipeline) struct Composer {
+pub(crate) struct Composer {
     options: Options,
     store: Store,
     /// Made by the first job of each stream.
@@ -25,7 +25,7 @@ pub(in crate::pipeline) struct Composer {
     position: u64,
 }
 
-pub(in crate::pipeline) struct Job {
+pub(crate) struct Job {
     number: u64,
     settings: Settings,
     index: bool,
@@ -50,13 +50,13 @@ struct Link {
 
 impl Composer {
     /// Nothing if `options` ask only for ordinary blocks.
-    pub(in crate::pipeline) fn new(options: &Options) -> Option<Self> {
+    pub(crate) fn new(options: &Options) -> Option<Self> {
         let (store, matcher) = (Store::new(options), Arc::default());
         options.composes().then(|| Self { options: options.clone(), store, matcher, turn: None, position: 0 })
     }
 
     /// The job for block `number`, which has `len` bytes and these `pieces` of deflate streams.
-    pub(in crate::pipeline) fn job(&mut self, number: u64, len: usize, pieces: Vec<Piece>) -> Job {
+    pub(crate) fn job(&mut self, number: u64, len: usize, pieces: Vec<Piece>) -> Job {
         let link = self.options.long.map(|reach| {
             if number.is_multiple_of(STREAM_BLOCKS as u64) {
                 self.matcher = Arc::default();
@@ -81,7 +81,7 @@ impl Composer {
 
 impl Job {
     /// Codes the block that starts `buffer`.
-    pub(in crate::pipeline) fn run(self, coder: &mut Coder, buffer: Vec<u8>) -> Result<Packed, Error> {
+    pub(crate) fn run(self, coder: &mut Coder, buffer: Vec<u8>) -> Result<Packed, Error> {
         let len = (self.place.end - self.place.start) as usize;
         let (matched, is_composite) = self.compose(&buffer, len, coder.scratch())?;
         // Inflated contents can turn out not to pay. Then their literals are in no block, and nor are copies of them.

@@ -21,7 +21,7 @@ static GEAR: [u64; 256] = {
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::pipeline) struct Anchor {
+pub(crate) struct Anchor {
     pub at: usize,
     /// Covers the anchor before this one too. Short repeats abound, and each would cost a read to rule out.
     pub key: u64,

@@ -14,12 +14,12 @@ mod format;
 #[cfg(test)]
 mod tests;
 
-pub(super) use decode::decode_literals;
-pub(super) use encode::Composer;
-pub(super) use format::{Header, STREAM_BLOCKS};
+pub(crate) use decode::decode_literals;
+pub(crate) use encode::Composer;
+pub(crate) use format::{Header, STREAM_BLOCKS};
 
 /// The length of an ordinary block that takes as much memory as one with this much content. The literals need a buffer
 /// of their own, and inflating needs the text, the stream and its tokens.
-pub(super) fn equivalent_len(content_len: usize, is_inflated: bool) -> usize {
+pub(crate) fn equivalent_len(content_len: usize, is_inflated: bool) -> usize {
     content_len + if is_inflated { content_len / 2 + (2 << 20) } else { content_len / 6 + (256 << 10) }
 }

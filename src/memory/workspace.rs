@@ -7,7 +7,7 @@ use crate::os::memory::resize_scratch;
 pub(crate) struct Workspace(Vec<u32>);
 
 impl Workspace {
-    pub(super) fn words(&mut self, len: usize) -> &mut [u32] {
+    pub(crate) fn words(&mut self, len: usize) -> &mut [u32] {
         if self.0.len() < len {
             // Blocks differ a little in length, and the next should fit too.
             resize_scratch(&mut self.0, len + len / 8);
@@ -16,18 +16,18 @@ impl Workspace {
     }
 
     /// Gives the table back if it has more than `len` words.
-    pub(super) fn shrink_to(&mut self, len: usize) {
+    pub(crate) fn shrink_to(&mut self, len: usize) {
         if self.0.len() > len {
             self.0 = Vec::new();
         }
     }
 
-    pub(super) fn bytes(&mut self, len: usize) -> &mut [u8] {
+    pub(crate) fn bytes(&mut self, len: usize) -> &mut [u8] {
         &mut bytemuck::cast_slice_mut(self.words(len.div_ceil(4)))[..len]
     }
 
     /// A separate part for each of `lens`.
-    pub(super) fn share_out(&mut self, lens: impl Iterator<Item = usize> + Clone) -> Vec<&mut [u32]> {
+    pub(crate) fn share_out(&mut self, lens: impl Iterator<Item = usize> + Clone) -> Vec<&mut [u32]> {
         let mut rest = self.words(lens.clone().sum());
         lens.map(|len| rest.split_off_mut(..len).expect("the parts add up")).collect()
     }

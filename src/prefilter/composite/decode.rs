@@ -2,22 +2,22 @@
 
 use super::format::{Header, MAX_PARTS, take_part};
 use crate::codec::Workspace;
-use crate::pipeline::deflate;
-use crate::pipeline::far::{Copies, Literals};
-use crate::pipeline::promise::Later;
+use crate::prefilter::deflate;
+use crate::prefilter::far::{Copies, Literals};
+use crate::prefilter::promise::Later;
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
 use crate::{Error, os};
 
 /// What is left to do once a block's literals are decoded.
-pub(in crate::pipeline) struct Assembly {
+pub(crate) struct Assembly {
     header: Header,
     copies: Copies,
     len: usize,
 }
 
 /// Replaces the contents of `literals` with those of a block of `len` bytes. This needs no other block.
-pub(in crate::pipeline) fn decode_literals(
+pub(crate) fn decode_literals(
     payload: &[u8],
     len: usize,
     workspace: &mut Workspace,
@@ -48,7 +48,7 @@ pub(in crate::pipeline) fn decode_literals(
 
 impl Assembly {
     /// Turns the literals in `buffer` into the original. `sources` start with the block's own, if it has copies.
-    pub(in crate::pipeline) fn finish(
+    pub(crate) fn finish(
         self,
         buffer: &mut Vec<u8>,
         sources: &[Later<Literals>],

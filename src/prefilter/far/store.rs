@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 
 use crate::Options;
 use crate::os::file::write_all_at;
-use crate::pipeline::sync::lock;
+use crate::os::sync::lock;
 use crate::source::Span;
 
 /// The file is handed out in pages, which are used again, so it is no longer than what is kept at one time.
@@ -19,7 +19,7 @@ const CAPPED_MEMORY: usize = 1 << 20;
 const MEMORY: usize = 24 << 20;
 
 #[derive(Clone)]
-pub(in crate::pipeline) struct Store(Arc<Mutex<Space>>);
+pub(crate) struct Store(Arc<Mutex<Space>>);
 
 #[derive(Default)]
 struct Space {
@@ -31,7 +31,7 @@ struct Space {
 }
 
 /// The literals of one block. Their space is free again once this is dropped.
-pub(in crate::pipeline) struct Literals {
+pub(crate) struct Literals {
     len: usize,
     place: Place,
     store: Store,
@@ -43,12 +43,12 @@ enum Place {
 }
 
 impl Store {
-    pub(in crate::pipeline) fn new(options: &Options) -> Self {
+    pub(crate) fn new(options: &Options) -> Self {
         let memory_left = if options.memory.is_some() { CAPPED_MEMORY } else { MEMORY };
         Self(Arc::new(Mutex::new(Space { memory_left, ..Space::default() })))
     }
 
-    pub(in crate::pipeline) fn keep(&self, bytes: &[u8]) -> io::Result<Literals> {
+    pub(crate) fn keep(&self, bytes: &[u8]) -> io::Result<Literals> {
         let place = lock(&self.0).allot(bytes.len()).map_err(explain)?;
         let mut literals = Literals { len: bytes.len(), place, store: self.clone() };
         match &mut literals.place {
