@@ -3,11 +3,11 @@
 use std::io::{self, Read};
 use std::sync::Once;
 
-use crate::codec::Workspace;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::container::Mended;
+use crate::memory::Workspace;
 use crate::memory::ledger::Quota;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
@@ -140,7 +140,13 @@ pub fn tar(data: &[u8]) {
 pub fn block(data: &[u8]) {
     let mut rng = choices(data);
     if let Some((len, payload)) = data.split_first_chunk() {
-        let _ = codec::decode(payload, u16::from_le_bytes(*len).into(), &mut Workspace::default(), &mut Vec::new());
+        let _ = codec::decode(
+            payload,
+            u16::from_le_bytes(*len).into(),
+            Default::default(),
+            &mut Workspace::default(),
+            &mut Vec::new(),
+        );
     }
     let kind = rng.pick(KINDS);
     if let Some(payload) = payload_as(kind, data, rng.pick(&[1, 5, 9])) {

@@ -179,7 +179,7 @@ impl Options {
     }
 
     pub(crate) fn block_len(&self) -> usize {
-        self.block_size.unwrap_or_else(|| codec::default_size(self.level.clamp(1, 9)))
+        self.block_size.unwrap_or_else(|| codec::Level::of(self.level.clamp(1, 9)).block_len)
     }
 
     pub(crate) fn thread_count(&self) -> usize {
@@ -187,11 +187,6 @@ impl Options {
     }
 
     pub(crate) fn settings(&self) -> codec::Settings {
-        codec::Settings {
-            level: self.level,
-            split: self.split,
-            block_size: self.block_len(),
-            is_capped: self.memory.is_some(),
-        }
+        codec::Settings { level: codec::Level::of(self.level), split: self.split, block_size: self.block_len() }
     }
 }

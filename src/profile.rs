@@ -5,7 +5,8 @@ use std::io;
 use std::time::{Duration, Instant};
 
 use crate::codec;
-use crate::codec::{Settings, Workspace};
+use crate::codec::{Context, Settings};
+use crate::memory::Workspace;
 
 /// What one stage cost over all the blocks of an input.
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,8 +27,8 @@ pub struct Stage {
 ///
 /// `block_size` defaults to that of `level`. Both must be valid [`Options`](crate::Options).
 pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<Vec<Stage>> {
-    let block_size = block_size.unwrap_or_else(|| codec::default_size(level));
-    let settings = Settings { level, split: true, block_size, is_capped: false };
+    let block_size = block_size.unwrap_or_else(|| codec::Level::of(level).block_len);
+    let settings = Settings { block_size, ..Settings::of_level(level) };
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().map_err(io::Error::other)?;
     let (mut totals, mut rest) = (Vec::<Stage>::new(), data);
     let mut checksums = Stage { name: "checksums", ..Stage::default() };
@@ -46,7 +47,7 @@ pub fn stages(data: &[u8], level: u8, block_size: Option<usize>) -> io::Result<V
             total.bytes_out += cost.bytes_out;
         }
         let mut payload = Vec::new();
-        pool.install(|| codec::encode(input, settings, &mut Workspace::default(), &mut payload));
+        pool.install(|| codec::encode(input, settings, Context::default(), &mut Workspace::default(), &mut payload));
         checksums.add_checksums(input, &payload);
     }
     totals.push(checksums);

@@ -1,34 +1,30 @@
-//! What the splitters and coders of one block are told.
+//! What a kind or a method is told besides its own bytes.
 
+use super::level::{DEFAULT_LEVEL, Level};
 use super::meter::{Meter, Stage};
 
-/// How much time the encoder trades for size.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Effort {
-    /// LZ77 in place of the sort.
-    Fast,
-    /// The default's models, with less searching.
-    Light,
-    Normal,
-    /// The default's models, with more.
-    Careful,
-    /// The slowest models.
-    Strong,
-    /// The same, with the longest searches.
-    Best,
-}
-
-/// What every coder of one block's streams is told.
+/// The one argument through which anything from outside a block reaches its kind and its methods, in both directions.
 #[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
-    pub effort: Effort,
+pub(crate) struct Context<'a> {
+    /// Only encoders read this.
+    pub level: &'static Level,
     pub meter: Meter<'a>,
 }
 
-impl Job<'_> {
-    /// A job whose costs are not counted, such as coding a sample.
-    pub(crate) fn unmetered(effort: Effort) -> Self {
-        Self { effort, meter: Meter::OFF }
+impl Default for Context<'_> {
+    fn default() -> Self {
+        Self::at_level(DEFAULT_LEVEL)
+    }
+}
+
+impl Context<'_> {
+    pub(crate) fn at_level(number: u8) -> Self {
+        Self { level: Level::of(number), meter: Meter::OFF }
+    }
+
+    /// The same context for work whose costs are not counted, such as coding a sample.
+    pub(crate) fn unmetered(self) -> Self {
+        Self { meter: Meter::OFF, ..self }
     }
 
     /// Gives what `model` appends for a stream of `len` bytes, and counts it among the coders that skip the sort.

@@ -5,9 +5,8 @@ use std::mem;
 
 use rayon::prelude::*;
 
-use super::context::Job;
-use super::kinds::{MAX_STREAMS, Stream, counted_len, max_total};
-use super::meter::Meter;
+use super::context::Context;
+use super::kinds::{LazyStreams, MAX_STREAMS, Stream, counted_len, max_total};
 use super::methods::{Method, stored};
 use super::registry;
 use crate::memory::Workspace;
@@ -20,7 +19,7 @@ use crate::wire::{Fault, ensure};
 const GUIDED: u8 = 0x80;
 
 /// Given a stream, its coded length and its work space, codes it by another method if that is shorter.
-type Rival = fn(&[u8], usize, &mut [u32], Job) -> Option<(Method, Vec<u8>)>;
+type Rival = fn(&[u8], usize, &mut [u32], Context) -> Option<(Method, Vec<u8>)>;
 
 /// How to code one stream.
 pub(crate) struct Choice {
@@ -31,13 +30,13 @@ pub(crate) struct Choice {
 /// Appends `streams` to `payload`, each coded as `choose` says.
 pub(super) fn encode(
     mut streams: Vec<Stream>,
-    choose: fn(&Stream, Job) -> Choice,
+    choose: fn(&Stream, Context) -> Choice,
     workspace: &mut Workspace,
-    job: Job,
+    context: Context,
     payload: &mut Vec<u8>,
 ) {
     let plan = |stream: &Stream| {
-        let Choice { method, rival } = choose(stream, job);
+        let Choice { method, rival } = choose(stream, context);
         (Header { method, guided: stream.guided, len: stream.bytes.len() }, rival)
     };
     let (headers, rivals): (Vec<Header>, Vec<_>) = streams.iter().map(plan).unzip();
@@ -52,7 +51,13 @@ pub(super) fn encode(
     let tasks = taken.into_par_iter().zip(works).enumerate().with_max_len(1);
     let coded = tasks.map(|(index, (bytes, work))| {
         let guide: &[u8] = if headers[index].guided { &streams[index - 1].bytes } else { &[] };
-        headers[index].encode(bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)), guide, rivals[index], work, job)
+        headers[index].encode(
+            bytes.unwrap_or(Cow::Borrowed(&streams[index].bytes)),
+            guide,
+            rivals[index],
+            work,
+            context,
+        )
     });
     let coded: Vec<(Header, Cow<[u8]>)> = coded.collect();
     put_size(payload, coded.len());
@@ -82,92 +87,122 @@ impl Header {
         guide: &[u8],
         rival: Option<Rival>,
         work: &mut [u32],
-        job: Job,
+        context: Context,
     ) -> (Self, Cow<'a, [u8]>) {
-        let Some(rival) = rival else { return (self, self.method.code(bytes, guide, work, job)) };
-        let coded = self.method.code(Cow::Borrowed(&bytes), guide, work, job).into_owned();
-        match rival(&bytes, coded.len(), work, job) {
+        let Some(rival) = rival else { return (self, self.method.code(bytes, guide, work, context)) };
+        let coded = self.method.code(Cow::Borrowed(&bytes), guide, work, context).into_owned();
+        match rival(&bytes, coded.len(), work, context) {
             Some((method, shorter)) => (Self { method, guided: false, ..self }, shorter.into()),
             None => (self, coded.into()),
         }
     }
 
-    fn decode(self, coded: &[u8], guide: &[u8], bytes: &mut [u8], work: &mut [u32], meter: Meter) -> Result<(), Fault> {
+    fn decode(
+        self,
+        coded: &[u8],
+        guide: &[u8],
+        bytes: &mut [u8],
+        work: &mut [u32],
+        context: Context,
+    ) -> Result<(), Fault> {
         ensure(self.method == stored::METHOD || !bytes.is_empty(), "an empty stream is not stored")?;
-        (self.method.decode)(coded, guide, bytes, work, meter)
+        (self.method.decode)(coded, guide, bytes, work, context)
+    }
+
+    fn decoded<'a>(
+        self,
+        coded: &'a [u8],
+        guide: &[u8],
+        work: &mut [u32],
+        context: Context,
+    ) -> Result<Cow<'a, [u8]>, Fault> {
+        if self.method == stored::METHOD && coded.len() == self.len {
+            return Ok(coded.into());
+        }
+        let mut bytes = Vec::new();
+        resize_scratch(&mut bytes, self.len);
+        self.decode(coded, guide, &mut bytes, work, context).map(|()| bytes.into())
     }
 }
 
-/// Streams that have been found in a payload, with their sizes checked.
-pub(super) struct Coded<'a>(Vec<(Header, &'a [u8])>);
+/// The streams of a payload, with their sizes checked. Each is decoded at most once.
+pub(super) struct CodedStreams<'a> {
+    coded: Vec<(Header, &'a [u8])>,
+    decoded: Vec<Option<Cow<'a, [u8]>>>,
+    workspace: &'a mut Workspace,
+    context: Context<'a>,
+}
 
-impl<'a> Coded<'a> {
-    pub(super) fn parse(payload: &'a [u8], block_len: usize) -> Result<Self, Fault> {
+impl<'a> CodedStreams<'a> {
+    pub(super) fn parse(
+        payload: &'a [u8],
+        block_len: usize,
+        workspace: &'a mut Workspace,
+        context: Context<'a>,
+    ) -> Result<Self, Fault> {
         let mut payload = Cursor(payload);
-        let (mut streams, mut room) = (Vec::<(Header, _)>::new(), max_total(block_len));
+        let (mut coded, mut room) = (Vec::<(Header, _)>::new(), max_total(block_len));
         for _ in 0..payload.size(MAX_STREAMS)? {
             let number = payload.byte()?;
             let (method, guided) =
                 (registry::method(number & !GUIDED).ok_or(Fault::Newer("stream method"))?, number & GUIDED != 0);
-            ensure(!guided || streams.last().is_some_and(|(guide, _)| !guide.guided), "a stream lacks its guide")?;
+            ensure(!guided || coded.last().is_some_and(|(guide, _)| !guide.guided), "a stream lacks its guide")?;
             let len = payload.size(usize::MAX)?;
             room = room
                 .checked_sub(counted_len(Some(method), len))
                 .ok_or(Fault::Damaged("streams are too long for their block"))?;
-            streams.push((Header { method, guided, len }, payload.sized()?));
+            coded.push((Header { method, guided, len }, payload.sized()?));
         }
         ensure(payload.is_empty(), "a payload has bytes left over")?;
-        Ok(Self(streams))
+        Ok(Self { decoded: vec![None; coded.len()], coded, workspace, context })
     }
 
     #[cfg(test)]
     pub(super) fn methods(&self) -> impl Iterator<Item = Method> {
-        self.0.iter().map(|(header, _)| header.method)
+        self.coded.iter().map(|(header, _)| header.method)
     }
 
     /// Decodes the one stream of a block that was not split, straight into `block`.
-    pub(super) fn decode_whole(&self, block: &mut [u8], workspace: &mut Workspace, meter: Meter) -> Result<(), Fault> {
-        match self.0[..] {
+    pub(super) fn decode_whole(self, block: &mut [u8]) -> Result<(), Fault> {
+        match self.coded[..] {
             [(header, coded)] if header.len == block.len() => {
-                header.decode(coded, &[], block, workspace.words(header.work_len()), meter)
+                header.decode(coded, &[], block, self.workspace.words(header.work_len()), self.context)
             }
             _ => Err(Fault::Damaged("a plain block is not one stream of its length")),
         }
     }
+}
 
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
+impl LazyStreams for CodedStreams<'_> {
+    fn count(&self) -> usize {
+        self.coded.len()
     }
 
-    /// Only the streams at `places`, none of which may be guided.
-    pub(super) fn select(&self, places: &[usize]) -> Option<Self> {
-        places
-            .iter()
-            .map(|&place| self.0.get(place).copied().filter(|(header, _)| !header.guided))
-            .collect::<Option<_>>()
-            .map(Self)
-    }
-
-    pub(super) fn decode(&self, workspace: &mut Workspace, meter: Meter) -> Result<Vec<Cow<'a, [u8]>>, Fault> {
+    fn decode(&mut self, places: &[usize]) -> Result<Vec<&[u8]>, Fault> {
+        let Self { coded, decoded, workspace, context } = self;
+        let mut is_due = vec![false; coded.len()];
+        for &place in places {
+            is_due[place - usize::from(coded[place].0.guided)..=place].fill(true);
+        }
+        is_due.iter_mut().zip(&*decoded).for_each(|(is_due, decoded)| *is_due &= decoded.is_none());
+        let work_lens =
+            coded.iter().zip(&is_due).map(|((header, _), &is_due)| if is_due { header.work_len() } else { 0 });
         let mut tasks: Vec<_> =
-            self.0.iter().zip(workspace.share_out(self.0.iter().map(|(header, _)| header.work_len()))).collect();
+            coded.iter().zip(&is_due).zip(workspace.share_out(work_lens).into_iter().zip(&mut *decoded)).collect();
         // A guided stream is decoded in its guide's task, after it.
-        let groups: Vec<_> = tasks.chunk_by_mut(|_, ((next, _), _)| next.guided).collect();
-        let groups = groups.into_par_iter().with_max_len(1).map(|group| {
-            let mut decoded = Vec::<Cow<[u8]>>::new();
-            for ((header, coded), work) in group {
-                if header.method == stored::METHOD && coded.len() == header.len {
-                    decoded.push(Cow::Borrowed(*coded));
-                    continue;
+        let groups: Vec<_> = tasks.chunk_by_mut(|_, (((next, _), _), _)| next.guided).collect();
+        let outcomes = groups.into_par_iter().with_max_len(1).map(|group| {
+            let mut guide: &[u8] = &[];
+            for (((header, coded), is_due), (work, decoded)) in group {
+                if **is_due {
+                    **decoded = Some(header.decoded(coded, guide, work, *context)?);
                 }
-                let mut bytes = Vec::new();
-                resize_scratch(&mut bytes, header.len);
-                header.decode(coded, decoded.last().map_or(&[], |guide| guide), &mut bytes, work, meter)?;
-                decoded.push(bytes.into());
+                guide = decoded.as_deref().unwrap_or_default();
             }
-            Ok(decoded)
+            Ok(())
         });
-        let groups: Result<Vec<_>, Fault> = groups.collect::<Vec<_>>().into_iter().collect();
-        Ok(groups?.into_iter().flatten().collect())
+        // All are collected, so that the fault reported does not depend on which thread is first.
+        outcomes.collect::<Vec<_>>().into_iter().collect::<Result<(), Fault>>()?;
+        Ok(places.iter().map(|&place| decoded[place].as_deref().unwrap_or_default()).collect())
     }
 }

@@ -7,9 +7,9 @@ use crate::testing::Rng;
 #[cfg(test)]
 pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
     let (mut workspace, mut payload, mut decoded) = (Workspace::default(), Vec::new(), vec![7; 5]);
-    encode(block, Settings::of_level(level), &mut workspace, &mut payload);
+    encode(block, Settings::of_level(level), Context::default(), &mut workspace, &mut payload);
     assert!(payload.len() <= max_payload(block.len()));
-    assert_eq!(decode(&payload, block.len(), &mut workspace, &mut decoded), Ok(()));
+    assert_eq!(decode(&payload, block.len(), Context::default(), &mut workspace, &mut decoded), Ok(()));
     assert!(decoded == block);
     payload
 }
@@ -19,7 +19,8 @@ pub(crate) fn round_trip(block: &[u8], level: u8) -> Vec<u8> {
 pub(crate) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
     let (mut rng, mut workspace) = (Rng(len as u64), Workspace::default());
     let mut check = |payload: &[u8], len: usize| {
-        let mut decode_over = |mut block: Vec<u8>| decode(payload, len, &mut workspace, &mut block).map(|()| block);
+        let mut decode_over =
+            |mut block: Vec<u8>| decode(payload, len, Context::default(), &mut workspace, &mut block).map(|()| block);
         if let Ok(block) = decode_over(vec![0x55; len + 9]) {
             assert_eq!(block.len(), len);
             assert!(decode_over(vec![0xAA; len]) == Ok(block), "some bytes of the block were never written");
@@ -36,11 +37,11 @@ pub(crate) fn survives_damage(payload: &[u8], len: usize, copies: usize) {
 
 /// The payload of `block` split as `kind`, whether or not that would be chosen.
 pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>> {
-    let (job, mut payload) = (Job::unmetered(Settings::of_level(level).effort()), Vec::new());
+    let (context, mut payload) = (Context::at_level(level), Vec::new());
     let mut workspace = Workspace::default();
-    (kind != kinds::stored::KIND && encode_as(kind, block, &mut workspace, job, &mut payload)).then(|| {
+    (kind != kinds::stored::KIND && encode_as(kind, block, &mut workspace, context, &mut payload)).then(|| {
         let mut decoded = Vec::new();
-        assert_eq!(decode(&payload, block.len(), &mut workspace, &mut decoded), Ok(()));
+        assert_eq!(decode(&payload, block.len(), Context::default(), &mut workspace, &mut decoded), Ok(()));
         assert!(decoded == block);
         payload
     })
@@ -49,7 +50,10 @@ pub(crate) fn payload_as(kind: Kind, block: &[u8], level: u8) -> Option<Vec<u8>>
 /// The methods of a payload's streams.
 #[cfg(test)]
 pub(crate) fn methods(payload: &[u8], len: usize) -> Vec<methods::Method> {
-    streams::Coded::parse(&payload[1..], len).unwrap().methods().collect()
+    streams::CodedStreams::parse(&payload[1..], len, &mut Workspace::default(), Context::default())
+        .unwrap()
+        .methods()
+        .collect()
 }
 
 /// Runs `decode` on damaged copies of `coded`, none of which may make it panic.

@@ -36,7 +36,7 @@ fn prose_with_numbers_in_it_is_not_taken_for_a_log() {
 }
 
 #[test]
-fn more_effort_gives_fewer_bytes() {
+fn higher_levels_give_fewer_bytes() {
     let text = Rng(2).prose(400_000);
     let payloads = [1, 5, 9].map(|level| round_trip(&text, level));
     assert!(payloads.is_sorted_by(|fast, strong| fast.len() > strong.len()));
@@ -61,7 +61,7 @@ fn no_level_is_over_a_hundredth_larger_than_a_lower_one_on_any_sample() {
 }
 
 #[test]
-fn long_runs_and_all_symbols_come_back_at_every_effort() {
+fn long_runs_and_all_symbols_come_back_at_every_level() {
     let mut rng = Rng(3);
     let mut block: Vec<u8> = (0..200_000).map(|_| (rng.below(16) * rng.below(18)) as u8).collect();
     // Too short to be removed as repeats, these sort into one run of over two million bytes.
@@ -89,14 +89,14 @@ fn self_similar_text_shrinks_to_next_to_nothing() {
 
 #[test]
 fn unknown_kinds_and_methods_are_newer_not_damaged() {
-    let decode = |payload: &[u8]| decode(payload, 1, &mut Workspace::default(), &mut Vec::new());
+    let decode = |payload: &[u8]| decode(payload, 1, Context::default(), &mut Workspace::default(), &mut Vec::new());
     assert_eq!(decode(&[200, 0]), Err(Fault::Newer("block kind")));
     assert_eq!(decode(&[1, 1, 100, 1, 1, 0]), Err(Fault::Newer("stream method")));
     assert_eq!(decode(&[1, 1, 0, 1, 1, 0]), Ok(()));
 }
 
 #[test]
-fn every_splitter_takes_every_sample_at_every_effort() {
+fn every_splitter_takes_every_sample_at_every_level() {
     let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap();
     let mut payloads = 0;
     for sample in samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()) {

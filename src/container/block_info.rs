@@ -1,9 +1,8 @@
 //! A block's place and summary.
 
-use super::composite::Composite;
 use super::locate::locate;
 use super::record::{Contents, Entry, Head, Listed, Summary};
-use crate::codec;
+use crate::codec::{self, Prefilters};
 use crate::error::Error;
 use crate::wire::Fault;
 
@@ -38,16 +37,16 @@ pub struct BlockInfo {
 impl BlockInfo {
     /// A word for how the block was coded, such as `stored`. Later versions may add words.
     pub fn kind(&self) -> &'static str {
-        self.composite().map_or(codec::kind_name(self.kind), Composite::name)
+        codec::kind_name(self.kind)
     }
 
     /// Whether it decodes with no other block. One made with [`Options::long`](crate::Options::long) may not.
     pub fn is_independent(&self) -> bool {
-        self.composite().is_none_or(|kind| !kind.has_copies)
+        !Prefilters::of(self.kind).has_copies
     }
 
-    pub(crate) fn composite(&self) -> Option<Composite> {
-        Composite::of(self.kind)
+    pub(crate) fn is_composite(&self) -> bool {
+        Prefilters::of(self.kind) != Prefilters::NONE
     }
 
     /// The block that follows `previous` in the original, and whose record is at `compressed_offset`.

@@ -8,8 +8,9 @@ use super::checksum;
 use super::extras::Extras;
 use super::mask::hide_framing;
 use super::record::Summary;
-use crate::codec::{self, Settings, Workspace};
+use crate::codec::{self, Context, Settings};
 use crate::error::Error;
+use crate::memory::Workspace;
 use crate::os::memory::reserve_huge;
 use crate::summary;
 use crate::wire::Fault;
@@ -63,9 +64,9 @@ impl Coder {
     ) -> Option<Packed> {
         let original = &buffer[..len];
         self.payload.clear();
-        codec::encode(original, settings, &mut self.workspace, &mut self.payload);
+        codec::encode(original, settings, Context::default(), &mut self.workspace, &mut self.payload);
         if verify {
-            let decoded = codec::decode(&self.payload, len, &mut self.workspace, &mut self.spare);
+            let decoded = codec::decode(&self.payload, len, Context::default(), &mut self.workspace, &mut self.spare);
             if decoded.is_err() || self.spare != original || self.payload.len() > codec::max_payload(len) {
                 return None;
             }
@@ -98,16 +99,23 @@ impl Coder {
     pub(crate) fn may_contain(&mut self, block: &BlockInfo, frame: &[u8], literals: &[Vec<u8>]) -> bool {
         let Ok((head, _)) = block.own_head(frame) else { return true };
         let payload = &frame[head.len..block.compressed_len as usize];
-        let literals: Vec<&[u8]> = literals.iter().map(Vec::as_slice).collect();
         head.body.mask != 0
             || head.body.check(payload).is_err()
-            || codec::may_contain(payload, block.len as usize, &literals, &mut self.workspace)
+            || codec::decode_unless_ruled_out(
+                payload,
+                block.len as usize,
+                Some(literals),
+                Context::default(),
+                &mut self.workspace,
+                &mut self.spare,
+            ) != Ok(false)
     }
 
     /// Turns the record that starts `buffer` into the original bytes of `block`, and checks them.
     pub(crate) fn unpack(&mut self, block: &BlockInfo, buffer: &mut Vec<u8>) -> Result<(), Error> {
         self.unpack_by(block, buffer, |payload, workspace, buffer| {
-            codec::decode(payload, block.len as usize, workspace, buffer).map_err(|fault| block.blame(fault))
+            codec::decode(payload, block.len as usize, Context::default(), workspace, buffer)
+                .map_err(|fault| block.blame(fault))
         })
     }
 

@@ -28,7 +28,7 @@ impl BlockInfo {
         let (head, _) = self.own_head(bytes)?;
         let Contents::Block { position, reach, .. } = head.contents else { unreachable!("it is a block's head") };
         let mut payload_start = Vec::new();
-        if reach > 0 || self.composite().is_some() {
+        if reach > 0 || self.is_composite() {
             let body = &bytes[head.len..self.compressed_len as usize];
             head.body.check(body)?;
             payload_start.extend(body.iter().take(len));

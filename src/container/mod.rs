@@ -16,7 +16,6 @@ mod block_info;
 mod body;
 mod checksum;
 mod coder;
-mod composite;
 mod ends;
 mod extras;
 mod fetch;
@@ -39,7 +38,6 @@ mod writer;
 
 pub use block_info::BlockInfo;
 pub(crate) use coder::{Coder, Packed, Scratch};
-pub(crate) use composite::Composite;
 pub(crate) use ends::is_footer;
 pub(crate) use fetch::read_frame;
 pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};

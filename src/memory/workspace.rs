@@ -4,21 +4,25 @@ use crate::os::memory::resize_scratch;
 
 /// Grows on demand, and its pages are touched only as they are used.
 #[derive(Default)]
-pub(crate) struct Workspace(Vec<u32>);
+pub(crate) struct Workspace {
+    table: Vec<u32>,
+    /// Whether the codec must stay within its stated memory, even at a cost in time. This changes no coded byte.
+    pub is_capped: bool,
+}
 
 impl Workspace {
     pub(crate) fn words(&mut self, len: usize) -> &mut [u32] {
-        if self.0.len() < len {
+        if self.table.len() < len {
             // Blocks differ a little in length, and the next should fit too.
-            resize_scratch(&mut self.0, len + len / 8);
+            resize_scratch(&mut self.table, len + len / 8);
         }
-        &mut self.0[..len]
+        &mut self.table[..len]
     }
 
     /// Gives the table back if it has more than `len` words.
     pub(crate) fn shrink_to(&mut self, len: usize) {
-        if self.0.len() > len {
-            self.0 = Vec::new();
+        if self.table.len() > len {
+            self.table = Vec::new();
         }
     }
 

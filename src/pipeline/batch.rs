@@ -76,7 +76,7 @@ impl Batch {
         let (mut scanner, mut only, mut bytes) = (Scanner::new(input), None, Vec::new());
         loop {
             match scanner.step().ok()? {
-                Step::Block(block) if only.is_none() && block.composite().is_none() && block.len <= MAX_LEN as u64 => {
+                Step::Block(block) if only.is_none() && !block.is_composite() && block.len <= MAX_LEN as u64 => {
                     self.scheduler.expect(&block).and_then(|()| scanner.read_frame(&block, &mut bytes)).ok()?;
                     only = Some(block);
                 }

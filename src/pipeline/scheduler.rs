@@ -180,8 +180,7 @@ impl Scheduler {
         };
         let mut history = lock(&self.history);
         let (job, fetching) = history.job(block, &frame, archive, &supply)?;
-        let stands_alone =
-            block.starts_line && block.ends_with_newline && block.composite().is_none() && !job.is_awaited();
+        let stands_alone = block.starts_line && block.ends_with_newline && !block.is_composite() && !job.is_awaited();
         let sought = self.sought.clone().filter(|_| stands_alone);
         let pending = self.queue(job, move |job, coder| {
             if sought.is_none_or(|literals| coder.may_contain(&block, &frame, &literals)) {

@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, VecDeque};
 use super::composite::{self, Header, STREAM_BLOCKS, decode_literals};
 use super::far::{Literals, Store};
 use super::promise::{Later, Promise};
-use crate::container::{BlockInfo, Coder, Composite, read_frame};
+use crate::codec::Prefilters;
+use crate::container::{BlockInfo, Coder, read_frame};
 use crate::pipeline::Pending;
 use crate::source::ReadAt;
 use crate::wire::Fault;
@@ -91,8 +92,8 @@ impl History {
         let len = block.len as usize;
         let mut job = Job { block, equivalent_len: len, keep: None, sources: Ok(Vec::new()) };
         let read = block.links(frame, Header::MAX_LEN).and_then(|links| {
-            let parse = |_| Header::parse(&mut Cursor(&links.payload_start), len);
-            Ok((links.position, links.reach, block.composite().map(parse).transpose()?))
+            let parse = || Header::parse(&mut Cursor(&links.payload_start), len);
+            Ok((links.position, links.reach, block.is_composite().then(parse).transpose()?))
         });
         let (position, reach, header) = match read {
             Ok(read) => read,
@@ -108,7 +109,7 @@ impl History {
             job.sources = Ok(vec![literals.later()]);
             job.keep = Some((self.store.clone(), literals));
         }
-        let Some(Header { kind: Composite { is_inflated, .. }, content_len, distances }) = header else {
+        let Some(Header { kind: Prefilters { is_inflated, .. }, content_len, distances }) = header else {
             return (job, Vec::new());
         };
         job.equivalent_len = composite::equivalent_len(content_len.max(len), is_inflated);
@@ -173,9 +174,9 @@ impl Job {
     /// Turns the frame in `buffer` into the checked bytes of the block.
     pub(crate) fn run(self, coder: &mut Coder, buffer: &mut Vec<u8>) -> Result<(), Error> {
         let block = &self.block;
-        let outcome = match block.composite() {
-            None => coder.unpack(block, buffer).map(|()| self.keep(buffer)),
-            Some(_) => coder.unpack_by(block, buffer, |payload, workspace, buffer| {
+        let outcome = match block.is_composite() {
+            false => coder.unpack(block, buffer).map(|()| self.keep(buffer)),
+            true => coder.unpack_by(block, buffer, |payload, workspace, buffer| {
                 let assembly = decode_literals(payload, block.len as usize, workspace, buffer);
                 let assembly = assembly.map_err(|fault| block.blame(fault))?;
                 self.keep(buffer);
@@ -188,9 +189,9 @@ impl Job {
     /// Does only what other blocks need of this one.
     pub(crate) fn supply(self, coder: &mut Coder, mut buffer: Vec<u8>) {
         let block = &self.block;
-        let outcome = match block.composite() {
-            None => coder.unpack(block, &mut buffer),
-            Some(_) => coder.open(block, &mut buffer).and_then(|(payload, workspace)| {
+        let outcome = match block.is_composite() {
+            false => coder.unpack(block, &mut buffer),
+            true => coder.open(block, &mut buffer).and_then(|(payload, workspace)| {
                 let assembly = decode_literals(payload, block.len as usize, workspace, &mut buffer);
                 assembly.map(drop).map_err(|fault| block.blame(fault))
             }),

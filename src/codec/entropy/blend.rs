@@ -37,11 +37,11 @@ pub(crate) fn code<V: Vector, const N: usize>(
     rows: [(&mut Row, i16); N],
     token: usize,
 ) -> usize {
-    let mut floors = V::load(&Row([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
+    let mut cdf = V::load(&Row([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0]));
     for (row, _) in &rows {
-        floors = floors.add(V::load(row));
+        cdf = cdf.add(V::load(row));
     }
-    let token = coder.token(floors, token);
+    let token = coder.token(cdf, token);
     let certain = V::load(&BEFORE[token % 16]).and(V::splat(share(N)));
     for (row, rate) in rows {
         V::load(row).add(certain.sub(V::load(row)).scale(V::splat(rate))).store(row);

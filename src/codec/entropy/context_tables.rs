@@ -1,7 +1,7 @@
 //! Symbols coded with a fixed table for each context: rANS in four lanes.
 //!
 //! A symbol's context depends on the symbols before it, so one chain of symbols would leave the processor waiting. Each
-//! segment is cut into four lanes that advance together. A small alphabet's table is a falling list of floors,
+//! segment is cut into four lanes that advance together. A small alphabet's table is a falling list of cdf,
 //! searched by one vector comparison for every sixteen symbols, so thousands of contexts fit in the cache.
 //!
 //! This is static interleaved rANS, as in CRAM's order-1 coder, with any context.
@@ -203,9 +203,9 @@ impl<const ROWS: usize> Lookup for Floors<ROWS> {
         for row in &pair[1] {
             symbol += V::load(row).count_above(slot as i16);
         }
-        let floors: &[u16] = bytemuck::must_cast_slice(pair);
+        let cdf: &[u16] = bytemuck::must_cast_slice(pair);
         let at = 16 * ROWS + symbol % (16 * ROWS).next_power_of_two();
-        let (floor, ceiling) = (u32::from(floors[at]), u32::from(floors[at - 1]));
+        let (floor, ceiling) = (u32::from(cdf[at]), u32::from(cdf[at - 1]));
         (symbol as u8, floor, ceiling.wrapping_sub(floor + 1) % SLOTS + 1)
     }
 }

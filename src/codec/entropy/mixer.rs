@@ -92,7 +92,7 @@ pub(crate) type Contexts<'a, const N: usize> = [(&'a mut Row, LearningRate); N];
 #[inline(always)]
 pub(crate) fn code<V: Vector, const N: usize>(coder: &mut impl Coder, contexts: Contexts<N>, token: usize) -> usize {
     let past = probabilities(sums::<V, N>(&contexts));
-    let token = coder.token(floors(past), token);
+    let token = coder.token(cdf(past), token);
     learn(contexts, past, token);
     token
 }
@@ -112,14 +112,14 @@ pub(crate) fn code_pair<V: Vector, const N: usize>(
 #[derive(Clone, Copy)]
 pub(crate) struct Prediction {
     past: [Row; 2],
-    floors: [Row; 2],
+    cdf: [Row; 2],
 }
 
 impl Prediction {
     #[inline(always)]
     pub(crate) fn of<V: Vector, const N: usize>([first, second]: &[Contexts<N>; 2]) -> Self {
         let past = [probabilities(sums::<V, N>(first)), probabilities(sums::<V, N>(second))];
-        Self { past: [past[0].row(), past[1].row()], floors: [floors(past[0]).row(), floors(past[1]).row()] }
+        Self { past: [past[0].row(), past[1].row()], cdf: [cdf(past[0]).row(), cdf(past[1]).row()] }
     }
 
     /// Codes `tokens`, and teaches the result to the contexts that predicted them.
@@ -130,7 +130,7 @@ impl Prediction {
         [first, second]: [Contexts<N>; 2],
         tokens: [usize; 2],
     ) -> [usize; 2] {
-        let tokens = coder.pair([V::load(&self.floors[0]), V::load(&self.floors[1])], tokens);
+        let tokens = coder.pair([V::load(&self.cdf[0]), V::load(&self.cdf[1])], tokens);
         learn(first, V::load(&self.past[0]), tokens[0]);
         learn(second, V::load(&self.past[1]), tokens[1]);
         tokens
@@ -148,7 +148,7 @@ fn sums<V: Vector, const N: usize>(contexts: &Contexts<N>) -> V {
 
 /// The distribution, in which every token has a slot at least.
 #[inline(always)]
-fn floors<V: Vector>(past: V) -> V {
+fn cdf<V: Vector>(past: V) -> V {
     past.running_product().add(V::load(&Row([15, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0])))
 }
 

@@ -21,21 +21,21 @@ const CHUNK: usize = 1 << 17;
 
 /// One direction of coding. Each method takes the value to encode, which a decoder ignores, and gives the value coded.
 pub(crate) trait Coder {
-    /// `floors` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the
+    /// `cdf` falls strictly to zero: token `t` has the slots from lane `t` up to lane `t - 1`, or 2^15 for the
     /// first.
-    fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize;
+    fn token<V: Vector>(&mut self, cdf: V, token: usize) -> usize;
 
     /// As two calls of `token`, between which the compiler would put the work for the second distribution.
-    fn pair<V: Vector>(&mut self, floors: [V; 2], tokens: [usize; 2]) -> [usize; 2];
+    fn pair<V: Vector>(&mut self, cdf: [V; 2], tokens: [usize; 2]) -> [usize; 2];
 
     /// Yes or no, where yes has the `chance` highest slots: from 1 to 2^15 - 1 of them.
-    fn answer(&mut self, chance: u16, yes: bool) -> bool;
+    fn code_bit(&mut self, chance: u16, yes: bool) -> bool;
 
     /// Up to 56 bits, each as likely 0 as 1.
     fn bits(&mut self, value: u64, count: u32) -> u64;
 }
 
-/// The floors of a token's distribution, after a row that ends with its ceiling.
+/// The cdf of a token's distribution, after a row that ends with its ceiling.
 #[derive(Clone)]
 struct Bounds([Row; 2]);
 
@@ -46,8 +46,8 @@ impl Bounds {
 
     /// The first slot of `token`, and how many it has.
     #[inline(always)]
-    fn slots<V: Vector>(&mut self, floors: V, token: usize) -> (u32, u32) {
-        floors.store(&mut self.0[1]);
+    fn slots<V: Vector>(&mut self, cdf: V, token: usize) -> (u32, u32) {
+        cdf.store(&mut self.0[1]);
         let bounds: &[u16; 32] = bytemuck::cast_ref(&self.0);
         let (floor, ceiling) = (u32::from(bounds[16 + token % 16]), u32::from(bounds[15 + token % 16]));
         (floor, ceiling - floor)
@@ -55,7 +55,7 @@ impl Bounds {
 }
 
 #[inline(always)]
-fn answer_slots(chance: u16, yes: bool) -> (u32, u32) {
+fn bit_slots(chance: u16, yes: bool) -> (u32, u32) {
     let no = (1 << PRECISION) - u32::from(chance);
     if yes { (no, chance.into()) } else { (0, no) }
 }
@@ -132,15 +132,15 @@ impl Encoder {
 
 impl Coder for Encoder {
     #[inline(always)]
-    fn token<V: Vector>(&mut self, floors: V, token: usize) -> usize {
-        let (floor, width) = self.bounds.slots(floors, token);
+    fn token<V: Vector>(&mut self, cdf: V, token: usize) -> usize {
+        let (floor, width) = self.bounds.slots(cdf, token);
         self.hold(floor, width);
         token
     }
 
     #[inline(always)]
-    fn pair<V: Vector>(&mut self, floors: [V; 2], tokens: [usize; 2]) -> [usize; 2] {
-        let (first, second) = (self.bounds.slots(floors[0], tokens[0]), self.bounds.slots(floors[1], tokens[1]));
+    fn pair<V: Vector>(&mut self, cdf: [V; 2], tokens: [usize; 2]) -> [usize; 2] {
+        let (first, second) = (self.bounds.slots(cdf[0], tokens[0]), self.bounds.slots(cdf[1], tokens[1]));
         if self.held.len() + 2 < CHUNK {
             self.held.extend_from_slice(&[[first.0 as u16, first.1 as u16], [second.0 as u16, second.1 as u16]]);
         } else {
@@ -151,8 +151,8 @@ impl Coder for Encoder {
     }
 
     #[inline(always)]
-    fn answer(&mut self, chance: u16, yes: bool) -> bool {
-        let (floor, width) = answer_slots(chance, yes);
+    fn code_bit(&mut self, chance: u16, yes: bool) -> bool {
+        let (floor, width) = bit_slots(chance, yes);
         self.hold(floor, width);
         yes
     }
@@ -226,33 +226,33 @@ impl<'a> Decoder<'a> {
 
 impl Coder for Decoder<'_> {
     #[inline(always)]
-    fn token<V: Vector>(&mut self, floors: V, _: usize) -> usize {
+    fn token<V: Vector>(&mut self, cdf: V, _: usize) -> usize {
         let slot = self.next_slot();
-        let token = floors.count_above(slot as i16) % 16;
-        let slots = self.bounds.slots(floors, token);
+        let token = cdf.count_above(slot as i16) % 16;
+        let slots = self.bounds.slots(cdf, token);
         self.advance(slot, slots);
         token
     }
 
     #[inline(always)]
-    fn pair<V: Vector>(&mut self, floors: [V; 2], _: [usize; 2]) -> [usize; 2] {
+    fn pair<V: Vector>(&mut self, cdf: [V; 2], _: [usize; 2]) -> [usize; 2] {
         if self.left_in_chunk < 2 {
-            return [self.token(floors[0], 0), self.token(floors[1], 0)];
+            return [self.token(cdf[0], 0), self.token(cdf[1], 0)];
         }
         self.left_in_chunk -= 2;
         let slots = [self.current as u32 % (1 << PRECISION), self.other as u32 % (1 << PRECISION)];
-        let tokens = [floors[0].count_above(slots[0] as i16) % 16, floors[1].count_above(slots[1] as i16) % 16];
-        let (first, second) = (self.bounds.slots(floors[0], tokens[0]), self.bounds.slots(floors[1], tokens[1]));
+        let tokens = [cdf[0].count_above(slots[0] as i16) % 16, cdf[1].count_above(slots[1] as i16) % 16];
+        let (first, second) = (self.bounds.slots(cdf[0], tokens[0]), self.bounds.slots(cdf[1], tokens[1]));
         self.advance(slots[0], first);
         self.advance(slots[1], second);
         tokens
     }
 
     #[inline(always)]
-    fn answer(&mut self, chance: u16, _: bool) -> bool {
+    fn code_bit(&mut self, chance: u16, _: bool) -> bool {
         let slot = self.next_slot();
         let yes = slot + u32::from(chance) >= 1 << PRECISION;
-        self.advance(slot, answer_slots(chance, yes));
+        self.advance(slot, bit_slots(chance, yes));
         yes
     }
 

@@ -20,7 +20,8 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(split(block)),
     }),
-    decoder: join,
+    decoder: |sources, block, _| join(sources, block),
+    ..Kind::BASIC
 };
 
 // FROZEN

@@ -4,6 +4,7 @@
 
 pub(crate) mod bam;
 pub(crate) mod binary;
+pub(crate) mod composite;
 pub(crate) mod fasta;
 pub(crate) mod fastq;
 pub(crate) mod fields;
@@ -22,5 +23,5 @@ pub(crate) mod utf16;
 pub(crate) mod vcf;
 pub(crate) mod words;
 
-pub(crate) use row::{Kind, Splitter};
+pub(crate) use row::{Kind, LazyStreams, Prefilters, Splitter};
 pub(crate) use stream::{Content, MAX_STREAMS, Sink, Sources, Stream, counted_len, max_total};

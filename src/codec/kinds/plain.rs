@@ -13,7 +13,8 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: true,
         split: |block, _| Some(vec![Stream::new(Content::Text, block)]),
     }),
-    decoder: join,
+    decoder: |sources, block, _| join(sources, block),
+    ..Kind::BASIC
 };
 
 /// Fills `block` from the next stream.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::stream::{MAX_STREAMS, Sources, Stream, max_total};
-use crate::codec::context::Effort;
+use crate::codec::context::Context;
 use crate::wire::{Fault, ensure};
 
 /// A way to split a block into streams, and to join them again.
@@ -19,7 +19,34 @@ pub(crate) struct Kind {
     /// A retired kind has none.
     pub encoder: Option<Splitter>,
     /// Fills a block from its streams, which may be damaged.
-    pub decoder: fn(&mut Sources, &mut [u8]) -> Result<(), Fault>,
+    pub decoder: fn(&mut Sources, &mut [u8], Context) -> Result<(), Fault>,
+    pub probe: Option<Probe>,
+    pub prefilters: Prefilters,
+}
+
+/// Tells from a few of a block's streams, and its length, whether the block may contain one of some literals. A search
+/// skips the rest of the decoding if not.
+type Probe = fn(&mut dyn LazyStreams, usize, &[Vec<u8>]) -> Result<bool, Fault>;
+
+/// A block's streams, each of which is decoded when it is first asked for.
+pub(crate) trait LazyStreams {
+    fn count(&self) -> usize;
+
+    /// The streams at `places`, which are below the count.
+    fn decode(&mut self, places: &[usize]) -> Result<Vec<&[u8]>, Fault>;
+}
+
+/// What was done to a block before the codec saw it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Prefilters {
+    /// Copies of earlier blocks were taken out.
+    pub has_copies: bool,
+    /// Deflate streams were inflated.
+    pub is_inflated: bool,
+}
+
+impl Prefilters {
+    pub(crate) const NONE: Self = Self { has_copies: false, is_inflated: false };
 }
 
 /// The encoding half of a kind.
@@ -32,21 +59,32 @@ pub(crate) struct Splitter {
     /// Whether most of a block goes to the sort. If not, the sort's work space is freed to make room for splitting.
     pub sorts_most: bool,
     /// The streams of a block, which may be any bytes. Gives nothing if it sees no use in going on.
-    pub split: for<'a> fn(&'a [u8], Effort) -> Option<Vec<Stream<'a>>>,
+    pub split: for<'a> fn(&'a [u8], Context) -> Option<Vec<Stream<'a>>>,
 }
 
 impl Kind {
+    /// The defaults for the fields that a row leaves out.
+    pub(crate) const BASIC: Self = Self {
+        number: 0,
+        name: "",
+        spec: "",
+        encoder: None,
+        decoder: |_, _, _| Err(Fault::Newer("block kind")),
+        probe: None,
+        prefilters: Prefilters::NONE,
+    };
+
     /// The streams of `block`, if it splits within the format's limits.
-    pub(crate) fn split(self, block: &[u8], effort: Effort) -> Option<Vec<Stream<'_>>> {
-        let streams = (self.encoder?.split)(block, effort)?;
+    pub(crate) fn split<'a>(self, block: &'a [u8], context: Context) -> Option<Vec<Stream<'a>>> {
+        let streams = (self.encoder?.split)(block, context)?;
         let total: usize = streams.iter().map(Stream::counted_len).sum();
         (streams.len() <= MAX_STREAMS && total <= max_total(block.len())).then_some(streams)
     }
 
     /// Fills `block` from all of `streams`.
-    pub(crate) fn join(self, streams: &[&[u8]], block: &mut [u8]) -> Result<(), Fault> {
+    pub(crate) fn join(self, streams: &[&[u8]], block: &mut [u8], context: Context) -> Result<(), Fault> {
         let mut sources = Sources(streams);
-        (self.decoder)(&mut sources, block)?;
+        (self.decoder)(&mut sources, block, context)?;
         ensure(sources.0.is_empty(), "a stream is left over")
     }
 }

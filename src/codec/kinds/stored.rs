@@ -12,5 +12,6 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(vec![Stream::new(Content::Noise, block)]),
     }),
-    decoder: plain::join,
+    decoder: |sources, block, _| plain::join(sources, block),
+    ..Kind::BASIC
 };

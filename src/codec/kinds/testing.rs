@@ -1,15 +1,15 @@
 //! Checks that every splitter's tests and the fuzzer share.
 
 use super::Kind;
-use crate::codec::context::Effort;
+use crate::codec::context::Context;
 use crate::testing::Rng;
 
 /// Asserts that `block` joins exactly if it splits, and that damaged streams join without a panic. Tells if it split.
 pub(crate) fn check_split(kind: Kind, block: &[u8]) -> bool {
-    let Some(streams) = kind.split(block, Effort::Normal) else { return false };
+    let Some(streams) = kind.split(block, Context::default()) else { return false };
     let mut joined = vec![0; block.len()];
     let mut join_all = |streams: &[Vec<u8>]| {
-        let result = kind.join(&streams.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut joined);
+        let result = kind.join(&streams.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut joined, Context::default());
         result.map(|()| joined == block)
     };
     let streams: Vec<Vec<u8>> = streams.iter().map(|stream| stream.bytes.to_vec()).collect();

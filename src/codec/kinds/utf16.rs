@@ -12,7 +12,8 @@ pub(crate) const KIND: Kind = Kind {
     name: "utf16",
     spec: "codec/fields.md",
     encoder: Some(Splitter { detect, is_conclusive: false, sorts_most: false, split: |block, _| split(block) }),
-    decoder: join,
+    decoder: |sources, block, _| join(sources, block),
+    ..Kind::BASIC
 };
 
 // FROZEN

@@ -9,10 +9,10 @@ pub(crate) const METHOD: Method = Method {
     name: "copies",
     spec: "codec/binaries.md",
     work_len: |_| 0,
-    encode: Some(|bytes, _, _, job| {
+    encode: Some(|bytes, _, _, context| {
         let mut coded = Vec::new();
-        job.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded));
+        context.meter.encoding(Stage::Repeats, || copies::remove(&bytes, &mut coded));
         coded.into()
     }),
-    decode: |coded, _, bytes, _, meter| meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
+    decode: |coded, _, bytes, _, context| context.meter.decoding(Stage::Repeats, || copies::restore(coded, bytes)),
 };

@@ -3,15 +3,14 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::codec::context::Job;
-use crate::codec::meter::Meter;
+use crate::codec::context::Context;
 use crate::wire::Fault;
 
 /// Codes a stream, given its guide and its work space. The stream is not empty unless it is stored. It is taken by
 /// value so that a method can work in place, or free it early.
-type Encode = for<'a> fn(Cow<'a, [u8]>, &[u8], &mut [u32], Job) -> Cow<'a, [u8]>;
+type Encode = for<'a> fn(Cow<'a, [u8]>, &[u8], &mut [u32], Context) -> Cow<'a, [u8]>;
 /// Given the coded bytes, which may be damaged, and the guide, fills the stream. The words are its work space.
-type Decode = fn(&[u8], &[u8], &mut [u8], &mut [u32], Meter) -> Result<(), Fault>;
+type Decode = fn(&[u8], &[u8], &mut [u8], &mut [u32], Context) -> Result<(), Fault>;
 
 /// A way to code one stream. A stream's *guide* is the stream before it if it is guided, and otherwise empty.
 #[derive(Clone, Copy)]
@@ -31,8 +30,14 @@ pub(crate) struct Method {
 
 impl Method {
     /// The coded form of `bytes`.
-    pub(crate) fn code<'a>(self, bytes: Cow<'a, [u8]>, guide: &[u8], work: &mut [u32], job: Job) -> Cow<'a, [u8]> {
-        self.encode.expect("a retired method is never chosen")(bytes, guide, work, job)
+    pub(crate) fn code<'a>(
+        self,
+        bytes: Cow<'a, [u8]>,
+        guide: &[u8],
+        work: &mut [u32],
+        context: Context,
+    ) -> Cow<'a, [u8]> {
+        self.encode.expect("a retired method is never chosen")(bytes, guide, work, context)
     }
 }
 

@@ -3,7 +3,7 @@
 //! This is the byte shuffle and delta filter of Blosc and HDF5, with the width of a record found from the data.
 
 use super::{Method, sorted};
-use crate::codec::context::Job;
+use crate::codec::context::Context;
 use crate::codec::meter::Meter;
 use crate::codec::transform::transpose;
 use crate::wire::bytes::{Cursor, put_size, put_sized};
@@ -14,8 +14,10 @@ pub(crate) const METHOD: Method = Method {
     name: "transposed",
     spec: "codec/binaries.md",
     work_len: |len| len,
-    encode: Some(|bytes, _, work, job| encode(&bytes, transpose::record_width(&bytes).unwrap_or(1), work, job).into()),
-    decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
+    encode: Some(|bytes, _, work, context| {
+        encode(&bytes, transpose::record_width(&bytes).unwrap_or(1), work, context).into()
+    }),
+    decode: |coded, _, bytes, work, context| decode(coded, bytes, work, context.meter),
 };
 
 // FROZEN
@@ -28,12 +30,12 @@ fn part_len(len: usize, width: usize) -> usize {
 }
 
 /// The coded form of `table`, which holds a record or more. `work` is as long as `table`.
-pub(crate) fn encode(table: &[u8], width: usize, work: &mut [u32], job: Job) -> Vec<u8> {
+pub(crate) fn encode(table: &[u8], width: usize, work: &mut [u32], context: Context) -> Vec<u8> {
     let mut out = Vec::new();
     put_size(&mut out, width);
     for part in transpose::transpose(table, width).chunks_mut(part_len(table.len(), width)) {
         let mut coded = vec![transpose::to_differences(part).into()];
-        sorted::encode((&*part).into(), &mut work[..part.len()], job, &mut coded);
+        sorted::encode((&*part).into(), &mut work[..part.len()], context, &mut coded);
         put_sized(&mut out, &coded);
     }
     out

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{KINDS, METHODS};
-use crate::codec::kinds::stored;
+use crate::codec::kinds::{Prefilters, stored};
 use crate::codec::testing::{methods, survives_damage};
 use crate::wire::bytes::Cursor;
 
@@ -86,11 +86,16 @@ fn payloads_in(archive: &[u8]) -> Vec<(Vec<u8>, usize)> {
     payloads.collect()
 }
 
+fn is_composite(number: u8) -> bool {
+    super::kind(number).is_some_and(|kind| kind.prefilters != Prefilters::NONE)
+}
+
 /// A retired decoder has no encoder to make its tests' input.
 #[test]
 fn golden_payloads_of_retired_kinds_survive_damage() {
     let archives = entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz"));
-    let is_retired = |number: u8| super::kind(number).is_some_and(|kind| kind.encoder.is_none());
+    let is_retired =
+        |number: u8| super::kind(number).is_some_and(|kind| kind.encoder.is_none()) && !is_composite(number);
     let payloads = archives.flat_map(|path| payloads_in(&fs::read(path).unwrap()));
     let retired: Vec<_> = payloads.filter(|(payload, len)| is_retired(payload[0]) && *len < 200_000).collect();
     assert!(retired.len() > 10);
@@ -102,12 +107,8 @@ fn every_row_is_in_a_golden_archive() {
     let mut found = BTreeSet::new();
     for path in entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
         for (payload, len) in payloads_in(&fs::read(path).unwrap()) {
-            // These are the pipeline's, and hold payloads of the codec's kinds.
-            if matches!(payload[0], 24..=26) {
-                continue;
-            }
             found.insert(("kind", payload[0]));
-            if payload[0] != stored::KIND.number {
+            if payload[0] != stored::KIND.number && !is_composite(payload[0]) {
                 found.extend(methods(&payload, len).iter().map(|method| ("method", method.number)));
             }
         }

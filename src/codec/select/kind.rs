@@ -4,9 +4,9 @@
 //! sort does, so that share falls as the sample grows, and a small sample can only show a clear win or a clear loss.
 
 use super::cut::cut_point;
-use super::level::{Settings, TINY};
 use super::method;
-use crate::codec::context::{Effort, Job};
+use super::settings::{Settings, TINY};
+use crate::codec::context::Context;
 use crate::codec::entropy::noise;
 use crate::codec::kinds::{Content, Kind, plain};
 use crate::codec::{registry, streams};
@@ -49,13 +49,12 @@ pub(crate) const SHORT: usize = 1 << 20;
 const VERY_SHORT: usize = 256 << 10;
 
 /// The kinds to code `block` with in full. The smallest result is kept.
-pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Workspace) -> Vec<Kind> {
+pub(crate) fn shortlist(block: &[u8], settings: Settings, context: Context, workspace: &mut Workspace) -> Vec<Kind> {
     if noise::is_noise(block) {
         return Vec::new();
     }
     let likely = if settings.split { registry::candidates(block) } else { Vec::new() };
-    let (is_short, is_thorough) =
-        (block.len() <= SHORT.min(settings.block_size / 2), settings.effort() >= Effort::Strong);
+    let (is_short, is_thorough) = (block.len() <= SHORT.min(settings.block_size / 2), settings.level.has_strong_models);
     if block.len() <= TINY || is_short && is_thorough {
         return [likely, vec![plain::KIND]].concat();
     }
@@ -63,7 +62,7 @@ pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
     // and are faster.
     let (general, special): (Vec<Kind>, Vec<Kind>) =
         likely.into_iter().partition(|kind| kind.encoder.is_some_and(|splitter| splitter.sorts_most));
-    let mut race = Race { block, job: Job::unmetered(settings.effort()), workspace };
+    let mut race = Race { block, context: context.unmetered(), workspace };
     let (mut kinds, has_won) = race.run(special, is_short);
     if !has_won {
         kinds.extend(general.first());
@@ -77,16 +76,16 @@ pub(crate) fn shortlist(block: &[u8], settings: Settings, workspace: &mut Worksp
 
 struct Race<'a> {
     block: &'a [u8],
-    job: Job<'static>,
+    context: Context<'a>,
     workspace: &'a mut Workspace,
 }
 
 impl Race<'_> {
     /// The best of `kinds` unless it has lost, and whether it has won.
     fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
-        let rounds: &[Round] = match self.job.effort {
-            Effort::Fast => &[HURRIED_ROUND],
-            Effort::Strong | Effort::Best => &ROUNDS[1..],
+        let rounds: &[Round] = match self.context.level {
+            level if !level.sorts => &[HURRIED_ROUND],
+            level if level.has_strong_models => &ROUNDS[1..],
             _ if is_short => &[SHORT_ROUND],
             _ => &ROUNDS,
         };
@@ -130,14 +129,14 @@ impl Race<'_> {
     /// The coded size of `sample` as `kind`. A special kind that finds so little structure that it leaves most to the
     /// sort would only be slower than a general one, and has none.
     fn size(&mut self, kind: Kind, sample: &[u8]) -> Option<usize> {
-        let streams = kind.split(sample, self.job.effort)?;
+        let streams = kind.split(sample, self.context)?;
         let text = streams.iter().filter(|stream| stream.content == Content::Text);
         let is_mostly_text = 4 * text.map(|stream| stream.bytes.len()).sum::<usize>() > 3 * sample.len();
         if is_mostly_text && !kind.encoder?.sorts_most && !is_sure_of(kind) {
             return None;
         }
         let mut payload = Vec::new();
-        streams::encode(streams, method::choose, self.workspace, self.job, &mut payload);
+        streams::encode(streams, method::choose, self.workspace, self.context, &mut payload);
         Some(payload.len())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use crate::codec::context::{Effort, Job};
+use crate::codec::context::Context;
 use crate::codec::entropy::noise;
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::meter::Stage;
@@ -15,15 +15,15 @@ const MIN_CODED_LEN: usize = 24;
 /// A shorter stream takes the sort little time, and would not pay for the tables of LZ77.
 const MIN_LZ77_LEN: usize = 16 << 10;
 
-pub(crate) fn choose(stream: &Stream, job: Job) -> Choice {
+pub(crate) fn choose(stream: &Stream, context: Context) -> Choice {
     let bytes = &*stream.bytes;
     let method = match stream.content {
         _ if bytes.len() < MIN_CODED_LEN => stored::METHOD,
         Content::For(method) => method,
         Content::Text if noise::is_noise(bytes) => stored::METHOD,
-        Content::Text | Content::Binary if job.effort == Effort::Fast => quick_method(bytes.len()),
+        Content::Text | Content::Binary if !context.level.sorts => quick_method(bytes.len()),
         Content::Text => sorted::METHOD,
-        Content::Binary => job.meter.encoding(Stage::Choose, || best_method(bytes, job.effort)),
+        Content::Binary => context.meter.encoding(Stage::Choose, || best_method(bytes, context.unmetered())),
         Content::Compressed if noise::has_repeats(bytes) => copies::METHOD,
         Content::Noise | Content::Compressed => stored::METHOD,
     };
@@ -35,16 +35,16 @@ fn quick_method(len: usize) -> Method {
 }
 
 /// The method that suits `bytes`, which are not empty.
-fn best_method(bytes: &[u8], effort: Effort) -> Method {
-    let least = if effort >= Effort::Strong { 192 << 10 } else { 48 << 10 };
+fn best_method(bytes: &[u8], context: Context) -> Method {
+    let least = if context.level.has_strong_models { 192 << 10 } else { 48 << 10 };
     let width = transpose::record_width(bytes);
     let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
     let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
     let mut size = |method: Method| {
-        let (work, job) = (&mut work[..(method.work_len)(sample.len())], Job::unmetered(effort));
+        let work = &mut work[..(method.work_len)(sample.len())];
         let coded = match width {
-            Some(width) if method == transposed::METHOD => transposed::encode(&sample, width, work, job).into(),
-            _ => method.code(Cow::Borrowed(&sample), &[], work, job),
+            Some(width) if method == transposed::METHOD => transposed::encode(&sample, width, work, context).into(),
+            _ => method.code(Cow::Borrowed(&sample), &[], work, context),
         };
         (coded.len(), method)
     };
@@ -54,7 +54,7 @@ fn best_method(bytes: &[u8], effort: Effort) -> Method {
     let with_credit = |(size, method): (usize, Method)| (size - size * percent / 100, method);
     let mut sizes = vec![sorted, with_credit(size(patches::METHOD))];
     sizes.extend(width.map(|_| size(transposed::METHOD)));
-    if effort >= Effort::Strong {
+    if context.level.has_strong_models {
         sizes.push(with_credit(size(patches::REVERSED)));
     }
     // The direction is worth a few percent at most.
@@ -66,12 +66,13 @@ fn best_method(bytes: &[u8], effort: Effort) -> Method {
 
 /// The sorted form of `scores`, if it is shorter than `modelled_len`. The sort wins where reads repeat their scores, or
 /// where those depend on more than the model looks at.
-fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], job: Job) -> Option<(Method, Vec<u8>)> {
-    let mut sort = |bytes: &[u8], job| sorted::METHOD.code(bytes.into(), &[], &mut work[..bytes.len()], job).to_vec();
+fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], context: Context) -> Option<(Method, Vec<u8>)> {
+    let mut sort =
+        |bytes: &[u8], context| sorted::METHOD.code(bytes.into(), &[], &mut work[..bytes.len()], context).to_vec();
     let sample = sample(scores, (scores.len() / 256).max(8 << 10), 1);
-    let sample_len = job.meter.encoding(Stage::Choose, || sort(&sample, Job::unmetered(job.effort))).len();
+    let sample_len = context.meter.encoding(Stage::Choose, || sort(&sample, context.unmetered())).len();
     let estimate = sample_len as u64 * scores.len() as u64 / sample.len() as u64;
-    let coded = (estimate < modelled_len as u64).then(|| sort(scores, job))?;
+    let coded = (estimate < modelled_len as u64).then(|| sort(scores, context))?;
     (coded.len() < modelled_len).then_some((sorted::METHOD, coded))
 }
 
@@ -117,10 +118,10 @@ mod tests {
     #[test]
     fn each_kind_of_data_gets_its_method() {
         let rng = &mut Rng(1);
-        for effort in [Effort::Normal, Effort::Strong] {
-            assert_eq!(best_method(&samples(rng, 100_000), effort), transposed::METHOD);
-            assert_eq!(best_method(&linked_records(rng, 100_000), effort), patches::METHOD);
-            assert!([sorted::METHOD, sorted::REVERSED].contains(&best_method(&rng.prose(100_000), effort)));
+        for context in [5, 7].map(Context::at_level) {
+            assert_eq!(best_method(&samples(rng, 100_000), context), transposed::METHOD);
+            assert_eq!(best_method(&linked_records(rng, 100_000), context), patches::METHOD);
+            assert!([sorted::METHOD, sorted::REVERSED].contains(&best_method(&rng.prose(100_000), context)));
         }
     }
 
@@ -128,7 +129,7 @@ mod tests {
     fn big_endian_records_are_patched_backwards() {
         let mut records = linked_records(&mut Rng(3), 50_000);
         records.reverse();
-        assert_eq!(best_method(&records, Effort::Strong), patches::REVERSED);
+        assert_eq!(best_method(&records, Context::at_level(7)), patches::REVERSED);
         survives_damage(&round_trip(&records, 9), records.len(), 10);
     }
 

@@ -1,7 +1,7 @@
 //! A composite payload back to its block.
 
 use super::format::{Header, MAX_PARTS, take_part};
-use crate::codec::Workspace;
+use crate::memory::Workspace;
 use crate::prefilter::deflate;
 use crate::prefilter::far::{Copies, Literals};
 use crate::prefilter::promise::Later;

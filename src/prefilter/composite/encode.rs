@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex};
 
 use super::decode::decode_literals;
 use super::format::{Header, STREAM_BLOCKS, put_part};
-use crate::codec::{self, Settings};
-use crate::container::{Coder, Composite, Packed, Scratch};
+use crate::codec::{self, Prefilters, Settings};
+use crate::container::{Coder, Packed, Scratch};
 use crate::os::memory::reserve_huge;
 use crate::os::sync::lock;
 use crate::prefilter::deflate::{self, Inflated, Piece};
@@ -110,7 +110,7 @@ impl Job {
             Some(link) => (link.split(self.place.clone(), content, spare)?, &spare[..]),
             None => (Matched::default(), content),
         };
-        let kind = Composite { has_copies: !matched.copies.is_empty(), is_inflated: inflated.is_some() };
+        let kind = Prefilters { has_copies: !matched.copies.is_empty(), is_inflated: inflated.is_some() };
         if !kind.has_copies && !kind.is_inflated {
             return Ok((matched, None));
         }

@@ -1,7 +1,7 @@
 //! FROZEN: the layout of a composite payload, which `docs/format/composite.md` specifies.
 
-use crate::codec::{self, Settings, Workspace};
-use crate::container::Composite;
+use crate::codec::{self, Context, Prefilters, Settings};
+use crate::memory::Workspace;
 use crate::prefilter::far::MAX_SOURCES;
 use crate::wire::bytes::{Cursor, put_size, put_varint};
 use crate::wire::{Fault, ensure};
@@ -16,7 +16,7 @@ pub(super) const MAX_PARTS: usize = 8;
 /// What a payload starts with.
 #[derive(Debug)]
 pub(crate) struct Header {
-    pub kind: Composite,
+    pub kind: Prefilters,
     pub content_len: usize,
     /// How far each source starts before the block, in the original.
     pub distances: Vec<u64>,
@@ -27,7 +27,7 @@ impl Header {
     pub(crate) const MAX_LEN: usize = 512;
 
     pub(super) fn put(&self, payload: &mut Vec<u8>) {
-        payload.push(self.kind.number());
+        payload.push(self.kind.kind_number());
         if self.kind.is_inflated {
             put_size(payload, self.content_len);
         }
@@ -39,8 +39,8 @@ impl Header {
 
     /// Reads the header of a block of `len` original bytes.
     pub(crate) fn parse(payload: &mut Cursor, len: usize) -> Result<Self, Fault> {
-        let kind =
-            Composite::of(payload.byte()?).ok_or(Fault::Damaged("the block is not as its header describes it"))?;
+        let kind = Prefilters::of(payload.byte()?);
+        ensure(kind != Prefilters::NONE, "the block is not as its header describes it")?;
         let content_len = if kind.is_inflated { payload.size(MAX_CONTENT_LEN)? } else { len };
         let sources = if kind.has_copies { payload.size(MAX_SOURCES)? } else { 0 };
         Ok(Self { kind, content_len, distances: (0..sources).map(|_| payload.varint()).collect::<Result<_, _>>()? })
@@ -52,7 +52,7 @@ pub(super) fn put_part(bytes: &[u8], settings: Settings, workspace: &mut Workspa
     put_size(payload, bytes.len());
     payload.extend([0; 4]);
     let start = payload.len();
-    codec::encode(bytes, settings, workspace, payload);
+    codec::encode(bytes, settings, Context::default(), workspace, payload);
     let coded_len = (payload.len() - start) as u32;
     payload[start - 4..start].copy_from_slice(&coded_len.to_le_bytes());
 }
@@ -67,5 +67,5 @@ pub(super) fn take_part(
     let len = payload.size(most)?;
     let coded_len = u32::from_le_bytes(payload.take(4)?.try_into().expect("four bytes")) as usize;
     ensure(len > 0 && coded_len <= codec::max_payload(len), "a part's size is past the format's limits")?;
-    codec::decode(payload.take(coded_len)?, len, workspace, bytes)
+    codec::decode(payload.take(coded_len)?, len, Context::default(), workspace, bytes)
 }

@@ -3,7 +3,8 @@
 use std::io::Read;
 
 use super::format::{Header, put_part};
-use crate::container::{Coder, Composite, Writer};
+use crate::codec::Prefilters;
+use crate::container::{Coder, Writer};
 use crate::testing::Rng;
 use crate::wire::bytes::{put_varint, zigzag};
 use crate::{Error, Options, Reader, Source, decompress, recover};
@@ -20,7 +21,7 @@ fn stream(reach: u64, distance: u64, from: i64, len: u64) -> Vec<u8> {
 
     let (scratch, mut table) = (coder.scratch(), Vec::new());
     scratch.payload.clear();
-    let kind = Composite { has_copies: true, is_inflated: false };
+    let kind = Prefilters { has_copies: true, is_inflated: false };
     Header { kind, content_len: LEN, distances: vec![distance] }.put(scratch.payload);
     [0, len, 1, zigzag(from)].into_iter().for_each(|number| put_varint(&mut table, number));
     put_part(&table, settings, scratch.workspace, scratch.payload);

@@ -48,7 +48,7 @@ impl Plan {
             threads.iter().map(|&count| Options::new().threads(count.into()).thread_count()).collect();
 
         for level in given_or(args.levels(), &[codec::DEFAULT_LEVEL]) {
-            for size in given_or(args.block_sizes.clone(), &[codec::default_size(level)]) {
+            for size in given_or(args.block_sizes.clone(), &[codec::Level::of(level).block_len]) {
                 let bwz = |mode, threads| Subject {
                     tool: "bwz".into(),
                     mode,

@@ -23,5 +23,6 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: true,
         split: |block, _| Some(encode::split(block)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block, _| decode::join(sources, block),
+    ..Kind::BASIC
 };

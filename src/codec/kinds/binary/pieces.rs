@@ -11,13 +11,13 @@ const CLASSES: usize = Class::ALL.len();
 const MIN_STREAM: usize = 8 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Piece {
+pub(super) struct Stretch {
     pub class: Class,
     pub len: usize,
 }
 
 /// The pieces of `block`, in order.
-pub(super) fn cut(block: &[u8]) -> Vec<Piece> {
+pub(super) fn cut(block: &[u8]) -> Vec<Stretch> {
     let (cells, tail) = block.as_chunks::<CELL>();
     let mut votes: Vec<Option<Class>> = cells.iter().map(Class::of).collect();
     // A zip archive's headers are taken out below, and so must not hide that the bytes around them are compressed.
@@ -36,12 +36,12 @@ pub(super) fn cut(block: &[u8]) -> Vec<Piece> {
         let (class, end) = (run[0], block.len().min(start + run.len() * CELL));
         while let Some(header) = headers.next_if(|header| header.start < end) {
             if class == Class::Compressed && header.start >= start && header.end <= end {
-                pieces.push(Piece { class, len: header.start - start });
-                pieces.push(Piece { class: Class::ZipHeaders, len: header.end - header.start });
+                pieces.push(Stretch { class, len: header.start - start });
+                pieces.push(Stretch { class: Class::ZipHeaders, len: header.end - header.start });
                 start = header.end;
             }
         }
-        pieces.push(Piece { class, len: end - start });
+        pieces.push(Stretch { class, len: end - start });
         start = end;
     }
     pieces.retain(|piece| piece.len > 0);

@@ -75,7 +75,7 @@ fn cuts_fall_where_the_content_changes() {
     let (rng, len) = (&mut Rng(1), 64 * CELL);
     let parts = [rng.prose(len), x86_code(rng, len), rng.bytes(len), records(len), arm64_code(rng, len)];
     let classes = [Class::Text, Class::X86, Class::Compressed, Class::Records, Class::Arm64];
-    assert_eq!(pieces::cut(&parts.concat()), classes.map(|class| pieces::Piece { class, len }));
+    assert_eq!(pieces::cut(&parts.concat()), classes.map(|class| pieces::Stretch { class, len }));
 }
 
 #[test]

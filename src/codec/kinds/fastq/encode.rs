@@ -3,11 +3,11 @@
 use super::assembly::{Assembly, assemble};
 use super::contigs;
 use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
-use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::letters::Packer;
 use crate::codec::kinds::sequences::qualities::Collector;
 use crate::codec::kinds::sequences::{glance, layout_stream, split_text, take_line, votes};
 use crate::codec::kinds::{Content, Stream};
+use crate::codec::level::Level;
 use crate::codec::methods;
 use crate::wire::bytes::put_sized;
 
@@ -78,12 +78,12 @@ pub(crate) fn last_record_end(text: &[u8]) -> Option<usize> {
     })
 }
 
-pub(super) fn split(block: &[u8], effort: Effort) -> Vec<Stream<'static>> {
+pub(super) fn split(block: &[u8], level: &Level) -> Vec<Stream<'static>> {
     let (mut layout, mut strays, mut names) = (Vec::new(), Vec::new(), Vec::new());
     let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
     let (mut rest, mut endings) = (block, [&b"\n"[..]; 4]);
     // Reads are held for assembly, unless they are so short that it would take too much memory.
-    let (mut held, mut passed, max_held) = (Vec::new(), 0, if effort >= Effort::Strong { block.len() / 64 } else { 0 });
+    let (mut held, mut passed, max_held) = (Vec::new(), 0, if level.has_strong_models { block.len() / 64 } else { 0 });
     while !rest.is_empty() {
         let Some((lines @ [name, bases, plus, scores], after)) = record(rest) else {
             layout.push(STRAY_LINE);

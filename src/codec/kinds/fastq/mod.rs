@@ -25,7 +25,8 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, effort| Some(encode::split(block, effort)),
+        split: |block, context| Some(encode::split(block, context.level)),
     }),
-    decoder: |sources, block| join(fill_text, Placed::new(sources, block.len())?, sources, block),
+    decoder: |sources, block, _| join(fill_text, Placed::new(sources, block.len())?, sources, block),
+    ..Kind::BASIC
 };

@@ -14,7 +14,7 @@ use crate::wire::{Fault, ensure};
 
 /// A field, and the literal text after it. A template's first piece has no field.
 #[derive(Clone, Copy, Default)]
-struct Piece {
+struct TemplatePiece {
     start: u32,
     len: u32,
     column: u8,
@@ -25,7 +25,7 @@ struct Piece {
 struct Templates {
     /// Padded, so that the last piece can be copied a whole vector at a time too.
     text: Vec<u8>,
-    pieces: Vec<Piece>,
+    pieces: Vec<TemplatePiece>,
     /// Each template's first piece, and the number of pieces.
     firsts: Vec<u32>,
 }
@@ -33,7 +33,7 @@ struct Templates {
 impl Templates {
     fn parse(templates: &[u8], max_pieces: usize) -> Result<Self, Fault> {
         let (mut text, mut pieces, mut firsts) = (Vec::with_capacity(templates.len() + 64), Vec::new(), vec![0]);
-        let (mut piece, mut style) = (Piece::default(), 0);
+        let (mut piece, mut style) = (TemplatePiece::default(), 0);
         for_each_part(templates, |part| {
             match part {
                 Part::Literal(literal) => text.extend_from_slice(literal),
@@ -43,9 +43,10 @@ impl Templates {
                 Part::Escape(_) => return Err(Fault::Newer("style of numbers")),
                 Part::Field { .. } | Part::End => {
                     let column = if let Part::Field { column } = part { column } else { 0 };
-                    pieces.push(Piece { len: text.len() as u32 - piece.start, ..piece });
+                    pieces.push(TemplatePiece { len: text.len() as u32 - piece.start, ..piece });
                     firsts.extend((column == 0).then_some(pieces.len() as u32));
-                    piece = Piece { start: text.len() as u32, len: 0, column, style: std::mem::take(&mut style) };
+                    piece =
+                        TemplatePiece { start: text.len() as u32, len: 0, column, style: std::mem::take(&mut style) };
                 }
             }
             ensure(pieces.len() <= max_pieces, "templates have too many fields")

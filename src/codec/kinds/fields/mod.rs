@@ -31,7 +31,6 @@ mod trie;
 pub(super) use decode::join;
 pub(super) use detect::{has_fields, separator};
 pub(super) use encode::split;
-pub(crate) use probe::{may_hold, text_streams};
 
 use super::{Kind, Splitter};
 
@@ -48,7 +47,9 @@ pub(crate) const LOG: Kind = Kind {
         sorts_most: false,
         split: |block, _| split(block, None),
     }),
-    decoder: join,
+    decoder: |sources, block, _| join(sources, block),
+    probe: Some(probe::may_contain),
+    ..Kind::BASIC
 };
 
 pub(crate) const CSV: Kind = Kind {
@@ -59,7 +60,9 @@ pub(crate) const CSV: Kind = Kind {
         detect: |block| detect::is_text(block) && separator(block).is_some(),
         is_conclusive: false,
         sorts_most: false,
-        split: |block, effort| parts::split(block, separator(block)?, effort),
+        split: |block, context| parts::split(block, separator(block)?, context.level),
     }),
-    decoder: parts::join,
+    decoder: |sources, block, _| parts::join(sources, block),
+    probe: Some(probe::may_contain),
+    ..Kind::BASIC
 };

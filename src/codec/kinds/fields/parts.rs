@@ -5,20 +5,20 @@ use rayon::prelude::*;
 
 use super::format::STREAMS;
 use super::{decode, encode};
-use crate::codec::context::Effort;
 use crate::codec::kinds::{Content, Sources, Stream};
+use crate::codec::level::Level;
 use crate::wire::bytes::put_size;
 use crate::wire::{Fault, ensure};
 
 const MIN_PART: usize = 3 << 20;
 
 /// The length of each part but the last, and then the streams of each.
-pub(super) fn split(block: &[u8], separator: u8, effort: Effort) -> Option<Vec<Stream<'static>>> {
+pub(super) fn split(block: &[u8], separator: u8, level: &Level) -> Option<Vec<Stream<'static>>> {
     let half = block.len() / 2;
     let cut = memchr::memchr(b'\n', &block[half..])
         .or_else(|| memchr::memchr(b'\r', &block[half..]))
         .map(|end| half + end + 1);
-    let cut = cut.filter(|&cut| effort < Effort::Strong && block.len() - cut >= MIN_PART);
+    let cut = cut.filter(|&cut| !level.has_strong_models && block.len() - cut >= MIN_PART);
     let (parts, mut lens) = (cut.map_or(vec![block], |cut| vec![&block[..cut], &block[cut..]]), Vec::new());
     cut.inspect(|&cut| put_size(&mut lens, cut));
     let parts: Vec<_> =

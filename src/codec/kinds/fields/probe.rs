@@ -1,4 +1,4 @@
-//! Telling from a block's templates and strings alone that it cannot hold a literal.
+//! Ruling out a literal from a block's templates and strings alone, without decoding its columns.
 //!
 //! The literal is matched against each template by Shift-And: bit `i` of a state says that its first `i` bytes end
 //! here. A field stands for any string of the block and for any number of its sort, so the answer errs only
@@ -6,24 +6,28 @@
 
 use super::format::{MAY_BE_HEX, STREAMS, max_strings};
 use super::strings::Dictionary;
+use crate::codec::kinds::LazyStreams;
 use crate::codec::methods::columns::layout::{FIRST_LITERAL, Part, for_each_part};
 use crate::wire::Fault;
 use crate::wire::bytes::Cursor;
 
-/// For each text in a block of `count` streams, the places of its templates, its strings and its packed ids.
-pub(crate) fn text_streams(count: usize) -> impl Iterator<Item = [usize; 3]> {
-    (count % STREAMS..count).step_by(STREAMS).map(|first| [first, first + 2, first + 3])
+/// The probe of logs and tables. A table has a stream of its parts' lengths, and then the streams of each part.
+pub(super) fn may_contain(streams: &mut dyn LazyStreams, len: usize, literals: &[Vec<u8>]) -> Result<bool, Fault> {
+    let count = streams.count();
+    for first in (count % STREAMS..count).step_by(STREAMS) {
+        let decoded = streams.decode(&[first, first + 2, first + 3])?;
+        if text_may_contain([decoded[0], decoded[1], decoded[2]], len, literals)? {
+            return Ok(true);
+        }
+    }
+    Ok(count < STREAMS)
 }
 
 /// Only this much of a literal is looked for, which is safe, as a text that holds the whole holds its start.
 const MAX_LEN: usize = 63;
 
 /// Whether a text of `len` bytes with these streams may hold one of `literals`.
-pub(crate) fn may_hold(
-    [templates, strings, packed]: [&[u8]; 3],
-    len: usize,
-    literals: &[&[u8]],
-) -> Result<bool, Fault> {
+fn text_may_contain([templates, strings, packed]: [&[u8]; 3], len: usize, literals: &[Vec<u8>]) -> Result<bool, Fault> {
     let strings = Dictionary::read(Cursor(strings), packed, max_strings(len), len)?;
     for literal in literals {
         let literal = &literal[..literal.len().min(MAX_LEN)];

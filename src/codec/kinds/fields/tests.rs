@@ -6,7 +6,8 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::kinds::utf16;
 use crate::codec::methods::columns::value::{Value, format};
 use crate::codec::testing::{payload_as, round_trip, survives_damage};
-use crate::codec::{Workspace, kind_name, may_contain};
+use crate::codec::{Context, decode_unless_ruled_out, kind_name};
+use crate::memory::Workspace;
 use crate::simd::Portable;
 use crate::testing::{Rng, seeded};
 
@@ -71,7 +72,7 @@ proptest! {
             let start = rng.below(text.len());
             let part = &text[start..text.len().min(start + 1 + rng.below(80))];
             let part = part.split(|&byte| byte == b'\n').next().unwrap();
-            prop_assert!(may_contain(&payload, text.len(), &[part], &mut Workspace::default()), "{}", part.escape_ascii());
+            prop_assert!(may_contain(&payload, text.len(), part), "{}", part.escape_ascii());
         }
     }
 
@@ -180,9 +181,9 @@ fn a_table_as_people_save_it_stays_within_three_hundredths() {
 fn a_long_table_is_two_parts_and_is_searched_in_both() {
     let row = |n: usize| format!("{n},{},{}\n", ["first half", "second half"][n / 5000], "padding ".repeat(80));
     let text: String = (0..10_000).map(row).collect();
-    assert_eq!(CSV.split(text.as_bytes(), crate::codec::context::Effort::Normal).unwrap().len(), 15);
+    assert_eq!(CSV.split(text.as_bytes(), Context::default()).unwrap().len(), 15);
     let payload = payload_as(CSV, text.as_bytes(), 5).unwrap();
-    let may_have = |literal: &[u8]| may_contain(&payload, text.len(), &[literal], &mut Workspace::default());
+    let may_have = |literal: &[u8]| may_contain(&payload, text.len(), literal);
     assert!(may_have(b"first") && may_have(b"second") && !may_have(b"third"));
 }
 
@@ -208,7 +209,7 @@ fn an_absent_id_or_word_rules_a_block_out() {
         .map(|n| format!("12:00:{:02} trace {} took {n} ms\n", n % 60, if n == 99 { present.clone() } else { id() }))
         .collect();
     let payload = payload_as(LOG, text.as_bytes(), 5).unwrap();
-    let may_have = |literal: &str| may_contain(&payload, text.len(), &[literal.as_bytes()], &mut Workspace::default());
+    let may_have = |literal: &str| may_contain(&payload, text.len(), literal.as_bytes());
     assert!(may_have(&present) && may_have(&format!("{} took 99", &present[20..])) && may_have("took 12345 ms"));
     assert!(!may_have(&absent) && !may_have("timeout") && !may_have("took 5 s"));
 }
@@ -218,7 +219,7 @@ fn only_a_field_of_hex_numbers_may_hold_one() {
     let lines = (0..300u32).map(|n| format!("took {} ms at 0x{:x} us\n", n * 7, n.wrapping_mul(0x9E37_79B1)));
     let text: String = lines.collect();
     let payload = payload_as(LOG, text.as_bytes(), 5).unwrap();
-    let may_have = |literal: &str| may_contain(&payload, text.len(), &[literal.as_bytes()], &mut Workspace::default());
+    let may_have = |literal: &str| may_contain(&payload, text.len(), literal.as_bytes());
     assert!(may_have("0x9e3779b1 us") && may_have("took 123 ms") && !may_have("took 12b ms"));
 }
 
@@ -233,11 +234,15 @@ fn extreme_shapes_come_back_or_are_left_to_the_sort() {
     );
     for text in texts {
         for kind in [LOG, split_with(b',')] {
-            let streams = kind.split(text.as_bytes(), crate::codec::context::Effort::Fast);
+            let streams = kind.split(text.as_bytes(), Context::at_level(2));
             let Some(streams) = streams else { continue };
             let mut joined = vec![0; text.len()];
             assert_eq!(
-                kind.join(&streams.iter().map(|stream| &*stream.bytes).collect::<Vec<_>>(), &mut joined),
+                kind.join(
+                    &streams.iter().map(|stream| &*stream.bytes).collect::<Vec<_>>(),
+                    &mut joined,
+                    Context::default()
+                ),
                 Ok(())
             );
             assert!(joined == text.as_bytes());
@@ -261,4 +266,9 @@ fn a_table_in_utf16_is_left_to_that_kind() {
     let detect = CSV.encoder.unwrap().detect;
     assert!(detect(table.as_bytes()));
     assert!(!detect(&in_utf16(&table, u16::to_le_bytes)));
+}
+
+fn may_contain(payload: &[u8], len: usize, literal: &[u8]) -> bool {
+    let (literals, workspace) = ([literal.to_vec()], &mut Workspace::default());
+    decode_unless_ruled_out(payload, len, Some(&literals), Context::default(), workspace, &mut Vec::new()) != Ok(false)
 }

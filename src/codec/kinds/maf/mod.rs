@@ -20,5 +20,6 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(encode::split(block)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block, _| decode::join(sources, block),
+    ..Kind::BASIC
 };

@@ -26,5 +26,6 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: false,
         split: |block, _| Some(encode::split(block)),
     }),
-    decoder: |sources, block| join(fill_text, sources, block),
+    decoder: |sources, block, _| join(fill_text, sources, block),
+    ..Kind::BASIC
 };

@@ -40,7 +40,7 @@ fn counted(text: &mut &[u8]) -> Option<(usize, u8)> {
 }
 
 /// Part of a read, and where it lies in the window if it is aligned.
-struct Piece {
+struct AlignedRun {
     read: Range<usize>,
     slot: Option<usize>,
     is_known: bool,
@@ -58,7 +58,7 @@ struct Window {
     pages: Vec<Page>,
     md_tag: Finder<'static>,
     /// The pieces of the current read.
-    pieces: Vec<Piece>,
+    pieces: Vec<AlignedRun>,
     /// The places where its MD tag says that it differs, and the reference's letters there.
     variants: Vec<(usize, u8)>,
 }
@@ -87,7 +87,7 @@ impl Window {
                     }
                 }
                 b'I' | b'S' => {
-                    self.pieces.push(Piece { read: done..end, slot: None, is_known: false });
+                    self.pieces.push(AlignedRun { read: done..end, slot: None, is_known: false });
                     done = end;
                 }
                 b'D' | b'N' => position = position.wrapping_add(count as u32),
@@ -95,7 +95,7 @@ impl Window {
             }
         }
         if done < len {
-            self.pieces.push(Piece { read: done..len, slot: None, is_known: false });
+            self.pieces.push(AlignedRun { read: done..len, slot: None, is_known: false });
         }
         self.find_variants(alignment.tags);
     }
@@ -114,7 +114,7 @@ impl Window {
         {
             if from < to {
                 let read = read.start + (from - start)..read.start + (to - start);
-                self.pieces.push(Piece { read, slot: Some(from), is_known });
+                self.pieces.push(AlignedRun { read, slot: Some(from), is_known });
             }
         }
         (page.start, page.end) = (page.start.min(start), page.end.max(end));

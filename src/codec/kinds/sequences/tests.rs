@@ -1,6 +1,6 @@
 use proptest::prelude::*;
 
-use crate::codec::context::Effort;
+use crate::codec::context::Context;
 use crate::codec::kinds;
 use crate::codec::kinds::fastq::last_record_end;
 use crate::codec::kinds::testing::check_split;
@@ -37,7 +37,7 @@ fn candidate(block: &[u8]) -> Option<Kind> {
 }
 
 fn bases_len(kind: Kind, block: &[u8]) -> Option<usize> {
-    let streams = kind.split(block, Effort::Normal).unwrap();
+    let streams = kind.split(block, Context::default()).unwrap();
     streams.iter().find(|stream| stream.content == Content::For(bases::METHOD)).map(|stream| 4 * stream.bytes.len())
 }
 
@@ -99,7 +99,7 @@ fn protein_is_unwrapped_but_not_packed() {
     let protein: Vec<u8> = (0..9000).map(|_| rng.pick(b"ACDEFGHIKLMNPQRSTVWY")).collect();
     let block = fasta(&protein, 300, 80);
     assert_eq!(candidate(&block), Some(kinds::fasta::KIND));
-    assert_eq!(kinds::fasta::KIND.split(&block, Effort::Normal).unwrap()[1].bytes, protein);
+    assert_eq!(kinds::fasta::KIND.split(&block, Context::default()).unwrap()[1].bytes, protein);
     assert!(check_split(kinds::fasta::KIND, &block));
 }
 
@@ -120,7 +120,7 @@ fn overlapping_alignments_give_each_place_once() {
 #[test]
 fn bam_records_of_every_type_of_tag_leave_only_the_header_as_strays() {
     let streams =
-        kinds::bam::KIND.split(&bam(&mut Rng(5), 50), Effort::Normal).map(|streams| streams[1].bytes.to_vec());
+        kinds::bam::KIND.split(&bam(&mut Rng(5), 50), Context::default()).map(|streams| streams[1].bytes.to_vec());
     assert_eq!(streams.unwrap(), bam(&mut Rng(5), 0));
 }
 

@@ -2,11 +2,11 @@
 
 use super::format::{HEADER, SITE, SITE_AND_ALLELES, SITE_AND_CELLS};
 use super::{alleles, cells};
-use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::{
     buffer, content, first_tabs, glance, layout_stream, split_text, take_line, votes,
 };
 use crate::codec::kinds::{Content, Stream};
+use crate::codec::level::Level;
 use crate::codec::methods::genotypes;
 
 /// One vote is enough: a long header can take up much of a file, and a long row much of a block.
@@ -35,7 +35,7 @@ fn is_site(line: &[u8]) -> bool {
         && is_info
 }
 
-pub(super) fn split(mut block: &[u8], effort: Effort) -> Vec<Stream<'static>> {
+pub(super) fn split(mut block: &[u8], level: &Level) -> Vec<Stream<'static>> {
     let (mut layout, mut header, mut sites) = (Vec::new(), Vec::new(), buffer(block.len()));
     let (mut matrix, mut cells) = (buffer(block.len() / 2), cells::Splitter::new(block.len()));
     while !block.is_empty() {
@@ -60,7 +60,7 @@ pub(super) fn split(mut block: &[u8], effort: Effort) -> Vec<Stream<'static>> {
     }
     let mut streams = vec![layout_stream(sites.len(), &layout), Stream::new(Content::Text, header)];
     streams.push(Stream::new(Content::For(genotypes::METHOD), matrix));
-    cells.finish(effort, &mut streams);
+    cells.finish(level, &mut streams);
     split_text(sites, Some(b'\t'), &mut streams);
     streams
 }

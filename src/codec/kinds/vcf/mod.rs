@@ -20,7 +20,8 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, effort| Some(encode::split(block, effort)),
+        split: |block, context| Some(encode::split(block, context.level)),
     }),
-    decoder: decode::join,
+    decoder: |sources, block, _| decode::join(sources, block),
+    ..Kind::BASIC
 };

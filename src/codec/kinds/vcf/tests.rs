@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::KIND;
-use crate::codec::context::Effort;
+use crate::codec::context::Context;
 use crate::codec::kind_name;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::candidates;
@@ -12,7 +12,7 @@ use crate::wire::bytes::Cursor;
 
 /// The bytes of the block's sites, which hold whatever could not be taken out as samples.
 fn sites_len(block: &[u8]) -> usize {
-    let streams = KIND.split(block, Effort::Normal).unwrap();
+    let streams = KIND.split(block, Context::default()).unwrap();
     Cursor(&streams[0].bytes).size(usize::MAX).unwrap()
 }
 
@@ -75,7 +75,7 @@ fn haplotypes_that_share_ancestors_cost_a_few_bytes_a_row() {
 #[test]
 fn zeros_and_sums_go_to_the_shape_and_leave_three_numbers() {
     let block = vcf(1, 1, "GT:AD:DP:GQ:PL", |_, _| "0/0:22,0:22:60:0,60,651".into());
-    let streams = KIND.split(&block, Effort::Normal).unwrap();
+    let streams = KIND.split(&block, Context::default()).unwrap();
     assert_eq!(*streams[3].bytes, *b"0/0:\x01\x04\0,0:\x02:\x01\x0C\0:0,\x02,\x01\x12\0\0");
     assert_eq!(*streams[4].bytes, [2, 1, 0, 22, 60, 0x8B, 5]);
 }

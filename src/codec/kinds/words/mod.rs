@@ -22,7 +22,8 @@ pub(crate) const KIND: Kind = Kind {
         sorts_most: true,
         split: |block, _| Some(split(block).into()),
     }),
-    decoder: join,
+    decoder: |sources, block, _| join(sources, block),
+    ..Kind::BASIC
 };
 
 /// A shorter block has too few frequent words.

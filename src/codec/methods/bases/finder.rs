@@ -4,17 +4,9 @@
 //! other strand, so both copies of a repeat have the same anchors, and a few word operations find all those in a step.
 
 use super::packed::{COMPLEMENT, Diagonal, LOW_BITS, STEP, ahead, behind, first, nonzero, reversed};
+use crate::codec::level::BaseCoding;
 use crate::simd::{Kernel, Vector, prefetch};
 use crate::wire::GOLDEN_64;
-
-/// How hard to look.
-#[derive(Clone, Copy)]
-pub(super) struct Search {
-    /// Whether AT, TA and CG are anchors, as well as GC.
-    pub all_pairs: bool,
-    /// How many rivals a short match has to beat.
-    pub rivals: usize,
-}
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Match {
@@ -41,9 +33,9 @@ const MAX_STALL: usize = 256;
 /// A match of this many bases has no rivals.
 const LONG_ENOUGH: usize = 400;
 
-pub(super) struct Finder<'a> {
+pub(super) struct AnchorFinder<'a> {
     packed: &'a [u8],
-    search: Search,
+    search: BaseCoding,
     /// For each hash: the last anchor's position, above it some more bits of its hash, and on top its strand.
     table: &'a mut [u32],
     matches: Vec<Match>,
@@ -52,9 +44,9 @@ pub(super) struct Finder<'a> {
     rivals: usize,
 }
 
-impl<'a> Finder<'a> {
+impl<'a> AnchorFinder<'a> {
     /// `work` is as long as `packed`, which is not empty.
-    pub(super) fn new(packed: &'a [u8], search: Search, work: &'a mut [u32]) -> Self {
+    pub(super) fn new(packed: &'a [u8], search: BaseCoding, work: &'a mut [u32]) -> Self {
         let table = &mut work[..packed.len().div_ceil(if search.all_pairs { 1 } else { 4 })];
         table.fill(0);
         Self { packed, search, table, matches: Vec::new(), score: 0, rivals: 0 }
@@ -169,7 +161,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-impl Kernel for Finder<'_> {
+impl Kernel for AnchorFinder<'_> {
     type Output = Vec<Match>;
 
     #[inline(always)]

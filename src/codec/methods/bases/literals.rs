@@ -6,6 +6,7 @@ use crate::codec::entropy::context_tables::Model;
 use crate::codec::entropy::mixer::{LearningRate, Table};
 use crate::codec::entropy::rans::{Coder, Decoder, Encoder};
 use crate::codec::entropy::{context_tables, mixer, segments};
+use crate::codec::level::LiteralCoding;
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
@@ -16,14 +17,6 @@ const TABLES: u8 = 1;
 const MIXED: u8 = 2;
 /// The most bases of context that fixed tables may have.
 const MAX_ORDER: usize = 3;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
-pub(super) enum Coding {
-    Stored = STORED,
-    Tables = TABLES,
-    Mixed = MIXED,
-}
 
 /// A symbol is a byte of four bases, and its context is this many of the bases before it.
 struct Order(u8);
@@ -56,12 +49,16 @@ impl Model for Order {
 }
 
 /// Appends the coded form of `packed`, which is overwritten. `work` is at least as long.
-pub(super) fn encode(packed: &mut [u8], coding: Coding, work: &mut [u32], out: &mut Vec<u8>) {
-    let coding = if packed.len() < 2000 { Coding::Stored } else { coding };
-    out.push(coding as u8);
+pub(super) fn encode(packed: &mut [u8], coding: LiteralCoding, work: &mut [u32], out: &mut Vec<u8>) {
+    let coding = if packed.len() < 2000 { LiteralCoding::Stored } else { coding };
+    out.push(match coding {
+        LiteralCoding::Stored => STORED,
+        LiteralCoding::Tables => TABLES,
+        LiteralCoding::Mixed => MIXED,
+    });
     match coding {
-        Coding::Stored => out.extend_from_slice(packed),
-        Coding::Tables => {
+        LiteralCoding::Stored => out.extend_from_slice(packed),
+        LiteralCoding::Tables => {
             // Each base of context quadruples the tables, which a short stream cannot pay for.
             let order = [20_000, 200_000].iter().filter(|&&len| packed.len() >= len).count() as u8;
             let items: &mut [u16] = &mut bytemuck::must_cast_slice_mut(work)[..packed.len()];
@@ -69,7 +66,7 @@ pub(super) fn encode(packed: &mut [u8], coding: Coding, work: &mut [u32], out: &
             out.push(order);
             context_tables::encode(&Order(order), items, out);
         }
-        Coding::Mixed => {
+        LiteralCoding::Mixed => {
             let coded = packed.par_chunks_mut(segments::adaptive_len(packed.len())).map(|packed| {
                 let (mut coder, mut coded) = (Encoder::new(), Vec::new());
                 dispatch(Mixed { coder: &mut coder, packed });

@@ -24,6 +24,8 @@ pub(crate) const METHOD: Method = Method {
     name: "bases",
     spec: "codec/sequences.md",
     work_len: |len| len,
-    encode: Some(|bytes, _, work, job| job.modelled(bytes.len(), |out| encode(&bytes, job.effort, work, out)).into()),
-    decode: |coded, _, bytes, work, meter| meter.decoding(Stage::Models, || decode(coded, bytes, work)),
+    encode: Some(|bytes, _, work, context| {
+        context.modelled(bytes.len(), |out| encode(&bytes, context.level.bases, work, out)).into()
+    }),
+    decode: |coded, _, bytes, work, context| context.meter.decoding(Stage::Models, || decode(coded, bytes, work)),
 };

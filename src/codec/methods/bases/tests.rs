@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::codec::context::Effort;
+use crate::codec::level::Level;
 use crate::codec::testing::decode_damaged;
 use crate::testing::sequences::{letters, other_strand};
 use crate::testing::{Rng, seeded};
@@ -10,7 +10,7 @@ proptest! {
     #![proptest_config(seeded(100))]
 
     #[test]
-    fn packed_repeats_come_back_and_survive_damage(seed: u64, pieces in 0..14, effort in 0..3usize) {
+    fn packed_repeats_come_back_and_survive_damage(seed: u64, pieces in 0..14, level in 1..=9u8) {
         let mut rng = Rng(seed);
         let mut sequence = letters(&mut rng, 40);
         for _ in 0..pieces {
@@ -27,7 +27,7 @@ proptest! {
         let pack = |four: &[u8]| four.iter().rev().fold(0, |byte, letter| byte << 2 | letter >> 1 & 3);
         let packed: Vec<u8> = sequence.chunks(4).map(pack).collect();
         let (mut work, mut coded, mut decoded) = (vec![7; packed.len()], Vec::new(), vec![7; packed.len()]);
-        encode(&packed, [Effort::Fast, Effort::Normal, Effort::Strong][effort], &mut work, &mut coded);
+        encode(&packed, Level::of(level).bases, &mut work, &mut coded);
         let mut decode = |coded: &[u8]| decode(coded, &mut decoded, &mut work).is_ok() && decoded == packed;
         prop_assert!(decode(&coded));
         decode_damaged(&mut rng, &coded, decode);

@@ -4,6 +4,7 @@ use hashbrown::HashMap;
 
 use super::memory::{MAX_DICTIONARY, MAX_RECENT, SLOTS_BEHIND};
 use super::model::{Forecast, Model, NEGATIVE, Step, is_worth_sharing, mode};
+use super::plan::Coding;
 use super::planner::{Advice, Spelling};
 use super::shared::Shared;
 use super::tokens::bit_len;
@@ -29,12 +30,12 @@ struct Known {
 
 /// The tables that find values again, which the decoder has no need of.
 #[derive(Clone)]
-pub(super) struct Finder {
+pub(super) struct ValueFinder {
     known: HashMap<u64, Known>,
     pub shared: Shared,
 }
 
-impl Finder {
+impl ValueFinder {
     pub(super) fn new(records: usize) -> Self {
         Self { known: HashMap::new(), shared: Shared::new(records) }
     }
@@ -46,7 +47,7 @@ impl Finder {
 
 pub(super) struct Chooser<'a> {
     advice: &'a Advice,
-    finder: &'a mut Finder,
+    finder: &'a mut ValueFinder,
     stream: &'a [Value],
     patience: i32,
 }
@@ -67,7 +68,7 @@ impl Offer {
 }
 
 impl<'a> Chooser<'a> {
-    pub(super) fn new(advice: &'a Advice, finder: &'a mut Finder, stream: &'a [Value]) -> Self {
+    pub(super) fn new(advice: &'a Advice, finder: &'a mut ValueFinder, stream: &'a [Value]) -> Self {
         finder.known.clear();
         Self { advice, finder, stream, patience: PATIENCE }
     }
@@ -85,7 +86,7 @@ impl<'a> Chooser<'a> {
         value: Value,
     ) -> Step {
         if S {
-            let is_delta = self.advice.plan.only_spells == Some(true);
+            let is_delta = self.advice.plan.coding == Coding::Delta;
             let number = value.minus(model.origin(forecast, value.format(), is_delta));
             let (format, number) = match number {
                 _ if self.advice.plan.is_signed => (value.format(), zigzag(number)),

@@ -38,8 +38,8 @@ pub(super) fn decode(coded: &[u8], templates: &[u8], stream: &mut [u8], work: &m
             let (earlier, rest) = values.split_at_mut(range.start);
             formula::apply(formula, Direction::PutBack, records, earlier, owners, &mut rest[..range.len()]);
         }
-        if plan.is_telling {
-            records.add_telling(number);
+        if plan.feeds_record_hash {
+            records.add_to_record_hash(number);
         }
     }
     ensure(plans.is_empty(), "a plan is left over").and(coder.finish())

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::chooser::{Chooser, Finder};
+use super::chooser::{Chooser, ValueFinder};
 use super::formula::{self, Direction};
 use super::layout::{COLUMNS, Layout};
 use super::memory::Memory;
@@ -11,8 +11,8 @@ use super::plan::Plan;
 use super::planner::{Advice, Planner};
 use super::records::Records;
 use super::value::Value;
-use crate::codec::context::Effort;
 use crate::codec::entropy::rans::Encoder;
+use crate::codec::level::{Level, Planning};
 use crate::simd::Vector;
 use crate::wire::bytes::{put_size, put_sized};
 
@@ -22,27 +22,29 @@ const SHORT: usize = 128 << 10;
 const LEAST_TRIED_SHARE: usize = 16;
 
 /// Appends the coded form of `stream`, which follows `templates`. `work` has a word for each of its values.
-pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
+pub(super) fn encode(stream: &[u8], templates: &[u8], level: &Level, work: &mut [u32], out: &mut Vec<u8>) {
     const WELL_FORMED: &str = "the splitter wrote these templates and their columns";
     let (count, values) = bytemuck::cast_slice::<u8, Value>(stream).split_first().expect(WELL_FORMED);
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
     let records = &mut Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
-    let (mut progress, efforts) = (Progress::new(record_count, values.len()), efforts(effort, stream.len()));
+    let is_tried = |planning: &Planning| *planning == level.plannings[0] || !planning.is_quick || stream.len() <= SHORT;
+    let plannings: Vec<Planning> = level.plannings.iter().copied().filter(is_tried).collect();
+    let mut progress = Progress::new(record_count, values.len());
     for number in 0..COLUMNS {
         let len = records.range(number).len();
         if len == 0 {
             continue;
         }
         let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
-        for &other in efforts.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX }) {
-            let mut advice = Planner { layout, records, values, shared, symbols, effort: other }.plan(number);
-            advice.plan.is_mixed |= effort >= Effort::Strong && other > Effort::Fast;
+        for &planning in plannings.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX }) {
+            let mut advice = Planner { layout, records, values, shared, symbols, planning }.plan(number);
+            advice.plan.is_mixed |= level.has_strong_models && !planning.is_quick;
             if !rivals.contains(&advice) {
                 rivals.push(advice);
             }
         }
-        if progress.code_best(rivals, number, records, values).is_telling {
-            records.add_telling(number);
+        if progress.code_best(rivals, number, records, values).feeds_record_hash {
+            records.add_to_record_hash(number);
         }
     }
     put_size(out, record_count);
@@ -50,30 +52,18 @@ pub(super) fn encode(stream: &[u8], templates: &[u8], effort: Effort, work: &mut
     progress.coder.finish(out);
 }
 
-/// The efforts at which each column is planned. Plans go by rough costs on a sample, so now and then one of less effort
-/// is the smaller. Trying those too, where there is time, keeps a level from losing to a lower one.
-fn efforts(effort: Effort, stream_len: usize) -> Vec<Effort> {
-    let is_tried = |&lower: &Effort| match lower {
-        Effort::Fast => stream_len <= SHORT,
-        Effort::Light => effort >= Effort::Careful,
-        _ => effort == Effort::Best,
-    };
-    let lower = [Effort::Strong, Effort::Light, Effort::Fast].into_iter().filter(|&lower| lower < effort);
-    [effort].into_iter().chain(lower.filter(is_tried)).collect()
-}
-
 /// All that coding a column changes.
 #[derive(Clone)]
 struct Progress {
     memory: Memory,
-    finder: Finder,
+    finder: ValueFinder,
     coder: Encoder,
     plans: Vec<u8>,
 }
 
 impl Progress {
     fn new(records: usize, values: usize) -> Self {
-        let (memory, finder) = (Memory::new(records, values), Finder::new(records));
+        let (memory, finder) = (Memory::new(records, values), ValueFinder::new(records));
         Self { memory, finder, coder: Encoder::new(), plans: Vec::new() }
     }
 
@@ -107,7 +97,7 @@ impl Progress {
         let task = Encode { column, advice: &advice, memory, coder, finder, values, own: &own };
         // Values that are mostly new, such as times, would make every record look new.
         let is_mostly_new = 4 * model::run(&advice.plan, task) >= own.len();
-        advice.plan.is_telling = number > 0 && advice.plan.formula.is_none() && !is_mostly_new;
+        advice.plan.feeds_record_hash = number > 0 && advice.plan.formula.is_none() && !is_mostly_new;
         advice.plan.put(plans);
         advice.plan
     }
@@ -129,7 +119,7 @@ struct Encode<'a> {
     advice: &'a Advice,
     memory: &'a mut Memory,
     coder: &'a mut Encoder,
-    finder: &'a mut Finder,
+    finder: &'a mut ValueFinder,
     /// All the stream's values, and those to code, which are less the plan's formula.
     values: &'a [Value],
     own: &'a [Value],

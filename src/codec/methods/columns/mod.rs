@@ -30,10 +30,10 @@ pub(crate) const METHOD: Method = Method {
     name: "columns",
     spec: "codec/columns.md",
     work_len: |len| len / 8,
-    encode: Some(|stream, templates, work, job| {
-        job.modelled(stream.len(), |out| encode::encode(&stream, templates, job.effort, work, out)).into()
+    encode: Some(|stream, templates, work, context| {
+        context.modelled(stream.len(), |out| encode::encode(&stream, templates, context.level, work, out)).into()
     }),
-    decode: |coded, templates, stream, work, meter| {
-        meter.decoding(Stage::Models, || decode::decode(coded, templates, stream, work))
+    decode: |coded, templates, stream, work, context| {
+        context.meter.decoding(Stage::Models, || decode::decode(coded, templates, stream, work))
     },
 };

@@ -5,7 +5,7 @@
 use std::hint::select_unpredictable;
 
 use super::memory::{Entry, KeyHash, MAX_DICTIONARY, MAX_RECENT, Memory, NEARBY_SLOTS, SLOTS_BEHIND, salt};
-use super::plan::{Key, MAX_GUESSES, Plan};
+use super::plan::{Coding, Key, MAX_GUESSES, Plan};
 use super::records::{Records, mix};
 use super::tokens::{Contexts, Tokens, bit_len};
 use super::value::{Value, format};
@@ -271,7 +271,7 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
         let (value, is_shared);
         if SPELLS {
             let (format, number) = self.code_spelled::<V>(coder, Contexts([context; 3]), step);
-            let origin = self.origin(forecast, format % NEGATIVE, self.column.plan.only_spells == Some(true));
+            let origin = self.origin(forecast, format % NEGATIVE, self.column.plan.coding == Coding::Delta);
             let number = if self.column.plan.is_signed {
                 unzigzag(number)
             } else {
@@ -420,8 +420,8 @@ pub(super) fn run<T: Task>(plan: &Plan, task: T) -> T::Output {
     }
 
     match (plan.guesses.len(), plan.is_mixed) {
-        (0, _) if plan.only_spells.is_some() => dispatch(Form::<T, 0, false, true>(task)),
-        (1.., _) if plan.only_spells.is_some() => dispatch(Form::<T, 1, false, true>(task)),
+        (0, _) if plan.coding != Coding::Modelled => dispatch(Form::<T, 0, false, true>(task)),
+        (1.., _) if plan.coding != Coding::Modelled => dispatch(Form::<T, 1, false, true>(task)),
         (0, false) => dispatch(Form::<T, 0, false, false>(task)),
         (1, false) => dispatch(Form::<T, 1, false, false>(task)),
         (2, false) => dispatch(Form::<T, 2, false, false>(task)),

@@ -17,7 +17,7 @@ const MAX_ORDER: usize = 16;
 pub(super) enum Source {
     #[default]
     Nothing,
-    /// Its template, and its values in the telling columns so far.
+    /// Its template, and its values in the columns so far that feed its hash.
     Record,
     /// The same for this record and the one before it.
     Neighbours,
@@ -73,16 +73,26 @@ pub(super) struct Plan {
     pub is_mixed: bool,
     /// After so many values in a row that the first guess gives, the count of those that follow is coded. 0 is never.
     pub run_after: u8,
-    /// If set, every value is spelled, and has no token for its mode: true for differences, and false for plain numbers.
-    /// Such a column does not mix, and uses only its first guess.
-    pub only_spells: Option<bool>,
-    /// Whether such a column's numbers are zigzagged. If not, a negative one takes an escape.
+    pub coding: Coding,
+    /// Whether the numbers of a raw or delta column are zigzagged. If not, a negative one takes an escape.
     pub is_signed: bool,
     pub keeps_dictionary: bool,
     /// Whether later columns may copy its values.
     pub is_shared: bool,
     /// Whether its values count towards `Source::Record`.
-    pub is_telling: bool,
+    pub feeds_record_hash: bool,
+}
+
+/// How a column's values are coded. A column that is not modelled does not mix, and uses only its first guess.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Coding {
+    /// Each value starts with a token for its mode: a guess, a copy, or a number.
+    #[default]
+    Modelled,
+    /// Every value is a plain number, with no token for its mode.
+    Raw,
+    /// Every value is a difference, with no token for its mode.
+    Delta,
 }
 
 impl Source {
@@ -150,11 +160,11 @@ impl Plan {
             self.is_mixed,
             self.keeps_dictionary,
             self.is_shared,
-            self.is_telling,
+            self.feeds_record_hash,
             self.is_signed,
         ];
         out.push(flags.iter().rev().fold(0, |byte, &flag| byte << 1 | u8::from(flag)));
-        let spelling = self.only_spells.map_or(0, |is_delta| 1 + usize::from(is_delta));
+        let spelling = self.coding as usize;
         out.extend([(16 * spelling + 4 * self.base + self.guesses.len()) as u8, self.least_bits, self.run_after]);
         self.guesses.iter().chain([&self.context]).for_each(|key| key.put(out));
         put_sized(out, &self.formats);
@@ -166,7 +176,7 @@ impl Plan {
         if flags >= 1 << 7 {
             return Err(Fault::Newer("plan of a column"));
         }
-        let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, is_telling, is_signed] =
+        let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, feeds_record_hash, is_signed] =
             std::array::from_fn(|bit| flags >> bit & 1 != 0);
         let (counts, least_bits, run_after) =
             (coded.size(47)?, coded.size(MAX_LEAST_BITS.into())? as u8, coded.byte()?);
@@ -174,7 +184,7 @@ impl Plan {
         let (context, formats) = (Key::read(coded, column)?, coded.sized()?.to_vec());
         ensure((1..=MAX_FORMATS).contains(&formats.len()), "a plan has no formats, or too many")?;
         let formula = if has_formula { Some(Formula::read(coded, column)?) } else { None };
-        let (base, only_spells) = (counts / 4 % 4, (counts >= 16).then_some(counts >= 32));
+        let (base, coding) = (counts / 4 % 4, [Coding::Modelled, Coding::Raw, Coding::Delta][(counts / 16).min(2)]);
         Ok(Self {
             formula,
             guesses,
@@ -186,10 +196,10 @@ impl Plan {
             is_mixed,
             run_after,
             is_signed,
-            only_spells,
+            coding,
             keeps_dictionary,
             is_shared,
-            is_telling,
+            feeds_record_hash,
         })
     }
 }

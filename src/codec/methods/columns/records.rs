@@ -24,7 +24,7 @@ pub(super) struct Records<'a> {
     first_dense: usize,
     /// For each record, `Source::Record`. It is brought up to date only when a plan uses it.
     digests: Vec<u32>,
-    /// The telling columns that are not in the digests yet.
+    /// The columns that feed the records' hashes, and are not in them yet.
     undigested: Vec<usize>,
 }
 
@@ -75,7 +75,7 @@ impl<'a> Records<'a> {
         &self.owners[self.range(if self.is_dense[column] { self.first_dense } else { column })]
     }
 
-    pub(super) fn add_telling(&mut self, column: usize) {
+    pub(super) fn add_to_record_hash(&mut self, column: usize) {
         self.undigested.push(column);
     }
 

@@ -4,16 +4,16 @@ use super::decode::decode;
 use super::encode::encode;
 use super::layout::{END, FIELD, POOLED_FIELD};
 use super::value::{Value, format};
-use crate::codec::context::Effort;
+use crate::codec::level::Level;
 use crate::codec::testing::decode_damaged;
 use crate::testing::{Rng, seeded};
 
 /// Asserts that columns come back and survive damage, and gives their coded size. The first has the templates.
-fn size_of(templates: &[u8], columns: &[Vec<Value>], effort: Effort) -> usize {
+fn size_of(templates: &[u8], columns: &[Vec<Value>], level: u8) -> usize {
     let values: Vec<Value> = [Value::new(0, columns[0].len() as i64)].into_iter().chain(columns.concat()).collect();
     let stream: &[u8] = bytemuck::cast_slice(&values);
     let (mut work, mut coded, mut decoded) = (vec![7; values.len()], Vec::new(), vec![7; stream.len()]);
-    encode(stream, templates, effort, &mut work, &mut coded);
+    encode(stream, templates, Level::of(level), &mut work, &mut coded);
     let mut comes_back = |coded: &[u8]| decode(coded, templates, &mut decoded, &mut work).is_ok() && decoded == stream;
     assert!(comes_back(&coded));
     decode_damaged(&mut Rng(coded.len() as u64), &coded, comes_back);
@@ -26,7 +26,7 @@ fn size_of_table(columns: &[&[i64]]) -> usize {
     let rows = columns[0].len();
     let columns = columns.iter().map(|column| column.iter().map(|&number| Value::new(0, number)).collect());
     let columns: Vec<Vec<Value>> = [vec![Value::symbol(0); rows]].into_iter().chain(columns).collect();
-    size_of(&template, &columns, Effort::Normal)
+    size_of(&template, &columns, 5)
 }
 
 const ROWS: usize = 4000;
@@ -38,7 +38,7 @@ fn random(rng: &mut Rng, bound: usize) -> Vec<i64> {
 proptest! {
     #![proptest_config(seeded(60))]
     #[test]
-    fn any_values_come_back(seed: u64, records in 1usize..1500, effort in 0usize..4) {
+    fn any_values_come_back(seed: u64, records in 1usize..1500, level in 1..=9u8) {
         let mut rng = Rng(seed);
         let templates = [FIELD, 1, FIELD, 2, POOLED_FIELD, END, FIELD, 2, FIELD, 3, FIELD, 3, END, END];
         let uses: Vec<usize> = (0..records).map(|record| if record % 7 < 3 { 0 } else { rng.below(3) }).collect();
@@ -54,7 +54,7 @@ proptest! {
             }
             columns.push(column);
         }
-        size_of(&templates, &columns, [Effort::Fast, Effort::Normal, Effort::Strong, Effort::Best][effort]);
+        size_of(&templates, &columns, level);
     }
 }
 

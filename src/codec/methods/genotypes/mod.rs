@@ -21,8 +21,10 @@ pub(crate) const METHOD: Method = Method {
     name: "genotypes",
     spec: "codec/variants.md",
     work_len: |_| 0,
-    encode: Some(|rows, _, _, job| {
-        job.modelled(rows.len(), |out| dispatch(encode::Encode { rows: &rows, out })).into()
+    encode: Some(|rows, _, _, context| {
+        context.modelled(rows.len(), |out| dispatch(encode::Encode { rows: &rows, out })).into()
     }),
-    decode: |coded, _, rows, _, meter| meter.decoding(Stage::Models, || dispatch(decode::Decode { coded, rows })),
+    decode: |coded, _, rows, _, context| {
+        context.meter.decoding(Stage::Models, || dispatch(decode::Decode { coded, rows }))
+    },
 };

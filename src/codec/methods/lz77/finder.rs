@@ -51,7 +51,7 @@ impl<const SLOTS: usize> Table<SLOTS> {
 }
 
 /// Has one table for the next `SHORT` bytes at each place, and one for the next `LONG`.
-pub(super) struct Finder<'a, const SHORT: usize, const LONG: usize, const SLOTS: usize> {
+pub(super) struct MatchFinder<'a, const SHORT: usize, const LONG: usize, const SLOTS: usize> {
     text: &'a [u8],
     short: Table<SLOTS>,
     long: Table<SLOTS>,
@@ -61,7 +61,7 @@ pub(super) struct Finder<'a, const SHORT: usize, const LONG: usize, const SLOTS:
     seen: u64,
 }
 
-impl<'a, const SHORT: usize, const LONG: usize, const SLOTS: usize> Finder<'a, SHORT, LONG, SLOTS> {
+impl<'a, const SHORT: usize, const LONG: usize, const SLOTS: usize> MatchFinder<'a, SHORT, LONG, SLOTS> {
     pub(super) fn new(text: &'a [u8]) -> Self {
         Self { text, short: Table::new(), long: Table::new(), entered: 0, seen: 0 }
     }

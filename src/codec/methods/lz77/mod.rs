@@ -24,10 +24,10 @@ pub(crate) const METHOD: Method = Method {
     name: "lz77",
     spec: "codec/lz77.md",
     work_len: |_| 0,
-    encode: Some(|bytes, _, _, job| {
-        job.modelled(bytes.len(), |out| segments::put(out, bytes.par_chunks(SEGMENT).map(encode::encode))).into()
+    encode: Some(|bytes, _, _, context| {
+        context.modelled(bytes.len(), |out| segments::put(out, bytes.par_chunks(SEGMENT).map(encode::encode))).into()
     }),
-    decode: |coded, _, bytes, _, meter| {
-        meter.decoding(Stage::Models, || segments::decode(Cursor(coded), bytes, SEGMENT, decode::decode))
+    decode: |coded, _, bytes, _, context| {
+        context.meter.decoding(Stage::Models, || segments::decode(Cursor(coded), bytes, SEGMENT, decode::decode))
     },
 };

@@ -5,7 +5,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::finder::Finder;
+use super::finder::MatchFinder;
 use super::format::{MIN_MATCH, RECENT, Recent, Step};
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::common_prefix;
@@ -99,7 +99,7 @@ pub(super) fn parse(text: &[u8], put: &mut dyn FnMut(&[Step])) {
     }
 }
 
-/// Finds matches as a `Finder` does, and at the last `RESUMED` distances.
+/// Finds matches as a `MatchFinder` does, and at the last `RESUMED` distances.
 struct Parse<'a, const SHORT: usize, const LONG: usize, const SLOTS: usize, const RESUMED: usize> {
     text: &'a [u8],
     put: &'a mut dyn FnMut(&[Step]),
@@ -112,7 +112,8 @@ impl<const SHORT: usize, const LONG: usize, const SLOTS: usize, const RESUMED: u
 
     #[inline(always)]
     fn run<V: Vector>(self) {
-        let (text, mut finder, mut recent) = (self.text, Finder::<SHORT, LONG, SLOTS>::new(self.text), Recent::START);
+        let (text, mut finder, mut recent) =
+            (self.text, MatchFinder::<SHORT, LONG, SLOTS>::new(self.text), Recent::START);
         // The last match ends at `done`.
         let (mut steps, mut count, mut done, mut at) = ([Step::default(); 256], 0, 0, 1);
         while let Some(&bytes) = text[at.min(text.len())..].first_chunk() {

@@ -3,8 +3,7 @@ use proptest::prelude::*;
 use super::decode::decode;
 use super::encode::encode;
 use super::*;
-use crate::codec::context::{Effort, Job};
-use crate::codec::meter::Meter;
+use crate::codec::context::Context;
 use crate::codec::testing::decode_damaged;
 use crate::testing::{Rng, seeded};
 
@@ -62,9 +61,9 @@ fn the_longest_steps_and_several_segments_come_back() {
     let mut rng = Rng(2);
     let head = rng.bytes(100_000);
     let text = [&head[..], &vec![7; SEGMENT - 200_000], &head, &rng.prose(5000)].concat();
-    let coded = METHOD.code((&text).into(), &[], &mut [], Job::unmetered(Effort::Fast));
+    let coded = METHOD.code((&text).into(), &[], &mut [], Context::default());
     assert!(coded.len() < 110_000, "{}", coded.len());
     let mut decoded = vec![0; text.len()];
-    assert_eq!((METHOD.decode)(&coded, &[], &mut decoded, &mut [], Meter::OFF), Ok(()));
+    assert_eq!((METHOD.decode)(&coded, &[], &mut decoded, &mut [], Context::default()), Ok(()));
     assert!(decoded == text);
 }

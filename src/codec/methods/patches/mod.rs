@@ -21,7 +21,6 @@ use encode::encode;
 
 use super::Method;
 use super::row::reversed;
-use crate::codec::context::Effort;
 use crate::codec::meter::Stage;
 use format::mark_words;
 use index::Index;
@@ -31,10 +30,10 @@ pub(crate) const METHOD: Method = Method {
     name: "patches",
     spec: "codec/binaries.md",
     work_len,
-    encode: Some(|bytes, _, work, job| {
-        job.modelled(bytes.len(), |out| encode(&bytes, job.effort >= Effort::Strong, work, out)).into()
+    encode: Some(|bytes, _, work, context| {
+        context.modelled(bytes.len(), |out| encode(&bytes, context.level.has_strong_models, work, out)).into()
     }),
-    decode: |coded, _, bytes, work, meter| meter.decoding(Stage::Models, || decode(coded, bytes, work)),
+    decode: |coded, _, bytes, work, context| context.meter.decoding(Stage::Models, || decode(coded, bytes, work)),
 };
 
 /// The same from the last byte to the first, so that big-endian words read as the little-endian ones that are edited.
@@ -43,9 +42,9 @@ pub(crate) const REVERSED: Method = Method {
     name: "patches-reversed",
     spec: "codec/binaries.md",
     work_len: METHOD.work_len,
-    encode: Some(|bytes, guide, work, job| METHOD.code(reversed(bytes), guide, work, job)),
-    decode: |coded, guide, bytes, work, meter| {
-        (METHOD.decode)(coded, guide, bytes, work, meter).map(|()| bytes.reverse())
+    encode: Some(|bytes, guide, work, context| METHOD.code(reversed(bytes), guide, work, context)),
+    decode: |coded, guide, bytes, work, context| {
+        (METHOD.decode)(coded, guide, bytes, work, context).map(|()| bytes.reverse())
     },
 };
 

@@ -17,7 +17,6 @@ use decode::decode;
 use encode::encode;
 
 use super::Method;
-use crate::codec::context::Effort;
 use crate::codec::meter::Stage;
 
 pub(crate) const METHOD: Method = Method {
@@ -25,8 +24,8 @@ pub(crate) const METHOD: Method = Method {
     name: "qualities",
     spec: "codec/sequences.md",
     work_len: |len| len,
-    encode: Some(|bytes, guide, work, job| {
-        job.modelled(bytes.len(), |out| encode(&bytes, guide, job.effort >= Effort::Strong, work, out)).into()
+    encode: Some(|bytes, guide, work, context| {
+        context.modelled(bytes.len(), |out| encode(&bytes, guide, context.level.has_strong_models, work, out)).into()
     }),
-    decode: |coded, guide, bytes, _, meter| meter.decoding(Stage::Models, || decode(coded, guide, bytes)),
+    decode: |coded, guide, bytes, _, context| context.meter.decoding(Stage::Models, || decode(coded, guide, bytes)),
 };

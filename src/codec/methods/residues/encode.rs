@@ -2,21 +2,21 @@
 
 use std::cmp::Reverse;
 
-use super::finder::{Finder, Match};
+use super::finder::{Match, SeedFinder};
 use super::format::{Alphabet, Model};
-use crate::codec::context::Effort;
 use crate::codec::entropy::rans::Encoder;
 use crate::codec::entropy::{context_tables, entropy_bits, histogram};
+use crate::codec::level::Level;
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::bytes::{common_prefix, put_size, put_sized};
 
 /// Appends the coded form of `bytes`, which are not empty. `work` has a word for every two of them.
-pub(super) fn encode(bytes: &[u8], effort: Effort, work: &mut [u32], out: &mut Vec<u8>) {
+pub(super) fn encode(bytes: &[u8], level: &Level, work: &mut [u32], out: &mut Vec<u8>) {
     let counts = histogram(bytes);
     let mut residues: Vec<u8> = (0..=255).filter(|&residue| counts[usize::from(residue)] > 0).collect();
     residues.sort_by_key(|&residue| Reverse(counts[usize::from(residue)]));
     let (alphabet, quarter_bits) = (Alphabet::new(&residues), 4 * entropy_bits(&counts) / bytes.len() as u64);
-    let matches = dispatch(Finder::new(bytes, quarter_bits as isize, effort, work));
+    let matches = dispatch(SeedFinder::new(bytes, quarter_bits as isize, level, work));
 
     let literals: &mut [u16] = bytemuck::must_cast_slice_mut(work);
     let (coded, count) = dispatch(Encode { bytes, matches: &matches, alphabet: &alphabet, literals });

@@ -1,6 +1,6 @@
 //! Finding related stretches from short exact seeds, as BLAST does, and following them through short gaps.
 
-use crate::codec::context::Effort;
+use crate::codec::level::Level;
 use crate::simd::{Kernel, Vector, prefetch};
 use crate::wire::bytes::{window, word_at};
 use crate::wire::{GOLDEN_32, GOLDEN_64};
@@ -25,7 +25,7 @@ const GAP_PRICE: isize = 100;
 /// A match is followed until it is this far below its best score.
 const MAX_DROP: isize = 120;
 
-pub(super) struct Finder<'a> {
+pub(super) struct SeedFinder<'a> {
     bytes: &'a [u8],
     /// What a residue saves if it is copied, and loses if it is substituted.
     gain: isize,
@@ -43,16 +43,10 @@ pub(super) struct Finder<'a> {
     tried: [usize; 16],
 }
 
-impl<'a> Finder<'a> {
+impl<'a> SeedFinder<'a> {
     /// `entropy` is what a literal costs. `work` has a word for every two of `bytes`.
-    pub(super) fn new(bytes: &'a [u8], entropy: isize, effort: Effort, work: &'a mut [u32]) -> Self {
-        let (sparsity, max_rivals) = match effort {
-            Effort::Fast => (16, 0),
-            Effort::Light => (12, 1),
-            Effort::Normal | Effort::Careful => (8, 2),
-            Effort::Strong => (4, 4),
-            Effort::Best => (2, 8),
-        };
+    pub(super) fn new(bytes: &'a [u8], entropy: isize, level: &Level, work: &'a mut [u32]) -> Self {
+        let (sparsity, max_rivals) = (level.residue_sparsity, level.residue_rivals);
         let table = &mut work[..bytes.len().div_ceil(sparsity as usize)];
         table.fill(0);
         let gain = (entropy * 7 / 8).max(3);
@@ -160,7 +154,7 @@ impl<'a> Finder<'a> {
     }
 }
 
-impl Kernel for Finder<'_> {
+impl Kernel for SeedFinder<'_> {
     type Output = Vec<Match>;
 
     #[inline(always)]

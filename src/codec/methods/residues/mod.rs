@@ -18,8 +18,8 @@ pub(crate) const METHOD: Method = Method {
     name: "residues",
     spec: "codec/sequences.md",
     work_len: |len| len.div_ceil(2),
-    encode: Some(|bytes, _, work, job| {
-        job.modelled(bytes.len(), |out| encode::encode(&bytes, job.effort, work, out)).into()
+    encode: Some(|bytes, _, work, context| {
+        context.modelled(bytes.len(), |out| encode::encode(&bytes, context.level, work, out)).into()
     }),
-    decode: |coded, _, bytes, _, meter| meter.decoding(Stage::Models, || decode::decode(coded, bytes)),
+    decode: |coded, _, bytes, _, context| context.meter.decoding(Stage::Models, || decode::decode(coded, bytes)),
 };

@@ -2,16 +2,16 @@ use proptest::prelude::*;
 
 use super::decode::decode;
 use super::encode::encode;
-use crate::codec::context::Effort;
+use crate::codec::level::Level;
 use crate::codec::testing::decode_damaged;
 use crate::testing::sequences::mutated;
 use crate::testing::{Rng, seeded};
 
 const AMINO_ACIDS: &[u8] = b"ACDEFGHIKLMNPQRSTVWY";
 
-fn coded_len(rng: &mut Rng, bytes: &[u8], effort: Effort) -> usize {
+fn coded_len(rng: &mut Rng, bytes: &[u8], level: &Level) -> usize {
     let (mut coded, mut decoded) = (Vec::new(), vec![7; bytes.len()]);
-    encode(bytes, effort, &mut vec![7; bytes.len().div_ceil(2)], &mut coded);
+    encode(bytes, level, &mut vec![7; bytes.len().div_ceil(2)], &mut coded);
     let mut decode = |coded: &[u8]| decode(coded, &mut decoded).is_ok() && decoded == bytes;
     assert!(decode(&coded));
     decode_damaged(rng, &coded, decode);
@@ -31,8 +31,8 @@ proptest! {
             let (start, rarity) = (rng.below(bytes.len()), rng.pick(&[2, 9, 999]));
             bytes.extend(mutated(rng, &bytes[start..bytes.len().min(start + 900)], alphabet, rarity));
         }
-        let effort = rng.pick(&[Effort::Fast, Effort::Normal, Effort::Strong]);
-        coded_len(rng, &bytes, effort);
+        let level = Level::of(rng.pick(&[2, 5, 7]));
+        coded_len(rng, &bytes, level);
     }
 }
 
@@ -42,6 +42,6 @@ fn a_relative_with_substitutions_and_gaps_costs_under_half() {
     let protein = mutated(rng, &[0; 20_000], AMINO_ACIDS, 1);
     let mut relative = mutated(rng, &protein, AMINO_ACIDS, 6);
     relative.retain(|_| rng.below(200) > 0);
-    let alone = coded_len(rng, &protein, Effort::Normal);
-    assert!(coded_len(rng, &[protein, relative].concat(), Effort::Normal) < alone * 3 / 2);
+    let alone = coded_len(rng, &protein, Level::of(5));
+    assert!(coded_len(rng, &[protein, relative].concat(), Level::of(5)) < alone * 3 / 2);
 }

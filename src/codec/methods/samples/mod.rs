@@ -19,6 +19,10 @@ pub(crate) const METHOD: Method = Method {
     name: "samples",
     spec: "codec/variants.md",
     work_len: |_| 0,
-    encode: Some(|cells, shapes, _, job| job.modelled(cells.len(), |out| encode::encode(&cells, shapes, out)).into()),
-    decode: |coded, shapes, cells, _, meter| meter.decoding(Stage::Models, || decode::decode(coded, shapes, cells)),
+    encode: Some(|cells, shapes, _, context| {
+        context.modelled(cells.len(), |out| encode::encode(&cells, shapes, out)).into()
+    }),
+    decode: |coded, shapes, cells, _, context| {
+        context.meter.decoding(Stage::Models, || decode::decode(coded, shapes, cells))
+    },
 };

@@ -20,12 +20,12 @@ pub(crate) const METHOD: Method = Method {
     name: "sorted",
     spec: "codec.md",
     work_len: |len| len,
-    encode: Some(|bytes, _, work, job| {
+    encode: Some(|bytes, _, work, context| {
         let mut coded = Vec::new();
-        encode(bytes, work, job, &mut coded);
+        encode(bytes, work, context, &mut coded);
         coded.into()
     }),
-    decode: |coded, _, bytes, work, meter| decode(coded, bytes, work, meter),
+    decode: |coded, _, bytes, work, context| decode(coded, bytes, work, context.meter),
 };
 
 /// The same from the last byte to the first, so that the bytes before a symbol are its context.
@@ -34,8 +34,8 @@ pub(crate) const REVERSED: Method = Method {
     name: "sorted-reversed",
     spec: "codec.md",
     work_len: METHOD.work_len,
-    encode: Some(|bytes, guide, work, job| METHOD.code(reversed(bytes), guide, work, job)),
-    decode: |coded, guide, bytes, work, meter| {
-        (METHOD.decode)(coded, guide, bytes, work, meter).map(|()| bytes.reverse())
+    encode: Some(|bytes, guide, work, context| METHOD.code(reversed(bytes), guide, work, context)),
+    decode: |coded, guide, bytes, work, context| {
+        (METHOD.decode)(coded, guide, bytes, work, context).map(|()| bytes.reverse())
     },
 };

@@ -17,7 +17,12 @@ pub(super) use decode::join;
 use crate::codec::kinds::Kind;
 use decode::join_block;
 
-pub(crate) const KIND: Kind =
-    Kind { number: 3, name: "lines", spec: "codec/lines.md", encoder: None, decoder: join_block };
+pub(crate) const KIND: Kind = Kind {
+    number: 3,
+    name: "lines",
+    spec: "codec/lines.md",
+    decoder: |sources, block, _| join_block(sources, block),
+    ..Kind::BASIC
+};
 pub(crate) const TABLE: Kind = Kind { number: 8, name: "table", ..KIND };
 pub(crate) const NAMES: Kind = Kind { number: 9, name: "names", ..KIND };

@@ -28,7 +28,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/records.md",
     work_len: |_| 0,
     encode: None,
-    decode: |coded, templates, items, _, meter| {
-        meter.decoding(Stage::Models, || decode::decode(coded, &template::layout(templates)?, items))
+    decode: |coded, templates, items, _, context| {
+        context.meter.decoding(Stage::Models, || decode::decode(coded, &template::layout(templates)?, items))
     },
 };

@@ -132,7 +132,7 @@ impl<'a> Model<'a> {
         if self.history.held() < 4 || matched == Value::NONE || state.breaks > 12_000 {
             return None;
         }
-        let holds = coder.answer(shortcut_chance(state.breaks, self.breaks), value == matched);
+        let holds = coder.code_bit(shortcut_chance(state.breaks, self.breaks), value == matched);
         let target = if holds { 0 } else { u16::MAX };
         state.breaks = state.breaks - (state.breaks >> 4) + (target >> 4);
         self.breaks = self.breaks - (self.breaks >> 6) + (target >> 6);
@@ -195,7 +195,7 @@ impl<'a> Model<'a> {
     pub(super) fn code<V: Vector>(&mut self, coder: &mut impl Coder, view: &View, step: Step) -> Value {
         let likely = self.likely(view);
         let mode = match likely.chance() {
-            Some(chance) if coder.answer(chance, step.mode == usize::from(likely.mode)) => likely.mode.into(),
+            Some(chance) if coder.code_bit(chance, step.mode == usize::from(likely.mode)) => likely.mode.into(),
             _ => self.code_mode::<V>(coder, view, step.mode),
         };
         // Branches, where a lookup would do: when they are predicted, the next value need not wait for this token.

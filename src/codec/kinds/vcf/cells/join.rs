@@ -10,7 +10,7 @@ use crate::wire::digits::print_short_decimal;
 
 /// Literal text, and the part after it.
 #[derive(Clone, Copy)]
-struct Piece {
+struct ShapePiece {
     start: u32,
     len: u32,
     /// How many fields end in the text, up to 2.
@@ -21,7 +21,7 @@ struct Piece {
 pub(in super::super) struct Joiner<'a> {
     /// Padded, so that any piece can be copied a whole vector at a time.
     text: Vec<u8>,
-    pieces: Vec<Piece>,
+    pieces: Vec<ShapePiece>,
     /// Each shape's first piece.
     firsts: Vec<u32>,
     rows: Cursor<'a>,
@@ -38,7 +38,7 @@ impl<'a> Joiner<'a> {
                 colons = (colons + u8::from(byte == b':')).min(2);
                 return text.push(byte);
             }
-            pieces.push(Piece { start, len: text.len() as u32 - start, colons, part });
+            pieces.push(ShapePiece { start, len: text.len() as u32 - start, colons, part });
             (start, colons) = (text.len() as u32, 0);
             if part == Part::End {
                 firsts.push(std::mem::replace(&mut first, pieces.len() as u32));

@@ -5,9 +5,9 @@ use std::cmp::Reverse;
 use hashbrown::HashMap;
 
 use super::Known;
-use crate::codec::context::Effort;
 use crate::codec::kinds::sequences::buffer;
 use crate::codec::kinds::{Content, Stream};
+use crate::codec::level::Level;
 use crate::codec::methods::genotypes::MAX_SAMPLES;
 use crate::codec::methods::samples;
 use crate::codec::methods::samples::shapes::{END, FIRST_LITERAL, LAST, MAX_DIGITS, MAX_LEN, NUMBER, SECOND_LAST, SUM};
@@ -157,7 +157,7 @@ impl Splitter {
     }
 
     /// Appends the shapes, with the commonest first, and the cells.
-    pub(in super::super) fn finish(self, effort: Effort, streams: &mut Vec<Stream>) {
+    pub(in super::super) fn finish(self, level: &Level, streams: &mut Vec<Stream>) {
         let mut uses = vec![0u32; self.shapes.len()];
         self.rows.iter().filter(|&&shape| shape != ROW_END).for_each(|&shape| uses[shape as usize] += 1);
         let mut shapes: Vec<(Vec<u8>, u32)> = self.shapes.into_iter().collect();
@@ -177,10 +177,10 @@ impl Splitter {
         put_sized(&mut head, &rows);
         cells.splice(..0, head);
         streams.push(Stream::new(Content::Text, text));
-        streams.push(match effort {
+        streams.push(match level.sorts {
             // The model takes longer than all the rest of a block.
-            Effort::Fast => Stream::new(Content::Text, cells),
-            _ => Stream::guided(Content::For(samples::METHOD), cells),
+            false => Stream::new(Content::Text, cells),
+            true => Stream::guided(Content::For(samples::METHOD), cells),
         });
     }
 }

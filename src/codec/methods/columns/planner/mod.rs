@@ -9,12 +9,12 @@ mod search;
 use hashbrown::HashSet;
 
 use super::layout::{FIRST_POOLED, Layout};
-use super::plan::{Key, MAX_FORMATS, MAX_GUESSES, Plan, Source};
+use super::plan::{Coding, Key, MAX_FORMATS, MAX_GUESSES, Plan, Source};
 use super::records::Records;
 use super::shared::Shared;
 use super::value::Value;
 use super::{formula, formula::Direction};
-use crate::codec::context::Effort;
+use crate::codec::level::Planning;
 use sample::Sample;
 
 /// A value that takes this many bits is worth looking for in a dictionary, or in the records nearby.
@@ -22,7 +22,6 @@ const COSTLY: u64 = 5;
 /// About the bits of a place in a dictionary.
 const LOOKUP_COST: u64 = 12;
 const VALUES_TO_A_TRY: usize = 12_000;
-const MANY_VALUES: usize = 150_000;
 const MANY_TEMPLATES: usize = 1000;
 
 /// How numbers are spelled out.
@@ -67,26 +66,25 @@ pub(super) struct Planner<'a, 'b> {
     pub shared: &'a Shared,
     /// How many strings the earlier columns have used.
     pub symbols: usize,
-    pub effort: Effort,
+    pub planning: Planning,
 }
 
 impl Planner<'_, '_> {
     pub(super) fn plan(&mut self, column: usize) -> Advice {
         const RECORD: Key = Key::of(Source::Record);
         const NEIGHBOURS: Key = Key::of(Source::Neighbours);
-        let (own, is_fast) = (&self.values[self.records.range(column)], self.effort == Effort::Fast);
+        let (own, is_quick) = (&self.values[self.records.range(column)], self.planning.is_quick);
         let is_lean = self.is_lean();
         let mut advice = match column {
             _ if is_steady(own) => Advice::steady(),
-            0 if is_fast => Advice::general(&[4, 1].map(Key::of_order), Key::of_order(1), 6),
+            0 if is_quick => Advice::general(&[4, 1].map(Key::of_order), Key::of_order(1), 6),
             0 if is_lean => Advice::general(&[6, 2, 1].map(Key::of_order), Key::of_order(1), 6),
             0 => Advice::general(&[8, 3, 1].map(Key::of_order), Key::of_order(2), 16),
             _ if column < FIRST_POOLED.into() => self.search(column),
-            _ if is_fast => Advice::general(&[NEIGHBOURS, RECORD], Key::of(Source::Column(0)), 6),
+            _ if is_quick => Advice::general(&[NEIGHBOURS, RECORD], Key::of(Source::Column(0)), 6),
             _ => Advice::general(&[NEIGHBOURS, Key { order: 1, ..RECORD }, RECORD], RECORD, 16),
         };
-        advice.plan.is_mixed = self.effort >= Effort::Strong
-            || advice.plan.is_mixed && (!is_lean || !is_fast && column >= FIRST_POOLED.into());
+        advice.plan.is_mixed &= !is_lean || !is_quick && column >= FIRST_POOLED.into();
         advice.plan.is_shared &= column > 0;
         advice.plan.formats = formats(own);
         advice
@@ -95,17 +93,12 @@ impl Planner<'_, '_> {
     /// Whether time counts for more than a tenth of a bit a value. It does not in a short stream, nor in one of many
     /// templates, whose columns hold such different things that they need all the model has.
     fn is_lean(&self) -> bool {
-        match self.effort {
-            Effort::Fast => true,
-            Effort::Light => self.layout.len() < MANY_TEMPLATES,
-            Effort::Normal => self.values.len() > MANY_VALUES && self.layout.len() < MANY_TEMPLATES,
-            Effort::Careful | Effort::Strong | Effort::Best => false,
-        }
+        self.planning.is_quick || self.values.len() > self.planning.lean_above && self.layout.len() < MANY_TEMPLATES
     }
 
     fn search(&mut self, column: usize) -> Advice {
         let own = &self.values[self.records.range(column)];
-        let mut sample = Sample::take(self.records.owners(column), own, self.effort);
+        let mut sample = Sample::take(self.records.owners(column), own, self.planning.sample);
         let owners = sample.owners.iter().step_by(sample.owners.len().div_ceil(31));
         let mut templates: Vec<u32> = owners.map(|&record| self.records.templates()[record as usize]).collect();
         templates.sort_unstable();
@@ -119,19 +112,19 @@ impl Planner<'_, '_> {
         let candidates = sample.candidates(self.records, self.values, &keys);
         let aims = search::Aims {
             is_lean: self.is_lean(),
-            is_fast: self.effort == Effort::Fast,
-            is_careful: self.effort >= Effort::Careful,
+            is_quick: self.planning.is_quick,
+            is_careful: self.planning.is_careful,
             first_symbol: self.symbols,
         };
         let (cost, mut advice) = search::best_plan(&mut sample, &candidates, aims);
 
         let (len, whole_cost) = (sample.counted() as u64, cost * own.len() as u64 / sample.counted() as u64);
         if cost > COSTLY * len && sample.is_copied(self.shared) {
-            advice.plan.only_spells = None;
+            advice.plan.coding = Coding::Modelled;
             return advice;
         }
         // Trying formulas takes about as long as coding a few thousand values.
-        let least = if self.effort >= Effort::Strong { 1000 } else { 16_000 };
+        let least = self.planning.min_formula_bits;
         let base = advice.plan.guesses.get(advice.plan.base).map(|key| key.sources[0]);
         // A few values may hide a formula, or suggest a false one. A long column has the time to try more places.
         let places = if 2 * cost > len && whole_cost > least { (own.len() / VALUES_TO_A_TRY).clamp(1, 4) } else { 0 };
@@ -152,7 +145,7 @@ impl Planner<'_, '_> {
         }
         // A sample misses what recurs only after a long time.
         if cost > COSTLY * len && !advice.plan.keeps_dictionary && recurs(own, cost / len) {
-            (advice.plan.keeps_dictionary, advice.plan.only_spells, advice.uses_guesses) = (true, None, true);
+            (advice.plan.keeps_dictionary, advice.plan.coding, advice.uses_guesses) = (true, Coding::Modelled, true);
             advice.plan.guesses.extend(advice.plan.guesses.is_empty().then_some(Key::of_order(1)));
         }
         advice
@@ -160,7 +153,7 @@ impl Planner<'_, '_> {
 
     /// The earlier columns that may predict this one: those of the commonest of `templates`, which are sorted, the nearest first, and the longest.
     fn parents(&self, templates: &[u32], column: usize) -> Vec<u8> {
-        let (near, far) = if self.effort == Effort::Fast { (14, 0) } else { (20, 3) };
+        let (near, far) = if self.planning.is_quick { (14, 0) } else { (20, 3) };
         let typical = templates.chunk_by(u32::eq).max_by_key(|equal| equal.len()).map_or(0, |equal| equal[0]);
         let mut fields: Vec<(usize, u8)> =
             self.layout.columns_of(typical as usize).iter().copied().enumerate().collect();

@@ -2,7 +2,6 @@
 
 use std::hint::select_unpredictable;
 
-use crate::codec::context::Effort;
 use crate::codec::methods::columns::plan::Key;
 use crate::codec::methods::columns::records::{Records, mix};
 use crate::codec::methods::columns::shared::Shared;
@@ -67,12 +66,7 @@ pub(super) struct Trial {
 }
 
 impl Sample {
-    pub(super) fn take(owners: &[u32], values: &[Value], effort: Effort) -> Self {
-        let (share, least, most) = match effort {
-            Effort::Fast => (64, 128, 2048),
-            Effort::Best => (4, 8192, 32768),
-            _ => (20, 256, 6144),
-        };
+    pub(super) fn take(owners: &[u32], values: &[Value], (share, least, most): (usize, usize, usize)) -> Self {
         let len = (values.len() / share).clamp(least, most).min(values.len());
         // Long stretches show what recurs, and a second guards against a phase that is unlike the rest.
         let half = values.len() / 2;

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::sample::{Candidate, Sample, Trial, bit_len, is_numeric, spelled_cost};
 use super::{Advice, Spelling};
 use crate::codec::entropy::entropy_bits;
-use crate::codec::methods::columns::plan::{Key, MAX_GUESSES, MAX_LEAST_BITS, Plan, Source};
+use crate::codec::methods::columns::plan::{Coding, Key, MAX_GUESSES, MAX_LEAST_BITS, Plan, Source};
 use crate::codec::methods::columns::records::mix;
 use crate::codec::methods::columns::value::{Value, format};
 use crate::wire::bytes::zigzag;
@@ -22,7 +22,7 @@ const LATE_RUN: u8 = 16;
 pub(super) struct Aims {
     /// Whether a lookup or a token must save about a bit to be worth its time.
     pub is_lean: bool,
-    pub is_fast: bool,
+    pub is_quick: bool,
     /// Whether there is time to try more pairs of keys.
     pub is_careful: bool,
     /// The number of the first string that is new to the column.
@@ -41,7 +41,7 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     let mut costs: Vec<u32> =
         sample.values.iter().zip(&bases).map(|(&value, &base)| spelled_cost(value, base)).collect();
     // Small numbers recur by chance, and a dictionary of them is worse than it seems. So it must always save something.
-    let least_gain = len as u64 * (5 * (u64::from(aims.is_lean) + u64::from(aims.is_fast))).max(1) / 4;
+    let least_gain = len as u64 * (5 * (u64::from(aims.is_lean) + u64::from(aims.is_quick))).max(1) / 4;
     advice.plan.keeps_dictionary = apply_dictionary(sample, &mut costs, least_gain);
     costs[..sample.warm_up()].fill(0);
 
@@ -56,7 +56,7 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     };
     // The best pair need not have the best key in it, and may guess well where neither key beats the value before.
     let leaders = match trials[best].hits {
-        hits if 20 * hits >= 19 * len || aims.is_fast => 0,
+        hits if 20 * hits >= 19 * len || aims.is_quick => 0,
         hits if aims.is_careful && (is_predicted || 10 * hits >= len) => 3,
         _ => usize::from(is_predicted),
     };
@@ -78,7 +78,7 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
         total -= take_hits(&previous, &mut costs);
     }
     let needed = trials.iter().find(|trial| advice.spelling == Spelling::Delta && Some(trial.key) == base_key);
-    let most = if aims.is_fast { 1 } else { MAX_GUESSES } - usize::from(needed.is_some());
+    let most = if aims.is_quick { 1 } else { MAX_GUESSES } - usize::from(needed.is_some());
     let least_gain = len as i64 / if aims.is_lean { 4 } else { 50 };
     let mut chosen: Vec<&Trial> = Vec::new();
     while chosen.len() < most {
@@ -100,13 +100,16 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     plan.base = plan.guesses.iter().position(|&key| Some(key) == base_key).unwrap_or(MAX_GUESSES);
     let is_own = |value: &Value| !value.is_symbol() || value.index() >= aims.first_symbol;
     let rising = sample.values.windows(2).filter(|pair| pair[1].minus(pair[0].number()) == 1);
-    plan.only_spells = match is_numeric(&sample.values) {
-        _ if advice.uses_guesses => None,
-        true => (!plan.keeps_dictionary).then_some(advice.spelling == Spelling::Delta),
-        false if !aims.is_lean || !sample.values.iter().all(is_own) => None,
+    plan.coding = match is_numeric(&sample.values) {
+        _ if advice.uses_guesses => Coding::Modelled,
+        true if plan.keeps_dictionary => Coding::Modelled,
+        true if advice.spelling == Spelling::Delta => Coding::Delta,
+        true => Coding::Raw,
+        false if !aims.is_lean || !sample.values.iter().all(is_own) => Coding::Modelled,
         // Symbols that are all new rise by one, and old ones' numbers serve as places in a dictionary. A mix needs modes.
-        false if !plan.keeps_dictionary => Some(true),
-        false => (4 * rising.count() < len).then_some(false),
+        false if !plan.keeps_dictionary => Coding::Delta,
+        false if 4 * rising.count() < len => Coding::Raw,
+        false => Coding::Modelled,
     };
     let hits = &chosen.first().unwrap_or(&&previous).is_right[sample.warm_up()..];
     if count(hits) > LONG_RUN * hits.chunk_by(bool::eq).filter(|run| run[0]).count() {
@@ -116,7 +119,7 @@ pub(super) fn best_plan(sample: &mut Sample, candidates: &[Candidate], aims: Aim
     plan.is_shared = sample.values[0].format() < format::CLOCK;
     if is_numeric(&sample.values) {
         fit_numbers(sample, &bases, &costs, aims, plan);
-    } else if plan.only_spells == Some(true) {
+    } else if plan.coding == Coding::Delta {
         plan.is_fine = false;
     }
     (total.max(0) as u64, advice)
@@ -186,7 +189,7 @@ fn apply_dictionary(sample: &Sample, costs: &mut [u32], least_gain: u64) -> bool
 fn fit_numbers(sample: &Sample, bases: &[Value], costs: &[u32], aims: Aims, plan: &mut Plan) {
     let pairs = sample.values.iter().zip(bases);
     let negatives = pairs.filter(|(value, base)| value.minus(base.number_in(value.format())) < 0).count();
-    plan.is_signed = plan.only_spells.is_some() && 20 * negatives > sample.values.len();
+    plan.is_signed = plan.coding != Coding::Modelled && 20 * negatives > sample.values.len();
     // By bit length, the counts of the four bits after the highest.
     let mut counts = [[0u32; 16]; 64];
     for ((value, base), &cost) in sample.values.iter().zip(bases).zip(costs) {
