@@ -6,8 +6,8 @@
 use std::io::{self, Read, Write};
 
 use super::budget::{Budget, Work};
+use super::pool::Pending;
 use super::scheduler::SchedulerGuard;
-use super::workers::Pending;
 use crate::container::{Packed, Scanner, Step, Totals, Writer};
 use crate::{Error, Options};
 

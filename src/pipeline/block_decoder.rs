@@ -1,8 +1,8 @@
 //! Decoding single blocks, in any order.
 
 use super::budget::Work;
+use super::pool::Pending;
 use super::scheduler::SchedulerGuard;
-use super::workers::Pending;
 use crate::prefilter::history::Archive;
 use crate::{BlockInfo, Error, Options};
 

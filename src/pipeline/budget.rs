@@ -1,10 +1,10 @@
 //! How many blocks may be in flight.
 
-use super::transcode;
 use crate::container::parity_memory;
 use crate::memory::ledger::{self as quota, BASE};
 use crate::os::limits::Memory;
 use crate::prefilter::far::Tuning;
+use crate::prefilter::transcode;
 use crate::prefilter::{composite, deflate};
 use crate::{Error, Options, codec};
 

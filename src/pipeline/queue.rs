@@ -5,9 +5,9 @@ use std::thread::{self, Scope};
 
 use crossbeam_channel::{Receiver, Sender};
 
+use super::pool::threads::cannot_start;
+use super::pool::{Pending, stopped};
 use super::scheduler::{Scheduler, SchedulerGuard};
-use super::threads::cannot_start;
-use super::workers::{Pending, stopped};
 use crate::Error;
 
 enum Message<T> {

@@ -4,8 +4,8 @@ use std::ops::Deref;
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 
 use super::budget::{Budget, Plan, Work};
-use super::reuse;
-use super::workers::{Pending, WorkerPool, stopped};
+use super::pool::reuse;
+use super::pool::{Pending, WorkerPool, stopped};
 use crate::container::{BlockInfo, Coder};
 use crate::os::sync::lock;
 use crate::prefilter::history::{Archive, History, Job};

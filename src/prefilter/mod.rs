@@ -5,3 +5,4 @@ pub(crate) mod deflate;
 pub(crate) mod far;
 pub(crate) mod history;
 mod promise;
+pub(crate) mod transcode;

@@ -9,8 +9,8 @@ use flate2::{Decompress, FlushDecompress, Status};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::threads::Threads;
 use crate::Options;
+use crate::pipeline::pool::threads::Threads;
 use crate::source::read_some;
 
 const MAGIC: [u8; 2] = [0x1F, 0x8B];
@@ -25,7 +25,7 @@ const BATCH_LEN: usize = 4 << 20;
 /// More would outrun the blocks' coders.
 const MAX_THREADS: usize = 8;
 
-pub(super) const MEMORY: u64 = (INPUT_LEN + BATCH_LEN + (1 << 20)) as u64;
+pub(crate) const MEMORY: u64 = (INPUT_LEN + BATCH_LEN + (1 << 20)) as u64;
 
 /// Whether an input that starts with `head` would be inflated.
 pub(crate) fn is_gzip(head: &[u8]) -> bool {
@@ -33,7 +33,7 @@ pub(crate) fn is_gzip(head: &[u8]) -> bool {
 }
 
 /// Is given the input through [`room`](Self::room), and gives the contents through [`pull`](Self::pull).
-pub(super) struct Transcoder {
+pub(crate) struct Transcoder {
     input: Vec<u8>,
     /// The part of `input` that is yet to be used.
     start: usize,
@@ -58,7 +58,7 @@ enum State {
 }
 
 impl Transcoder {
-    pub(super) fn new(options: &Options) -> Option<Self> {
+    pub(crate) fn new(options: &Options) -> Option<Self> {
         options.transcode.then(|| Self {
             input: vec![0; INPUT_LEN],
             start: 0,
@@ -74,7 +74,7 @@ impl Transcoder {
     }
 
     /// Where the next bytes of input go. It is never empty once `pull` has given all that it can.
-    pub(super) fn room(&mut self) -> &mut [u8] {
+    pub(crate) fn room(&mut self) -> &mut [u8] {
         if self.start > 0 {
             self.input.copy_within(self.start..self.end, 0);
             (self.passed, self.start, self.end) = (self.passed + self.start as u64, 0, self.end - self.start);
@@ -83,13 +83,13 @@ impl Transcoder {
     }
 
     /// Takes note of `len` bytes put in the room.
-    pub(super) fn advance(&mut self, len: usize) {
+    pub(crate) fn advance(&mut self, len: usize) {
         self.end += len;
     }
 
     /// Puts some of the contents in `output`, which is not empty. None means that more input is needed or, if the input
     /// `has_ended`, that it was whole.
-    pub(super) fn pull(&mut self, output: &mut [u8], has_ended: bool) -> io::Result<usize> {
+    pub(crate) fn pull(&mut self, output: &mut [u8], has_ended: bool) -> io::Result<usize> {
         loop {
             if !self.ready.is_empty() {
                 return (&self.batch[self.ready.clone()]).read(output).inspect(|len| self.ready.start += len);
@@ -188,14 +188,14 @@ fn cut_short() -> io::Error {
 }
 
 /// A reader, through a transcoder if the options ask for one.
-pub(super) struct Transcoded<R> {
+pub(crate) struct Transcoded<R> {
     reader: R,
     transcoder: Option<Transcoder>,
     has_ended: bool,
 }
 
 impl<R> Transcoded<R> {
-    pub(super) fn new(reader: R, options: &Options) -> Self {
+    pub(crate) fn new(reader: R, options: &Options) -> Self {
         Self { reader, transcoder: Transcoder::new(options), has_ended: false }
     }
 }

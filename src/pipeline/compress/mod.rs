@@ -1,16 +1,20 @@
 //! Compressing from a reader, which gets a thread of its own, to a writer.
 
+mod chunker;
+pub(super) mod encoder;
+pub(super) mod live;
+
 use std::io::{Read, Write};
 use std::time::Instant;
 
-use super::chunker::{Chunker, emit};
-use super::encoder::Encoder;
-use super::live::{FlushTimer, Live};
 use super::queue::{Consumer, Producer};
-use super::transcode::Transcoded;
 use crate::container::{Packed, Totals, Writer};
+use crate::prefilter::transcode::Transcoded;
 use crate::source::read_some;
 use crate::{Error, Options};
+use chunker::{Chunker, emit};
+use encoder::Encoder;
+use live::{FlushTimer, Live};
 
 /// Compresses `data` into an archive.
 ///

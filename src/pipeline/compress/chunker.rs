@@ -2,12 +2,12 @@
 
 use std::io::Write;
 
-use super::budget::Work;
-use super::scheduler::{Scheduler, SchedulerGuard};
-use super::workers::Pending;
 use crate::codec::Settings;
 use crate::container::{Packed, Writer};
 use crate::os::memory::reserve_huge;
+use crate::pipeline::budget::Work;
+use crate::pipeline::pool::Pending;
+use crate::pipeline::scheduler::{Scheduler, SchedulerGuard};
 use crate::prefilter::composite::{Composer, STREAM_BLOCKS};
 use crate::prefilter::deflate::Finder;
 use crate::{Error, Options, codec};

@@ -8,6 +8,9 @@
 //! can. It hands the second wait to the watcher, a pool of one thread. While it waits for another pool, rayon has it
 //! run parts, or sleep. Nothing polls.
 
+pub(crate) mod reuse;
+pub(crate) mod threads;
+
 use std::collections::VecDeque;
 use std::io;
 use std::panic::{self, AssertUnwindSafe};
@@ -15,10 +18,10 @@ use std::sync::{Arc, Barrier, Condvar, Mutex, MutexGuard};
 
 use crossbeam_channel::Receiver;
 
-use super::threads::Threads;
 use crate::Error;
 use crate::container::Coder;
 use crate::os::sync::lock;
+use threads::Threads;
 
 /// A first block shorter than this is probably the only one, and not worth starting every thread for.
 const SMALL_LEN: usize = 64 << 10;

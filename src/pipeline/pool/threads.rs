@@ -9,11 +9,11 @@ use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 /// Threads that have started, and wait to be made into rayon pools. Those left over end when this is dropped.
 ///
 /// Rayon gives up a whole pool if one thread can't start, so the threads come first and the pool is cut to fit.
-pub(super) struct Threads(Vec<(Sender<ThreadBuilder>, JoinHandle<()>)>);
+pub(crate) struct Threads(Vec<(Sender<ThreadBuilder>, JoinHandle<()>)>);
 
 impl Threads {
     /// Starts `wanted` threads. At a limit such as `ulimit -u`, it keeps half of those it got, to leave room for others.
-    pub(super) fn start(wanted: usize) -> io::Result<Self> {
+    pub(crate) fn start(wanted: usize) -> io::Result<Self> {
         let mut started = Vec::new();
         while started.len() < wanted {
             let (sender, role) = channel();
@@ -33,12 +33,12 @@ impl Threads {
         Ok(Self(started))
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
     /// Makes a pool of `count` of the threads. It lives on after its handle, until what was spawned on it returns.
-    pub(super) fn pool(&mut self, count: usize) -> io::Result<ThreadPool> {
+    pub(crate) fn pool(&mut self, count: usize) -> io::Result<ThreadPool> {
         let assign = |role| {
             let sent = self.0.pop().and_then(|(sender, _)| sender.send(role).ok());
             sent.ok_or_else(|| io::Error::other("too few threads were started"))
@@ -48,6 +48,6 @@ impl Threads {
 }
 
 /// Says what the system's "Resource temporarily unavailable" is about. Its kind would have callers try again.
-pub(super) fn cannot_start(error: io::Error) -> io::Error {
+pub(crate) fn cannot_start(error: io::Error) -> io::Error {
     io::Error::other(format!("can't start a thread: {error}"))
 }

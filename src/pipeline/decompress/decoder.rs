@@ -4,11 +4,11 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, BufRead, Read};
 
-use super::budget::Work;
-use super::scheduler::{Decoded, Scheduler, SchedulerGuard, no_map};
-use super::workers::Pending;
 use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Fuse;
+use crate::pipeline::budget::Work;
+use crate::pipeline::pool::Pending;
+use crate::pipeline::scheduler::{Decoded, Scheduler, SchedulerGuard, no_map};
 use crate::{Error, Options};
 
 /// Decompresses an archive as it is read, decoding the next few blocks in parallel. It needs no buffer on either side.

@@ -5,12 +5,12 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::chunker::{Chunker, emit};
-use super::scheduler::SchedulerGuard;
-use super::transcode::Transcoder;
-use super::workers::Pending;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
 use crate::memory::ledger::Quota;
+use crate::pipeline::pool::Pending;
+use crate::pipeline::scheduler::SchedulerGuard;
+use crate::prefilter::transcode::Transcoder;
 use crate::{Error, Options};
 
 /// Compresses what is written to it, in parallel. It needs no buffer on either side.

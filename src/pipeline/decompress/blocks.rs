@@ -3,13 +3,13 @@
 use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
-use super::budget::Work;
 use super::decoder::{Decoder, Unread, read_buffered};
-use super::queue::{Consumer, Producer};
-use super::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::container::{BlockInfo, Scanner, Step, Totals};
 use crate::error::Fuse;
 use crate::memory::ledger::Quota;
+use crate::pipeline::budget::Work;
+use crate::pipeline::queue::{Consumer, Producer};
+use crate::pipeline::scheduler::{Decoded, Map, SchedulerGuard, no_map};
 use crate::prefilter::history::Archive;
 use crate::source::ReadAt;
 use crate::{Error, Options, container};

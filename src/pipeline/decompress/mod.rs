@@ -1,0 +1,4 @@
+//! Decoding blocks in parallel.
+
+pub(super) mod blocks;
+pub(super) mod decoder;
