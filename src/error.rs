@@ -124,6 +124,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// What a thread gets for carrying on after its job has been stopped.
+    pub(crate) fn stopped() -> Self {
+        Self::Io(io::Error::other("the work was stopped"))
+    }
+
     /// Whether the archive's bytes are not as they were written.
     pub(crate) fn is_damage(&self) -> bool {
         matches!(

@@ -7,8 +7,8 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::container::Mended;
+use crate::memory::Quota;
 use crate::memory::Workspace;
-use crate::memory::ledger::Quota;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
@@ -122,7 +122,7 @@ fn there_and_back(data: &[u8], options: Options, rng: &mut Rng) {
 /// Mends `archive` from its parity. Then gives `archive` parity of its own, and mends a damaged copy of that.
 pub fn parity(archive: &[u8]) {
     let (options, mut rng) = (Options::new().threads(1).memory(64 << 20), choices(archive));
-    let _ = Mended::of(archive, &mut Quota::new(&options)).map(|mended| {
+    let _ = Mended::of(archive, &mut options.ledger().reservation()).map(|mended| {
         io::copy(&mut Span { source: &mended.archive, offset: 0, end: u64::MAX }, &mut io::sink()).expect("it reads")
     });
     let options = options.level(1).block_size(4000).parity(rng.pick(&[1, 5, 50]));

@@ -1,8 +1,7 @@
 //! The caller's choices.
 
-use std::sync::Arc;
-
 use crate::error::Error;
+use crate::memory::Ledger;
 use crate::{codec, os};
 
 /// More threads than this only cost memory.
@@ -25,11 +24,7 @@ pub struct Options {
     block_size: Option<usize>,
     threads: usize,
     split: bool,
-    pub(crate) memory: Option<u64>,
-    /// The part of the memory that is in use for other things than blocks.
-    pub(crate) held: u64,
-    /// For a search: a block of whole lines that is shown to hold none of these strings is given as empty.
-    pub(crate) sought: Option<Arc<[Vec<u8>]>>,
+    memory: Option<u64>,
     pub(crate) verify: bool,
     pub(crate) long: Option<u64>,
     pub(crate) recompress: bool,
@@ -64,8 +59,6 @@ impl Options {
             threads: 0,
             split: true,
             memory: None,
-            held: 0,
-            sought: None,
             verify: false,
             long: None,
             recompress: false,
@@ -183,7 +176,14 @@ impl Options {
     }
 
     pub(crate) fn thread_count(&self) -> usize {
-        if self.threads == 0 { os::limits::cpus() } else { self.threads }.min(MAX_THREADS)
+        if self.threads == 0 { os::limits::cpus() } else { self.threads }
+            .min(os::limits::max_threads())
+            .min(MAX_THREADS)
+    }
+
+    /// A new account for one job.
+    pub(crate) fn ledger(&self) -> Ledger {
+        Ledger::new(self.memory)
     }
 
     pub(crate) fn settings(&self) -> codec::Settings {

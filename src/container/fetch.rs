@@ -6,7 +6,7 @@ use super::block_info::BlockInfo;
 use super::locate::locate;
 use super::record::Head;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::{ReadAt, Span};
 
 /// Reads the record of `block` to the start of `frame`, which is never shortened: decoding would only fill it again.

@@ -12,7 +12,7 @@ use super::locate::locate;
 use super::record::{Head, INDEX_MISMATCH, INDEX_TOO_LARGE, listed_len};
 use super::tuning::READ_BACK;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 pub(super) const THE_INDEX: &str = "the archive's list of blocks";

@@ -12,7 +12,7 @@ use super::record::entries;
 use super::scan::{Scanner, Step};
 use super::section::SectionInfo;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::{ReadAt, Span};
 
 /// The blocks and sections of all the streams of an archive.

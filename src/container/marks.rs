@@ -9,7 +9,7 @@ use super::locate::locate;
 use super::record::Head;
 use super::tuning::PIECE_LEN;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 use crate::wire::Fault;
 

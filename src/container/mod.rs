@@ -10,12 +10,11 @@
 //! after damage (`survey`). `parity` protects it, and mends it. The constants in `format` are frozen, and those in
 //! `tuning` are free.
 //!
-//! It starts no thread. It may use `codec`, `summary`, `source` and the layers below them.
+//! It codes no block and starts no thread. From `codec` and `summary` it takes only numbers, names and limits.
 
 mod block_info;
 mod body;
 mod checksum;
-mod coder;
 mod ends;
 mod extras;
 mod fetch;
@@ -26,6 +25,7 @@ mod links;
 mod locate;
 mod marks;
 mod mask;
+mod packed;
 mod parity;
 mod record;
 mod scan;
@@ -37,13 +37,13 @@ mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;
-pub(crate) use coder::{Coder, Packed, Scratch};
 pub(crate) use ends::is_footer;
 pub(crate) use fetch::read_frame;
 pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
 pub(crate) use index::Index;
+pub(crate) use packed::Packed;
 pub(crate) use parity::{Mended, parity_memory};
 pub(crate) use scan::{Scanner, Step};
-pub(crate) use survey::{Remains, Survey};
+pub(crate) use survey::Survey;
 pub use writer::Totals;
 pub(crate) use writer::Writer;

@@ -4,7 +4,7 @@ use super::fetch::read_record;
 use super::locate::locate;
 use super::record::{Entry, Listed};
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 use crate::wire::Fault;
 

@@ -15,7 +15,7 @@ use super::record::{Contents, Head, entries, listed_len};
 use super::section::SectionInfo;
 use super::tuning::{DEBRIS_LEN, PIECE_LEN};
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::{ReadAt, Span};
 
 /// The most memory that a mark leads to, in the lists here and in the account of what was lost, as they double.

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use super::body::Body;
-use super::coder::Packed;
 use super::ends;
 use super::extras::TAGS;
 use super::format::{MAX_SECTION_LEN, PARITY};
 use super::mask::hide_framing;
+use super::packed::Packed;
 use super::parity::Protector;
 use super::record::{Contents, Head};
 use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING};

@@ -1,67 +1,118 @@
-//! The memory that a job holds besides its blocks: lines, patterns, and tables that grow with the archive.
+//! The account of a job's memory.
 //!
-//! Whatever the input can make large is taken from a [`Quota`], so that it gives an error where it would have broken
-//! the cap or aborted the process.
+//! Whatever the input can make large, such as a line, a pattern or a table, is first entered in the job's [`Ledger`]. So
+//! it gives an error where it would have broken the cap or aborted the process. The blocks in flight get what is left.
 
 use std::io::Read;
+use std::sync::{Arc, Mutex};
 
 use crate::error::Error;
-use crate::options::Options;
 use crate::os::limits::Memory;
+use crate::os::sync::lock;
 
 /// What every job is taken to need: the program itself, small buffers, and [`FREE`].
-pub(crate) const BASE: u64 = 8 << 20;
+const OVERHEAD: u64 = 8 << 20;
 
-/// This much may be held under any cap.
+/// This much may be reserved under any cap.
 const FREE: u64 = 1 << 20;
 
-/// Asks the decoding to leave this many bytes of the cap alone, and says whether it can.
-type MakeRoom = Box<dyn Fn(u64) -> bool + Send + Sync>;
+/// One job's limits and what it holds. A clone is a handle to the same ledger.
+#[derive(Clone)]
+pub(crate) struct Ledger {
+    /// Whether the caller set a cap.
+    pub is_capped: bool,
+    /// The job stays under this by keeping fewer blocks in flight.
+    pub target: u64,
+    /// The job is refused what would take it over this.
+    pub limit: u64,
+    held: Arc<Mutex<Held>>,
+}
 
+#[derive(Default)]
+struct Held {
+    reserved: u64,
+    /// What the job's windows need in order to code one block at a time.
+    for_blocks: u64,
+}
+
+impl Held {
+    fn total(&self) -> u64 {
+        (OVERHEAD + self.for_blocks).saturating_add(self.reserved.saturating_sub(FREE))
+    }
+}
+
+impl Ledger {
+    pub(crate) fn new(cap: Option<u64>) -> Self {
+        let system = Memory::probe();
+        let target = cap.unwrap_or(system.available / 4 * 3).min(system.limit / 4 * 3);
+        Self {
+            is_capped: cap.is_some(),
+            target,
+            limit: cap.unwrap_or(u64::MAX).min(system.limit),
+            held: Arc::default(),
+        }
+    }
+
+    /// An empty reservation.
+    pub(crate) fn reservation(&self) -> Quota {
+        Quota { ledger: self.clone(), bytes: 0 }
+    }
+
+    /// All that the job holds, with one block for each window.
+    pub(crate) fn total(&self) -> u64 {
+        lock(&self.held).total()
+    }
+
+    /// Changes a window's least need from `old` bytes to `new`.
+    pub(crate) fn hold_for_blocks(&self, old: u64, new: u64) -> Result<(), Error> {
+        let mut held = lock(&self.held);
+        let needed = held.total() - old + new;
+        if new > old && needed > self.limit {
+            return Err(Error::Memory { needed, limit: self.limit });
+        }
+        held.for_blocks = held.for_blocks - old + new;
+        Ok(())
+    }
+}
+
+/// Bytes that are entered in a ledger until this is dropped.
 pub(crate) struct Quota {
-    options: Options,
-    limit: u64,
-    make_room: Option<MakeRoom>,
+    ledger: Ledger,
+    bytes: u64,
 }
 
 impl Quota {
-    /// For what is gathered before any block is decoded.
-    pub(crate) fn new(options: &Options) -> Self {
-        let limit = options.memory.unwrap_or(u64::MAX).min(Memory::probe().limit);
-        Self { options: options.clone(), limit, make_room: None }
+    pub(crate) fn ledger(&self) -> &Ledger {
+        &self.ledger
     }
 
-    /// For what is gathered while blocks are being decoded.
-    pub(crate) fn shared(options: &Options, make_room: impl Fn(u64) -> bool + Send + Sync + 'static) -> Self {
-        Self { make_room: Some(Box::new(make_room)), ..Self::new(options) }
-    }
-
-    /// The options for work that has to fit beside all that is held now.
-    pub(crate) fn options(&self) -> &Options {
-        &self.options
+    pub(crate) fn bytes(&self) -> u64 {
+        self.bytes
     }
 
     /// How many more bytes could be taken.
     pub(crate) fn room(&self) -> u64 {
-        self.limit.saturating_sub(BASE).saturating_add(FREE).saturating_sub(self.options.held)
+        self.room_beside(&lock(&self.ledger.held))
     }
 
-    /// Counts `bytes` as held. `what` names them in the error.
+    fn room_beside(&self, held: &Held) -> u64 {
+        self.ledger.limit.saturating_sub(held.total()).saturating_add(FREE.saturating_sub(held.reserved))
+    }
+
+    /// Reserves `bytes` more. `what` names them in the error.
     pub(crate) fn take(&mut self, bytes: u64, what: &'static str) -> Result<(), Error> {
-        let held = self.options.held.saturating_add(bytes);
-        if held > FREE && (bytes > self.room() || self.make_room.as_ref().is_some_and(|ask| !ask(counted(held)))) {
+        let mut held = lock(&self.ledger.held);
+        if bytes > self.room_beside(&held) {
             return Err(self.refusal(what));
         }
-        self.options.held = held;
+        held.reserved += bytes;
+        self.bytes += bytes;
         Ok(())
     }
 
     pub(crate) fn give_back(&mut self, bytes: u64) {
-        let before = self.options.held;
-        self.options.held -= bytes;
-        if let Some(make_room) = self.make_room.as_ref().filter(|_| before > FREE) {
-            make_room(counted(self.options.held));
-        }
+        self.bytes -= bytes;
+        lock(&self.ledger.held).reserved -= bytes;
     }
 
     /// Makes room for `more` items in a list whose capacity has all come from here.
@@ -107,11 +158,12 @@ impl Quota {
     }
 
     fn refusal(&self, what: &'static str) -> Error {
-        Error::TooLarge { what, limit: self.limit }
+        Error::TooLarge { what, limit: self.ledger.limit }
     }
 }
 
-/// The part of what is `held` that [`BASE`] does not cover.
-pub(crate) fn counted(held: u64) -> u64 {
-    held.saturating_sub(FREE)
+impl Drop for Quota {
+    fn drop(&mut self) {
+        self.give_back(self.bytes);
+    }
 }

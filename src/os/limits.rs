@@ -25,6 +25,12 @@ pub(crate) fn cpus() -> usize {
     CPUS.get(|| std::thread::available_parallelism().map_or(1, usize::from))
 }
 
+/// How many workers there is address space for. Stacks are mostly untouched, but `ulimit -v` counts all of each.
+pub(crate) fn max_threads() -> usize {
+    const SPACE_PER_THREAD: u64 = 32 << 20;
+    address_space().map_or(usize::MAX, |limit| (limit / SPACE_PER_THREAD).max(1) as usize)
+}
+
 /// In bytes. What can't be found out is `u64::MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Memory {
@@ -70,7 +76,9 @@ impl Memory {
 
     /// Stacks, arenas and the ends of buffers take much address space that is never touched.
     fn of_address_space(limit: u64) -> Self {
-        Self { available: limit / 3, limit: limit / 3 * 2 }
+        /// The program's code, its libraries, and the stacks of the threads that every job has.
+        const MAPPED_AT_START: u64 = 20 << 20;
+        Self { available: limit / 3, limit: (limit / 3 * 2).min(limit.saturating_sub(MAPPED_AT_START)) }
     }
 
     fn min(self, other: Self) -> Self {

@@ -1,8 +1,37 @@
-//! Locking.
+//! Locking, and sharing out a loop.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Locks a value that no panic can leave unfit for use, so that poison means nothing.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Threads that have nothing else to do, for the reader and the writer to share their loops with. The default has none.
+#[derive(Clone, Default)]
+pub(crate) struct Helpers(pub Option<Arc<dyn IdleThreads>>);
+
+pub(crate) trait IdleThreads: Send + Sync {
+    fn count(&self) -> usize;
+
+    /// Runs `work` on the calling thread and on up to `most` idle ones, and returns when all are done.
+    fn run(&self, most: usize, work: &(dyn Fn() + Sync));
+}
+
+impl Helpers {
+    pub(crate) fn count(&self) -> usize {
+        self.0.as_ref().map_or(0, |threads| threads.count())
+    }
+
+    /// Does `work` on each of `items`, in no order, with the help of up to `most` threads.
+    pub(crate) fn for_each<T>(
+        &self,
+        most: usize,
+        items: impl ExactSizeIterator<Item = T> + Send,
+        work: impl Fn(T) + Sync,
+    ) {
+        let (most, items) = (most.min(items.len().saturating_sub(1)), Mutex::new(items));
+        let run = || std::iter::from_fn(|| lock(&items).next()).for_each(&work);
+        self.0.as_ref().map_or_else(&run, |threads| threads.run(most, &run));
+    }
 }

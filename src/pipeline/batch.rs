@@ -5,18 +5,21 @@
 
 use std::io::{self, Read, Write};
 
-use super::budget::{Budget, Work};
-use super::pool::Pending;
-use super::scheduler::SchedulerGuard;
+use super::budget::Budget;
+use super::compress::EncodeJob;
+use super::decompress::{BlockDecoder, DecodeJob};
+use super::window::Window;
 use crate::container::{Packed, Scanner, Step, Totals, Writer};
+use crate::memory::Ledger;
 use crate::{Error, Options};
 
 /// A longer block has enough parts to keep several threads busy by itself.
 const MAX_LEN: usize = 4 << 20;
 
 pub(crate) struct Batch {
-    scheduler: SchedulerGuard,
-    work: Work,
+    pub window: Window<Coded>,
+    /// Set if the inputs are archives.
+    decoder: Option<BlockDecoder>,
     options: Options,
 }
 
@@ -28,56 +31,51 @@ pub(crate) enum Coded {
 
 impl Batch {
     pub(crate) fn compressing(options: Options) -> Self {
-        Self::new(Work::Compress { verify: options.verify }, options)
+        Self::new(Budget::compressing, false, options)
     }
 
     pub(crate) fn decompressing(options: Options) -> Self {
-        Self::new(Work::Decompress, options)
+        Self::new(Budget::decompressing, true, options)
     }
 
-    fn new(work: Work, options: Options) -> Self {
+    fn new(budget: fn(&Options, &Ledger) -> Budget, decodes: bool, options: Options) -> Self {
+        let ledger = options.ledger();
         // Threads start with the first input, and their stacks must leave room for the longest.
-        let threads = Budget::new(work, &options).plan(MAX_LEN).map_or(1, |plan| plan.threads);
-        Self { scheduler: SchedulerGuard::new(work, &options.clone().threads(threads)), work, options }
+        let threads = budget(&options, &ledger).plan_for(MAX_LEN).threads;
+        let window = Window::new(budget(&options.clone().threads(threads), &ledger));
+        Self { window, decoder: decodes.then(|| BlockDecoder::new(&options, &ledger)), options }
     }
 
-    /// How many inputs the caller may hold, started or coded.
-    pub(crate) fn window(&self) -> usize {
-        self.scheduler.window()
-    }
-
-    /// Reads `input`, which should have `len` bytes, and starts on it if it suits a batch.
-    pub(crate) fn start(&self, input: impl Read, len: u64) -> Option<Pending<Coded>> {
+    /// Reads `input`, which should have `len` bytes, and submits it. Gives nothing if it does not suit a batch.
+    pub(crate) fn submit(&self, input: impl Read, len: u64) -> Option<()> {
         let len = usize::try_from(len).ok().filter(|&len| len <= MAX_LEN)?;
-        match self.work {
-            Work::Compress { verify } => self.compress(input, len, verify),
-            Work::Decompress => self.decompress(input),
+        match &self.decoder {
+            Some(decoder) => self.decompress(input, decoder),
+            None => self.compress(input, len),
         }
     }
 
-    fn compress(&self, input: impl Read, len: usize, verify: bool) -> Option<Pending<Coded>> {
-        let is_ordinary = !self.options.composes() && !self.options.transcode;
-        if len > self.options.block_len() || !is_ordinary || self.options.check().is_err() {
+    fn compress(&self, input: impl Read, len: usize) -> Option<()> {
+        let Self { window, options, .. } = self;
+        if len > options.block_len() || options.composes() || options.transcode || options.check().is_err() {
             return None;
         }
-        self.scheduler.admit(len.max(1)).ok()?;
+        window.admit(len.max(1)).ok()?;
         let mut data = Vec::with_capacity(len + 1);
         input.take(len as u64 + 1).read_to_end(&mut data).ok().filter(|&read| read == len)?;
-        let (settings, index, parity) = (self.options.settings(), self.options.index, self.options.parity);
-        let started = self.scheduler.submit(len, move |coder| {
-            let packed =
-                (len > 0).then(|| coder.pack(data, len, settings, index, verify).ok_or(Error::Verify { block: 0 }));
-            packed.transpose().map(|packed| Coded::Compressed { packed, parity })
+        let (job, parity) = (EncodeJob { number: 0, len, options: options.clone(), prefilters: None }, options.parity);
+        let submitted = window.submit(len, move |arena| {
+            (len > 0).then(|| job.run(arena, data)).transpose().map(|packed| Coded::Compressed { packed, parity })
         });
-        started.ok()
+        submitted.ok()
     }
 
-    fn decompress(&self, input: impl Read) -> Option<Pending<Coded>> {
+    fn decompress(&self, input: impl Read, decoder: &BlockDecoder) -> Option<()> {
         let (mut scanner, mut only, mut bytes) = (Scanner::new(input), None, Vec::new());
         loop {
             match scanner.step().ok()? {
                 Step::Block(block) if only.is_none() && !block.is_composite() && block.len <= MAX_LEN as u64 => {
-                    self.scheduler.expect(&block).and_then(|()| scanner.read_frame(&block, &mut bytes)).ok()?;
+                    self.window.admit(block.len as usize).and_then(|()| scanner.read_frame(&block, &mut bytes)).ok()?;
                     only = Some(block);
                 }
                 Step::Block(_) => return None,
@@ -87,10 +85,14 @@ impl Batch {
         }
         let original = only.map_or(0, |block| block.len);
         let totals = Totals { original, compressed: scanner.position(), blocks: only.is_some().into() };
-        let started = self.scheduler.submit(original.max(1) as usize, move |coder| {
-            only.map_or(Ok(()), |block| coder.unpack(&block, &mut bytes)).map(|()| Coded::Decompressed(bytes, totals))
-        });
-        started.ok()
+        let Some(block) = only else {
+            return self.window.submit(1, move |_| Ok(Coded::Decompressed(bytes, totals))).ok();
+        };
+        let job = decoder.job(block, &bytes, None, &self.window).ok()?;
+        let decode = move |job: DecodeJob, arena: &mut _| {
+            job.run(arena, &mut bytes, None).map(|_| Coded::Decompressed(bytes, totals))
+        };
+        job.start(&self.window, decode).ok().map(|pending| self.window.enqueue(pending))
     }
 }
 

@@ -7,7 +7,6 @@ use std::sync::{Arc, OnceLock};
 use rayon::Yield;
 
 use crate::Error;
-use crate::pipeline::stopped;
 
 /// The maker's end. If it is dropped with no value, by a panic or a stop, those who wait get an error.
 pub(crate) struct Promise<T>(Later<T>);
@@ -32,15 +31,20 @@ impl<T> Promise<T> {
 
 impl<T> Drop for Promise<T> {
     fn drop(&mut self) {
-        self.0.0.get_or_init(|| Err(stopped()));
+        self.0.0.get_or_init(|| Err(Error::stopped()));
     }
 }
 
 impl<T> Later<T> {
-    /// Helps with the parts of other jobs while there are any, and then sleeps.
+    /// Sleeps until there is a value. This is for a job that others are queued behind, which must go on at once.
     pub(crate) fn wait(&self) -> Result<&T, Error> {
-        while self.0.get().is_none() && rayon::yield_now() == Some(Yield::Executed) {}
         self.0.wait().as_ref().map_err(Error::duplicate)
+    }
+
+    /// Helps with the parts of other jobs while there are any, and then sleeps. One part may take as long as a sort.
+    pub(crate) fn help_and_wait(&self) -> Result<&T, Error> {
+        while self.0.get().is_none() && rayon::yield_now() == Some(Yield::Executed) {}
+        self.wait()
     }
 
     pub(crate) fn has_failed(&self) -> bool {

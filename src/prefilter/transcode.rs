@@ -4,13 +4,12 @@
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use flate2::{Decompress, FlushDecompress, Status};
-use rayon::ThreadPool;
-use rayon::prelude::*;
 
 use crate::Options;
-use crate::pipeline::pool::threads::Threads;
+use crate::os::sync::Helpers;
 use crate::source::read_some;
 
 const MAGIC: [u8; 2] = [0x1F, 0x8B];
@@ -23,7 +22,7 @@ const BGZF_TEXT_LEN: usize = 64 << 10;
 const INPUT_LEN: usize = 1 << 20;
 const BATCH_LEN: usize = 4 << 20;
 /// More would outrun the blocks' coders.
-const MAX_THREADS: usize = 8;
+const MAX_HELPERS: usize = 7;
 
 pub(crate) const MEMORY: u64 = (INPUT_LEN + BATCH_LEN + (1 << 20)) as u64;
 
@@ -46,8 +45,7 @@ pub(crate) struct Transcoder {
     ready: Range<usize>,
     /// Whether the last member was one of BGZF with text in it.
     lacks_end_marker: bool,
-    threads: usize,
-    pool: Option<ThreadPool>,
+    helpers: Helpers,
 }
 
 enum State {
@@ -58,7 +56,7 @@ enum State {
 }
 
 impl Transcoder {
-    pub(crate) fn new(options: &Options) -> Option<Self> {
+    pub(crate) fn new(options: &Options, helpers: Helpers) -> Option<Self> {
         options.transcode.then(|| Self {
             input: vec![0; INPUT_LEN],
             start: 0,
@@ -68,8 +66,7 @@ impl Transcoder {
             batch: Vec::new(),
             ready: 0..0,
             lacks_end_marker: false,
-            threads: options.thread_count().min(MAX_THREADS),
-            pool: None,
+            helpers,
         })
     }
 
@@ -124,7 +121,7 @@ impl Transcoder {
                     _ if !is_gzip(input) => return Err(self.damaged("what follows a member is not gzip data")),
                     _ => match bgzf_len(input) {
                         Some(len) if len > input.len() && !has_ended => return Ok(0),
-                        Some(_) if self.inflate_batch()? => {}
+                        Some(_) if self.inflate_batch() => {}
                         known => {
                             self.lacks_end_marker = known.is_some();
                             self.state = State::InMember(Decompress::new_gzip(WINDOW_BITS));
@@ -136,7 +133,7 @@ impl Transcoder {
     }
 
     /// Inflates the whole members of BGZF that are at hand, as far as any that is at fault. Says whether there was one.
-    fn inflate_batch(&mut self) -> io::Result<bool> {
+    fn inflate_batch(&mut self) -> bool {
         self.batch.resize(BATCH_LEN, 0);
         let (mut input, mut output, mut members) = (&self.input[self.start..self.end], &mut self.batch[..], Vec::new());
         while let Some(member) = bgzf_len(input).and_then(|len| input.split_off(..len))
@@ -150,20 +147,18 @@ impl Transcoder {
             let status = inflater.decompress(member, text, FlushDecompress::Finish);
             !matches!(status, Ok(Status::StreamEnd)) || inflater.total_in() != member.len() as u64
         };
-        if self.pool.is_none() && self.threads > 1 && members.len() > 2 {
-            let mut threads = Threads::start(self.threads)?;
-            self.pool = Some(threads.pool(threads.len())?);
-        }
-        let faulty = match &self.pool {
-            Some(pool) => pool.install(|| members.par_iter_mut().position_first(is_faulty)),
-            None => members.iter_mut().position(is_faulty),
-        };
-        members.truncate(faulty.unwrap_or(members.len()));
-        let Some((_, last)) = members.last() else { return Ok(false) };
+        let first_faulty = AtomicUsize::new(members.len());
+        self.helpers.for_each(MAX_HELPERS, members.iter_mut().enumerate(), |(at, member)| {
+            if at < first_faulty.load(Relaxed) && is_faulty(member) {
+                first_faulty.fetch_min(at, Relaxed);
+            }
+        });
+        members.truncate(first_faulty.into_inner());
+        let Some((_, last)) = members.last() else { return false };
         self.lacks_end_marker = !last.is_empty();
         self.start += members.iter().map(|(member, _)| member.len()).sum::<usize>();
         self.ready = 0..members.iter().map(|(_, text)| text.len()).sum();
-        Ok(true)
+        true
     }
 
     fn damaged(&self, reason: &str) -> io::Error {
@@ -195,8 +190,8 @@ pub(crate) struct Transcoded<R> {
 }
 
 impl<R> Transcoded<R> {
-    pub(crate) fn new(reader: R, options: &Options) -> Self {
-        Self { reader, transcoder: Transcoder::new(options), has_ended: false }
+    pub(crate) fn new(reader: R, options: &Options, helpers: Helpers) -> Self {
+        Self { reader, transcoder: Transcoder::new(options, helpers), has_ended: false }
     }
 }
 

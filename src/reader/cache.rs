@@ -7,8 +7,9 @@ use std::sync::{Arc, Mutex};
 
 use super::lines::saturate;
 use crate::container::read_frame;
+use crate::memory::Ledger;
 use crate::os::sync::lock;
-use crate::pipeline::{Archive, BlockDecoder, Pending};
+use crate::pipeline::{Archive, BlockDecoder, Pending, Window};
 use crate::{BlockInfo, Error, Options};
 
 /// A block's original bytes.
@@ -16,6 +17,8 @@ pub(super) type Decoded = Arc<Vec<u8>>;
 
 pub(super) struct Cache {
     decoder: BlockDecoder,
+    /// Lends its workers and its budget. Reads come in any order, so the slots take the place of its queue.
+    window: Window<()>,
     slots: Mutex<Slots>,
     /// The threads now inside `get`.
     callers: AtomicUsize,
@@ -40,10 +43,13 @@ enum State {
 }
 
 impl Cache {
-    pub(super) fn new(options: &Options, blocks: &[BlockInfo]) -> Result<Self, Error> {
+    pub(super) fn new(options: &Options, ledger: &Ledger, blocks: &[BlockInfo]) -> Result<Self, Error> {
         let largest = blocks.iter().map(|block| block.len).max().unwrap_or(1);
+        let window = Window::decoding(options, ledger);
+        window.admit(saturate(largest))?;
         Ok(Self {
-            decoder: BlockDecoder::new(options, saturate(largest))?,
+            decoder: BlockDecoder::new(options, ledger),
+            window,
             slots: Mutex::new(Slots { recent: VecDeque::new(), most_callers: 1 }),
             callers: AtomicUsize::new(0),
         })
@@ -64,7 +70,7 @@ impl Cache {
         block: &BlockInfo,
         ahead: &[BlockInfo],
     ) -> Result<Decoded, Error> {
-        let window = self.decoder.window();
+        let window = self.window.capacity();
         let ahead = &ahead[..ahead.len().min((window - 1) / callers)];
         let (slot, later) = lock(&self.slots).claim(block, ahead, window, callers);
         let mut state = lock(&slot);
@@ -87,7 +93,7 @@ impl Cache {
     fn start(&self, archive: Archive, block: &BlockInfo, state: &mut State) -> Result<(), Error> {
         if let State::Idle(buffer) = state {
             read_frame(archive.source, block, buffer)?;
-            *state = State::Decoding(self.decoder.start(*block, mem::take(buffer), archive)?);
+            *state = State::Decoding(self.decoder.start(*block, mem::take(buffer), archive, &self.window)?);
         }
         Ok(())
     }

@@ -8,7 +8,7 @@ use super::extent::{end, line_count, lines_begun};
 use super::lines;
 use super::tail::Tail;
 use crate::container::Index;
-use crate::memory::ledger::Quota;
+use crate::memory::Ledger;
 use crate::pipeline::Blocks;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, ReadAt, Source};
@@ -50,7 +50,7 @@ impl Excerpt {
     /// From a seekable source only the blocks that hold it are read. After an error, `output` has all of it that came
     /// before the fault.
     pub fn copy(&self, source: Source, mut output: impl Write, options: &Options) -> Result<Copied, Error> {
-        let (mut quota, mut copied) = (Quota::new(options), Copied::default());
+        let (mut quota, mut copied) = (options.ledger().reservation(), Copied::default());
         let fault = match (self, source.0) {
             (Self::Bytes(_) | Self::Lines(_) | Self::LastLines(_), Access::Random(source)) => {
                 let (index, mut fault) = Index::read_available(&source, &mut quota)?;
@@ -59,17 +59,17 @@ impl Excerpt {
                 if blocks.last().is_some_and(|last| cut.ends_by(last)) {
                     copied.warnings.extend(fault.take());
                 }
-                cut.copy_from(source, blocks, &mut output, quota.options())?;
+                cut.copy_from(source, blocks, &mut output, options, quota.ledger())?;
                 fault
             }
             (Self::LastLines(count), Access::Sequential(stream)) => {
                 let (tail, fault) = Tail::of(stream, *count, &mut quota)?;
                 let blocks = tail.blocks();
-                self.cut(&blocks).copy_from(tail, blocks, &mut output, quota.options())?;
+                self.cut(&blocks).copy_from(tail, blocks, &mut output, options, quota.ledger())?;
                 fault
             }
             (_, access) => {
-                let blocks = Blocks::from_pipe(Source(access).into_stream(), options, |_, _| ())?;
+                let blocks = Blocks::from_pipe(Source(access).into_stream(), options, quota.ledger(), ())?;
                 self.cut(&[]).copy(blocks, &mut output)?;
                 None
             }
@@ -128,8 +128,9 @@ impl Cut {
         blocks: Vec<BlockInfo>,
         output: &mut impl Write,
         options: &Options,
+        ledger: &Ledger,
     ) -> Result<(), Error> {
-        self.copy(Blocks::from_index(source, blocks, |block| self.touches(block), options, |_, _| ())?, output)
+        self.copy(Blocks::from_index(source, blocks, |block| self.touches(block), options, ledger, ())?, output)
     }
 
     /// Reads no further than its end.

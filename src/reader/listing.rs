@@ -2,7 +2,6 @@
 
 use super::extent::{line_count, original_len};
 use crate::container::{Index, PARITY};
-use crate::memory::ledger::Quota;
 use crate::source::Access;
 use crate::{BlockInfo, Error, Options, Source};
 
@@ -30,7 +29,7 @@ impl Listing {
     /// An archive that is unfinished or damaged after some whole blocks is listed that far, with a
     /// [fault](Self::fault). Nothing is decoded, so a listing does not show that the blocks are good.
     pub fn read(source: Source, options: &Options) -> Result<Self, Error> {
-        let mut quota = Quota::new(options);
+        let mut quota = options.ledger().reservation();
         let (index, fault) = match source.0 {
             Access::Random(source) => Index::read_available(&source, &mut quota)?,
             Access::Sequential(stream) => Index::read_through(stream, &mut quota)?,

@@ -1,6 +1,6 @@
 //! Decoding one block, without its archive.
 
-use crate::pipeline::{Archive, BlockDecoder};
+use crate::pipeline::{Archive, BlockDecoder, Window};
 use crate::{BlockInfo, Error, Options};
 
 /// Decodes and checks one block, given only its bytes in the archive. `number` and `compressed_offset` are for errors.
@@ -26,7 +26,7 @@ pub fn decode_block(bytes: &[u8], number: u64, compressed_offset: u64, options: 
         return Err(Error::InvalidOption { reason: "the block has far copies, so it can't be decoded alone" });
     }
     let frame = &bytes[..bytes.len().min(block.compressed_len as usize)];
-    BlockDecoder::new(options, block.len as usize)?
-        .start(block, frame.to_vec(), Archive { source: &bytes, blocks: &[] })?
-        .wait()
+    let (ledger, archive) = (options.ledger(), Archive { source: &bytes, blocks: &[] });
+    let window = Window::decoding(options, &ledger);
+    BlockDecoder::new(options, &ledger).start(block, frame.to_vec(), archive, &window)?.wait()
 }

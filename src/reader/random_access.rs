@@ -11,7 +11,7 @@ use super::cache::{Cache, Decoded};
 use super::extent::{end, line_count, lines_begun, original_len};
 use super::lines;
 use crate::container::Index;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::os::sync::lock;
 use crate::pipeline::Archive;
 use crate::{BlockInfo, Error, Options, ReadAt};
@@ -46,6 +46,8 @@ pub struct Reader<S> {
     blocks: Vec<BlockInfo>,
     fault: Option<Error>,
     cache: Cache,
+    /// Keeps the list of blocks in the ledger.
+    _index_memory: Quota,
     /// What the cursor has read since it last jumped. Its end is the cursor's position.
     run: Range<u64>,
     /// The block that the cursor was last in, and its place, so that small reads take no lock.
@@ -69,9 +71,9 @@ impl<S: ReadAt> Reader<S> {
 
     /// As [`Reader::new`], with the threads and the memory cap of `options`.
     pub fn with_options(source: S, options: &Options) -> Result<Self, Error> {
-        let mut quota = Quota::new(options);
+        let mut quota = options.ledger().reservation();
         let index = Index::read(&source, &mut quota)?;
-        Self::from_index(source, index, None, quota)
+        Self::from_index(source, index, None, options, quota)
     }
 
     /// Also opens an archive that is still being written, was cut short, or has a damaged index or other bytes after it.
@@ -79,16 +81,22 @@ impl<S: ReadAt> Reader<S> {
     /// The reader covers the whole blocks before the [fault](Reader::fault) as they are now. Reading at their end gives
     /// the fault in place of the end of the file.
     pub fn tolerant(source: S, options: &Options) -> Result<Self, Error> {
-        let mut quota = Quota::new(options);
+        let mut quota = options.ledger().reservation();
         let (index, fault) = Index::read_available(&source, &mut quota)?;
-        Self::from_index(source, index, fault, quota)
+        Self::from_index(source, index, fault, options, quota)
     }
 
-    fn from_index(source: S, index: Index, fault: Option<Error>, mut quota: Quota) -> Result<Self, Error> {
+    fn from_index(
+        source: S,
+        index: Index,
+        fault: Option<Error>,
+        options: &Options,
+        mut quota: Quota,
+    ) -> Result<Self, Error> {
         let blocks = index.into_blocks(&mut quota);
-        let cache = Cache::new(quota.options(), &blocks)?;
+        let cache = Cache::new(options, quota.ledger(), &blocks)?;
         let (current, shared_run) = ((0..0, None), Mutex::new(0..0));
-        Ok(Self { source, blocks, fault, cache, run: 0..0, current, shared_run })
+        Ok(Self { source, blocks, fault, cache, _index_memory: quota, run: 0..0, current, shared_run })
     }
 
     /// Fills `buffer` from `offset` in the original, and gives the number of bytes, which is smaller only at the end.

@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use super::extent::{end, lines_begun};
 use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 const THE_TAIL: &str = "the end of a stream, which has to be held to find its last lines,";

@@ -4,16 +4,14 @@
 
 mod repair;
 
-use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
 pub(crate) use repair::assess;
 pub use repair::{Repair, repair};
 
-use crate::container::{Mended, Remains, Survey, read_frame};
-use crate::memory::ledger::Quota;
-use crate::pipeline::{Archive, BlockDecoder};
+use crate::container::{Mended, Survey};
+use crate::pipeline::{BlockDecoder, Decoded, ListedBlocks, Window};
 use crate::{Error, Options, ReadAt, Source};
 
 /// Writes every block of a damaged archive that passes its checks, and says what is missing.
@@ -37,18 +35,21 @@ use crate::{Error, Options, ReadAt, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
-    let mut quota = Quota::new(options);
+    let mut quota = options.ledger().reservation();
     let Mended { archive: source, is_changed, strays, .. } = Mended::of(source.into_seekable()?, &mut quota)?;
     let Survey { streams, unexplained, newer } = Survey::of(&source, &mut quota)?;
     let mut unexplained: Vec<_> =
         unexplained.into_iter().map(|range| source.source_range(range)).chain(strays).collect();
     unexplained.sort_by_key(|range| range.start);
     let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
-    let decoder = BlockDecoder::new(quota.options(), largest.unwrap_or(0) as usize)?;
+    let mut window = Window::decoding(options, quota.ledger());
+    window.admit(largest.unwrap_or(0) as usize)?;
     let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer, repaired: is_changed };
     let mut salvage = Salvage { recovery, origin: 0, base: 0 };
     for (number, stream) in streams.iter().enumerate() {
-        let reached = salvage.write_stream(&source, stream, &decoder, &mut output)?;
+        let blocks =
+            ListedBlocks::new(&source, stream.blocks.clone(), |_| true, BlockDecoder::new(options, quota.ledger()), ());
+        let reached = salvage.write_stream(blocks, &mut window, &mut output)?;
         salvage.lose(reached, stream.len);
         match stream.len {
             Some(len) => salvage.base = salvage.base.saturating_add(len),
@@ -110,28 +111,20 @@ impl Salvage {
     /// Gives the end of the last block written.
     fn write_stream(
         &mut self,
-        source: &impl ReadAt,
-        stream: &Remains,
-        decoder: &BlockDecoder,
+        mut blocks: ListedBlocks<impl ReadAt, ()>,
+        window: &mut Window<Decoded<()>>,
         output: &mut impl Write,
     ) -> Result<u64, Error> {
-        let (mut waiting, mut in_flight, mut spare) = (stream.blocks.iter(), VecDeque::new(), Vec::new());
-        let (archive, mut reached) = (Archive { source, blocks: &stream.blocks }, 0);
-        decoder.forget();
-        loop {
-            for block in waiting.by_ref().take(decoder.window().saturating_sub(in_flight.len())) {
-                let mut frame = std::mem::take(&mut spare);
-                read_frame(source, block, &mut frame)?;
-                in_flight.push_back((block, decoder.start(*block, frame, archive)?));
-            }
-            let Some((block, pending)) = in_flight.pop_front() else { return Ok(reached) };
-            match pending.wait() {
-                Ok(bytes) if block.offset >= reached => {
+        let mut reached = 0;
+        window.restart();
+        while let Some(Decoded { block, bytes, findings }) = window.next_from(&mut blocks)? {
+            match findings {
+                Ok(_) if block.offset >= reached => {
                     self.lose(reached, Some(block.offset));
                     output.write_all(&bytes)?;
                     self.recovery.bytes += block.len;
                     self.recovery.blocks += 1;
-                    (reached, spare) = (block.offset + block.len, bytes);
+                    reached = block.offset + block.len;
                 }
                 Ok(_) | Err(Error::Damaged { .. }) => {}
                 Err(Error::Newer { offset, feature, .. }) => {
@@ -139,7 +132,9 @@ impl Salvage {
                 }
                 Err(error) => return Err(error),
             }
+            window.recycle(bytes);
         }
+        Ok(reached)
     }
 
     fn lose(&mut self, start: u64, end: Option<u64>) {

@@ -4,9 +4,10 @@ use std::io::{self, BufReader, Write};
 use std::ops::Range;
 
 use crate::container::Mended;
-use crate::memory::ledger::Quota;
+use crate::memory::Ledger;
+use crate::pipeline::decompress_beside;
 use crate::source::Span;
-use crate::{Error, Options, ReadAt, Source, decompress_stream};
+use crate::{Error, Options, ReadAt, Source};
 
 /// Mends an archive that was written with [`Options::parity`], and writes it to `output` byte for byte as it was.
 ///
@@ -28,9 +29,9 @@ use crate::{Error, Options, ReadAt, Source, decompress_stream};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Result<Repair, Error> {
-    let mut quota = Quota::new(options);
+    let mut quota = options.ledger().reservation();
     let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    let repair = check(&mended, quota.options())?;
+    let repair = check(&mended, options, quota.ledger())?;
     if repair.fault.is_none() {
         io::copy(&mut BufReader::with_capacity(256 << 10, whole(&mended)), &mut output)?;
         output.flush()?;
@@ -40,9 +41,9 @@ pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Resu
 
 /// What [`repair`] would say. Nothing for an archive without parity, which is then not decoded.
 pub(crate) fn assess(source: Source, options: &Options) -> Result<Option<Repair>, Error> {
-    let mut quota = Quota::new(options);
+    let mut quota = options.ledger().reservation();
     let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    mended.has_parity.then(|| check(&mended, quota.options())).transpose()
+    mended.has_parity.then(|| check(&mended, options, quota.ledger())).transpose()
 }
 
 /// What [`repair`] did.
@@ -66,8 +67,8 @@ impl Repair {
     }
 }
 
-fn check(mended: &Mended<impl ReadAt + Sync>, options: &Options) -> Result<Repair, Error> {
-    let fault = match decompress_stream(whole(mended), io::sink(), options) {
+fn check(mended: &Mended<impl ReadAt + Sync>, options: &Options, ledger: &Ledger) -> Result<Repair, Error> {
+    let fault = match decompress_beside(whole(mended), io::sink(), options, ledger) {
         Ok(_) => None,
         Err(error) if error.is_damage() => Some(error),
         Err(error) => return Err(error),

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::container::Index;
-use crate::memory::ledger::Quota;
-use crate::pipeline::Blocks;
+use crate::memory::{Ledger, Quota};
+use crate::pipeline::{Blocks, Inspector};
 use crate::summary::Field;
 use crate::{BlockInfo, Error, Options, ReadAt};
 
@@ -13,6 +13,7 @@ pub(super) type Shared = Arc<dyn ReadAt + Send + Sync>;
 pub(super) struct Catalog {
     source: Shared,
     index: Index,
+    options: Options,
     quota: Quota,
     /// What stands in place of the archive's proper end. It is the query's error, after the blocks before it.
     pub fault: Option<Error>,
@@ -21,18 +22,18 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn read(source: Shared, options: &Options) -> Result<Self, Error> {
-        let mut quota = Quota::new(options);
+    pub(super) fn read(source: Shared, options: &Options, ledger: &Ledger) -> Result<Self, Error> {
+        let mut quota = ledger.reservation();
         let (index, fault) = Index::read_available(&source, &mut quota)?;
-        Ok(Self { source, index, quota, fault, warnings: Vec::new() })
+        Ok(Self { source, index, options: options.clone(), quota, fault, warnings: Vec::new() })
     }
 
     pub(super) fn blocks(&self) -> &[BlockInfo] {
         &self.index.blocks
     }
 
-    pub(super) fn options(&self) -> &Options {
-        self.quota.options()
+    pub(super) fn ledger(&self) -> &Ledger {
+        self.quota.ledger()
     }
 
     /// Whether a block shares no line with another. Only then does its summary speak for its lines.
@@ -66,9 +67,16 @@ impl Catalog {
     pub(super) fn decode<T: Send + 'static>(
         &self,
         needed: &[bool],
-        map: impl Fn(&BlockInfo, &[u8]) -> T + Send + Sync + 'static,
+        inspector: impl Inspector<Findings = T>,
     ) -> Result<Blocks<T>, Error> {
         let is_needed = |block: &BlockInfo| needed[block.number as usize];
-        Blocks::from_index(Arc::clone(&self.source), self.blocks().to_vec(), is_needed, self.options(), map)
+        Blocks::from_index(
+            Arc::clone(&self.source),
+            self.blocks().to_vec(),
+            is_needed,
+            &self.options,
+            self.ledger(),
+            inspector,
+        )
     }
 }

@@ -4,7 +4,7 @@ use std::{io, mem};
 
 use super::query::Wanted;
 use crate::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::reader::lines;
 
 /// One or more lines that follow each other, and are given for the same reason.

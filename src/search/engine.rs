@@ -10,7 +10,7 @@ use regex_syntax::hir::{Hir, HirKind};
 
 use super::footprint;
 use super::query::PatternError;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 
 const MAX_COMPILED_SIZE: u64 = 128 << 20;
 
@@ -33,8 +33,13 @@ pub(super) struct Engine {
 
 impl Engine {
     /// What the engine holds is taken from `quota`.
-    pub(super) fn new(expression: &Hir, prefer_longest: bool, quota: &mut Quota) -> Result<Self, PatternError> {
-        let mut compile = |kind| compile(expression, kind, quota);
+    pub(super) fn new(
+        expression: &Hir,
+        prefer_longest: bool,
+        threads: usize,
+        quota: &mut Quota,
+    ) -> Result<Self, PatternError> {
+        let mut compile = |kind| compile(expression, kind, threads, quota);
         let properties = expression.properties();
         let lengths_vary = properties.minimum_len() != properties.maximum_len();
         let literal = match expression.kind() {
@@ -92,7 +97,7 @@ impl Engine {
     }
 }
 
-fn compile(expression: &Hir, kind: MatchKind, quota: &mut Quota) -> Result<Regex, PatternError> {
+fn compile(expression: &Hir, kind: MatchKind, threads: usize, quota: &mut Quota) -> Result<Regex, PatternError> {
     let working = footprint::compiling(expression);
     footprint::take(quota, working)?;
     // There is an automaton for each direction, and each is built in a list that doubles, and then copied.
@@ -106,11 +111,11 @@ fn compile(expression: &Hir, kind: MatchKind, quota: &mut Quota) -> Result<Regex
     // A list of plain strings needs no cache.
     let has_cache = regex.create_cache().memory_usage() > 0;
     let needed = if has_cache { MAX_CACHE_SIZE.min(regex.memory_usage() * CACHE_PER_COMPILED) } else { 0 };
-    if quota.options().memory.is_some() && (1..MAX_CACHE_SIZE).contains(&needed) {
+    if quota.ledger().is_capped && (1..MAX_CACHE_SIZE).contains(&needed) {
         drop(regex);
         regex = build(needed.max(SMALL_CACHE_SIZE))?;
     }
     quota.give_back(working);
-    let caches = needed.saturating_sub(SMALL_CACHE_SIZE) as u64 * (quota.options().thread_count() as u64 + 1);
+    let caches = needed.saturating_sub(SMALL_CACHE_SIZE) as u64 * (threads as u64 + 1);
     footprint::take(quota, regex.memory_usage() as u64 + caches).map(|()| regex)
 }

@@ -8,7 +8,7 @@ use regex_syntax::hir::{
 use super::footprint;
 use super::query::{Extent, PatternError, Query};
 use super::syntax::{Unit, translate};
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 
 /// What the expression holds is taken from `quota`.
 pub(super) fn parse(query: &Query, unit: Unit, quota: &mut Quota) -> Result<Hir, PatternError> {

@@ -5,7 +5,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::query::PatternError;
 use super::syntax::Syntax;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 
 /// A node of a parsed expression, with its properties and its place in its parent.
 const NODE: u64 = 256;

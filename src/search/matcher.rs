@@ -10,7 +10,7 @@ use super::footprint;
 use super::query::{PatternError, Query};
 use super::required::{Tokens, literals};
 use super::syntax::{Syntax, Unit};
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::reader::lines;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
@@ -29,8 +29,8 @@ pub(super) struct Matcher {
 
 impl Matcher {
     /// What the matcher holds is taken from `quota`.
-    pub(super) fn new(query: &Query, quota: &mut Quota) -> Result<Self, PatternError> {
-        let before = quota.options().held;
+    pub(super) fn new(query: &Query, threads: usize, quota: &mut Quota) -> Result<Self, PatternError> {
+        let before = quota.bytes();
         footprint::take(quota, query.patterns.iter().map(|text| text.len() as u64).sum())?;
         let utf8 = query.utf8 && query.each_pattern().all(|pattern| str::from_utf8(pattern).is_ok());
         let own = parse(query, if utf8 { Unit::Character } else { Unit::Byte }, quota)?;
@@ -46,8 +46,8 @@ impl Matcher {
         };
         let holds_by_bytes = |any: &Vec<_>| bytewise.as_ref().is_none_or(|it| literals(it).as_ref() == Some(any));
         let literals = literals(&own).filter(|any| !query.invert && holds_by_bytes(any));
-        let parsed = quota.options().held - before;
-        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, quota);
+        let parsed = quota.bytes() - before;
+        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, threads, quota);
         let (usual, by_character) = match &bytewise {
             Some(bytewise) => (compile(bytewise)?, Some(compile(&own)?)),
             None => (compile(&own)?, None),

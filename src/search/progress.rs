@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::context::{Context, Sink};
 use super::selection::{Criteria, Findings, Selection};
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::reader::lines;
 use crate::{BlockInfo, Error};
 

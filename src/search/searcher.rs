@@ -13,8 +13,8 @@ use super::query::{PatternError, Query};
 use super::selection::{Criteria, Findings};
 use super::text::{Sniffed, Text};
 use crate::error::Fuse;
-use crate::memory::ledger::Quota;
-use crate::pipeline::Blocks;
+use crate::memory::Quota;
+use crate::pipeline::{Blocks, Inspector};
 use crate::source::Access;
 use crate::summary::time::Period;
 use crate::{BlockInfo, Error, Options, Source};
@@ -26,20 +26,20 @@ const NO_TIMESTAMPS: &str = "no line has a timestamp in a form that bwz knows, s
 pub struct Searcher {
     criteria: Arc<Criteria>,
     options: Options,
+    pattern_bytes: u64,
 }
 
 impl Searcher {
     /// Compiles `query`. Of `options`, only the threads and the memory apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
-        let mut quota = Quota::new(options);
+        let mut quota = options.ledger().reservation();
         let period = query.since.or(query.until).map(|_| Period::new(query.since, query.until));
-        let criteria = Criteria { matcher: Matcher::new(query, &mut quota)?, period, wanted: query.wanted };
-        // A worker rules a block out unseen by its neighbours, so they must need neither context nor a time from it.
-        let has_context = query.wanted.before.max(query.wanted.after) > 0 && !query.wanted.count_only;
-        let mut options = quota.options().clone();
-        options.sought =
-            criteria.matcher.literals.as_deref().filter(|_| !has_context && criteria.period.is_none()).map(Arc::from);
-        Ok(Self { criteria: Arc::new(criteria), options })
+        let criteria = Criteria {
+            matcher: Matcher::new(query, options.thread_count(), &mut quota)?,
+            period,
+            wanted: query.wanted,
+        };
+        Ok(Self { criteria: Arc::new(criteria), options: options.clone(), pattern_bytes: quota.bytes() })
     }
 
     /// Starts to search an archive. If it is seekable, blocks that their summaries rule out are not read.
@@ -53,14 +53,17 @@ impl Searcher {
                 search => return search,
             }
         }
-        Ok(self.start(Input::Blocks(Blocks::from_pipe(source.into_stream(), &self.options, self.finder())?)))
+        let quota = self.reservation()?;
+        let blocks =
+            Blocks::from_pipe(source.into_stream(), &self.options, quota.ledger(), Arc::clone(&self.criteria))?;
+        Ok(self.start(Input::Blocks(blocks), quota))
     }
 
     /// As [`search`](Self::search), but `source` may also be plain text or gzip, which its first bytes tell.
     pub fn search_any(&self, source: Source) -> Result<Search, Error> {
         match Text::sniff(source)? {
             Sniffed::Archive(source) => self.search(source),
-            Sniffed::Text(text) => Ok(self.start(Input::Text(text))),
+            Sniffed::Text(text) => Ok(self.start(Input::Text(text), self.reservation()?)),
         }
     }
 
@@ -71,24 +74,21 @@ impl Searcher {
 
     fn search_by_summaries(&self, archive: Shared) -> Result<Search, Error> {
         let Criteria { matcher, period, wanted } = &*self.criteria;
-        let mut catalog = Catalog::read(archive, &self.options)?;
+        let quota = self.reservation()?;
+        let mut catalog = Catalog::read(archive, &self.options, quota.ledger())?;
         let plan = Plan::new(&mut catalog, &matcher.tokens, period.as_ref(), wanted)?;
-        let search = self.start(Input::Blocks(catalog.decode(&plan.needed, self.finder())?));
+        let search = self.start(Input::Blocks(catalog.decode(&plan.needed, Arc::clone(&self.criteria))?), quota);
         let skipped = plan.needed.contains(&false).then_some(Skipped { may_have_times: plan.skips_times });
         Ok(Search { fault: catalog.fault, warnings: catalog.warnings, skipped, ..search })
     }
 
-    /// What a worker does with each block.
-    fn finder(&self) -> impl Fn(&BlockInfo, &[u8]) -> Findings + Send + Sync + 'static {
-        let criteria = Arc::clone(&self.criteria);
-        move |_, bytes| Findings::of(bytes, &criteria)
+    /// The reservation that one search starts with, in a ledger of its own.
+    fn reservation(&self) -> Result<Quota, Error> {
+        let mut quota = self.options.ledger().reservation();
+        quota.take(self.pattern_bytes, "the patterns").map(|()| quota)
     }
 
-    fn start(&self, input: Input) -> Search {
-        let quota = match &input {
-            Input::Blocks(blocks) => blocks.quota(&self.options),
-            Input::Text(_) => Quota::new(&self.options),
-        };
+    fn start(&self, input: Input, quota: Quota) -> Search {
         Search {
             input: Some(input),
             criteria: Arc::clone(&self.criteria),
@@ -98,6 +98,20 @@ impl Searcher {
             warnings: Vec::new(),
             fuse: Fuse::default(),
         }
+    }
+}
+
+impl Inspector for Arc<Criteria> {
+    type Findings = Findings;
+
+    fn inspect(&self, _: &BlockInfo, bytes: &[u8]) -> Findings {
+        Findings::of(bytes, self)
+    }
+
+    /// A block is ruled out unseen by its neighbours, so they must need neither context nor a time from it.
+    fn required_literals(&self) -> Option<&[Vec<u8>]> {
+        let has_context = self.wanted.before.max(self.wanted.after) > 0 && !self.wanted.count_only;
+        self.matcher.literals.as_deref().filter(|_| !has_context && self.period.is_none())
     }
 }
 

@@ -23,6 +23,11 @@ const FRAMING: usize = 24;
 const BYTES_PER_TOKEN: usize = 16;
 const FEW_TOKENS: usize = 1 << 15;
 
+/// The most memory that gathering the tokens of `len` bytes takes, beyond what the codec has freed by then.
+pub(crate) fn memory(len: usize) -> usize {
+    3 * len + (2 << 20)
+}
+
 pub(crate) fn is_token_byte(byte: u8) -> bool {
     TOKEN_BYTES.contains(byte)
 }

@@ -13,7 +13,7 @@ use super::observer::Reporter;
 use super::scan::{Entry, Scanner};
 use super::table;
 use crate::container::{Index, MEMBER_TABLE};
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::pipeline::Blocks;
 use crate::source::Access;
 use crate::{Options, ReadAt, Source};
@@ -61,7 +61,7 @@ impl<'a, 'o> Archive<'a, 'o> {
     /// Shows `visit` every member, after its number. They count from 0.
     pub(super) fn describe_all(&mut self, mut visit: impl FnMut(u64, &Member) -> io::Result<()>) -> Result<(), Error> {
         match self.table() {
-            Some((_, rows)) => Ok(self.read_table(rows, |number, member, _| visit(number, member))?),
+            Some((_, rows, _memory)) => Ok(self.read_table(rows, |number, member, _| visit(number, member))?),
             None => self.scan_all(|number, entry| Ok(visit(number, &entry.member)?)),
         }
     }
@@ -70,9 +70,7 @@ impl<'a, 'o> Archive<'a, 'o> {
     pub(super) fn scan_all(&mut self, visit: impl FnMut(u64, Entry) -> Result<(), Error>) -> Result<(), Error> {
         let source = self.seekable().map(Source::seekable).or_else(|| self.source.take());
         let source = source.ok_or_else(|| io::Error::other("a pipe cannot be read twice"))?.into_stream();
-        let options = self.allowance.options();
-        let blocks = Blocks::from_pipe(source, &options, |_, _| ())?;
-        self.allowance.beside(blocks.quota(&options), || self.scan(blocks, 0.., visit))
+        self.scan(self.decode(source)?, 0.., visit)
     }
 
     /// Shows `visit` the members that `select` picks, decoding as little else as the archive allows.
@@ -83,7 +81,9 @@ impl<'a, 'o> Archive<'a, 'o> {
     ) -> Result<(), Error> {
         // The table only says where to look. What is written follows from the tar's own headers.
         let visit = |number, entry: Entry| if select(number, &entry.member) { visit(number, entry) } else { Ok(()) };
-        let (Some(source), Some((index, rows))) = (self.seekable(), self.table()) else { return self.scan_all(visit) };
+        let (Some(source), Some((index, rows, _memory))) = (self.seekable(), self.table()) else {
+            return self.scan_all(visit);
+        };
         let (mut places, mut numbers) = (VecDeque::<Range<u64>>::new(), VecDeque::<Range<u64>>::new());
         self.read_table(rows, |number, member, place| {
             match (places.back_mut(), numbers.back_mut()) {
@@ -98,21 +98,16 @@ impl<'a, 'o> Archive<'a, 'o> {
             }
             Ok(())
         })?;
-        let options = self.allowance.options();
-        let excerpt = Excerpt::new(source, index, places, &options)?;
-        let quota = excerpt.blocks.quota(&options);
-        self.allowance.beside(quota, || self.scan(excerpt, numbers.into_iter().flatten(), visit))
+        self.scan(Excerpt::new(source, index, places, self.allowance)?, numbers.into_iter().flatten(), visit)
     }
 
     /// The index and the compressed table, if one table covers the whole file and they fit in memory. If they are
     /// damaged, a scan saves what it can and then says so.
-    fn table(&self) -> Option<(Index, Vec<u8>)> {
-        let (source, mut quota) = (self.seekable()?, Quota::new(&self.allowance.options()));
+    fn table(&self) -> Option<(Index, Vec<u8>, Quota)> {
+        let (source, mut quota) = (self.seekable()?, self.allowance.ledger.reservation());
         let index = Index::read(&source, &mut quota).ok().filter(|index| index.streams == 1)?;
         let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(&source, &mut quota).ok()?;
-        // Only now, so that nothing stays counted after a failure.
-        *self.allowance.quota() = quota;
-        Some((index, rows))
+        Some((index, rows, quota))
     }
 
     fn read_table(
@@ -120,15 +115,16 @@ impl<'a, 'o> Archive<'a, 'o> {
         rows: Vec<u8>,
         mut visit: impl FnMut(u64, &Member, Range<u64>) -> io::Result<()>,
     ) -> io::Result<()> {
-        let (options, len, mut count) = (self.allowance.options(), rows.len(), 0);
-        let blocks = Blocks::from_pipe(Cursor::new(rows), &options, |_, _| ())?;
+        let (blocks, mut count) = (self.decode(Cursor::new(rows))?, 0);
         let visit = |member: &Member, place| {
             count += 1;
             visit(count - 1, member, place)
         };
-        self.allowance.beside(blocks.quota(&options), || table::read(blocks, visit))?;
-        self.allowance.refund(len);
-        Ok(())
+        table::read(blocks, visit)
+    }
+
+    fn decode(&self, archive: impl io::Read + Send + 'static) -> Result<Blocks<()>, crate::Error> {
+        Blocks::from_pipe(archive, &self.allowance.options, &self.allowance.ledger, ())
     }
 
     fn seekable(&self) -> Option<Arc<dyn ReadAt + Send + Sync>> {

@@ -4,13 +4,14 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 use std::ops::Range;
 
+use super::allowance::Allowance;
 use super::table;
 use crate::container::Index;
 use crate::pipeline::Blocks;
-use crate::{BlockInfo, Options, ReadAt};
+use crate::{BlockInfo, ReadAt};
 
 pub(super) struct Excerpt {
-    pub blocks: Blocks<()>,
+    blocks: Blocks<()>,
     /// The parts of the tar that `blocks` has yet to give.
     spans: VecDeque<Range<u64>>,
     /// The parts of it that are still wanted.
@@ -23,7 +24,7 @@ impl Excerpt {
         source: impl ReadAt + Send + 'static,
         index: Index,
         places: VecDeque<Range<u64>>,
-        options: &Options,
+        allowance: &Allowance,
     ) -> Result<Self, crate::Error> {
         let is_needed = |block: &BlockInfo| {
             let next = places.get(places.partition_point(|place| place.end <= block.offset));
@@ -31,7 +32,7 @@ impl Excerpt {
         };
         let needed = index.blocks.iter().filter(|block| is_needed(block));
         let spans = needed.map(|block| block.offset..block.offset + block.len).collect();
-        let blocks = Blocks::from_index(source, index.blocks, is_needed, options, |_, _| ())?;
+        let blocks = Blocks::from_index(source, index.blocks, is_needed, &allowance.options, &allowance.ledger, ())?;
         Ok(Self { blocks, spans, places })
     }
 }

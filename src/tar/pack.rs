@@ -124,9 +124,7 @@ impl<'a> Packer<'a> {
         for path in &sorted {
             base.status_of(path).map_err(|error| Error::file(path, error))?;
         }
-        let options = allowance.options();
-        let encoder = Encoder::new(output, &options)?;
-        let quota = encoder.quota(&options);
+        let encoder = Encoder::beside(output, options, &allowance.ledger)?;
         let mut job = Job {
             packer: &self,
             exclude,
@@ -137,8 +135,8 @@ impl<'a> Packer<'a> {
             allowance: &allowance,
         };
         let put_path = |path: &Vec<u8>| walk(&base, path, member_name(path), &mut job, &allowance);
-        allowance.beside(quota, || sorted.iter().try_for_each(put_path))?;
-        Ok(job.writer.finish(&options)?)
+        sorted.iter().try_for_each(put_path)?;
+        Ok(job.writer.finish(options)?)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::container::format::PARITY;
 use crate::container::marks::Mark;
 use crate::container::record::Contents;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 /// What a group costs in the lists here, as they double.

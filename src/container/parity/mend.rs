@@ -16,7 +16,7 @@ use crate::container::marks::{Mark, Marks};
 use crate::container::mask::hide_framing;
 use crate::container::record::{Contents, Head};
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 /// Real groups don't overlap, so together they are no longer than the archive was. False ones get this much patience.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use crate::container::fetch::read_exactly;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 pub(super) const THE_REPAIR: &str = "the repair of the archive";

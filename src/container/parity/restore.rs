@@ -12,7 +12,7 @@ use crate::container::marks::Mark;
 use crate::container::record::Contents;
 use crate::container::tuning::PIECE_LEN;
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 /// Shards are sought within twice the group's length of where they should be, and this much more.

@@ -10,7 +10,7 @@ use crate::container::format::{MARKER, MAX_HEAD_LEN};
 use crate::container::marks::{Mark, Marks};
 use crate::container::tuning::{DEBRIS_LEN, PIECE_LEN};
 use crate::error::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::source::ReadAt;
 
 /// This much of a stream's start or end holds its first or last framing.

@@ -8,8 +8,7 @@ use super::layout::{Layout, Portion, Portions, Shape};
 use super::plan::{self, LONG_SHAPE};
 use super::rolling::Rolling;
 use super::{Mended, Protector};
-use crate::container::{Coder, Writer};
-use crate::memory::ledger::Quota;
+use crate::container::{Packed, Writer};
 use crate::options::Options;
 use crate::source::ReadAt;
 use crate::testing::Rng;
@@ -32,8 +31,7 @@ fn many_groups(original: &[u8], block_len: usize) -> Vec<u8> {
     let mut writer = Writer::new(Vec::new());
     writer.protector = Some(Protector::with_shape(12, SMALL));
     for block in original.chunks(block_len) {
-        let packed =
-            Coder::default().pack(block.to_vec(), block.len(), Options::new().level(1).settings(), false, false);
+        let packed = Some(Packed::of(block));
         writer.block(&packed.unwrap()).unwrap();
     }
     writer.finish().unwrap();
@@ -41,7 +39,7 @@ fn many_groups(original: &[u8], block_len: usize) -> Vec<u8> {
 }
 
 fn mend(damaged: &[u8]) -> Vec<u8> {
-    let archive = Mended::of(damaged, &mut Quota::new(&Options::new())).unwrap().archive;
+    let archive = Mended::of(damaged, &mut Options::new().ledger().reservation()).unwrap().archive;
     super::patchwork::read(&archive, 0..archive.size().unwrap()).unwrap()
 }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use super::{archive, cost_of_opening, packed, quota, with_sections};
+use super::{Packed, archive, cost_of_opening, quota, with_sections};
 use crate::container::body::Body;
 use crate::container::ends::{self, Opening};
 use crate::container::format::{FOOTER_LEN, HEADER_LEN, MAGIC};
@@ -25,7 +25,7 @@ struct Parts {
 }
 
 fn parts(blocks: &[&str]) -> Parts {
-    let whole = archive(|writer| blocks.iter().try_for_each(|data| writer.block(&packed(data.as_bytes()))));
+    let whole = archive(|writer| blocks.iter().try_for_each(|data| writer.block(&Packed::of(data.as_bytes()))));
     let mut rest = &whole[HEADER_LEN..];
     let mut next = || rest.split_off(..Head::parse(rest).unwrap().record_len() as usize).unwrap().to_vec();
     let (blocks, mut damaged_index) = (blocks.iter().map(|_| next()).collect(), next());

@@ -9,17 +9,13 @@ use super::body::Body;
 use super::extras::Extras;
 use super::format::*;
 use super::record::{Contents, Entry, Head, Listed, Summary};
-use super::{Coder, Index, Packed, Survey, Writer, ends};
-use crate::memory::ledger::Quota;
+use super::{Index, Packed, Survey, Writer, ends};
+use crate::memory::Quota;
 use crate::wire::bytes::Cursor;
 use crate::{Error, Options, ReadAt, compress, decompress};
 
 fn quota() -> Quota {
-    Quota::new(&Options::new())
-}
-
-fn packed(data: &[u8]) -> Packed {
-    Coder::default().pack(data.to_vec(), data.len(), Options::new().settings(), false, true).unwrap()
+    Options::new().ledger().reservation()
 }
 
 /// A block that claims to be of `len` bytes, and can't be decoded.
@@ -39,7 +35,7 @@ fn with_sections(contents: &[u8]) -> Vec<u8> {
     archive(|writer| {
         [b"one", b"two", b"six"]
             .iter()
-            .try_for_each(|data| writer.section(b'q', contents).and(writer.block(&packed(*data))))
+            .try_for_each(|data| writer.section(b'q', contents).and(writer.block(&Packed::of(*data))))
     })
 }
 
@@ -119,7 +115,7 @@ fn an_entry_is_read_up_to_each_limit_and_no_further() {
 
 #[test]
 fn an_index_whose_head_misstates_the_length_is_damage() {
-    let whole = archive(|writer| writer.block(&packed(b"one")));
+    let whole = archive(|writer| writer.block(&Packed::of(b"one")));
     let end = whole.len() - FOOTER_LEN;
     let start = end - ends::parse_footer(&whole[end..]).unwrap() as usize;
     let head = Head::parse(&whole[start..]).unwrap();
@@ -209,7 +205,7 @@ fn extras_of(archive: &[u8], index: &Index, field: u64) -> Vec<(u64, Vec<u8>)> {
 #[test]
 fn a_summary_grows_by_fields_that_stay_with_their_block() {
     let with = |data: &[u8], fields: &[(u64, &[u8])]| {
-        let mut block = packed(data);
+        let mut block = Packed::of(data);
         fields.iter().for_each(|(field, value)| block.extras.add(*field, value));
         block
     };
@@ -220,7 +216,7 @@ fn a_summary_grows_by_fields_that_stay_with_their_block() {
     assert_eq!(extras_of(&joined, &index, 1), [(1, b"c".to_vec()), (3, b"c".to_vec())]);
     let row = [&[3][..], &index.blocks[1].entry().head_crc.to_le_bytes(), b"\x08\xac\x02\x02ab\x01\x01c"].concat();
     assert_eq!(index.sections[0].read(&joined, &mut quota()).unwrap(), row);
-    index.blocks = Index::read(&write(&[packed(b"one"), packed(b"six")]), &mut quota()).unwrap().blocks;
+    index.blocks = Index::read(&write(&[Packed::of(b"one"), Packed::of(b"six")]), &mut quota()).unwrap().blocks;
     assert_eq!(extras_of(&joined, &index, 1), []);
 
     // The writer does not hoard large ones.

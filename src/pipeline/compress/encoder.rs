@@ -1,15 +1,14 @@
 //! Compressing what is written.
 
-use std::collections::VecDeque;
 use std::fmt;
 use std::io::{self, Write};
 
-use super::chunker::{Chunker, emit};
+use super::chunker::Chunker;
+use super::{write_next, writer};
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
-use crate::memory::ledger::Quota;
-use crate::pipeline::pool::Pending;
-use crate::pipeline::scheduler::SchedulerGuard;
+use crate::memory::Ledger;
+use crate::pipeline::window::Window;
 use crate::prefilter::transcode::Transcoder;
 use crate::{Error, Options};
 
@@ -34,29 +33,26 @@ pub struct Encoder<W> {
     writer: Writer<W>,
     transcoder: Option<Transcoder>,
     chunker: Chunker,
-    in_flight: VecDeque<Pending<Packed>>,
-    scheduler: SchedulerGuard,
+    window: Window<Packed>,
     fuse: Fuse,
 }
 
 impl<W: Write> Encoder<W> {
     /// Starts an archive that goes to `output`.
     pub fn new(output: W, options: &Options) -> Result<Self, Error> {
-        let (chunker, scheduler) = Chunker::new(options)?;
-        let (writer, transcoder) =
-            (Writer::new(output).with_parity(options.parity, options.thread_count()), Transcoder::new(options));
-        Ok(Self { writer, transcoder, chunker, in_flight: VecDeque::new(), scheduler, fuse: Fuse::default() })
+        Self::beside(output, options, &options.ledger())
+    }
+
+    /// For a caller that holds other things in `ledger`. The more it holds, the fewer blocks are in flight.
+    pub(crate) fn beside(output: W, options: &Options, ledger: &Ledger) -> Result<Self, Error> {
+        let (chunker, window) = Chunker::new(options, ledger)?;
+        let (writer, transcoder) = (writer(output, options, &window), Transcoder::new(options, window.helpers()));
+        Ok(Self { writer, transcoder, chunker, window, fuse: Fuse::default() })
     }
 
     /// The output, which has the blocks that are finished so far.
     pub fn get_ref(&self) -> &W {
         &self.writer.output
-    }
-
-    /// For what the caller holds as it writes. The more that is, the fewer blocks are in flight.
-    pub(crate) fn quota(&self, options: &Options) -> Quota {
-        let scheduler = self.scheduler.share();
-        Quota::shared(options, move |held| scheduler.set_aside(held))
     }
 
     /// Writes the remaining blocks, the index and the footer, then flushes the output and returns it.
@@ -83,10 +79,10 @@ impl<W: Write> Encoder<W> {
             return Ok(transcoder.room().write(bytes).inspect(|&len| transcoder.advance(len))?);
         }
         self.make_way()?;
-        let room = self.chunker.room(&self.scheduler)?;
+        let room = self.chunker.room(&self.window)?;
         let len = room.len().min(bytes.len());
         room[..len].copy_from_slice(&bytes[..len]);
-        self.in_flight.extend(self.chunker.advance(len, &self.scheduler)?);
+        self.chunker.advance(len, &self.window)?;
         Ok(len)
     }
 
@@ -94,35 +90,29 @@ impl<W: Write> Encoder<W> {
         loop {
             self.make_way()?;
             let Some(transcoder) = &mut self.transcoder else { return Ok(()) };
-            match transcoder.pull(self.chunker.room(&self.scheduler)?, has_ended)? {
+            match transcoder.pull(self.chunker.room(&self.window)?, has_ended)? {
                 0 => return Ok(()),
-                len => self.in_flight.extend(self.chunker.advance(len, &self.scheduler)?),
+                len => _ = self.chunker.advance(len, &self.window)?,
             }
         }
     }
 
     fn write_out(&mut self, has_ended: bool) -> Result<(), Error> {
         self.drain_transcoder(has_ended)?;
-        while let Some(block) = self.chunker.cut(0, &self.scheduler)? {
-            self.in_flight.push_back(block);
+        while self.chunker.cut(0, &self.window)? {
             self.make_way()?;
         }
-        self.write_while(|_| true)
+        while !self.window.is_empty() {
+            write_next(&mut self.window, &mut self.writer)?;
+        }
+        Ok(())
     }
 
     /// Writes the blocks that are ready, and more if the chunker would otherwise have no buffer.
     fn make_way(&mut self) -> Result<(), Error> {
-        self.write_while(|this| {
-            this.in_flight[0].is_ready() || this.chunker.needs_buffer() && !this.scheduler.has_free_buffer()
-        })
-    }
-
-    fn write_while(&mut self, wanted: impl Fn(&Self) -> bool) -> Result<(), Error> {
-        while !self.in_flight.is_empty()
-            && wanted(self)
-            && let Some(pending) = self.in_flight.pop_front()
-        {
-            emit(pending.wait()?, &mut self.writer, &self.scheduler)?;
+        let Self { window, chunker, writer, .. } = self;
+        while window.is_ready() || chunker.needs_buffer() && !window.is_empty() && !window.has_free_buffer() {
+            write_next(window, writer)?;
         }
         Ok(())
     }

@@ -1,20 +1,26 @@
-//! Compressing from a reader, which gets a thread of its own, to a writer.
+//! Compressing: `chunker` cuts the input into blocks, a `job` codes each, and the caller's thread writes them in order.
 
 mod chunker;
-pub(super) mod encoder;
-pub(super) mod live;
+mod encoder;
+mod job;
+mod live;
 
 use std::io::{Read, Write};
+use std::ops::ControlFlow;
 use std::time::Instant;
 
-use super::queue::{Consumer, Producer};
+use chunker::Chunker;
+pub use encoder::Encoder;
+pub(super) use job::EncodeJob;
+use live::FlushTimer;
+pub(crate) use live::Live;
+
+use super::window::{BlockSource, Intake, Window};
 use crate::container::{Packed, Totals, Writer};
+use crate::prefilter::composite::STREAM_BLOCKS;
 use crate::prefilter::transcode::Transcoded;
 use crate::source::read_some;
 use crate::{Error, Options};
-use chunker::{Chunker, emit};
-use encoder::Encoder;
-use live::{FlushTimer, Live};
 
 /// Compresses `data` into an archive.
 ///
@@ -43,11 +49,11 @@ pub fn compress(data: &[u8], options: &Options) -> Result<Vec<u8>, Error> {
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn compress_stream(input: impl Read + Send, output: impl Write, options: &Options) -> Result<Totals, Error> {
-    let (chunker, scheduler) = Chunker::new(options)?;
-    let input = Transcoded::new(input, options);
+    let (source, window) = InputBlocks::new(input, options, None)?;
     std::thread::scope(|scope| {
-        let consumer = Consumer::scoped(scope, scheduler, |producer| read_blocks(input, chunker, None, producer))?;
-        write_blocks(consumer, Writer::new(output).with_parity(options.parity, options.thread_count()), |_| {})
+        window.read_from_scoped(scope, source)?;
+        let writer = writer(output, options, &window);
+        write_blocks(window, writer, |_| {})
     })
 }
 
@@ -59,30 +65,29 @@ pub(crate) fn compress_pipe(
     live: Option<Live>,
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
-    let (chunker, scheduler) = Chunker::new(options)?;
-    let (input, mut writer) =
-        (Transcoded::new(input, options), Writer::new(output).with_parity(options.parity, options.thread_count()));
-    if live.is_some() {
+    let (source, window) = InputBlocks::new(input, options, live)?;
+    let mut writer = writer(output, options, &window);
+    if source.timer.is_some() {
         // A refusal hours from now, when the first block fills, would lose input that can't be read again.
-        scheduler.admit(options.block_len())?;
+        window.admit(options.block_len())?;
         writer.begin()?;
         writer.output.flush()?;
     }
-    write_blocks(
-        Consumer::detached(scheduler, |producer| read_blocks(input, chunker, live, producer))?,
-        writer,
-        progress,
-    )
+    window.read_from(source)?;
+    write_blocks(window, writer, progress)
+}
+
+fn writer<W: Write>(output: W, options: &Options, _window: &Window<Packed>) -> Writer<W> {
+    Writer::new(output).with_parity(options.parity, options.thread_count())
 }
 
 fn write_blocks(
-    mut consumer: Consumer<Packed>,
+    mut window: Window<Packed>,
     mut writer: Writer<impl Write>,
     mut progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
     writer.prepare();
-    while let Some(packed) = consumer.next()? {
-        emit(packed, &mut writer, &consumer.scheduler)?;
+    while write_next(&mut window, &mut writer)? {
         writer.output.flush()?;
         progress(writer.totals);
     }
@@ -90,43 +95,57 @@ fn write_blocks(
     Ok(writer.totals)
 }
 
-fn read_blocks(
-    mut input: impl Read,
-    mut chunker: Chunker,
-    live: Option<Live>,
-    producer: &Producer<Packed>,
-) -> Result<u64, Error> {
-    let cut_until = |chunker: &mut Chunker, left| {
-        while let Some(block) = chunker.cut(left, producer.scheduler)? {
-            producer.send(block)?;
-        }
-        Ok::<(), Error>(())
-    };
-    let mut timer = live.map(FlushTimer::new);
-    let mut total = 0;
-    loop {
+/// Waits for the next block, writes it, and recycles its buffer. Says whether there was one.
+fn write_next(window: &mut Window<Packed>, writer: &mut Writer<impl Write>) -> Result<bool, Error> {
+    let Some(packed) = window.next()? else { return Ok(false) };
+    // The matcher of far copies starts afresh at the same block.
+    if packed.reach > 0 && writer.totals.blocks > 0 && writer.totals.blocks.is_multiple_of(STREAM_BLOCKS as u64) {
+        writer.finish()?;
+    }
+    writer.block(&packed)?;
+    window.note_payload(packed.payload_len());
+    window.recycle(packed.buffer);
+    Ok(true)
+}
+
+/// The reader thread's work: it fills the chunker from the input.
+struct InputBlocks<R> {
+    input: Transcoded<R>,
+    chunker: Chunker,
+    timer: Option<FlushTimer>,
+    bytes_read: u64,
+}
+
+impl<R: Read> InputBlocks<R> {
+    fn new(input: R, options: &Options, live: Option<Live>) -> Result<(Self, Window<Packed>), Error> {
+        let (chunker, window) = Chunker::new(options, &options.ledger())?;
+        let input = Transcoded::new(input, options, window.helpers());
+        Ok((Self { input, chunker, timer: live.map(FlushTimer::new), bytes_read: 0 }, window))
+    }
+}
+
+impl<R: Read> BlockSource<Packed> for InputBlocks<R> {
+    fn step(&mut self, intake: &Intake<Packed>) -> Result<ControlFlow<u64>, Error> {
+        let Self { input, chunker, timer, bytes_read } = self;
         while let Some(len) = timer.as_mut().and_then(|timer| timer.overdue(chunker.gathered())) {
             let left = chunker.gathered().len() - len;
-            cut_until(&mut chunker, left)?;
+            while chunker.cut(left, intake)? {}
         }
-        let room = chunker.room(producer.scheduler)?;
-        let len = match read_some(&mut input, room) {
+        let room = chunker.room(intake)?;
+        let len = match read_some(input, room) {
             Ok(len @ 1..) => len,
             Err(error) if timer.is_none() => return Err(error.into()),
             // What a live source gave before it failed can't be read again.
             end => {
-                cut_until(&mut chunker, 0)?;
-                return Ok(end.map(|_| total)?);
+                while chunker.cut(0, intake)? {}
+                return Ok(end.map(|_| ControlFlow::Break(*bytes_read))?);
             }
         };
-        total += len as u64;
-        if let Some(timer) = &mut timer {
-            timer.arrived(&room[..len], Instant::now());
+        *bytes_read += len as u64;
+        timer.iter_mut().for_each(|timer| timer.arrived(&room[..len], Instant::now()));
+        if chunker.advance(len, intake)? {
+            timer.iter_mut().for_each(|timer| timer.block_filled(chunker.gathered(), len));
         }
-        let block = chunker.advance(len, producer.scheduler)?;
-        if let (Some(timer), Some(_)) = (&mut timer, &block) {
-            timer.block_filled(chunker.gathered(), len);
-        }
-        block.map_or(Ok(()), |block| producer.send(block))?;
+        Ok(ControlFlow::Continue(()))
     }
 }

@@ -16,7 +16,7 @@ pub(crate) fn reuse_threads() {
 }
 
 /// A pool of `threads` threads that no other stream is using.
-pub(crate) fn take(threads: usize) -> Arc<WorkerPool> {
+pub(in crate::pipeline) fn take(threads: usize) -> Arc<WorkerPool> {
     match ENABLED.load(Relaxed).then(|| lock(&SPARE).take()).flatten() {
         Some(spare) if spare.size() == threads => spare,
         unfit => {
@@ -27,7 +27,7 @@ pub(crate) fn take(threads: usize) -> Arc<WorkerPool> {
 }
 
 /// Ends a stream's use of `pool`.
-pub(crate) fn release(pool: Arc<WorkerPool>) {
+pub(in crate::pipeline) fn release(pool: Arc<WorkerPool>) {
     let unwanted = if ENABLED.load(Relaxed) { lock(&SPARE).replace(pool) } else { Some(pool) };
     unwanted.inspect(|pool| pool.stop());
 }

@@ -1,5 +1,6 @@
 //! Starting as many threads as the system allows.
 
+use std::fmt::Display;
 use std::io;
 use std::sync::mpsc::{Sender, channel};
 use std::thread::{self, JoinHandle};
@@ -9,16 +10,15 @@ use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 /// Threads that have started, and wait to be made into rayon pools. Those left over end when this is dropped.
 ///
 /// Rayon gives up a whole pool if one thread can't start, so the threads come first and the pool is cut to fit.
-pub(crate) struct Threads(Vec<(Sender<ThreadBuilder>, JoinHandle<()>)>);
+pub(super) struct Threads(Vec<(Sender<ThreadBuilder>, JoinHandle<()>)>);
 
 impl Threads {
     /// Starts `wanted` threads. At a limit such as `ulimit -u`, it keeps half of those it got, to leave room for others.
-    pub(crate) fn start(wanted: usize) -> io::Result<Self> {
+    pub(super) fn start(wanted: usize) -> io::Result<Self> {
         let mut started = Vec::new();
         while started.len() < wanted {
             let (sender, role) = channel();
-            let builder = thread::Builder::new().name(format!("bwz-{}", started.len()));
-            match builder.spawn(move || role.recv().map_or((), ThreadBuilder::run)) {
+            match thread(started.len()).spawn(move || role.recv().map_or((), ThreadBuilder::run)) {
                 Ok(thread) => started.push((sender, thread)),
                 Err(error) if started.is_empty() => return Err(cannot_start(error)),
                 Err(_) => {
@@ -33,18 +33,23 @@ impl Threads {
         Ok(Self(started))
     }
 
-    pub(crate) fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.0.len()
     }
 
     /// Makes a pool of `count` of the threads. It lives on after its handle, until what was spawned on it returns.
-    pub(crate) fn pool(&mut self, count: usize) -> io::Result<ThreadPool> {
+    pub(super) fn pool(&mut self, count: usize) -> io::Result<ThreadPool> {
         let assign = |role| {
             let sent = self.0.pop().and_then(|(sender, _)| sender.send(role).ok());
             sent.ok_or_else(|| io::Error::other("too few threads were started"))
         };
         ThreadPoolBuilder::new().num_threads(count).spawn_handler(assign).build().map_err(io::Error::other)
     }
+}
+
+/// Every thread of the library is built here.
+pub(crate) fn thread(name: impl Display) -> thread::Builder {
+    thread::Builder::new().name(format!("bwz-{name}"))
 }
 
 /// Says what the system's "Resource temporarily unavailable" is about. Its kind would have callers try again.

@@ -55,7 +55,7 @@ impl Assembly {
         blame: impl Fn(Fault) -> Error,
     ) -> Result<(), Error> {
         if self.header.kind.has_copies {
-            let sources: Vec<&Literals> = sources.iter().map(Later::wait).collect::<Result<_, _>>()?;
+            let sources: Vec<&Literals> = sources.iter().map(Later::help_and_wait).collect::<Result<_, _>>()?;
             self.copies.check(&sources).map_err(&blame)?;
             buffer.resize(self.header.content_len, 0);
             self.copies.apply(buffer, &sources)?;

@@ -6,36 +6,38 @@ use std::sync::{Arc, Mutex};
 use super::decode::decode_literals;
 use super::format::{Header, STREAM_BLOCKS, put_part};
 use crate::codec::{self, Prefilters, Settings};
-use crate::container::{Coder, Packed, Scratch};
+use crate::memory::{Arena, Ledger, Workspace};
 use crate::os::memory::reserve_huge;
-use crate::os::sync::lock;
-use crate::prefilter::deflate::{self, Inflated, Piece};
+use crate::os::sync::{Helpers, lock};
+use crate::prefilter::deflate::{self, Finder, Inflated, Piece};
 use crate::prefilter::far::{Literals, Matched, Matcher, Source, Store, Tuning};
 use crate::prefilter::promise::{Later, Promise};
 use crate::{Error, Options};
 
-/// Makes the job of each block, and links it to the one before.
+/// Ends each block, makes its job, and links that to the job before.
 pub(crate) struct Composer {
-    options: Options,
+    finder: Option<Finder>,
+    tuning: Option<Tuning>,
     store: Store,
     /// Made by the first job of each stream.
     matcher: Arc<Mutex<Option<Matcher>>>,
     /// Settled when the last block so far is done with the matcher.
     turn: Option<Later<()>>,
+    blocks: usize,
     position: u64,
 }
 
-pub(crate) struct Job {
-    number: u64,
-    settings: Settings,
-    index: bool,
-    verify: bool,
+/// The prefilters' part of compressing one block.
+pub(crate) struct ComposeJob {
     /// Whether a block of this archive may have to be written as an ordinary one after it was matched.
     may_withdraw: bool,
     place: Range<u64>,
     pieces: Vec<Piece>,
     link: Option<Link>,
 }
+
+/// What it takes to verify a composite payload: the literals of its own block, and of those that it copies from.
+pub(crate) struct Composed(Vec<Later<Literals>>);
 
 /// What ties a job to the others, when blocks may copy from each other.
 struct Link {
@@ -50,60 +52,65 @@ struct Link {
 
 impl Composer {
     /// Nothing if `options` ask only for ordinary blocks.
-    pub(crate) fn new(options: &Options) -> Option<Self> {
-        let (store, matcher) = (Store::new(options), Arc::default());
-        options.composes().then(|| Self { options: options.clone(), store, matcher, turn: None, position: 0 })
+    pub(crate) fn new(options: &Options, ledger: &Ledger, helpers: Helpers) -> Option<Self> {
+        options.composes().then(|| Self {
+            finder: options.recompress.then(|| Finder::new(options.block_len(), helpers)).flatten(),
+            tuning: options.long.map(Tuning::new),
+            store: Store::new(ledger),
+            matcher: Arc::default(),
+            turn: None,
+            blocks: 0,
+            position: 0,
+        })
     }
 
-    /// The job for block `number`, which has `len` bytes and these `pieces` of deflate streams.
-    pub(crate) fn job(&mut self, number: u64, len: usize, pieces: Vec<Piece>) -> Job {
-        let link = self.options.long.map(|reach| {
-            if number.is_multiple_of(STREAM_BLOCKS as u64) {
-                self.matcher = Arc::default();
-            }
-            let next_turn = Promise::new();
-            Link {
-                tuning: Tuning::new(reach),
-                store: self.store.clone(),
-                matcher: Arc::clone(&self.matcher),
-                turn: self.turn.replace(next_turn.later()),
-                next_turn,
-                literals: Promise::new(),
-                stands: Promise::new(),
-            }
+    /// The job for the block that starts `input`, which is a full block's worth unless it `is_all` that there is.
+    pub(crate) fn cut(&mut self, input: &[u8], is_all: bool) -> ComposeJob {
+        let (len, pieces) = match &mut self.finder {
+            Some(finder) => finder.cut(input, is_all),
+            None => (if is_all { input.len() } else { codec::cut_point(input) }, Vec::new()),
+        };
+        if self.blocks.is_multiple_of(STREAM_BLOCKS) {
+            self.matcher = Arc::default();
+        }
+        let link = self.tuning.map(|tuning| {
+            let (store, matcher, next_turn) = (self.store.clone(), Arc::clone(&self.matcher), Promise::new());
+            let turn = self.turn.replace(next_turn.later());
+            Link { tuning, store, matcher, turn, next_turn, literals: Promise::new(), stands: Promise::new() }
         });
         let place = self.position..self.position + len as u64;
-        self.position = place.end;
-        let Options { index, verify, recompress, .. } = self.options;
-        Job { number, settings: self.options.settings(), index, verify, may_withdraw: recompress, place, pieces, link }
+        (self.blocks, self.position) = (self.blocks + 1, place.end);
+        ComposeJob { may_withdraw: self.finder.is_some(), place, pieces, link }
     }
 }
 
-impl Job {
-    /// Codes the block that starts `buffer`.
-    pub(crate) fn run(self, coder: &mut Coder, buffer: Vec<u8>) -> Result<Packed, Error> {
-        let len = (self.place.end - self.place.start) as usize;
-        let (matched, is_composite) = self.compose(&buffer, len, coder.scratch())?;
+impl ComposeJob {
+    /// The length of the block.
+    pub(crate) fn len(&self) -> usize {
+        (self.place.end - self.place.start) as usize
+    }
+
+    pub(crate) fn inflates(&self) -> bool {
+        !self.pieces.is_empty()
+    }
+
+    /// Leaves a composite payload in the arena, unless the block that starts `buffer` is better as an ordinary one.
+    pub(crate) fn run(self, buffer: &[u8], settings: Settings, arena: &mut Arena) -> Result<Option<Composed>, Error> {
+        let (matched, is_composite) = self.compose(buffer, settings, arena)?;
         // Inflated contents can turn out not to pay. Then their literals are in no block, and nor are copies of them.
         let mut stands = is_composite != Some(false);
         for source in matched.sources.iter().filter(|_| self.may_withdraw) {
-            stands &= *source.stands.wait()?;
+            stands &= *source.stands.help_and_wait()?;
         }
         self.link.iter().for_each(|link| link.stands.settle(Ok(stands)));
-        let packed = if stands && is_composite.is_some() {
-            let is_good = !self.verify || self.comes_back(&buffer[..len], &matched, coder.scratch())?;
-            is_good.then(|| coder.seal(buffer, len, self.index))
-        } else {
-            coder.pack(buffer, len, self.settings, self.index, self.verify)
-        };
-        let mut packed = packed.ok_or(Error::Verify { block: self.number })?;
-        packed.reach = self.link.as_ref().map_or(0, |link| link.tuning.reach);
-        Ok(packed)
+        let own = self.link.iter().map(|link| link.literals.later());
+        let sources = own.chain(matched.sources.into_iter().map(|source| source.literals));
+        Ok((stands && is_composite.is_some()).then(|| Composed(sources.collect())))
     }
 
     /// Makes a composite payload unless the block needs none, and says whether that is fit to be written.
-    fn compose(&self, buffer: &[u8], len: usize, scratch: Scratch) -> Result<(Matched, Option<bool>), Error> {
-        let Scratch { workspace, payload, spare } = scratch;
+    fn compose(&self, buffer: &[u8], settings: Settings, arena: &mut Arena) -> Result<(Matched, Option<bool>), Error> {
+        let (len, Arena { workspace, payload, spare }) = (self.len(), arena);
         let inflated = deflate::inflate(buffer, len, &self.pieces);
         let content = inflated.as_ref().map_or(&buffer[..len], |inflated| &inflated.content);
         let (matched, literals) = match &self.link {
@@ -118,7 +125,7 @@ impl Job {
         payload.clear();
         Header { kind, content_len: content.len(), distances }.put(payload);
         if kind.has_copies {
-            put_part(&matched.copies.to_table(), self.settings, workspace, payload);
+            put_part(&matched.copies.to_table(), settings, workspace, payload);
         }
         // What the block would take with its deflate streams kept as they are.
         let mut most = inflated.as_ref().map_or(0, |inflated| inflated.deflated_len);
@@ -126,7 +133,7 @@ impl Job {
         for (number, end) in inflated.as_ref().map_or(&[len][..], |inflated| &inflated.part_ends).iter().enumerate() {
             let (end, coded_start) = (matched.copies.literals_before(*end), payload.len());
             if start < end {
-                put_part(&literals[start..end], self.settings, workspace, payload);
+                put_part(&literals[start..end], settings, workspace, payload);
             }
             most += if number == Inflated::GAPS { payload.len() - coded_start } else { 0 };
             start = end;
@@ -135,15 +142,22 @@ impl Job {
         let most = if self.link.is_some() { codec::max_payload(len) } else { most.min(len) };
         Ok((matched, Some(payload.len() <= most)))
     }
+}
 
-    fn comes_back(&self, original: &[u8], matched: &Matched, scratch: Scratch) -> Result<bool, Error> {
-        let Ok(assembly) = decode_literals(scratch.payload, original.len(), scratch.workspace, scratch.spare) else {
-            return Ok(false);
-        };
-        let own = self.link.iter().map(|link| link.literals.later());
-        let sources: Vec<_> = own.chain(matched.sources.iter().map(|source| source.literals.clone())).collect();
-        assembly.finish(scratch.spare, &sources, |_| Error::Verify { block: self.number })?;
-        Ok(scratch.spare == original)
+impl Composed {
+    /// Decodes the payload of a block of `len` bytes into `block`, and says whether it could.
+    pub(crate) fn decode(
+        self,
+        payload: &[u8],
+        len: usize,
+        workspace: &mut Workspace,
+        block: &mut Vec<u8>,
+    ) -> Result<bool, Error> {
+        let Ok(assembly) = decode_literals(payload, len, workspace, block) else { return Ok(false) };
+        match assembly.finish(block, &self.0, |_| Error::Verify { block: 0 }) {
+            Err(Error::Verify { .. }) => Ok(false),
+            outcome => outcome.map(|()| true),
+        }
     }
 }
 

@@ -5,8 +5,6 @@
 //! ```
 //!
 //! Either step may be left out. A block that neither changes gets an ordinary payload, and its literals are its original.
-//!
-//! It may use `far`, `deflate`, `promise`, and the layers below `pipeline`.
 
 mod decode;
 mod encode;
@@ -15,7 +13,7 @@ mod format;
 mod tests;
 
 pub(crate) use decode::decode_literals;
-pub(crate) use encode::Composer;
+pub(crate) use encode::{ComposeJob, Composer};
 pub(crate) use format::{Header, STREAM_BLOCKS};
 
 /// The length of an ordinary block that takes as much memory as one with this much content. The literals need a buffer

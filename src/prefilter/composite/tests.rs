@@ -4,7 +4,8 @@ use std::io::Read;
 
 use super::format::{Header, put_part};
 use crate::codec::Prefilters;
-use crate::container::{Coder, Writer};
+use crate::container::{Packed, Writer};
+use crate::memory::Workspace;
 use crate::testing::Rng;
 use crate::wire::bytes::{put_varint, zigzag};
 use crate::{Error, Options, Reader, Source, decompress, recover};
@@ -14,18 +15,17 @@ const LEN: usize = 1000;
 /// A stream of two equal blocks. The second is one copy, of `len` bytes `from` the block at `distance`.
 fn stream(reach: u64, distance: u64, from: i64, len: u64) -> Vec<u8> {
     let (block, settings) = (Rng(1).bytes(LEN), Options::new().settings());
-    let (mut coder, mut writer) = (Coder::default(), Writer::new(Vec::new()));
-    let mut first = coder.pack(block.clone(), LEN, settings, false, false).unwrap();
+    let mut writer = Writer::new(Vec::new());
+    let mut first = Packed::of(&block);
     first.reach = reach;
     writer.block(&first).unwrap();
 
-    let (scratch, mut table) = (coder.scratch(), Vec::new());
-    scratch.payload.clear();
+    let (mut payload, mut table) = (Vec::new(), Vec::new());
     let kind = Prefilters { has_copies: true, is_inflated: false };
-    Header { kind, content_len: LEN, distances: vec![distance] }.put(scratch.payload);
+    Header { kind, content_len: LEN, distances: vec![distance] }.put(&mut payload);
     [0, len, 1, zigzag(from)].into_iter().for_each(|number| put_varint(&mut table, number));
-    put_part(&table, settings, scratch.workspace, scratch.payload);
-    writer.block(&coder.seal(block, LEN, false)).unwrap();
+    put_part(&table, settings, &mut Workspace::default(), &mut payload);
+    writer.block(&Packed::new(block, LEN, &mut payload)).unwrap();
     writer.finish().unwrap();
     writer.output
 }

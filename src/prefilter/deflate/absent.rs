@@ -8,7 +8,7 @@ pub(crate) enum Piece {}
 pub(crate) enum Finder {}
 
 impl Finder {
-    pub(crate) fn new(_block_len: usize) -> Option<Self> {
+    pub(crate) fn new(_block_len: usize, _helpers: crate::os::sync::Helpers) -> Option<Self> {
         None
     }
 

@@ -1,6 +1,10 @@
 //! Finding the pieces of deflate streams, and ending each block before its content grows too long.
 //!
 //! Nothing but inflating a stream shows where its deflate blocks end. Here the text is only counted, in a ring.
+//! BGZF and zip files have many short streams, so idle workers inflate those that lie ahead. One long stream has no such
+//! shortcut.
+
+use std::collections::VecDeque;
 
 use miniz_oxide::inflate::TINFLStatus;
 use miniz_oxide::inflate::core::inflate_flags::{TINFL_FLAG_HAS_MORE_INPUT, TINFL_FLAG_STOP_ON_BLOCK_BOUNDARY};
@@ -9,6 +13,7 @@ use miniz_oxide::inflate::core::{BlockBoundaryState, DecompressorOxide, decompre
 use super::headers::{self, Header};
 use super::piece::{DICTIONARY_LEN, Piece};
 use crate::codec;
+use crate::os::sync::Helpers;
 
 /// A piece ends at its first chance after this much text. That bounds the memory of its analysis, and what a failure loses.
 const PIECE_TEXT_LEN: usize = 2 << 20;
@@ -19,12 +24,23 @@ const LEAST_TEXT_LEN: usize = 128;
 /// What a piece adds to the content besides its text.
 const ROW_LEN: usize = 32;
 
+/// Idle workers look this far ahead of the reader, in bytes and in streams.
+const AHEAD_LEN: usize = 2 << 20;
+const AHEAD_STREAMS: usize = 4096;
+
 const RING_LEN: usize = 2 * DICTIONARY_LEN;
 
 pub(crate) struct Finder {
     room: usize,
     /// The stream that the last block ended in.
     open: Option<Start>,
+    walker: Walker,
+    helpers: Helpers,
+}
+
+struct Walker {
+    /// A piece ends at its first chance after this much text.
+    piece_text_len: usize,
     ring: Vec<u8>,
 }
 
@@ -45,8 +61,9 @@ enum Walked {
 }
 
 impl Finder {
-    pub(crate) fn new(block_len: usize) -> Option<Self> {
-        Some(Self { room: super::room(block_len), open: None, ring: vec![0; RING_LEN] })
+    pub(crate) fn new(block_len: usize, helpers: Helpers) -> Option<Self> {
+        let room = super::room(block_len);
+        Some(Self { room, open: None, walker: Walker::new(PIECE_TEXT_LEN.min(room / 8)), helpers })
     }
 
     /// The length of the block that starts `input`, and its pieces. The next call's input starts where this block ends.
@@ -55,7 +72,7 @@ impl Finder {
     pub(crate) fn cut(&mut self, input: &[u8], is_all: bool) -> (usize, Vec<Piece>) {
         // `growth` is how much longer the content is than the input, so far.
         let (mut pieces, mut at, mut growth) = (Vec::<Piece>::new(), 0, 0);
-        let mut open = self.open.take();
+        let (mut open, mut ahead) = (self.open.take(), VecDeque::new());
         loop {
             let full = input.len().min(self.room - growth);
             let start = match open.take().ok_or_else(|| headers::next(input, at..full)) {
@@ -76,7 +93,7 @@ impl Finder {
                 }
             };
             let can_pause = start.bit >= 8;
-            match self.walk(input, &start) {
+            match self.walk(input, &start, &mut ahead) {
                 Walked::Piece { bit, text_len, next } => {
                     let is_sequel = pieces.last().is_some_and(|last| last.bits.end == start.bit);
                     let added = text_len + ROW_LEN + if is_sequel { 0 } else { start.dictionary.len() };
@@ -106,6 +123,48 @@ impl Finder {
         let len = start.bit / 8;
         self.open = Some(Start { bit: start.bit % 8, ..start });
         len
+    }
+
+    /// Inflates the piece at `start`, unless that has been done `ahead`.
+    fn walk(&mut self, input: &[u8], start: &Start, ahead: &mut VecDeque<(usize, Walked)>) -> Walked {
+        if start.dictionary.is_empty() {
+            ahead.drain(..ahead.partition_point(|(bit, _)| *bit < start.bit));
+            if ahead.is_empty() && self.helpers.count() > 0 {
+                *ahead = self.walk_ahead(input, start.bit / 8);
+            }
+            // Only a stream that reached its end is sure to have been walked as it would be here.
+            if let Some(&(first, Walked::Piece { bit, text_len, next: None })) = ahead.front()
+                && first == start.bit
+            {
+                return Walked::Piece { bit, text_len, next: None };
+            }
+        }
+        self.walker.walk(input, start)
+    }
+
+    /// Inflates the streams from `first` on side by side. Each is followed only as far as the next header, which keeps the
+    /// work linear however many false headers there are.
+    fn walk_ahead(&self, input: &[u8], first: usize) -> VecDeque<(usize, Walked)> {
+        let next_start = |&at: &usize| match headers::next(input, at..input.len().min(first + AHEAD_LEN))? {
+            Header::Ends(end) => Some(end),
+            Header::Starts(_) => None,
+        };
+        let starts: Vec<usize> = std::iter::successors(Some(first), next_start).take(AHEAD_STREAMS).collect();
+        let mut walks: Vec<_> = starts.iter().map(|&start| (start * 8, Walked::Short)).collect();
+        let piece_text_len = self.walker.piece_text_len;
+        self.helpers.for_each(usize::MAX, walks.iter_mut().zip(&starts[1..]), |((bit, walked), &end)| {
+            let walk = Walker::new(piece_text_len).walk(&input[..end], &Start { bit: *bit, ..Start::default() });
+            if matches!(walk, Walked::Piece { next: None, .. }) {
+                *walked = walk;
+            }
+        });
+        walks.into()
+    }
+}
+
+impl Walker {
+    fn new(piece_text_len: usize) -> Self {
+        Self { piece_text_len, ring: vec![0; RING_LEN] }
     }
 
     /// Inflates one piece.
@@ -140,7 +199,7 @@ impl Finder {
                     };
                     if is_worth_it {
                         so_far = Walked::Piece { bit, text_len, next: Some(self.dictionary(total)) };
-                        if text_len >= PIECE_TEXT_LEN.min(self.room / 8) {
+                        if text_len >= self.piece_text_len {
                             return so_far;
                         }
                     }

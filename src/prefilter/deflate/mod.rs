@@ -4,9 +4,9 @@
 //! takes a stream from its start. To keep blocks independent and memory flat, a long stream is cut between its deflate
 //! blocks into *pieces*, and each is made into a stream of its own, with the text before it as a dictionary.
 //!
-//! `find` runs on the reader's thread, since it decides where blocks end. The rest runs in the workers.
+//! `find` runs on the reader's thread and on idle workers, since it decides where blocks end. The rest is part of a block's job.
 //!
-//! `docs/format/composite.md` gives the format. It may use the layers below `pipeline`.
+//! `docs/format/composite.md` gives the format.
 
 #[cfg(not(feature = "recompress"))]
 mod absent;

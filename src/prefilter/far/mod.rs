@@ -4,7 +4,7 @@
 //! never of another copy. So the literals of every block decode alone and in parallel, a seek needs only the blocks
 //! that its own block names, and what has to be kept for later is the data less its repeats.
 //!
-//! `docs/format/composite.md` gives the format. It may use `promise`, and the layers below `pipeline`.
+//! `docs/format/composite.md` gives the format.
 
 mod anchors;
 mod copies;

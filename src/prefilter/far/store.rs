@@ -1,18 +1,16 @@
 //! Where the literals of past blocks are kept: the first few in memory, and the rest in a temporary file.
 
+use std::collections::BTreeMap;
 use std::env;
 use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use crate::Options;
+use crate::memory::Ledger;
 use crate::os::file::write_all_at;
 use crate::os::sync::lock;
 use crate::source::Span;
-
-/// The file is handed out in pages, which are used again, so it is no longer than what is kept at one time.
-const PAGE_LEN: usize = 256 << 10;
 
 /// What stays in memory, with and without a cap. A small archive then needs no file.
 const CAPPED_MEMORY: usize = 1 << 20;
@@ -27,7 +25,8 @@ struct Space {
     /// It has no name, so nothing is left behind however the process ends.
     file: Option<Arc<File>>,
     file_len: u64,
-    free_pages: Vec<u64>,
+    /// The unused stretches of the file, as their ends by their starts. Adjacent ones are merged.
+    free: BTreeMap<u64, u64>,
 }
 
 /// The literals of one block. Their space is free again once this is dropped.
@@ -39,12 +38,12 @@ pub(crate) struct Literals {
 
 enum Place {
     Memory(Vec<u8>),
-    File { file: Arc<File>, pages: Vec<u64> },
+    File { file: Arc<File>, start: u64 },
 }
 
 impl Store {
-    pub(crate) fn new(options: &Options) -> Self {
-        let memory_left = if options.memory.is_some() { CAPPED_MEMORY } else { MEMORY };
+    pub(crate) fn new(ledger: &Ledger) -> Self {
+        let memory_left = if ledger.is_capped { CAPPED_MEMORY } else { MEMORY };
         Self(Arc::new(Mutex::new(Space { memory_left, ..Space::default() })))
     }
 
@@ -53,11 +52,7 @@ impl Store {
         let mut literals = Literals { len: bytes.len(), place, store: self.clone() };
         match &mut literals.place {
             Place::Memory(kept) => kept.extend_from_slice(bytes),
-            Place::File { file, pages } => {
-                for (piece, &page) in bytes.chunks(PAGE_LEN).zip(&*pages) {
-                    write_all_at(file, piece, page).map_err(explain)?;
-                }
-            }
+            Place::File { file, start } => write_all_at(file, bytes, *start).map_err(explain)?,
         }
         Ok(literals)
     }
@@ -73,14 +68,25 @@ impl Space {
             Some(file) => Arc::clone(file),
             None => Arc::clone(self.file.insert(Arc::new(tempfile::tempfile()?))),
         };
-        Ok(Place::File { file, pages: (0..len.div_ceil(PAGE_LEN)).map(|_| self.page()).collect() })
+        Ok(Place::File { file, start: self.claim(len as u64) })
     }
 
-    fn page(&mut self) -> u64 {
-        self.free_pages.pop().unwrap_or_else(|| {
-            self.file_len += PAGE_LEN as u64;
-            self.file_len - PAGE_LEN as u64
-        })
+    /// The start of the first unused stretch of `len` bytes. Blocks expire oldest first, so the gaps soon merge.
+    fn claim(&mut self, len: u64) -> u64 {
+        let fits = |&(&start, &end): &(&u64, &u64)| end - start >= len || end == self.file_len;
+        let (start, end) =
+            self.free.iter().find(fits).map_or((self.file_len, self.file_len), |(&start, &end)| (start, end));
+        self.free.remove(&start);
+        self.free.extend((start + len < end).then_some((start + len, end)));
+        self.file_len = self.file_len.max(start + len);
+        start
+    }
+
+    fn release(&mut self, stretch: Range<u64>) {
+        let before = self.free.range(..stretch.start).next_back().filter(|(_, end)| **end == stretch.start);
+        let start = before.map_or(stretch.start, |(&start, _)| start);
+        let end = self.free.remove(&stretch.end).unwrap_or(stretch.end);
+        self.free.insert(start, end);
     }
 }
 
@@ -90,17 +96,13 @@ impl Literals {
     }
 
     /// Fills `buffer` from `offset`. The range must be within the literals.
-    pub(super) fn read(&self, mut offset: usize, mut buffer: &mut [u8]) -> io::Result<()> {
+    pub(super) fn read(&self, offset: usize, buffer: &mut [u8]) -> io::Result<()> {
         match &self.place {
             Place::Memory(kept) => buffer.copy_from_slice(&kept[offset..][..buffer.len()]),
-            Place::File { file, pages } => {
-                while let Some(piece) = buffer.split_off_mut(..buffer.len().min(PAGE_LEN - offset % PAGE_LEN))
-                    && !piece.is_empty()
-                {
-                    let start = pages[offset / PAGE_LEN] + (offset % PAGE_LEN) as u64;
-                    Span { source: file, offset: start, end: u64::MAX }.read_exact(piece).map_err(explain)?;
-                    offset += piece.len();
-                }
+            Place::File { file, start } => {
+                Span { source: file, offset: start + offset as u64, end: u64::MAX }
+                    .read_exact(buffer)
+                    .map_err(explain)?;
             }
         }
         Ok(())
@@ -121,7 +123,7 @@ impl Drop for Literals {
         let mut space = lock(&self.store.0);
         match &self.place {
             Place::Memory(_) => space.memory_left += self.len,
-            Place::File { pages, .. } => space.free_pages.extend(pages),
+            Place::File { start, .. } => space.release(*start..start + self.len as u64),
         }
     }
 }
@@ -138,15 +140,21 @@ mod tests {
     use crate::testing::Rng;
 
     #[test]
-    fn pages_are_used_again_and_read_across_their_edges() {
-        let store = Store::new(&Options::new().memory(1));
-        let bytes = Rng(1).prose(CAPPED_MEMORY + PAGE_LEN / 2);
-        for _ in 0..3 {
-            let literals = store.keep(&bytes).unwrap();
-            let mut middle = vec![0; 2 * PAGE_LEN];
-            literals.read(PAGE_LEN - 7, &mut middle).unwrap();
-            assert!(middle == bytes[PAGE_LEN - 7..][..2 * PAGE_LEN]);
+    fn the_file_is_little_longer_than_what_is_kept_at_one_time() {
+        let (store, mut rng, mut kept) = (Store::new(&Ledger::new(Some(1))), Rng(1), std::collections::VecDeque::new());
+        let _all_the_memory = store.keep(&[0; CAPPED_MEMORY]).unwrap();
+        for _ in 0..2000 {
+            let len = rng.below(4000);
+            let bytes = rng.bytes(len);
+            kept.push_back((store.keep(&bytes).unwrap(), bytes));
+            if kept.len() > 50 {
+                let (literals, bytes) = kept.pop_front().unwrap();
+                assert!(
+                    literals.get(len.min(bytes.len())..bytes.len(), &mut [0; 4000]).unwrap()
+                        == &bytes[len.min(bytes.len())..]
+                );
+            }
         }
-        assert_eq!(lock(&store.0).file_len, bytes.len().next_multiple_of(PAGE_LEN) as u64);
+        assert!(lock(&store.0).file_len < 50 * 4000);
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use super::sam;
 use super::target::Region;
 use crate::Error;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::wire::bam::{Header, Record, take_word};
 
 const MALFORMED: Error = Error::Unanswerable { reason: "the BAM is malformed or cut short" };

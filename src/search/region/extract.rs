@@ -6,7 +6,7 @@ use std::mem;
 use super::bam::Reads;
 use super::plan::{Cursor, Plan};
 use super::target::Region;
-use crate::memory::ledger::Quota;
+use crate::memory::Quota;
 use crate::pipeline::Blocks;
 use crate::reader::lines;
 use crate::summary::genome::{Format, count_residues, is_residue, sequence_name};

@@ -94,8 +94,8 @@ impl Plan {
     /// The first block must be the header alone. From there each summary proves that the next block starts with a record.
     fn of_bam(&mut self, catalog: &mut Catalog, region: &Region) -> Result<(), Error> {
         let only_first: Vec<bool> = (0..self.needed.len()).map(|at| at == 0).collect();
-        let mut blocks = catalog.decode(&only_first, |_, _| ())?;
-        let mut quota = blocks.quota(catalog.options());
+        let mut blocks = catalog.decode(&only_first, ())?;
+        let mut quota = catalog.ledger().reservation();
         let first = blocks.next_block()?.map_or(&[][..], |(_, bytes, ())| bytes);
         let Some(header) = Header::parse(first).filter(|header| header.whole == first) else { return Ok(()) };
         let references = References::new(&header, region, &mut quota)?;

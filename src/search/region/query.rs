@@ -48,20 +48,22 @@ impl Regions {
     /// in the other formats that is a warning.
     pub fn copy(&self, source: Source, output: impl Write, options: &Options) -> Result<Copied, Error> {
         let (mut output, mut copied) = (BufWriter::with_capacity(64 << 10, output), Copied::default());
+        let ledger = options.ledger();
         if let ([region], Access::Sequential(_)) = (&self.regions[..], &source.0) {
-            let blocks = Blocks::from_pipe(source.into_stream(), options, |_, _| ())?;
-            let extractor = Extractor::new(region, self.header, blocks.quota(options), &mut output);
+            let blocks = Blocks::from_pipe(source.into_stream(), options, &ledger, ())?;
+            let extractor = Extractor::new(region, self.header, ledger.reservation(), &mut output);
             copied.warnings.extend(extractor.run(blocks, &Plan::default(), None)?);
             return Ok(copied);
         }
         let archive = source.into_seekable()?;
         for (at, region) in self.regions.iter().enumerate() {
-            let (mut catalog, header) = (Catalog::read(Arc::clone(&archive), options)?, self.header && at == 0);
+            let (mut catalog, header) =
+                (Catalog::read(Arc::clone(&archive), options, &ledger)?, self.header && at == 0);
             let plan = Plan::new(&mut catalog, region, header)?;
-            let blocks = catalog.decode(&plan.needed, |_, _| ())?;
-            let extractor = Extractor::new(region, header, blocks.quota(options), &mut output);
-            copied.warnings.extend(catalog.warnings.into_iter().filter(|_| at == 0));
-            copied.warnings.extend(extractor.run(blocks, &plan, catalog.fault)?);
+            let blocks = catalog.decode(&plan.needed, ())?;
+            let extractor = Extractor::new(region, header, ledger.reservation(), &mut output);
+            copied.warnings.extend(catalog.warnings.drain(..).filter(|_| at == 0));
+            copied.warnings.extend(extractor.run(blocks, &plan, catalog.fault.take())?);
         }
         Ok(copied)
     }

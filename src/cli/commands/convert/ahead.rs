@@ -11,7 +11,7 @@ use crate::cli::terminal::message::Failure;
 use crate::os::file;
 use crate::os::name::names_a_descriptor;
 use crate::os::status::Status;
-use crate::pipeline::{Batch, Coded, Pending};
+use crate::pipeline::{Batch, Coded};
 
 /// Opens each file in turn, and gives its result too if that could be worked out beforehand.
 ///
@@ -21,8 +21,8 @@ pub(super) struct ReadAhead<'a> {
     cli: &'a Cli,
     paths: &'a [PathBuf],
     batch: Option<Batch>,
-    /// For the first few of `paths`: the file as it was before it was read, and its result.
-    started: VecDeque<(Status, Pending<Coded>)>,
+    /// For the first few of `paths`, which are in the batch: the file as it was before it was read.
+    started: VecDeque<Status>,
     /// Whether the file after those is known not to suit the batch.
     is_held_up: bool,
 }
@@ -35,8 +35,8 @@ impl<'a> ReadAhead<'a> {
     pub(super) fn next_file(&mut self) -> Option<(Result<Input, Failure>, Option<Coded>)> {
         self.fill();
         let mut input = Input::open(self.paths.split_off_first()?);
-        let coded = self.started.pop_front().and_then(|(before, pending)| {
-            let coded = pending.wait().ok()?;
+        let coded = self.started.pop_front().and_then(|before| {
+            let coded = self.batch.as_mut()?.window.next().ok()??;
             // The earlier facts have the time of last access as it was before we read the file.
             let input = input.as_mut().ok().filter(|input| input.status.is_same_version(&before))?;
             input.status = before;
@@ -59,7 +59,7 @@ impl<'a> ReadAhead<'a> {
                 Mode::Compress => Batch::compressing(cli.options()),
                 _ => Batch::decompressing(cli.options()),
             });
-            if self.started.len() >= batch.window() {
+            if self.started.len() >= batch.window.capacity() {
                 break;
             }
             match start(cli, batch, path) {
@@ -70,7 +70,7 @@ impl<'a> ReadAhead<'a> {
     }
 }
 
-fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Status, Pending<Coded>)> {
+fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<Status> {
     // Merely opening a FIFO or a device has effects, and a descriptor may share its position.
     let kind = fs::symlink_metadata(path).ok()?;
     let is_plain = kind.is_file() || kind.is_symlink() && path.is_file() && !names_a_descriptor(path);
@@ -80,5 +80,5 @@ fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<(Status, Pending<Coded
     }
     let file = file::open_at_once(path).ok()?;
     let before = file::status(&file).ok().filter(Status::is_file)?;
-    batch.start(&file, before.size).map(|pending| (before, pending))
+    batch.submit(&file, before.size).map(|()| before)
 }

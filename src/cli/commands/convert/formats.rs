@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::Error;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::Failure;
-use crate::pipeline::is_gzip;
+use crate::prefilter::transcode::is_gzip;
 
 /// The extensions that `--exclude-compressed` skips.
 const COMPRESSED: [&str; 5] = [

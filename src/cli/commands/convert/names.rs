@@ -12,7 +12,6 @@ use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{About, Failure};
 use crate::container::Index;
-use crate::memory::ledger::Quota;
 use crate::os::file;
 use crate::os::name::names_a_descriptor;
 use crate::os::status::{FileType, Identity, Status, UNNUMBERED};
@@ -70,7 +69,7 @@ impl<'a> Destinations<'a> {
             }
             // What the file is, if it is no archive, helps more than what it is called.
             (Mode::Decompress, None) if input.is_seekable() && !cli.pass_through => {
-                let mut quota = Quota::new(&cli.tuning.options());
+                let mut quota = cli.tuning.options().ledger().reservation();
                 if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file, &mut quota) {
                     return Err(error).about(source);
                 }

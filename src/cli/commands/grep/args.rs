@@ -14,7 +14,6 @@ use crate::cli::commands::question::Scope;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::tuning::Resources;
-use crate::memory::ledger::Quota;
 use crate::search::{Extent, Query, Role, Searcher, Syntax};
 
 const EXAMPLES: &str = "\
@@ -233,7 +232,7 @@ impl Args {
     fn patterns(&self, options: &Options) -> Result<Vec<Vec<u8>>, Failure> {
         let given = self.regexp.iter().chain(self.pattern.iter().filter(|_| self.pattern_is_operand()));
         let mut patterns: Vec<Vec<u8>> = given.map(|pattern| pattern.as_encoded_bytes().to_vec()).collect();
-        let mut quota = Quota::new(options);
+        let mut quota = options.ledger().reservation();
         for path in &self.file {
             let mut text = quota.read_to_end(Input::open(path)?, "the list of patterns").about(path)?;
             if !text.is_empty() {

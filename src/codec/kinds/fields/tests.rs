@@ -33,8 +33,8 @@ fn soup(rng: &mut Rng, lines: usize) -> Vec<u8> {
 
 fn split_with(separator: u8) -> Kind {
     let split = match separator {
-        b',' => |block: &[u8], _| split(block, Some(b',')),
-        _ => |block: &[u8], _| split(block, Some(b'\t')),
+        b',' => |block: &[u8], _: Context| split(block, Some(b',')),
+        _ => |block: &[u8], _: Context| split(block, Some(b'\t')),
     };
     Kind { encoder: CSV.encoder.map(|splitter| Splitter { split, ..splitter }), ..LOG }
 }

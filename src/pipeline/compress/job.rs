@@ -1,0 +1,42 @@
+//! What a worker does to compress one block.
+
+use crate::codec::{self, Context};
+use crate::container::Packed;
+use crate::memory::Arena;
+use crate::prefilter::composite::ComposeJob;
+use crate::{Error, Options, summary};
+
+pub(in crate::pipeline) struct EncodeJob {
+    pub number: u64,
+    pub len: usize,
+    pub options: Options,
+    /// Set if the options ask for a prefilter.
+    pub prefilters: Option<ComposeJob>,
+}
+
+impl EncodeJob {
+    /// Codes the block that starts `buffer`, and leaves its payload there.
+    pub(in crate::pipeline) fn run(self, arena: &mut Arena, buffer: Vec<u8>) -> Result<Packed, Error> {
+        let (original, settings, context) = (&buffer[..self.len], self.options.settings(), Context::default());
+        let composed = self.prefilters.map(|job| job.run(&buffer, settings, arena)).transpose()?.flatten();
+        let Arena { workspace, payload, spare } = arena;
+        if composed.is_none() {
+            payload.clear();
+            codec::encode(original, settings, context, workspace, payload);
+        }
+        if self.options.verify {
+            let is_decoded = match composed {
+                Some(composed) => composed.decode(payload, self.len, workspace, spare)?,
+                None => codec::decode(payload, self.len, context, workspace, spare).is_ok(),
+            };
+            if !is_decoded || spare != original || payload.len() > codec::max_payload(self.len) {
+                return Err(Error::Verify { block: self.number });
+            }
+        }
+        let summaries = summary::of(original, payload.len(), self.options.index);
+        let mut packed = Packed::new(buffer, self.len, payload);
+        summaries.iter().for_each(|(field, value)| packed.extras.add(*field as u64, value));
+        packed.reach = self.options.long.unwrap_or(0);
+        Ok(packed)
+    }
+}
