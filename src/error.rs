@@ -121,6 +121,16 @@ pub enum Error {
         /// What it lacks.
         reason: &'static str,
     },
+
+    /// The [`Base`](crate::Base) is missing, is not the one that the archive was made with, or changed while in use.
+    #[error("needs a base ({needed}), but {reason}")]
+    #[non_exhaustive]
+    Base {
+        /// Which base, in words that later versions may change. [`Listing::bases`](crate::Listing::bases) has the facts.
+        needed: String,
+        /// What is wrong.
+        reason: &'static str,
+    },
 }
 
 impl Error {
@@ -155,6 +165,7 @@ impl Error {
             Self::TooLarge { what, limit } => Self::TooLarge { what, limit },
             Self::Verify { block } => Self::Verify { block },
             Self::Unanswerable { reason } => Self::Unanswerable { reason },
+            Self::Base { ref needed, reason } => Self::Base { needed: needed.clone(), reason },
         }
     }
 }
@@ -169,7 +180,7 @@ impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
         let kind = match error {
             Error::Io(error) => return error,
-            Error::InvalidOption { .. } | Error::Unanswerable { .. } => ErrorKind::InvalidInput,
+            Error::InvalidOption { .. } | Error::Unanswerable { .. } | Error::Base { .. } => ErrorKind::InvalidInput,
             Error::NotBwz { .. } | Error::Damaged { .. } | Error::TrailingBytes { .. } => ErrorKind::InvalidData,
             Error::Newer { .. } => ErrorKind::Unsupported,
             Error::Unfinished { .. } => ErrorKind::UnexpectedEof,

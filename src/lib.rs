@@ -2,6 +2,7 @@
 // Live streams and batches of files are reached only from the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
+mod base;
 #[cfg(feature = "cli")]
 mod cli;
 mod codec;
@@ -27,6 +28,7 @@ mod testing;
 pub mod textbook;
 mod wire;
 
+pub use base::{Base, BaseName};
 pub use container::{BlockInfo, Totals};
 pub use error::Error;
 pub use options::Options;

@@ -1,5 +1,6 @@
 //! The caller's choices.
 
+use crate::base::Base;
 use crate::error::Error;
 use crate::memory::Ledger;
 use crate::{codec, os};
@@ -31,6 +32,7 @@ pub struct Options {
     pub(crate) transcode: bool,
     pub(crate) index: bool,
     pub(crate) parity: u8,
+    pub(crate) bases: Vec<Base>,
 }
 
 impl Default for Options {
@@ -65,6 +67,7 @@ impl Options {
             transcode: false,
             index: false,
             parity: 0,
+            bases: Vec::new(),
         }
     }
 
@@ -129,9 +132,18 @@ impl Options {
         Self { transcode, ..self }
     }
 
+    /// Adds a [`Base`], which an archive builds on and can't be read without.
+    ///
+    /// The first base is the one to compress with. Reading looks among all of them, and then in the folders that
+    /// `BWZ_BASE_PATH` lists. So does a base that was itself made with a base.
+    pub fn base(mut self, base: Base) -> Self {
+        self.bases.push(base);
+        self
+    }
+
     /// The same, for data of our own that needs nothing but the codec.
     pub(crate) fn ordinary(self) -> Self {
-        Self { long: None, recompress: false, transcode: false, index: false, parity: 0, ..self }
+        Self { long: None, recompress: false, transcode: false, index: false, parity: 0, bases: Vec::new(), ..self }
     }
 
     /// Whether blocks may be taken apart before the codec sees them.
@@ -179,6 +191,10 @@ impl Options {
         if self.threads == 0 { os::limits::cpus() } else { self.threads }
             .min(os::limits::max_threads())
             .min(MAX_THREADS)
+    }
+
+    pub(crate) fn memory_cap(&self) -> Option<u64> {
+        self.memory
     }
 
     /// A new account for one job.

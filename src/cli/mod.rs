@@ -1,7 +1,8 @@
 //! The command line, a thin user of the rest of the crate.
 //!
-//! From the top down: `commands`, `tuning`, `files`, `terminal`.
+//! From the top down: `commands`, `tuning`, `bases`, `files`, `terminal`.
 
+mod bases;
 mod commands;
 mod files;
 mod terminal;

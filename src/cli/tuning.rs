@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::bases::{self, BaseFlag};
 use super::terminal::{message, size};
 use crate::Options;
 use crate::os::allocator;
@@ -111,6 +112,9 @@ pub(super) struct Resources {
     /// Use no more memory than this, by working on fewer blocks at once
     #[arg(long, value_name = "SIZE", value_parser = size::parse)]
     memory: Option<u64>,
+
+    #[command(flatten)]
+    _bases: BaseFlag,
 }
 
 impl Resources {
@@ -120,7 +124,7 @@ impl Resources {
             allocator::be_frugal();
         }
         let threads = self.threads.unwrap_or_else(|| *DEFAULT_THREADS);
-        self.memory.into_iter().fold(Options::new().threads(threads), Options::memory)
+        self.memory.into_iter().fold(bases::add_to(Options::new()).threads(threads), Options::memory)
     }
 }
 

@@ -39,6 +39,11 @@ pub(super) fn opening(bytes: &[u8]) -> Opening {
     })
 }
 
+/// Whether `bytes` start with the header of a stream, of this version or a later one.
+pub(crate) fn is_archive_start(bytes: &[u8]) -> bool {
+    matches!(opening(bytes), Opening::Header | Opening::Faulty(Fault::Newer(_)))
+}
+
 /// The name of the compressed format that starts with `bytes`.
 pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     Some(match bytes {

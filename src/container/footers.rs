@@ -11,6 +11,7 @@ use super::format::{FOOTER_LEN, HEADER_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN};
 use super::locate::locate;
 use super::record::{Head, INDEX_MISMATCH, INDEX_TOO_LARGE, listed_len};
 use super::tuning::READ_BACK;
+use crate::base::BaseName;
 use crate::error::Error;
 use crate::memory::Quota;
 use crate::source::ReadAt;
@@ -23,16 +24,19 @@ pub(super) struct StoredIndexes {
     /// From the last stream to the first: where it starts in the archive, and where its entries are in `entries`.
     streams: Vec<(u64, Range<usize>)>,
     entries: Vec<u8>,
+    /// What the first block of each stream names, from the last stream to the first.
+    bases: Vec<BaseName>,
 }
 
 impl StoredIndexes {
-    /// Hands `visit` each stream's start and entries, in order, once all the streams have been found.
+    /// Hands `visit` each stream's start and entries, in order, once all the streams have been found. Gives the
+    /// bases that the streams name.
     pub(super) fn read(
         source: &(impl ReadAt + ?Sized),
         size: u64,
         quota: &mut Quota,
         mut visit: impl FnMut(u64, &[u8], &mut Quota) -> Result<(), Error>,
-    ) -> Result<(), Error> {
+    ) -> Result<Vec<BaseName>, Error> {
         let (mut stored, mut window) = (Self::default(), Window { source, start: 0, bytes: Vec::new() });
         let found = stored.find_all(&mut window, size, quota);
         quota.free(window.bytes);
@@ -41,7 +45,8 @@ impl StoredIndexes {
         });
         quota.free(stored.streams);
         quota.free(stored.entries);
-        visited
+        stored.bases.reverse();
+        visited.map(|()| stored.bases)
     }
 
     fn find_all(&mut self, window: &mut Window<impl ReadAt>, size: u64, quota: &mut Quota) -> Result<(), Error> {
@@ -72,12 +77,22 @@ impl StoredIndexes {
         quota.extend(&mut self.entries, entries, THE_INDEX)?;
 
         let header = before(before(index.start, records_len)?.start, HEADER_LEN as u64)?;
-        if window.get(&header, quota)? != ends::header() {
+        let with_first_head = header.start..index.start.min(header.end + MAX_HEAD_LEN as u64);
+        let Some(first_head) = window.get(&with_first_head, quota)?.strip_prefix(&ends::header()[..]) else {
             return Err(fail(INDEX_MISMATCH));
+        };
+        // A fault in this head is reported when its block is read.
+        if let Ok(Some(name)) = Head::parse(first_head).and_then(|head| head.base_name(first_head)) {
+            add_base(&mut self.bases, name, quota)?;
         }
         quota.push(&mut self.streams, (header.start, own), THE_INDEX)?;
         Ok(header.start)
     }
+}
+
+/// Adds the base of a stream to a list, unless the neighbouring stream has the same.
+pub(super) fn add_base(bases: &mut Vec<BaseName>, name: BaseName, quota: &mut Quota) -> Result<(), Error> {
+    if bases.last().is_some_and(|last| last.covers(&name)) { Ok(()) } else { quota.push(bases, name, THE_INDEX) }
 }
 
 /// The part of a source that was fetched last.

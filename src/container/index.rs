@@ -5,12 +5,13 @@ use std::mem;
 
 use super::block_info::BlockInfo;
 use super::extras;
-use super::footers::{StoredIndexes, THE_INDEX};
+use super::footers::{StoredIndexes, THE_INDEX, add_base};
 use super::format::HEADER_LEN;
 use super::locate::locate;
 use super::record::entries;
 use super::scan::{Scanner, Step};
 use super::section::SectionInfo;
+use crate::base::BaseName;
 use crate::error::Error;
 use crate::memory::Quota;
 use crate::source::{ReadAt, Span};
@@ -21,6 +22,8 @@ pub(crate) struct Index {
     pub blocks: Vec<BlockInfo>,
     pub sections: Vec<SectionInfo>,
     pub streams: u64,
+    /// The bases that the first blocks of the streams name.
+    pub bases: Vec<BaseName>,
     /// Of the archive.
     pub size: u64,
 }
@@ -39,7 +42,7 @@ impl Index {
     ) -> Result<(Self, Option<Error>), Error> {
         let mut index = Self { size: source.size()?, ..Self::default() };
         match StoredIndexes::read(source, index.size, quota, |start, listed, quota| index.add(start, listed, quota)) {
-            Ok(()) => Ok((index, None)),
+            Ok(bases) => Ok((Self { bases, ..index }, None)),
             Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => Err(error),
             // From the end, a cut, trailing bytes and a foreign file all look alike.
             Err(_) => {
@@ -108,7 +111,10 @@ impl Index {
     ) -> Result<Option<Error>, Error> {
         let mut add_all = || loop {
             match scanner.step()? {
-                Step::Block(block) => pass(scanner).and_then(|()| quota.push(&mut self.blocks, block, THE_INDEX))?,
+                Step::Block(block) => {
+                    scanner.stream_base().map_or(Ok(()), |name| add_base(&mut self.bases, name, quota))?;
+                    pass(scanner).and_then(|()| quota.push(&mut self.blocks, block, THE_INDEX))?;
+                }
                 Step::Section(it) => pass(scanner).and_then(|()| quota.push(&mut self.sections, it, THE_INDEX))?,
                 Step::Framing => {}
                 Step::End => return Ok(()),

@@ -3,6 +3,8 @@
 use super::block_info::BlockInfo;
 use super::body::apply_mask;
 use super::record::Contents;
+use crate::Error;
+use crate::base::BaseName;
 use crate::wire::Fault;
 
 /// What has to be known of a block before it is queued for decoding.
@@ -15,6 +17,11 @@ pub(crate) struct Links {
 }
 
 impl BlockInfo {
+    /// The base that the frame at the start of `bytes` names. A frame that is not this block's names none.
+    pub(crate) fn base_name(&self, bytes: &[u8]) -> Result<Option<BaseName>, Error> {
+        self.own_head(bytes).map_or(Ok(None), |(head, _)| head.base_name(bytes)).map_err(|fault| self.blame(fault))
+    }
+
     /// The reach alone, from the head that starts `bytes`.
     pub(crate) fn reach(&self, bytes: &[u8]) -> u64 {
         match self.own_head(bytes).map(|(head, _)| head.contents) {

@@ -37,7 +37,7 @@ mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;
-pub(crate) use ends::is_footer;
+pub(crate) use ends::{is_archive_start, is_footer};
 pub(crate) use fetch::read_frame;
 pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
 pub(crate) use index::Index;

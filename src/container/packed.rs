@@ -8,6 +8,7 @@ use super::checksum;
 use super::extras::Extras;
 use super::mask::hide_framing;
 use super::record::Summary;
+use crate::base::BaseName;
 use crate::error::Error;
 use crate::os::memory::reserve_huge;
 use crate::wire::Fault;
@@ -19,6 +20,8 @@ pub(crate) struct Packed {
     pub extras: Extras,
     /// How far after it a block may start and still copy from it.
     pub reach: u64,
+    /// The base that it was coded with.
+    pub base: Option<BaseName>,
     pub(super) body: Body,
     pub(super) summary: Summary,
     pub(super) original_crc: u32,
@@ -34,7 +37,7 @@ impl Packed {
         } else {
             buffer[..payload.len()].copy_from_slice(payload);
         }
-        Self { buffer, extras: Extras::default(), reach: 0, body, summary, original_crc }
+        Self { buffer, extras: Extras::default(), reach: 0, base: None, body, summary, original_crc }
     }
 
     /// `data` coded at level 1.

@@ -6,6 +6,7 @@ use super::format::{
     BLOCK, CRC_LEN, INDEX, MARKER, MAX_BLOCK_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, MAX_POSITION, MAX_SECTION_LEN,
     PREFIX_LEN,
 };
+use crate::base::BaseName;
 use crate::codec;
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_varint};
@@ -65,11 +66,18 @@ pub(super) struct Head {
     pub len: usize,
     /// Its checksum. That covers the body's, so it stands for the whole record.
     pub crc: u32,
+    /// Where the name of a base starts in the head, if it has one.
+    base_at: Option<u16>,
 }
 
 impl Head {
     /// A new head, and its bytes.
     pub(super) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
+        Self::build_with_base(contents, body, None)
+    }
+
+    /// Only a block's head can name a `base`.
+    pub(super) fn build_with_base(contents: Contents, body: Body, base: Option<&BaseName>) -> (Self, Vec<u8>) {
         let mut fields = Vec::new();
         put_varint(&mut fields, body.len);
         fields.push(body.mask);
@@ -79,7 +87,7 @@ impl Head {
                 put_varint(&mut fields, position);
                 summary.put(&mut fields);
                 fields.extend(original_crc.to_le_bytes());
-                if reach > 0 {
+                if reach > 0 || base.is_some() {
                     put_varint(&mut fields, reach);
                 }
                 BLOCK
@@ -90,10 +98,12 @@ impl Head {
             }
             Contents::Section { tag } => tag,
         };
+        let base_at = base.map(|_| (PREFIX_LEN + fields.len()) as u16);
+        base.inspect(|name| name.put(&mut fields));
         let fields_len = fields.len() as u8;
         let mut bytes = [&MARKER[..], &[tag, fields_len, !fields_len], &fields].concat();
         let crc = seal(&mut bytes);
-        (Self { contents, body, len: bytes.len(), crc }, bytes)
+        (Self { contents, body, len: bytes.len(), crc, base_at }, bytes)
     }
 
     /// The length of the head that starts `bytes`.
@@ -131,7 +141,13 @@ impl Head {
             _ if body.len > MAX_SECTION_LEN => return Err(SECTION_TOO_LARGE),
             _ => Contents::Section { tag },
         };
-        Ok(Self { contents, body, len: head.len(), crc })
+        let base_at = (tag == BLOCK && !fields.is_empty()).then(|| (covered.len() - fields.0.len()) as u16);
+        Ok(Self { contents, body, len: head.len(), crc, base_at })
+    }
+
+    /// The base that this head names. `bytes` start with the head.
+    pub(super) fn base_name(&self, bytes: &[u8]) -> Result<Option<BaseName>, Fault> {
+        self.base_at.map(|at| BaseName::parse(&mut Cursor(&bytes[at.into()..self.len - CRC_LEN]))).transpose()
     }
 
     /// The length of the whole record.

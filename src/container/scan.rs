@@ -9,6 +9,7 @@ use super::format::{BLOCK, FOOTER_LEN, HEADER_LEN, MARKER, PREFIX_LEN};
 use super::locate::locate;
 use super::record::{Contents, Head, NO_RECORD};
 use super::section::SectionInfo;
+use crate::base::BaseName;
 use crate::error::Error;
 use crate::source::{Lookahead, ReadAt, Span};
 use crate::wire::Fault;
@@ -73,6 +74,12 @@ impl<R: Read> Scanner<R> {
             (None, Some(_)) => self.record(),
             (None, None) => self.header(),
         }
+    }
+
+    /// The base that the block just found names, if it is the first of its stream and this version can read the name.
+    pub(super) fn stream_base(&mut self) -> Option<BaseName> {
+        let (head, _) = self.found.filter(|(head, _)| matches!(head.contents, Contents::Block { position: 0, .. }))?;
+        head.base_name(self.source.peek(head.len).ok()?).ok()?
     }
 
     /// Reads the record of the block just found to the start of `frame`.

@@ -21,3 +21,6 @@ pub(super) const PIECE_LEN: u64 = 1 << 20;
 
 /// What is left of a damaged header or footer may be this long, which no stream that holds data is.
 pub(super) const DEBRIS_LEN: u64 = 48;
+
+/// How much of a base's digest a block repeats, once its stream has named the base in full.
+pub(super) const SHORT_DIGEST_LEN: usize = 4;

@@ -2,7 +2,6 @@
 
 use std::io::{self, Write};
 
-use super::body::Body;
 use super::ends;
 use super::extras::TAGS;
 use super::format::{MAX_SECTION_LEN, PARITY};
@@ -10,7 +9,8 @@ use super::mask::hide_framing;
 use super::packed::Packed;
 use super::parity::Protector;
 use super::record::{Contents, Head};
-use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING};
+use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING, SHORT_DIGEST_LEN};
+use crate::base::BaseName;
 
 /// How much has been compressed or decompressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub(crate) struct Writer<W> {
     /// The original bytes in this stream so far.
     position: u64,
     index: Vec<u8>,
+    /// The bases that this stream has named in full.
+    named_bases: Vec<BaseName>,
     /// Rows of extra fields that have yet to be written.
     extras: [Vec<u8>; TAGS.len()],
     /// In percent.
@@ -50,6 +52,7 @@ impl<W: Write> Writer<W> {
             in_stream: false,
             position: 0,
             index: Vec::new(),
+            named_bases: Vec::new(),
             extras: Default::default(),
             parity: 0,
             threads: 1,
@@ -83,7 +86,9 @@ impl<W: Write> Writer<W> {
         }
         let Packed { summary, original_crc, reach, body, .. } = *packed;
         let contents = Contents::Block { position: self.position, summary, original_crc, reach };
-        let head = self.record(contents, body, &packed.buffer[..body.len as usize])?;
+        let base = packed.base.as_ref().map(|name| self.shorten_if_named(name));
+        let head =
+            self.record(Head::build_with_base(contents, body, base.as_ref()), &packed.buffer[..body.len as usize])?;
         packed.extras.put_rows(&mut self.extras, self.position, head.crc);
         self.position += summary.len;
         self.totals.original += summary.len;
@@ -119,8 +124,17 @@ impl<W: Write> Writer<W> {
         self.put(&ends::closing(self.position, &self.index))?;
         self.protector = Protector::new(self.parity);
         self.index.clear();
+        self.named_bases.clear();
         (self.in_stream, self.position) = (false, 0);
         self.output.flush()
+    }
+
+    fn shorten_if_named(&mut self, name: &BaseName) -> BaseName {
+        if self.named_bases.iter().any(|named| named.covers(name)) {
+            return name.shortened(SHORT_DIGEST_LEN);
+        }
+        self.named_bases.push(name.clone());
+        name.clone()
     }
 
     fn write_due_parity(&mut self) -> io::Result<()> {
@@ -146,12 +160,11 @@ impl<W: Write> Writer<W> {
             return Err(io::Error::other("a section of the archive would be over 1 GiB"));
         }
         let body = hide_framing(&mut bytes);
-        self.record(Contents::Section { tag }, body, &bytes).map(drop)
+        self.record(Head::build(Contents::Section { tag }, body), &bytes).map(drop)
     }
 
-    fn record(&mut self, contents: Contents, body: Body, bytes: &[u8]) -> io::Result<Head> {
+    fn record(&mut self, (head, head_bytes): (Head, Vec<u8>), bytes: &[u8]) -> io::Result<Head> {
         self.begin()?;
-        let (head, head_bytes) = Head::build(contents, body);
         self.put(&head_bytes)?;
         self.put(bytes)?;
         head.entry().inspect(|entry| entry.put(&mut self.index));

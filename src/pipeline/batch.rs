@@ -63,7 +63,8 @@ impl Batch {
         window.admit(len.max(1)).ok()?;
         let mut data = Vec::with_capacity(len + 1);
         input.take(len as u64 + 1).read_to_end(&mut data).ok().filter(|&read| read == len)?;
-        let (job, parity) = (EncodeJob { number: 0, len, options: options.clone(), prefilters: None }, options.parity);
+        let job = EncodeJob { number: 0, len, options: options.clone(), bases: options.job_bases(), prefilters: None };
+        let parity = options.parity;
         let submitted = window.submit(len, move |arena| {
             (len > 0).then(|| job.run(arena, data)).transpose().map(|packed| Coded::Compressed { packed, parity })
         });

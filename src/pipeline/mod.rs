@@ -10,6 +10,7 @@
 //!
 //! It may use `prefilter`, `container` and the layers below them.
 
+mod base;
 mod batch;
 mod budget;
 mod compress;

@@ -3,7 +3,7 @@
 use super::extent::{line_count, original_len};
 use crate::container::{Index, PARITY};
 use crate::source::Access;
-use crate::{BlockInfo, Error, Options, Source};
+use crate::{BaseName, BlockInfo, Error, Options, Source};
 
 /// An archive's sizes and blocks, as `bwz -l` shows them.
 ///
@@ -20,6 +20,7 @@ pub struct Listing {
     blocks: Vec<BlockInfo>,
     compressed_len: u64,
     parity_len: u64,
+    bases: Vec<BaseName>,
     fault: Option<Error>,
 }
 
@@ -38,7 +39,9 @@ impl Listing {
         let parity_len = parity.map(|section| section.compressed_len()).sum();
         match fault {
             Some(fault) if index.blocks.is_empty() => Err(fault),
-            fault => Ok(Self { blocks: index.blocks, compressed_len: index.size, parity_len, fault }),
+            fault => {
+                Ok(Self { blocks: index.blocks, compressed_len: index.size, parity_len, bases: index.bases, fault })
+            }
         }
     }
 
@@ -55,6 +58,11 @@ impl Listing {
     /// How many bytes of the archive are [parity](Options::parity).
     pub fn parity_len(&self) -> u64 {
         self.parity_len
+    }
+
+    /// The [bases](crate::Base) that the archive was made with. Only archives joined end to end can have several.
+    pub fn bases(&self) -> &[BaseName] {
+        &self.bases
     }
 
     /// The length of the original.

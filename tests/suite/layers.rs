@@ -17,6 +17,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "prefilter",
             "container",
             "options",
+            "base",
             "textbook",
             "codec summary",
             "source memory",
@@ -24,7 +25,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "simd os wire",
         ],
     ),
-    ("cli", &["commands", "tuning", "files", "terminal"]),
+    ("cli", &["commands", "tuning", "bases", "files", "terminal"]),
     (
         "codec",
         &[

@@ -197,7 +197,7 @@ pub(super) enum Command {
 }
 
 /// Parses the process's arguments. Wrong usage ends it with status 2, so the error is the help or the version.
-pub(super) fn parse() -> Result<Cli, clap::Error> {
+pub(super) fn parse() -> Result<(Cli, clap::ArgMatches), clap::Error> {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     let command = Cli::command();
     let names_command = words.get(1).is_some_and(|word| command.find_subcommand(word).is_some());
@@ -211,7 +211,7 @@ pub(super) fn parse() -> Result<Cli, clap::Error> {
     if let Some(grep) = command.find_subcommand("grep").filter(|_| names_command && words[1] == "grep") {
         words = grep::spell_out_context(words, grep);
     }
-    match command.try_get_matches_from(words).and_then(|matches| Cli::from_arg_matches(&matches)) {
+    match command.try_get_matches_from(words).and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
         Err(error) if error.use_stderr() => error.exit(),
         parsed => parsed,
     }

@@ -11,7 +11,7 @@ use crate::cli::files::input::open_archive;
 use crate::cli::files::stdio::Stdout;
 use crate::cli::terminal::message::{About, Failure, Tally};
 use crate::cli::terminal::{message, size};
-use crate::{BlockInfo, Listing};
+use crate::{BaseName, BlockInfo, Listing};
 
 pub(super) fn run(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
     let printed = Stdout::open().and_then(|out| print_all(cli, paths, tally, BufWriter::new(out)).about(Stdout::NAME));
@@ -62,6 +62,9 @@ fn print_table(out: &mut impl Write, path: &Path, listing: &Listing, heading: bo
         _ => format!("{}  ({:.1}% parity)", message::name(path), parity_percent(listing)),
     };
     row([&count, &compressed, &original, &ratio(original, compressed), &listing.line_count(), &name])?;
+    for base in listing.bases() {
+        row([&"", &"", &"", &"", &"base", base])?;
+    }
     if blocks {
         row([&"block", &"compressed", &"original", &"ratio", &"line ends", &format!("{:<10} offset", "coding")])?;
         for block in listing.blocks() {
@@ -88,6 +91,7 @@ fn print_object(out: &mut impl Write, path: &Path, listing: &Listing, blocks: bo
         ("block_count", json!(listing.blocks().len())),
         ("complete", json!(listing.fault().is_none())),
         ("parity_size", json!(listing.parity_len())),
+        ("bases", listing.bases().iter().map(describe_base).collect()),
     ];
     let fields = fields.map(|(name, value)| format!("    \"{name}\": {value}"));
     write!(out, "  {{\n{}", fields.join(",\n"))?;
@@ -99,6 +103,10 @@ fn print_object(out: &mut impl Write, path: &Path, listing: &Listing, blocks: bo
         write!(out, "\n    ]")?;
     }
     write!(out, "\n  }}")
+}
+
+fn describe_base(base: &BaseName) -> Value {
+    json!({ "role": base.role(), "size": base.size(), "blake3": base.digest(), "file": base.file_name() })
 }
 
 fn describe(block: &BlockInfo) -> Value {

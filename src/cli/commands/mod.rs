@@ -20,6 +20,7 @@ use std::process::ExitCode;
 
 use args::{Cli, Command};
 
+use super::bases;
 use super::files::stdio;
 use super::terminal::message::{self, Failure};
 
@@ -27,8 +28,11 @@ use super::terminal::message::{self, Failure};
 pub(super) fn run() -> ExitCode {
     let cli = args::parse();
     // To grep, 1 means that nothing was found.
-    let trouble = if matches!(cli, Ok(Cli { command: Some(Command::Grep(_)), .. })) { 2 } else { 1 };
-    let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), dispatch);
+    let trouble = if matches!(cli, Ok((Cli { command: Some(Command::Grep(_)), .. }, _))) { 2 } else { 1 };
+    let start = |(cli, matches)| {
+        bases::open(&matches).inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| dispatch(cli))
+    };
+    let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), start);
     stdio::close().inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| status)
 }
 

@@ -83,6 +83,9 @@ fn way_out(error: &Error) -> Option<String> {
         Error::TrailingBytes { .. } => "all the data before them is good, and `bwz recover` looks for more".into(),
         Error::Memory { .. } => "raise --memory, or compress in smaller blocks with -b".into(),
         Error::TooLarge { .. } => "raise --memory, or the system's limit".into(),
+        Error::Base { reason, .. } if reason.ends_with("given") => {
+            "name it with --base, or its folder in BWZ_BASE_PATH".into()
+        }
         _ => return None,
     })
 }

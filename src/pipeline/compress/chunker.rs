@@ -1,6 +1,7 @@
 //! Cutting input into blocks, at places that depend on the bytes alone and not on how they arrive.
 
 use super::job::EncodeJob;
+use crate::base::Bases;
 use crate::container::Packed;
 use crate::memory::Ledger;
 use crate::os::memory::reserve_huge;
@@ -16,6 +17,7 @@ const MOST_GROWTH: usize = 1 << 20;
 pub(super) struct Chunker {
     block_len: usize,
     options: Options,
+    bases: Bases,
     /// The block being gathered is the first `filled` bytes of this, once there is a buffer for it.
     buffer: Option<Vec<u8>>,
     filled: usize,
@@ -34,8 +36,12 @@ impl Chunker {
         if let Err(refusal) = window.admit(block_len) {
             window.admit(1).map_err(|_| refusal)?;
         }
+        let bases = options.job_bases();
         let (options, composer) = (options.clone(), Composer::new(options, ledger, window.helpers()));
-        Ok((Self { block_len, options, buffer: None, filled: 0, carried: Vec::new(), blocks: 0, composer }, window))
+        Ok((
+            Self { block_len, options, bases, buffer: None, filled: 0, carried: Vec::new(), blocks: 0, composer },
+            window,
+        ))
     }
 
     /// The bytes that are in no block yet.
@@ -97,7 +103,13 @@ impl Chunker {
         self.carried.extend_from_slice(&buffer[len..self.filled]);
         // A short block may inflate to enough work for every thread.
         let work_len = if prefilters.as_ref().is_some_and(|job| job.inflates()) { self.block_len } else { len };
-        let job = EncodeJob { number: self.blocks, len, options: self.options.clone(), prefilters };
+        let job = EncodeJob {
+            number: self.blocks,
+            len,
+            options: self.options.clone(),
+            bases: self.bases.clone(),
+            prefilters,
+        };
         self.blocks += 1;
         intake.submit(work_len, move |arena| job.run(arena, buffer))
     }

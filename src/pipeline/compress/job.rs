@@ -1,5 +1,6 @@
 //! What a worker does to compress one block.
 
+use crate::base::{Bases, Resolved};
 use crate::codec::{self, Context};
 use crate::container::Packed;
 use crate::memory::Arena;
@@ -10,6 +11,7 @@ pub(in crate::pipeline) struct EncodeJob {
     pub number: u64,
     pub len: usize,
     pub options: Options,
+    pub bases: Bases,
     /// Set if the options ask for a prefilter.
     pub prefilters: Option<ComposeJob>,
 }
@@ -17,7 +19,9 @@ pub(in crate::pipeline) struct EncodeJob {
 impl EncodeJob {
     /// Codes the block that starts `buffer`, and leaves its payload there.
     pub(in crate::pipeline) fn run(self, arena: &mut Arena, buffer: Vec<u8>) -> Result<Packed, Error> {
-        let (original, settings, context) = (&buffer[..self.len], self.options.settings(), Context::default());
+        let (original, settings) = (&buffer[..self.len], self.options.settings());
+        let base = Resolved::for_encoding(&self.bases, original)?;
+        let context = base.as_ref().map_or_else(Context::default, Resolved::context);
         let composed = self.prefilters.map(|job| job.run(&buffer, settings, arena)).transpose()?.flatten();
         let Arena { workspace, payload, spare } = arena;
         if composed.is_none() {
@@ -37,6 +41,12 @@ impl EncodeJob {
         let mut packed = Packed::new(buffer, self.len, payload);
         summaries.iter().for_each(|(field, value)| packed.extras.add(*field as u64, value));
         packed.reach = self.options.long.unwrap_or(0);
+        if let Some(base) = base {
+            let mut name = base.name()?;
+            name.is_needed = base.bytes().is_none();
+            packed.base = Some(name);
+            base.base.check_unchanged()?;
+        }
         Ok(packed)
     }
 }

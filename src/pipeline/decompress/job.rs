@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard};
 
+use crate::base::{Bases, Check, Resolved};
 use crate::codec::{self, Context};
 use crate::container::{BlockInfo, read_frame};
 use crate::memory::{Arena, Ledger};
@@ -26,6 +27,7 @@ pub(crate) struct Archive<'a> {
 pub(crate) struct BlockDecoder {
     /// No worker takes this lock.
     history: Mutex<History>,
+    bases: Bases,
 }
 
 /// A job that is yet to be queued. Until then no other can be made, since a job may wait only for those queued before it.
@@ -38,11 +40,13 @@ pub(in crate::pipeline) struct PreparedJob<'a> {
 pub(in crate::pipeline) struct DecodeJob {
     block: BlockInfo,
     dependencies: Dependencies,
+    /// Its failure is reported in the block's turn, after the blocks before it.
+    base: Result<Option<Resolved>, Error>,
 }
 
 impl BlockDecoder {
-    pub(crate) fn new(_options: &Options, ledger: &Ledger) -> Self {
-        Self { history: Mutex::new(History::new(ledger)) }
+    pub(crate) fn new(options: &Options, ledger: &Ledger) -> Self {
+        Self { history: Mutex::new(History::new(ledger)), bases: options.job_bases() }
     }
 
     /// Starts to turn `frame` into the checked bytes of `block`, for a caller that keeps its own order and buffers.
@@ -66,6 +70,7 @@ impl BlockDecoder {
         archive: Option<Archive>,
         intake: &Intake<T>,
     ) -> Result<PreparedJob<'_>, Error> {
+        let base = self.find_base(&block, frame, if archive.is_some() { Check::Deferred } else { Check::Digest });
         let (mut history, mut fetches) = (lock(&self.history), VecDeque::new());
         history.forget_out_of_reach(block.offset);
         let (mut dependencies, starts) = history.register(&block, frame);
@@ -78,7 +83,13 @@ impl BlockDecoder {
             }
             history.link(&mut dependencies, &block, start);
         }
-        Ok(PreparedJob { job: DecodeJob { block, dependencies }, fetches, _history: history })
+        Ok(PreparedJob { job: DecodeJob { block, dependencies, base }, fetches, _history: history })
+    }
+
+    /// The base that `block` needs, if any.
+    fn find_base(&self, block: &BlockInfo, frame: &[u8], check: Check) -> Result<Option<Resolved>, Error> {
+        let name = block.base_name(frame)?.filter(|name| name.is_needed);
+        name.map(|name| Resolved::for_decoding(&self.bases, &name, check)).transpose()
     }
 }
 
@@ -96,7 +107,7 @@ fn fetch<T: Send + 'static>(
         read_frame(archive.source, &block, &mut frame)?;
         let checked = block.check_frame(&frame[..block.compressed_len as usize]);
         if history.replace(start, checked) {
-            let job = DecodeJob { block, dependencies: history.register(&block, &frame).0 };
+            let job = DecodeJob { block, dependencies: history.register(&block, &frame).0, base: Ok(None) };
             let len = job.dependencies.equivalent_len;
             return intake.start(len, true, move |arena| job.supply_literals(arena, frame)).map(Some);
         }
@@ -147,7 +158,9 @@ impl DecodeJob {
         required_literals: Option<&[Vec<u8>]>,
         is_assembled: bool,
     ) -> Result<bool, Error> {
-        let (Self { block, dependencies }, context) = (self, Context::default());
+        let Self { block, dependencies, base } = self;
+        let base = base.as_ref().map_err(Error::duplicate)?.as_ref();
+        let context = base.map_or_else(Context::default, Resolved::context);
         let (len, blame) = (block.len as usize, |fault| block.blame(fault));
         let record = block.open(buffer, &mut arena.payload)?;
         if block.is_composite() {

@@ -1,0 +1,70 @@
+//! The roles that a base can play. A role adds a variant here, and an arm to each function.
+
+use std::sync::Arc;
+
+use super::Bases;
+use super::bytes::BytesView;
+use super::handle::Base;
+use super::lookup::Check;
+use super::name::{BaseName, Role};
+use crate::codec::Context;
+use crate::error::Error;
+
+/// A base in the role that it plays for one block.
+#[derive(Clone)]
+pub(crate) struct Resolved {
+    pub base: Base,
+    view: RoleView,
+}
+
+#[derive(Clone)]
+enum RoleView {
+    Bytes(Arc<BytesView>),
+}
+
+impl Resolved {
+    /// Picks the role in which the first of `bases` serves `block`. Gives nothing if there is no base.
+    pub(crate) fn for_encoding(bases: &Bases, _block: &[u8]) -> Result<Option<Self>, Error> {
+        let Some(base) = bases.given.first() else { return Ok(None) };
+        let resolved = |view| Ok(Some(Self { base: base.clone(), view }));
+
+        // A genome serves FASTQ, SAM and BAM as `Role::Sequences`.
+
+        // The archive of a like log serves text as `Role::Archive`.
+
+        resolved(RoleView::Bytes(base.view(bases)?.expect("every base has bytes")))
+    }
+
+    /// Finds the base that a block names. A role whose blocks can't tell a wrong base must ask for `Check::Digest`.
+    pub(crate) fn for_decoding(bases: &Bases, name: &BaseName, check: Check) -> Result<Self, Error> {
+        let (base, view) = match name.role {
+            Role::Bytes => bases.find(name, check).map(|(base, view)| (base, RoleView::Bytes(view)))?,
+
+            Role::Sequences => return Err(name.error("this bwz can't use a genome")),
+
+            Role::Archive => return Err(name.error("this bwz can't go on from an archive")),
+        };
+        Ok(Self { base, view })
+    }
+
+    /// The name for the head of a block that was coded with this base.
+    pub(crate) fn name(&self) -> Result<BaseName, Error> {
+        match &self.view {
+            RoleView::Bytes(view) => self.base.name(&**view),
+        }
+    }
+
+    /// What the codec is told of the base. Copies are a prefilter, so for them it is told nothing.
+    pub(crate) fn context(&self) -> Context<'_> {
+        match &self.view {
+            RoleView::Bytes(_) => Context::default(),
+        }
+    }
+
+    /// The bytes to copy from, if that is the role.
+    pub(crate) fn bytes(&self) -> Option<&Arc<BytesView>> {
+        match &self.view {
+            RoleView::Bytes(view) => Some(view),
+        }
+    }
+}
