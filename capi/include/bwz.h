@@ -41,7 +41,8 @@ enum {
     BWZ_ERROR_TRAILING_BYTES = 9, /* something other than zeros or an archive follows it */
     BWZ_ERROR_MEMORY = 10,        /* a block or the index does not fit in the memory limit */
     BWZ_ERROR_VERIFY = 11,        /* a block did not decode to its input */
-    BWZ_ERROR_INTERNAL = 12       /* a bug in bwz */
+    BWZ_ERROR_INTERNAL = 12,      /* a bug in bwz */
+    BWZ_ERROR_BASE = 13           /* the base is missing, is the wrong one, or changed while in use */
 };
 
 /* A few fixed words for a status. Never NULL. */
@@ -50,7 +51,7 @@ const char *bwz_status_message(int status);
 /* The details of this thread's last error, or "". The text lasts until the thread's next error, or its end. */
 const char *bwz_last_error(void);
 
-/* ---- Options. Decoding uses only the threads and the memory. ---- */
+/* ---- Options. Decoding uses only the threads, the memory and the bases. ---- */
 
 typedef struct bwz_options bwz_options;
 
@@ -71,6 +72,12 @@ enum {
 int bwz_options_new(bwz_options **handle);
 /* After an error the options are as they were. */
 int bwz_options_set(bwz_options *options, int key, uint64_t value);
+/* Adds a base: a file that an archive builds on, and can't be read without. One that is an archive stands for its
+ * contents. The first is the one to compress with, and decoding looks among all. Each is prepared once, for every use of
+ * these options. */
+int bwz_options_add_base(bwz_options *options, const char *path);
+/* The bytes are copied. */
+int bwz_options_add_base_from_memory(bwz_options *options, const void *source, size_t source_length);
 void bwz_options_free(bwz_options *options);
 
 /* ---- From one buffer to another ---- */

@@ -17,6 +17,8 @@ const ENTRY: u128 = 1 + 5 + 4;
 const SUMMARY: u128 = 5 + 5 + 1;
 /// A block's head also has a position, a checksum and a reach. Its body is at most 1 byte longer than its original.
 const PER_BLOCK: u128 = (HEAD + 9 + SUMMARY + 4 + 6) + (ENTRY + SUMMARY) + 1;
+/// A head's name of a base: role, length, digest and hint (`base/name.rs`).
+const BASE_NAME: u128 = 1 + 10 + (1 + 32) + (1 + 100);
 /// The header, the head of the index, and the footer.
 const PER_STREAM: u128 = 9 + (HEAD + 9) + 12;
 
@@ -49,7 +51,7 @@ pub(crate) fn bound(options: &Options, len: usize) -> Result<usize, Failure> {
     let block = Some(option(BWZ_OPTION_BLOCK_SIZE)).filter(|&bytes| bytes > 0).unwrap_or(LEAST_DEFAULT_BLOCK);
     // Of two blocks in a row, one is the last or ends within its last sixteenth (`codec/select/cut.rs`).
     let blocks = 2 * len.div_ceil(block - block / 16);
-    let mut records = len + blocks * PER_BLOCK;
+    let mut records = len + blocks * (PER_BLOCK + if options.bases.is_empty() { 0 } else { BASE_NAME });
 
     if block.min(len) >= LEAST_SUMMARISED {
         // The names of two sequences are copied whole, and may be nearly all of the block. The other sequences get a

@@ -15,7 +15,7 @@ fn too_small(capacity: usize) -> Failure {
 pub extern "C" fn bwz_compress_bound(options: Option<&Options>, source_length: usize, bound: Out<usize>) -> c_int {
     guard(|| {
         let bound = required(bound, "bound")?.write(0);
-        *bound = crate::bound::bound(&options.copied().unwrap_or_default(), source_length)?;
+        *bound = crate::bound::bound(options.unwrap_or(&Options::default()), source_length)?;
         Ok(())
     })
 }

@@ -1,9 +1,9 @@
 //! Options, each a number under a key, so that adding one changes no signature and no layout.
 
-use std::ffi::c_int;
+use std::ffi::{c_char, c_int, c_void};
 use std::ops::RangeInclusive;
 
-use crate::pointers::{Out, create, destroy, required};
+use crate::pointers::{Out, create, destroy, input, required, required_path};
 use crate::status::{BWZ_ERROR_OPTION, Failure, guard};
 
 pub const BWZ_OPTION_LEVEL: c_int = 1;
@@ -50,9 +50,12 @@ static ROWS: [Row; 11] = [
     row(BWZ_OPTION_TRANSCODE, "transcode", 0..=1, |it, flag| it.transcode(flag == 1)),
 ];
 
-/// The value that was set for each row, if any.
-#[derive(Clone, Copy, Default)]
-pub struct Options([Option<u64>; ROWS.len()]);
+#[derive(Default)]
+pub struct Options {
+    /// The value that was set for each row, if any.
+    values: [Option<u64>; ROWS.len()],
+    pub(crate) bases: Vec<bwz::Base>,
+}
 
 impl Options {
     /// The value set for `key`, or else 0.
@@ -61,14 +64,15 @@ impl Options {
     }
 
     fn settings(&self) -> impl Iterator<Item = (&'static Row, u64)> {
-        ROWS.iter().zip(self.0).filter_map(|(row, value)| Some((row, value?)))
+        ROWS.iter().zip(self.values).filter_map(|(row, value)| Some((row, value?)))
     }
 }
 
 /// The library's form of `options`, or its defaults.
 pub(crate) fn resolve(options: Option<&Options>) -> bwz::Options {
     let settings = options.into_iter().flat_map(Options::settings);
-    settings.fold(bwz::Options::new(), |so_far, (row, value)| (row.apply)(so_far, value))
+    let bases = options.into_iter().flat_map(|options| options.bases.iter().cloned());
+    settings.fold(bases.fold(bwz::Options::new(), bwz::Options::base), |so_far, (row, value)| (row.apply)(so_far, value))
 }
 
 #[unsafe(no_mangle)]
@@ -79,7 +83,7 @@ pub extern "C" fn bwz_options_new(handle: Out<*mut Options>) -> c_int {
 #[unsafe(no_mangle)]
 pub extern "C" fn bwz_options_set(options: Option<&mut Options>, key: c_int, value: u64) -> c_int {
     guard(|| {
-        let mut places = ROWS.iter().zip(&mut required(options, "options")?.0);
+        let mut places = ROWS.iter().zip(&mut required(options, "options")?.values);
         let Some((Row { name, range, .. }, place)) = places.find(|(row, _)| row.key == key) else {
             return Err(Failure::new(BWZ_ERROR_OPTION, format!("this version of bwz has no option {key}")));
         };
@@ -88,6 +92,30 @@ pub extern "C" fn bwz_options_set(options: Option<&mut Options>, key: c_int, val
             return Err(Failure::new(BWZ_ERROR_OPTION, message));
         }
         *place = Some(value);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bwz_options_add_base(options: Option<&mut Options>, path: *const c_char) -> c_int {
+    guard(|| {
+        // SAFETY: the header requires a C string.
+        let (options, path) = (required(options, "options")?, unsafe { required_path(path)? });
+        options.bases.push(bwz::Base::open(&path).map_err(|error| Failure::from(error).about(&path))?);
+        Ok(())
+    })
+}
+
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn bwz_options_add_base_from_memory(
+    options: Option<&mut Options>,
+    source: *const c_void,
+    source_length: usize,
+) -> c_int {
+    guard(|| {
+        // SAFETY: the header requires a buffer of this length.
+        let (options, source) = (required(options, "options")?, unsafe { input(source, source_length)? });
+        options.bases.push(bwz::Base::from_bytes(source)?);
         Ok(())
     })
 }

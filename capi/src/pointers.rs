@@ -1,8 +1,9 @@
 //! The caller's pointers, checked as far as they can be.
 
-use std::ffi::c_void;
+use std::ffi::{CStr, c_char, c_void};
 use std::io::{self, BufRead, Write};
 use std::mem::MaybeUninit;
+use std::path::PathBuf;
 use std::{ptr, slice};
 
 use crate::status::{BWZ_ERROR_ARGUMENT, Failure, guard};
@@ -10,6 +11,19 @@ use crate::status::{BWZ_ERROR_ARGUMENT, Failure, guard};
 /// A pointer or a callback that must not be null.
 pub(crate) fn required<T>(argument: Option<T>, name: &str) -> Result<T, Failure> {
     argument.ok_or_else(|| Failure::new(BWZ_ERROR_ARGUMENT, format!("`{name}` is null")))
+}
+
+/// # Safety
+///
+/// Unless it is null, `path` is a C string.
+pub(crate) unsafe fn required_path(path: *const c_char) -> Result<PathBuf, Failure> {
+    // SAFETY: it is not null, and the caller vouches for the rest.
+    let name = required((!path.is_null()).then(|| unsafe { CStr::from_ptr(path) }), "path")?;
+    #[cfg(unix)]
+    let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name.to_bytes());
+    #[cfg(not(unix))]
+    let name = &*name.to_string_lossy();
+    Ok(name.into())
 }
 
 /// Where a result goes. It may be uninitialised, and a null pointer arrives as `None`.

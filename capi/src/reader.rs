@@ -1,15 +1,14 @@
 //! Reading the original at any offset.
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{c_char, c_int, c_void};
 use std::fs::File;
-use std::path::Path;
 
 use bwz::ReadAt;
 
 use crate::callbacks::{Callback, Ranges, ReadAtFn};
 use crate::options::{Options, resolve};
-use crate::pointers::{Out, Output, create, destroy, input, required};
-use crate::status::{BWZ_ERROR_IO, Failure, guard};
+use crate::pointers::{Out, Output, create, destroy, input, required, required_path};
+use crate::status::{Failure, guard};
 
 pub struct Reader(bwz::Reader<Box<dyn ReadAt + Sync>>);
 
@@ -22,22 +21,17 @@ fn open<S: ReadAt + Sync + 'static>(
     guard(|| create(handle, || Ok(Reader(bwz::Reader::with_options(Box::new(source()?) as _, &resolve(options))?))))
 }
 
-fn open_file(name: &CStr) -> Result<File, Failure> {
-    #[cfg(unix)]
-    let name = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name.to_bytes());
-    #[cfg(not(unix))]
-    let name = &*name.to_string_lossy();
-    File::open(name).map_err(|error| Failure::new(BWZ_ERROR_IO, format!("{}: {error}", Path::new(name).display())))
-}
-
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn bwz_reader_open(
     options: Option<&Options>,
     path: *const c_char,
     handle: Out<*mut Reader>,
 ) -> c_int {
-    // SAFETY: it is not null, and the header requires a C string.
-    open(options, handle, || open_file(required((!path.is_null()).then(|| unsafe { CStr::from_ptr(path) }), "path")?))
+    open(options, handle, || {
+        // SAFETY: the header requires a C string.
+        let path = unsafe { required_path(path)? };
+        File::open(&path).map_err(|error| Failure::from(error).about(&path))
+    })
 }
 
 #[unsafe(no_mangle)]

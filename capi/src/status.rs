@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::ffi::{CString, c_char, c_int};
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 
 use bwz::Error;
 
@@ -21,6 +22,7 @@ pub const BWZ_ERROR_TRAILING_BYTES: c_int = 9;
 pub const BWZ_ERROR_MEMORY: c_int = 10;
 pub const BWZ_ERROR_VERIFY: c_int = 11;
 pub const BWZ_ERROR_INTERNAL: c_int = 12;
+pub const BWZ_ERROR_BASE: c_int = 13;
 
 thread_local! {
     static LAST_ERROR: RefCell<CString> = RefCell::default();
@@ -34,6 +36,10 @@ pub(crate) struct Failure {
 impl Failure {
     pub(crate) fn new(status: c_int, message: impl Into<String>) -> Self {
         Self { status, message: message.into() }
+    }
+
+    pub(crate) fn about(self, path: &Path) -> Self {
+        Self { message: format!("{}: {}", path.display(), self.message), ..self }
     }
 
     fn of_panic(payload: Box<dyn Any + Send>) -> Self {
@@ -54,6 +60,7 @@ impl From<Error> for Failure {
             Error::TrailingBytes { .. } => BWZ_ERROR_TRAILING_BYTES,
             Error::Memory { .. } | Error::TooLarge { .. } => BWZ_ERROR_MEMORY,
             Error::Verify { .. } => BWZ_ERROR_VERIFY,
+            Error::Base { .. } => BWZ_ERROR_BASE,
             _ => BWZ_ERROR_INTERNAL,
         };
         Self::new(status, error.to_string())
@@ -97,6 +104,7 @@ pub extern "C" fn bwz_status_message(status: c_int) -> *const c_char {
         BWZ_ERROR_MEMORY => c"over the memory limit",
         BWZ_ERROR_VERIFY => c"verification failed",
         BWZ_ERROR_INTERNAL => c"a bug in bwz",
+        BWZ_ERROR_BASE => c"the base is missing, wrong or changed",
         _ => c"unknown status",
     };
     message.as_ptr()

@@ -83,6 +83,8 @@ pub(crate) trait View: Send + Sync + Sized + 'static {
 }
 
 impl Base {
+    pub(crate) const CHANGED: &str = "it changed while it was in use";
+
     pub(crate) fn from_parts(
         stored: SharedBytes,
         origin: Origin,
@@ -145,7 +147,7 @@ impl Base {
     }
 
     pub(crate) fn check_unchanged(&self) -> Result<(), Error> {
-        if self.has_changed() { Err(self.error("it changed while it was in use")) } else { Ok(()) }
+        if self.has_changed() { Err(self.error(Self::CHANGED)) } else { Ok(()) }
     }
 
     /// An error about this very file.

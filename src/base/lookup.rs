@@ -81,7 +81,7 @@ impl Bases {
             }
         }
         Err(failure.unwrap_or_else(|| match self.given.iter().find(|base| !self.opening.contains(base)) {
-            Some(_) => name.error("a different base was given"),
+            Some(_) => name.error(BaseName::DIFFERENT),
             None => name.error("it was not given"),
         }))
     }

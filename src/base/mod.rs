@@ -12,6 +12,8 @@ mod lookup;
 mod name;
 mod roles;
 
+use std::fs::File;
+use std::{env, io};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
@@ -35,4 +37,12 @@ pub(crate) struct Bases {
     opening: Vec<Base>,
     open_file: fn(&Path) -> Result<Base, Error>,
     searches: Arc<Mutex<lookup::Searches>>,
+}
+
+/// A file for what is decoded of a base. It has no name, so nothing is left behind however the process ends.
+pub(crate) fn temporary_file() -> io::Result<File> {
+    tempfile::tempfile().map_err(|error| {
+        let folder = env::temp_dir();
+        io::Error::new(error.kind(), format!("can't unpack the base in {} (TMPDIR sets the folder): {error}", folder.display()))
+    })
 }

@@ -45,6 +45,9 @@ pub struct BaseName {
 }
 
 impl BaseName {
+    /// The reason of the error for a wrong base.
+    pub(crate) const DIFFERENT: &str = "a different base was given";
+
     pub(crate) fn new(role: Role, identity: Identity, hint: &str) -> Self {
         let hint = if hint.len() <= MAX_HINT_LEN { hint } else { "" }.into();
         Self { role, is_needed: true, len: identity.len, digest: identity.digest.into(), hint }
@@ -82,6 +85,10 @@ impl BaseName {
 
     pub(crate) fn matches(&self, identity: &Identity) -> bool {
         self.len == identity.len && identity.digest.starts_with(&self.digest)
+    }
+
+    pub(crate) fn is_full(&self) -> bool {
+        self.digest.len() == DIGEST_LEN
     }
 
     /// Whether `other` is this name, or a shortened form of it.

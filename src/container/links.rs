@@ -2,9 +2,12 @@
 
 use super::block_info::BlockInfo;
 use super::body::apply_mask;
-use super::record::Contents;
+use super::fetch::read_exactly;
+use super::format::MAX_HEAD_LEN;
+use super::record::{Contents, Head};
 use crate::Error;
 use crate::base::BaseName;
+use crate::source::ReadAt;
 use crate::wire::Fault;
 
 /// What has to be known of a block before it is queued for decoding.
@@ -20,6 +23,16 @@ impl BlockInfo {
     /// The base that the frame at the start of `bytes` names. A frame that is not this block's names none.
     pub(crate) fn base_name(&self, bytes: &[u8]) -> Result<Option<BaseName>, Error> {
         self.own_head(bytes).map_or(Ok(None), |(head, _)| head.base_name(bytes)).map_err(|fault| self.blame(fault))
+    }
+
+    /// The base that the first block of this one's stream names. `bytes` start with this block's frame.
+    pub(crate) fn stream_base_name(&self, bytes: &[u8], source: &dyn ReadAt, blocks: &[Self]) -> Option<BaseName> {
+        let Contents::Block { position: position @ 1.., .. } = self.own_head(bytes).ok()?.0.contents else { return None };
+        let start = self.offset.checked_sub(position)?;
+        let first = blocks.get(blocks.partition_point(|block| block.offset < start))?;
+        let mut head = vec![0; MAX_HEAD_LEN.min(first.compressed_len as usize)];
+        read_exactly(source, &mut head, first.compressed_offset, first.number).ok()?;
+        Head::parse(&head).and_then(|parsed| parsed.base_name(&head)).ok()?
     }
 
     /// The reach alone, from the head that starts `bytes`.

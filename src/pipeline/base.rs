@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::decompress::{Archive, BlockDecoder};
 use super::window::Window;
-use crate::base::{Base, Bases, Check, Origin, Resolved, SharedBytes, Unpacker};
+use crate::base::{Base, Bases, Check, Origin, Resolved, SharedBytes, Unpacker, temporary_file};
 use crate::container::{Index, is_archive_start, read_frame};
 use crate::os::sync::lock;
 use crate::source::{ReadAt, Span, as_url, without_secrets};
@@ -84,7 +84,7 @@ impl Unpacker for ArchiveBase {
             index: self.index.clone(),
             decoder: BlockDecoder::new(&options, &ledger),
             window: Window::decoding(&options, &ledger),
-            file: tempfile::tempfile()?,
+            file: temporary_file()?,
             is_decoded: self.index.blocks.iter().map(|_| OnceLock::new()).collect(),
             decoding: Mutex::new(()),
         }))

@@ -43,10 +43,12 @@ pub(crate) struct Prefilters {
     pub has_copies: bool,
     /// Deflate streams were inflated.
     pub is_inflated: bool,
+    /// A script gives its copies, which may be approximate, and may also be of a base or of the block itself.
+    pub has_script: bool,
 }
 
 impl Prefilters {
-    pub(crate) const NONE: Self = Self { has_copies: false, is_inflated: false };
+    pub(crate) const NONE: Self = Self { has_copies: false, is_inflated: false, has_script: false };
 }
 
 /// The encoding half of a kind.

@@ -3,14 +3,14 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::base::{Bases, Check, Resolved};
+use crate::base::{BaseName, Bases, Check, Resolved};
 use crate::codec::{self, Context};
 use crate::container::{BlockInfo, read_frame};
 use crate::memory::{Arena, Ledger};
 use crate::os::sync::lock;
 use crate::pipeline::pool::Pending;
 use crate::pipeline::window::Intake;
-use crate::prefilter::composite::decode_literals;
+use crate::prefilter::composite::{Sources, decode_literals};
 use crate::prefilter::history::{Dependencies, History};
 use crate::source::ReadAt;
 use crate::{Error, Options};
@@ -28,6 +28,8 @@ pub(crate) struct BlockDecoder {
     /// No worker takes this lock.
     history: Mutex<History>,
     bases: Bases,
+    /// The last name that was met, in its longest form.
+    full_name: Mutex<Option<BaseName>>,
 }
 
 /// A job that is yet to be queued. Until then no other can be made, since a job may wait only for those queued before it.
@@ -41,12 +43,12 @@ pub(in crate::pipeline) struct DecodeJob {
     block: BlockInfo,
     dependencies: Dependencies,
     /// Its failure is reported in the block's turn, after the blocks before it.
-    base: Result<Option<Resolved>, Error>,
+    base: Result<Option<(BaseName, Resolved)>, Error>,
 }
 
 impl BlockDecoder {
     pub(crate) fn new(options: &Options, ledger: &Ledger) -> Self {
-        Self { history: Mutex::new(History::new(ledger)), bases: options.job_bases() }
+        Self { history: Mutex::new(History::new(ledger)), bases: options.job_bases(), full_name: Mutex::default() }
     }
 
     /// Starts to turn `frame` into the checked bytes of `block`, for a caller that keeps its own order and buffers.
@@ -70,7 +72,7 @@ impl BlockDecoder {
         archive: Option<Archive>,
         intake: &Intake<T>,
     ) -> Result<PreparedJob<'_>, Error> {
-        let base = self.find_base(&block, frame, if archive.is_some() { Check::Deferred } else { Check::Digest });
+        let base = self.find_base(&block, frame, archive);
         let (mut history, mut fetches) = (lock(&self.history), VecDeque::new());
         history.forget_out_of_reach(block.offset);
         let (mut dependencies, starts) = history.register(&block, frame);
@@ -86,10 +88,31 @@ impl BlockDecoder {
         Ok(PreparedJob { job: DecodeJob { block, dependencies, base }, fetches, _history: history })
     }
 
-    /// The base that `block` needs, if any.
-    fn find_base(&self, block: &BlockInfo, frame: &[u8], check: Check) -> Result<Option<Resolved>, Error> {
-        let name = block.base_name(frame)?.filter(|name| name.is_needed);
-        name.map(|name| Resolved::for_decoding(&self.bases, &name, check)).transpose()
+    /// The base that `block` needs, if any. A pass through a whole archive checks its digest first. A seek takes it on trust,
+    /// and leaves the check to the block.
+    fn find_base(
+        &self,
+        block: &BlockInfo,
+        frame: &[u8],
+        archive: Option<Archive>,
+    ) -> Result<Option<(BaseName, Resolved)>, Error> {
+        let is_checked_early = archive.is_none() && !self.bases.given.is_empty();
+        let Some(name) = block.base_name(frame)?.filter(|name| name.is_needed || is_checked_early) else {
+            return Ok(None);
+        };
+        let name = self.in_full(name, block, frame, archive);
+        let check = if archive.is_some() { Check::Deferred } else { Check::Digest };
+        Resolved::for_decoding(&self.bases, &name, check).map(|base| Some((name, base)))
+    }
+
+    /// `name` as the first block of the stream has it, with the whole digest and the hint.
+    fn in_full(&self, name: BaseName, block: &BlockInfo, frame: &[u8], archive: Option<Archive>) -> BaseName {
+        let mut full = lock(&self.full_name);
+        if !full.as_ref().is_some_and(|full| full.covers(&name)) {
+            let first = archive.and_then(|archive| block.stream_base_name(frame, archive.source, archive.blocks));
+            *full = Some(first.filter(|first| first.covers(&name)).unwrap_or(name));
+        }
+        full.clone().expect("it has just been set")
     }
 }
 
@@ -143,7 +166,17 @@ impl DecodeJob {
         // A line that spans blocks, or a block that copies from this one, needs its bytes whatever they contain.
         let stands_alone = self.block.starts_line && self.block.ends_with_newline && !self.dependencies.is_awaited();
         let outcome = self.decode(arena, buffer, required_literals.filter(|_| stands_alone), true);
-        outcome.inspect_err(|error| self.dependencies.fail(error))
+        outcome.map_err(|error| self.blame_base(error)).inspect_err(|error| self.dependencies.fail(error))
+    }
+
+    /// A block fails with a wrong base as it does with damage, so the base is examined before the archive is blamed.
+    fn blame_base(&self, error: Error) -> Error {
+        let Ok(Some((name, base))) = &self.base else { return error };
+        match base.base.check_unchanged().and_then(|()| base.name()) {
+            Ok(found) if found.covers(name) => error,
+            Ok(_) => name.error(BaseName::DIFFERENT),
+            Err(cause) => cause,
+        }
     }
 
     /// Does only what other blocks need of this one.
@@ -159,7 +192,7 @@ impl DecodeJob {
         is_assembled: bool,
     ) -> Result<bool, Error> {
         let Self { block, dependencies, base } = self;
-        let base = base.as_ref().map_err(Error::duplicate)?.as_ref();
+        let (name, base) = base.as_ref().map_err(Error::duplicate)?.as_ref().map(|(name, base)| (name, base)).unzip();
         let context = base.map_or_else(Context::default, Resolved::context);
         let (len, blame) = (block.len as usize, |fault| block.blame(fault));
         let record = block.open(buffer, &mut arena.payload)?;
@@ -167,7 +200,9 @@ impl DecodeJob {
             let assembly = decode_literals(record.payload, len, &mut arena.workspace, buffer).map_err(blame)?;
             dependencies.keep(buffer);
             if is_assembled {
-                assembly.finish(buffer, dependencies.sources()?, blame)?;
+                let base = base.and_then(Resolved::bytes).map(|view| &**view);
+                let is_base_checked = base.zip(name).is_some_and(|(base, name)| base.is_known_as(name));
+                assembly.finish(buffer, Sources { blocks: dependencies.sources()?, base, is_base_checked }, blame)?;
                 record.check_original(buffer)?;
             }
             return Ok(is_assembled);

@@ -1,7 +1,7 @@
-//! Blocks that are taken apart before the codec sees them, as `--recompress` and `--long` do.
+//! Blocks that are taken apart before the codec sees them, as `--recompress`, `--base` and `--long` do.
 //!
 //! ```text
-//! original --inflate--> content --take out far copies--> literals --codec, a part at a time--> payload
+//! original --inflate--> content --take out copies--> literals --codec, a part at a time--> payload
 //! ```
 //!
 //! Either step may be left out. A block that neither changes gets an ordinary payload, and its literals are its original.
@@ -12,7 +12,7 @@ mod format;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use decode::decode_literals;
+pub(crate) use decode::{Sources, decode_literals};
 pub(crate) use encode::{ComposeJob, Composer};
 pub(crate) use format::{Header, STREAM_BLOCKS};
 

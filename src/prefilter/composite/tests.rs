@@ -21,7 +21,7 @@ fn stream(reach: u64, distance: u64, from: i64, len: u64) -> Vec<u8> {
     writer.block(&first).unwrap();
 
     let (mut payload, mut table) = (Vec::new(), Vec::new());
-    let kind = Prefilters { has_copies: true, is_inflated: false };
+    let kind = Prefilters { has_copies: true, ..Prefilters::NONE };
     Header { kind, content_len: LEN, distances: vec![distance] }.put(&mut payload);
     [0, len, 1, zigzag(from)].into_iter().for_each(|number| put_varint(&mut table, number));
     put_part(&table, settings, &mut Workspace::default(), &mut payload);

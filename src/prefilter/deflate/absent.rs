@@ -5,6 +5,16 @@ use crate::wire::Fault;
 
 pub(crate) enum Piece {}
 
+impl Piece {
+    pub(crate) fn bytes(&self) -> std::ops::Range<usize> {
+        match *self {}
+    }
+}
+
+pub(crate) fn next_stream(_bytes: &[u8], _range: std::ops::Range<usize>) -> Option<usize> {
+    None
+}
+
 pub(crate) enum Finder {}
 
 impl Finder {

@@ -68,3 +68,11 @@ fn zip_len(bytes: &[u8]) -> Option<Option<usize>> {
 fn short(bytes: &[u8], at: usize) -> Option<usize> {
     bytes.get(at..)?.first_chunk().map(|&bytes| u16::from_le_bytes(bytes).into())
 }
+
+/// Where the data of a deflate stream may start, if a whole header for one starts in `range`.
+pub(crate) fn next_stream(input: &[u8], range: Range<usize>) -> Option<usize> {
+    match next(input, range)? {
+        Header::Ends(end) => Some(end),
+        Header::Starts(_) => None,
+    }
+}

@@ -25,6 +25,7 @@ pub(crate) use absent::*;
 pub(crate) use {
     content::{inflate, rebuild},
     find::Finder,
+    headers::next_stream,
     piece::{Piece, hush_caught_panics},
 };
 

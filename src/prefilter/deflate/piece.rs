@@ -47,7 +47,7 @@ pub(super) struct Analysis {
 
 impl Piece {
     /// The bytes that it has to itself. One that it shares is left among the gaps.
-    pub(super) fn bytes(&self) -> Range<usize> {
+    pub(crate) fn bytes(&self) -> Range<usize> {
         self.bits.start.div_ceil(8)..self.bits.end / 8
     }
 

@@ -1,58 +1,58 @@
-//! Finding a block's copies. Blocks come here one at a time and in order, so the result is the same on any threads.
+//! Finding a block's far copies. Blocks come here one at a time and in order, so the result is the same on any threads.
 //!
-//! The pass over every byte is done before that, in parallel. Here an anchor is looked up in a table, and a hit is only
-//! a hint: a copy is as long as the bytes compare equal, on both sides of the anchor.
+//! The pass over every byte is done before that, in parallel. Here anchors are looked up in a table. Short repeats
+//! abound, and each would cost a read to rule out, so as in BLAST it takes two hits on one diagonal to make a seed.
 
 use std::collections::VecDeque;
-use std::io;
 use std::ops::Range;
 
+use super::MAX_SOURCES;
 use super::anchors::{self, Anchor};
-use super::copies::{Copies, FarCopy, MAX_SOURCES};
 use super::store::Literals;
 use crate::Error;
+use crate::codec::Level;
 use crate::os::memory::resize_scratch;
+use crate::prefilter::approximate::{
+    ApproximateCopy, Corpus, FIRST_LISTED, OWN, Pages, Parser, Room, Scoring, Seed, gaps, max_copies,
+};
 use crate::prefilter::promise::Later;
 use crate::simd::prefetch;
-use crate::wire::bytes::common_prefix;
 
-/// A shorter repeat is left to the codec, where it also serves as context.
-const LEAST_COPY_LEN: usize = 512;
-
-/// Anchors are about this far apart, and a little more for the least gap between them.
-const SPACING: u64 = 128;
-
-/// An entry of the table is the address of a literal, which counts through the stream, and some bits of the key.
+/// An entry of the table is an address, which counts the literals of the stream, and some bits of the anchor's check.
 const CHECK_BITS: u32 = 18;
 const CHECK_MASK: u64 = (1 << CHECK_BITS) - 1;
 
-/// Literals are fetched for comparison in pieces that grow between these lengths.
-const FIRST_PIECE_LEN: usize = 1 << 10;
-const LAST_PIECE_LEN: usize = 64 << 10;
+/// One anchor in this many has half of the table to itself, where it lasts that much longer.
+const LASTING_SHARE: u32 = 8;
 
 const LOOKUPS_AHEAD: usize = 16;
+
+/// This many diagonals that have had one hit are remembered.
+const DIAGONAL_BITS: u32 = 8;
+
+/// Whether the bytes at a seed are text is judged from this many.
+const TEXT_SAMPLE_LEN: usize = 48;
 
 /// What follows from how far back copies may reach.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tuning {
     pub reach: u64,
     table_bits: u32,
-    spacing: u64,
 }
 
 impl Tuning {
     pub(crate) fn new(reach: u64) -> Self {
-        let table_bits = (reach / 512).max(1).ilog2().clamp(16, 23);
-        // Past the largest table, anchors thin out, so that the old ones are not all overwritten.
-        Self { reach, table_bits, spacing: ((reach >> table_bits) / 4).max(SPACING) }
+        Self { reach, table_bits: (reach / 512).max(1).ilog2().clamp(16, 23) }
     }
 
     pub(crate) fn table_memory(self) -> u64 {
         8 << self.table_bits
     }
 
-    pub(crate) fn anchors(self, content: &[u8]) -> Vec<Anchor> {
-        anchors::find(content, self.spacing)
+    pub(crate) fn anchors(self, content: &[u8], level: &Level) -> Vec<Anchor> {
+        let spacing: u64 = if level.sorts { crate::knob!("SP", 40) } else { crate::knob!("SP", 100) };
+        // Past the largest table, anchors thin out, so that the old ones are not all overwritten.
+        anchors::find(content, spacing.max((self.reach >> self.table_bits) / 16) as u32)
     }
 }
 
@@ -66,152 +66,207 @@ pub(crate) struct Source {
     pub stands: Later<bool>,
 }
 
-#[derive(Default)]
-pub(crate) struct Matched {
-    pub copies: Copies,
-    /// The other blocks that they are from.
-    pub sources: Vec<Source>,
-}
-
 pub(crate) struct Matcher {
     tuning: Tuning,
     table: Vec<u64>,
-    /// The blocks within reach, each after the address of its first literal.
-    past: VecDeque<(u64, Source)>,
+    /// The blocks within reach, each after the addresses of its literals.
+    past: VecDeque<(Range<u64>, Source)>,
     next_address: u64,
-    piece: Vec<u8>,
 }
 
 impl Matcher {
     pub(crate) fn new(tuning: Tuning) -> Self {
         let mut table = Vec::new();
         resize_scratch(&mut table, 1 << tuning.table_bits);
-        Self { tuning, table, past: VecDeque::new(), next_address: 1, piece: vec![0; LAST_PIECE_LEN] }
+        Self { tuning, table, past: VecDeque::new(), next_address: 1 }
     }
 
-    /// Splits the `content` of `block` into copies and `literals`, and remembers those for the blocks to come.
-    pub(crate) fn split(
+    /// Finds copies in the `content` of `block` between those that it `has`, and the other blocks that they are from.
+    /// Remembers the literals that are left, for the blocks to come.
+    pub(crate) fn find(
         &mut self,
         block: Source,
         content: &[u8],
         anchors: &[Anchor],
-        literals: &mut Vec<u8>,
-    ) -> Result<Matched, Error> {
+        has: &[ApproximateCopy],
+        level: &Level,
+    ) -> Result<(Vec<ApproximateCopy>, Vec<Source>), Error> {
         let gone = self.past.partition_point(|(_, old)| block.place.start - old.place.end >= self.tuning.reach);
         self.past.drain(..gone);
-        literals.clear();
-        let (mut matched, shift) = (Matched::default(), u64::BITS - self.tuning.table_bits);
-        // The last copy ends at `run_start`, `literals` goes as far as `taken`, and nothing is sought before `compared`.
-        let (mut run_start, mut taken, mut compared) = (0, 0, 0);
-        for (number, &Anchor { at, key }) in anchors.iter().enumerate() {
-            if let Some(ahead) = anchors.get(number + LOOKUPS_AHEAD) {
-                prefetch(&self.table, (ahead.key >> shift) as usize);
+        let mut search = Search {
+            matcher: self,
+            place: block.place.clone(),
+            content,
+            anchors,
+            next_anchor: 0,
+            diagonals: [0; 1 << DIAGONAL_BITS],
+            pages: Pages::new(content.len()),
+            last_block: 0,
+            named: Vec::new(),
+            sorts: level.sorts,
+        };
+        let open = gaps(has.iter().map(ApproximateCopy::range), content.len());
+        let mut matches = Parser::new(content, &mut search, None).parse(open)?;
+        matches.truncate(max_copies(content.len()) - has.len());
+
+        let mut named = Vec::new();
+        let mut to_copy = |found: &crate::prefilter::approximate::Match| match self.block_of(found.address) {
+            None => found.to_copy(OWN, self.next_address),
+            Some(old) => {
+                let number = named.iter().position(|&known| known == old).unwrap_or_else(|| {
+                    named.push(old);
+                    named.len() - 1
+                });
+                found.to_copy(FIRST_LISTED + number, self.past[old].0.start)
             }
-            if at < run_start {
+        };
+        let copies: Vec<_> = matches.iter().map(&mut to_copy).collect();
+        let sources = named.into_iter().map(|old| self.past[old].1.clone()).collect();
+
+        let mut copied: Vec<_> = has.iter().chain(&copies).map(ApproximateCopy::range).collect();
+        copied.sort_by_key(|range| range.start);
+        self.remember(block, anchors, &gaps(copied, content.len()));
+        Ok((copies, sources))
+    }
+
+    /// Gives the anchors within the runs of `literals` their final addresses.
+    fn remember(&mut self, block: Source, anchors: &[Anchor], literals: &[Range<usize>]) {
+        let (start, mut next) = (self.next_address, 0);
+        for run in literals {
+            next += anchors[next..].iter().take_while(|anchor| (anchor.at as usize) < run.start).count();
+            while let Some(anchor) = anchors.get(next).filter(|anchor| (anchor.at as usize) < run.end) {
+                self.prefetch(anchors.get(next + LOOKUPS_AHEAD));
+                self.insert(anchor, self.next_address + (anchor.at as usize - run.start) as u64);
+                next += 1;
+            }
+            self.next_address += run.len() as u64;
+        }
+        self.past.push_back((start..self.next_address, block));
+    }
+
+    /// The place among the past blocks of the one that has `address`.
+    fn block_of(&self, address: u64) -> Option<usize> {
+        let old = self.past.partition_point(|(addresses, _)| addresses.end <= address);
+        self.past.get(old).is_some_and(|(addresses, _)| addresses.start <= address).then_some(old)
+    }
+
+    #[inline]
+    fn slot(&self, anchor: &Anchor) -> usize {
+        let half = usize::from(anchor.slot.is_multiple_of(LASTING_SHARE));
+        (anchor.slot >> (u32::BITS - self.tuning.table_bits)) as usize & !1 | half
+    }
+
+    #[inline]
+    fn prefetch(&self, anchor: Option<&Anchor>) {
+        anchor.inspect(|anchor| prefetch(&self.table, self.slot(anchor)));
+    }
+
+    #[inline]
+    fn look_up(&self, anchor: &Anchor) -> Option<Seed> {
+        let entry = self.table[self.slot(anchor)];
+        let is_hit = entry & CHECK_MASK == u64::from(anchor.check >> (u32::BITS - CHECK_BITS));
+        is_hit.then_some(Seed { at: anchor.at as usize, address: entry >> CHECK_BITS })
+    }
+
+    #[inline]
+    fn insert(&mut self, anchor: &Anchor, address: u64) {
+        let slot = self.slot(anchor);
+        self.table[slot] = address << CHECK_BITS | u64::from(anchor.check >> (u32::BITS - CHECK_BITS));
+    }
+}
+
+/// The matching of one block. Until that is done, its whole content has the addresses that follow the past literals.
+struct Search<'a> {
+    matcher: &'a mut Matcher,
+    place: Range<u64>,
+    content: &'a [u8],
+    anchors: &'a [Anchor],
+    next_anchor: usize,
+    diagonals: [u64; 1 << DIAGONAL_BITS],
+    pages: Pages,
+    /// The past block that was read last.
+    last_block: usize,
+    /// The past blocks that matches are from so far.
+    named: Vec<usize>,
+    sorts: bool,
+}
+
+impl Corpus for Search<'_> {
+    fn next_seed(&mut self, range: Range<usize>, _idle: usize) -> Option<Seed> {
+        let own = self.matcher.next_address;
+        while let Some(anchor) = self.anchors.get(self.next_anchor).filter(|anchor| (anchor.at as usize) < range.end) {
+            self.next_anchor += 1;
+            if (anchor.at as usize) < range.start {
                 continue;
             }
-            let (slot, check) = ((key >> shift) as usize, key >> (shift - CHECK_BITS) & CHECK_MASK);
-            let entry = self.table[slot];
-            if entry & CHECK_MASK == check && at >= compared {
-                literals.extend_from_slice(&content[taken..at]);
-                taken = at;
-                let (before, after) = (&content[run_start..at], &content[at..]);
-                let position = (block.place.start + at as u64).min(block.place.end);
-                let repeat = match (entry >> CHECK_BITS).checked_sub(self.next_address) {
-                    Some(from) => Repeat::within(literals, from, before, after),
-                    None => self.repeat_of_past(entry >> CHECK_BITS, position, before, after)?,
-                };
-                compared = at + repeat.after;
-                if repeat.before + repeat.after >= LEAST_COPY_LEN
-                    && let Some(source) = repeat.source.map_or(Some(0), |old| matched.number(&self.past[old].1))
-                {
-                    let (len, from) = (repeat.before + repeat.after, repeat.from - repeat.before);
-                    matched.copies.0.push(FarCopy { at: at - repeat.before, len, source, from });
-                    literals.truncate(literals.len() - repeat.before);
-                    (run_start, taken) = (compared, compared);
-                    continue;
+            self.matcher.prefetch(self.anchors.get(self.next_anchor + LOOKUPS_AHEAD));
+            let hit = self.matcher.look_up(anchor);
+            if let Some(seed) = hit {
+                let diagonal = seed.address.wrapping_sub(seed.at as u64);
+                let slot = diagonal.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> (u64::BITS - DIAGONAL_BITS);
+                if std::mem::replace(&mut self.diagonals[slot as usize], diagonal) == diagonal {
+                    return hit;
                 }
+            } else {
+                self.matcher.insert(anchor, own + u64::from(anchor.at));
             }
-            self.table[slot] = (self.next_address + (literals.len() + at - taken) as u64) << CHECK_BITS | check;
         }
-        literals.extend_from_slice(&content[taken..]);
-        self.past.push_back((self.next_address, block));
-        self.next_address += literals.len() as u64;
-        Ok(matched)
+        None
     }
 
-    /// What the bytes around `position` share with those around the literal at `address`, in an earlier block.
-    fn repeat_of_past(&mut self, address: u64, position: u64, before: &[u8], after: &[u8]) -> Result<Repeat, Error> {
-        let Some(old) = self.past.partition_point(|(start, _)| *start <= address).checked_sub(1) else {
-            return Ok(Repeat::default());
-        };
-        let (start, source) = &self.past[old];
-        let from = address - start;
-        if position - (source.place.start + from).min(source.place.end) > self.tuning.reach {
-            return Ok(Repeat::default());
-        }
-        let (literals, from) = (source.literals.wait()?, from as usize);
-        let after = in_pieces(after.len().min(literals.len() - from), |piece| {
-            Ok(common_prefix(literals.get(from + piece.start..from + piece.end, &mut self.piece)?, &after[piece]))
-        })?;
-        let before = in_pieces(before.len().min(from), |piece| {
-            let old = literals.get(from - piece.end..from - piece.start, &mut self.piece)?;
-            Ok(common_suffix(old, &before[..before.len() - piece.start]))
-        })?;
-        Ok(Repeat { source: Some(old), from, before, after })
+    fn rival_seed(&mut self, at: usize) -> Option<Seed> {
+        const NEAR: usize = 128;
+        self.next_anchor += self.anchors[self.next_anchor..].iter().take_while(|anchor| (anchor.at as usize) < at).count();
+        self.matcher.look_up(self.anchors.get(self.next_anchor).filter(|anchor| (anchor.at as usize) < at + NEAR)?)
     }
-}
 
-impl Matched {
-    /// The number of `source` in the table of copies, unless the block has all the sources that it may.
-    fn number(&mut self, source: &Source) -> Option<usize> {
-        let known = self.sources.iter().position(|known| known.place == source.place);
-        if known.is_none() && self.sources.len() < MAX_SOURCES {
-            self.sources.push(source.clone());
-            return Some(self.sources.len());
+    fn room(&mut self, seed: Seed) -> Option<Room> {
+        let Matcher { tuning, past, next_address: own, .. } = &*self.matcher;
+        if seed.address >= *own {
+            // A copy may not overlap itself.
+            return Room::within(*own..own + seed.at as u64, seed.address).map(|room| Room { total: room.after, ..room });
         }
-        known.map(|place| place + 1)
+        let old = self.matcher.block_of(seed.address)?;
+        let (addresses, source) = &past[old];
+        let here = (self.place.start + seed.at as u64).min(self.place.end);
+        let there = (source.place.start + (seed.address - addresses.start)).min(source.place.end);
+        let may_name = self.named.len() < MAX_SOURCES || self.named.contains(&old);
+        Room::within(addresses.clone(), seed.address).filter(|_| may_name && here - there <= tuning.reach)
     }
-}
 
-/// Equal bytes around an anchor and around the literal `from`.
-#[derive(Default)]
-struct Repeat {
-    /// Its place among the past blocks, unless it is the block in hand.
-    source: Option<usize>,
-    from: usize,
-    before: usize,
-    after: usize,
-}
+    #[inline]
+    fn page(&mut self, address: u64) -> Result<(u64, &[u8]), Error> {
+        let matcher = &*self.matcher;
+        if address >= matcher.next_address {
+            return Ok((matcher.next_address, self.content));
+        }
+        if !self.pages.has(address) {
+            if !matcher.past[self.last_block].0.contains(&address) {
+                self.last_block = matcher.block_of(address).expect("the address has room");
+            }
+            let (addresses, source) = &matcher.past[self.last_block];
+            let literals = source.literals.wait()?;
+            if let Some(bytes) = literals.in_memory() {
+                return Ok((addresses.start, bytes));
+            }
+            self.pages.load(address, addresses.clone(), |offset, page| Ok(literals.read(offset as usize, page)?))?;
+        }
+        Ok(self.pages.get(address))
+    }
 
-impl Repeat {
-    /// In the block's own `literals`, which end with `before`. The source must stay clear of what the copy replaces.
-    fn within(literals: &[u8], from: u64, before: &[u8], after: &[u8]) -> Self {
-        let Some((earlier, later)) = literals.split_at_checked(from as usize) else { return Self::default() };
-        let after = common_prefix(later, after);
-        let free = before.len().min(later.len() - after);
-        Self {
-            source: None,
-            from: earlier.len(),
-            before: common_suffix(earlier, &before[before.len() - free..]),
-            after,
+    /// The codec has models for text that cost less than edits do, and in which a short repeat also serves as context.
+    fn scoring(&self, at: usize) -> Scoring {
+        let is_text = |&byte: &u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
+        let sample = &self.content[at.saturating_sub(TEXT_SAMPLE_LEN / 2)..];
+        if sample.iter().take(TEXT_SAMPLE_LEN).all(is_text) {
+            Scoring { penalty: crate::knob!("TP", 1000), fresh: crate::knob!("TF", 512), near: crate::knob!("TN", 256) }
+        } else {
+            Scoring { penalty: crate::knob!("BP", 6), fresh: crate::knob!("BF", 256), near: crate::knob!("BN", 64) }
         }
     }
-}
 
-/// Adds up what `shared` finds equal in the pieces of `0..len`, as far as the first difference.
-fn in_pieces(len: usize, mut shared: impl FnMut(Range<usize>) -> io::Result<usize>) -> io::Result<usize> {
-    let mut done = 0;
-    while done < len {
-        let end = len.min(done + (3 * done).clamp(FIRST_PIECE_LEN, LAST_PIECE_LEN));
-        done += shared(done..end)?;
-        if done < end {
-            break;
-        }
+    fn note_match(&mut self, address: u64) {
+        let old = self.matcher.block_of(address).filter(|old| !self.named.contains(old));
+        self.named.extend(old);
     }
-    Ok(done)
-}
-
-fn common_suffix(a: &[u8], b: &[u8]) -> usize {
-    a.iter().rev().zip(b.iter().rev()).take_while(|(a, b)| a == b).count()
 }

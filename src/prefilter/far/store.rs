@@ -91,12 +91,12 @@ impl Space {
 }
 
 impl Literals {
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.len
     }
 
     /// Fills `buffer` from `offset`. The range must be within the literals.
-    pub(super) fn read(&self, offset: usize, buffer: &mut [u8]) -> io::Result<()> {
+    pub(crate) fn read(&self, offset: usize, buffer: &mut [u8]) -> io::Result<()> {
         match &self.place {
             Place::Memory(kept) => buffer.copy_from_slice(&kept[offset..][..buffer.len()]),
             Place::File { file, start } => {
@@ -108,13 +108,8 @@ impl Literals {
         Ok(())
     }
 
-    /// The bytes of `range`, which go through `buffer` if they are not in memory.
-    pub(super) fn get<'a>(&'a self, range: Range<usize>, buffer: &'a mut [u8]) -> io::Result<&'a [u8]> {
-        if let Place::Memory(kept) = &self.place {
-            return Ok(&kept[range]);
-        }
-        let buffer = &mut buffer[..range.len()];
-        self.read(range.start, buffer).map(|()| &*buffer)
+    pub(super) fn in_memory(&self) -> Option<&[u8]> {
+        if let Place::Memory(kept) = &self.place { Some(kept) } else { None }
     }
 }
 
@@ -149,10 +144,9 @@ mod tests {
             kept.push_back((store.keep(&bytes).unwrap(), bytes));
             if kept.len() > 50 {
                 let (literals, bytes) = kept.pop_front().unwrap();
-                assert!(
-                    literals.get(len.min(bytes.len())..bytes.len(), &mut [0; 4000]).unwrap()
-                        == &bytes[len.min(bytes.len())..]
-                );
+                let (start, mut read) = (len.min(bytes.len()), vec![0; bytes.len().saturating_sub(len)]);
+                literals.read(start, &mut read).unwrap();
+                assert!(read == bytes[start..]);
             }
         }
         assert!(lock(&store.0).file_len < 50 * 4000);

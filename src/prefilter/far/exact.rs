@@ -1,48 +1,32 @@
-//! The table of a block's copies, and putting the block together from it.
+//! FROZEN: the table of exact copies in blocks of kinds 24 and 26, which are read but no longer written.
 
+use super::MAX_SOURCES;
 use super::store::Literals;
-use crate::wire::bytes::{Cursor, put_size, put_varint, unzigzag, zigzag};
+use crate::wire::bytes::{Cursor, unzigzag};
 use crate::wire::{Fault, ensure};
 
-// FROZEN
-/// The most other blocks that one may copy from, which bounds the cost of a seek.
-pub(crate) const MAX_SOURCES: usize = 32;
 /// Keeps the table, once it is read, smaller than its block.
 const LEAST_LEN: usize = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct FarCopy {
+struct FarCopy {
     /// Where it goes in the block's content.
-    pub at: usize,
-    pub len: usize,
+    at: usize,
+    len: usize,
     /// 0 is the block itself, and the others count from 1.
-    pub source: usize,
+    source: usize,
     /// Where it starts in the literals of the source.
-    pub from: usize,
+    from: usize,
 }
 
 /// In order, and not overlapping.
 #[derive(Debug, Default, PartialEq, Eq)]
-pub(crate) struct Copies(pub(super) Vec<FarCopy>);
+pub(crate) struct ExactCopies(Vec<FarCopy>);
 
-impl Copies {
-    pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
+impl ExactCopies {
     /// How many literals come before `at` in the content.
     pub(crate) fn literals_before(&self, at: usize) -> usize {
         at - self.0.iter().map(|copy| copy.len.min(at.saturating_sub(copy.at))).sum::<usize>()
-    }
-
-    pub(crate) fn to_table(&self) -> Vec<u8> {
-        let (mut table, mut end, mut source_ends) = (Vec::new(), 0, [0; MAX_SOURCES + 1]);
-        for &FarCopy { at, len, source, from } in &self.0 {
-            [at - end, len, source].into_iter().for_each(|number| put_size(&mut table, number));
-            put_varint(&mut table, zigzag(from as i64 - source_ends[source]));
-            (end, source_ends[source]) = (at + len, (from + len) as i64);
-        }
-        table
     }
 
     /// Reads the table of a block that has `content_len` bytes of content, and names `sources` other blocks.
