@@ -12,7 +12,7 @@ use crate::memory::Workspace;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
-use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
+use crate::{Base, Decoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -107,6 +107,34 @@ pub fn deflate(data: &[u8]) {
     let options = Options::new().block_size(rng.pick(&[3000, 1 << 20])).recompress(true);
     there_and_back(data, if rng.pick(&[true, false]) { options.long(1 << 20) } else { options }, &mut rng);
     let _ = compress(data, &Options::new().level(1).threads(1).transcode(true));
+}
+
+/// Compresses an edited `data` with `data` as its base. Reads the archive whole, then damaged, and with a damaged base.
+pub fn base(data: &[u8]) {
+    let (mut rng, mut edited) = (choices(data), data.to_vec());
+    (0..rng.below(20)).for_each(|_| rng.damage(&mut edited));
+    let with = |base: &[u8]| Base::from_bytes(base).map(|base| frugal().level(1).base(base));
+    // The input may look like an archive that is damaged, and then it can't be a base.
+    let Ok(options) = with(data) else { return };
+    let writing = options.clone().block_size(rng.pick(&[3000, 1 << 20])).recompress(rng.below(4) == 0);
+    let writing = if rng.pick(&[true, false]) { writing.long(1 << 20) } else { writing };
+    let Ok(mut archive) = compress(&edited, &writing) else { return };
+    let mut decoded = Vec::new();
+    Decoder::with_options(&archive[..], &options).read_to_end(&mut decoded).expect("it decompresses");
+    assert!(decoded == edited);
+
+    let seek_through = |archive: &[u8], options: &Options| {
+        let mut decoded = Vec::new();
+        Reader::tolerant(archive, options).ok()?.take(MOST_READ).read_to_end(&mut decoded).ok().map(|_| decoded)
+    };
+    let mut wrong = data.to_vec();
+    rng.damage(&mut wrong);
+    let _ = with(&wrong).map(|wrong| seek_through(&archive, &wrong));
+    for _ in 0..8 {
+        let at = rng.below(archive.len());
+        archive[at] ^= 1 << rng.below(8);
+        seek_through(&archive, &options);
+    }
 }
 
 fn there_and_back(data: &[u8], options: Options, rng: &mut Rng) {

@@ -2,9 +2,6 @@
 // Live streams and batches of files are reached only from the command line.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
-#[macro_export]
-#[doc(hidden)]
-macro_rules! knob { ($n:expr,$d:expr) => {{ static K: std::sync::LazyLock<i64> = std::sync::LazyLock::new(|| std::env::var($n).map_or($d, |v| v.parse().unwrap())); *K as _ }} }
 mod base;
 #[cfg(feature = "cli")]
 mod cli;

@@ -72,7 +72,8 @@ impl Options {
 pub(crate) fn resolve(options: Option<&Options>) -> bwz::Options {
     let settings = options.into_iter().flat_map(Options::settings);
     let bases = options.into_iter().flat_map(|options| options.bases.iter().cloned());
-    settings.fold(bases.fold(bwz::Options::new(), bwz::Options::base), |so_far, (row, value)| (row.apply)(so_far, value))
+    settings
+        .fold(bases.fold(bwz::Options::new(), bwz::Options::base), |so_far, (row, value)| (row.apply)(so_far, value))
 }
 
 #[unsafe(no_mangle)]

@@ -121,7 +121,7 @@ static void each_fault_has_its_own_status(void) {
         free(bad.data);
     }
     free(room.data);
-    for (int status = BWZ_OK; status <= BWZ_ERROR_INTERNAL; status++)
+    for (int status = BWZ_OK; status <= BWZ_ERROR_BASE; status++)
         for (int other = -1; other < status; other++) CHECK(strcmp(bwz_status_message(status), bwz_status_message(other)));
 }
 
@@ -217,7 +217,7 @@ static void the_released_numbers_stay(void) {
     const int statuses[] = {
         BWZ_OK, BWZ_ERROR_ARGUMENT, BWZ_ERROR_OPTION, BWZ_ERROR_BUFFER, BWZ_ERROR_IO,
         BWZ_ERROR_NOT_BWZ, BWZ_ERROR_DAMAGED, BWZ_ERROR_NEWER, BWZ_ERROR_UNFINISHED, BWZ_ERROR_TRAILING_BYTES,
-        BWZ_ERROR_MEMORY, BWZ_ERROR_VERIFY, BWZ_ERROR_INTERNAL,
+        BWZ_ERROR_MEMORY, BWZ_ERROR_VERIFY, BWZ_ERROR_INTERNAL, BWZ_ERROR_BASE,
     };
     const int keys[] = {
         BWZ_OPTION_LEVEL, BWZ_OPTION_BLOCK_SIZE, BWZ_OPTION_THREADS, BWZ_OPTION_MEMORY,

@@ -4,7 +4,7 @@ use std::any::Any;
 use std::fmt;
 use std::fs::File;
 use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use super::Bases;
 use super::name::{BaseName, Identity, Role};
@@ -38,6 +38,23 @@ pub(crate) type SharedBytes = Arc<dyn ReadAt + Send + Sync>;
 #[derive(Clone)]
 pub struct Base(Arc<Shared>);
 
+/// Refers to a base without keeping it open.
+pub(super) struct WeakBase(Weak<Shared>);
+
+impl WeakBase {
+    pub(super) fn upgrade(&self) -> Option<Base> {
+        self.0.upgrade().map(Base)
+    }
+
+    pub(super) fn is_alive(&self) -> bool {
+        self.0.strong_count() > 0
+    }
+
+    pub(super) fn is(&self, base: &Base) -> bool {
+        self.0.as_ptr() == Arc::as_ptr(&base.0)
+    }
+}
+
 struct Shared {
     stored: SharedBytes,
     stored_len: u64,
@@ -56,6 +73,13 @@ pub(crate) struct Origin {
     pub file_name: String,
     /// A regular file, and its status on opening.
     pub file: Option<(Arc<File>, Status)>,
+}
+
+impl Origin {
+    /// What an error calls the base.
+    pub(crate) fn label(&self) -> String {
+        if self.file_name.is_empty() { "the one that was given".into() } else { format!("{:?}", self.file_name) }
+    }
 }
 
 /// Gives the contents of a base that is an archive.
@@ -101,6 +125,15 @@ impl Base {
 
     pub(crate) fn origin(&self) -> &Origin {
         &self.0.origin
+    }
+
+    pub(super) fn downgrade(&self) -> WeakBase {
+        WeakBase(Arc::downgrade(&self.0))
+    }
+
+    /// Whether it is the file that has this status.
+    pub(crate) fn is_file(&self, file: &Status) -> bool {
+        self.0.origin.file.as_ref().is_some_and(|(_, own)| own.is_same_file(file))
     }
 
     pub(crate) fn is_archive(&self) -> bool {
@@ -152,11 +185,7 @@ impl Base {
 
     /// An error about this very file.
     pub(crate) fn error(&self, reason: &'static str) -> Error {
-        let needed = match &self.0.origin.file_name[..] {
-            "" => format!("{} bytes", self.0.stored_len),
-            name => format!("{name:?}"),
-        };
-        Error::Base { needed, reason }
+        Error::Base { needed: self.0.origin.label(), reason }
     }
 }
 

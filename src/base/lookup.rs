@@ -1,13 +1,15 @@
 //! Finding the base that an archive names: among those that were given, and then in the folders of `BWZ_BASE_PATH`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use std::{env, fs};
 
-use super::Bases;
 use super::handle::{Base, View};
+use super::in_use;
 use super::name::BaseName;
+use super::{Bases, FileOpener};
 use crate::error::Error;
+use crate::os::file::status_at;
 use crate::os::sync::lock;
 
 /// How sure a search has to be.
@@ -33,13 +35,9 @@ pub(super) struct Searches {
 const MAX_FOUND: usize = 64;
 
 impl Bases {
-    /// `open_file` opens a file in `BWZ_BASE_PATH`.
-    pub(crate) fn new(
-        given: Vec<Base>,
-        threads: usize,
-        memory: Option<u64>,
-        open_file: fn(&Path) -> Result<Base, Error>,
-    ) -> Self {
+    /// `open_file` opens a file in `BWZ_BASE_PATH`, which is not searched without it.
+    pub(crate) fn new(given: Vec<Base>, threads: usize, memory: Option<u64>, open_file: Option<FileOpener>) -> Self {
+        given.iter().for_each(in_use::note);
         Self { given, opening: Vec::new(), threads, memory, open_file, searches: Arc::<Mutex<Searches>>::default() }
     }
 
@@ -54,6 +52,7 @@ impl Bases {
             return Ok((base, view));
         }
         let (base, view) = self.search::<V>(name, check)?;
+        in_use::note(&base);
         let found = &mut lock(&self.searches).found;
         found.truncate(MAX_FOUND - 1);
         found.insert(0, (name.clone(), check, base.clone()));
@@ -63,12 +62,14 @@ impl Bases {
     fn search<V: View>(&self, name: &BaseName, check: Check) -> Result<(Base, Arc<V>), Error> {
         let is_candidate = |base: &Base| !self.opening.contains(base) && V::may_have_name(base, name);
         let given = self.given.iter().filter(|base| is_candidate(base)).cloned();
-        let in_folders = files_in_path(name).filter_map(|path| self.open_candidate(path, is_candidate));
+        let files = self.open_file.into_iter().flat_map(|_| files_in_path(name));
+        let in_folders = files.filter_map(|path| self.open_candidate(path, is_candidate));
         let mut candidates = given.chain(in_folders).peekable();
-        let (mut is_first, mut failure) = (true, None);
+        // Of the archives that are being opened, any but the one that asks may be the base that it wants.
+        let has_rival = self.opening.iter().rev().skip(1).any(|base| V::may_have_name(base, name));
+        let (mut may_trust, mut failure) = (check == Check::Deferred && !has_rival, None);
         while let Some(base) = candidates.next() {
-            let is_trusted = check == Check::Deferred && is_first && candidates.peek().is_none();
-            is_first = false;
+            let is_trusted = std::mem::take(&mut may_trust) && candidates.peek().is_none();
             let try_base = || match base.view::<V>(self)? {
                 Some(view) if is_trusted || name.matches(&view.identity()?) => Ok(Some(view)),
                 _ => Ok(None),
@@ -90,10 +91,10 @@ impl Bases {
         if let Some((_, base)) = lock(&self.searches).opened.iter().find(|(known, _)| *known == path) {
             return Some(base.clone()).filter(is_candidate);
         }
-        let base = (self.open_file)(&path).ok().filter(is_candidate)?;
-        let status = base.origin().file.as_ref()?.1;
-        let is_same = |given: &Base| given.origin().file.as_ref().is_some_and(|(_, its)| its.is_same_file(&status));
-        (!self.given.iter().any(is_same)).then(|| lock(&self.searches).opened.push((path, base.clone())))?;
+        let status = status_at(&path).ok().filter(|status| !self.given.iter().any(|given| given.is_file(status)))?;
+        let prepared = in_use::base_in_use(&status).filter(|base| !base.has_changed());
+        let base = prepared.or_else(|| self.open_file?(&path).ok()).filter(is_candidate)?;
+        lock(&self.searches).opened.push((path, base.clone()));
         Some(base)
     }
 

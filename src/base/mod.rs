@@ -8,23 +8,27 @@
 
 pub(crate) mod bytes;
 mod handle;
+mod in_use;
 mod lookup;
 mod name;
 mod roles;
 
 use std::fs::File;
-use std::{env, io};
 use std::path::Path;
 use std::sync::{Arc, Mutex};
+use std::{env, io};
 
 pub use handle::Base;
 pub(crate) use handle::{Origin, SharedBytes, Unpacker, View};
+pub(crate) use in_use::{base_in_use, keep_bases_open};
 pub(crate) use lookup::Check;
 pub use name::BaseName;
 pub(crate) use name::{Identity, Role};
 pub(crate) use roles::Resolved;
 
 use crate::error::Error;
+
+pub(crate) type FileOpener = fn(&Path) -> Result<Base, Error>;
 
 /// The bases that one job may use, and how much of the machine it may take to prepare them.
 #[derive(Clone)]
@@ -35,7 +39,8 @@ pub(crate) struct Bases {
     pub memory: Option<u64>,
     /// The archives whose own bases are being searched for.
     opening: Vec<Base>,
-    open_file: fn(&Path) -> Result<Base, Error>,
+    /// Set if `BWZ_BASE_PATH` is searched.
+    open_file: Option<FileOpener>,
     searches: Arc<Mutex<lookup::Searches>>,
 }
 
@@ -43,6 +48,9 @@ pub(crate) struct Bases {
 pub(crate) fn temporary_file() -> io::Result<File> {
     tempfile::tempfile().map_err(|error| {
         let folder = env::temp_dir();
-        io::Error::new(error.kind(), format!("can't unpack the base in {} (TMPDIR sets the folder): {error}", folder.display()))
+        io::Error::new(
+            error.kind(),
+            format!("can't unpack the base in {} (TMPDIR sets the folder): {error}", folder.display()),
+        )
     })
 }

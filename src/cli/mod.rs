@@ -1,8 +1,7 @@
 //! The command line, a thin user of the rest of the crate.
 //!
-//! From the top down: `commands`, `tuning`, `bases`, `files`, `terminal`.
+//! From the top down: `commands`, `tuning`, `files`, `terminal`.
 
-mod bases;
 mod commands;
 mod files;
 mod terminal;

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use super::bases::{self, BaseFlag};
+use super::files::bases::{self, BaseFlag};
 use super::terminal::{message, size};
 use crate::Options;
 use crate::os::allocator;

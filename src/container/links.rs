@@ -27,7 +27,9 @@ impl BlockInfo {
 
     /// The base that the first block of this one's stream names. `bytes` start with this block's frame.
     pub(crate) fn stream_base_name(&self, bytes: &[u8], source: &dyn ReadAt, blocks: &[Self]) -> Option<BaseName> {
-        let Contents::Block { position: position @ 1.., .. } = self.own_head(bytes).ok()?.0.contents else { return None };
+        let Contents::Block { position: position @ 1.., .. } = self.own_head(bytes).ok()?.0.contents else {
+            return None;
+        };
         let start = self.offset.checked_sub(position)?;
         let first = blocks.get(blocks.partition_point(|block| block.offset < start))?;
         let mut head = vec![0; MAX_HEAD_LEN.min(first.compressed_len as usize)];

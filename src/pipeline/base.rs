@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::decompress::{Archive, BlockDecoder};
 use super::window::Window;
-use crate::base::{Base, Bases, Check, Origin, Resolved, SharedBytes, Unpacker, temporary_file};
+use crate::base::{Base, Bases, Check, FileOpener, Origin, Resolved, SharedBytes, Unpacker, temporary_file};
 use crate::container::{Index, is_archive_start, read_frame};
 use crate::os::sync::lock;
 use crate::source::{ReadAt, Span, as_url, without_secrets};
@@ -21,7 +21,12 @@ impl Base {
         let path = name.as_ref();
         if let Some(url) = as_url(path) {
             let file_name = without_secrets(url).rsplit('/').next().unwrap_or_default().into();
-            return Self::with_origin(Source::url(url)?.into_seekable()?, Origin { file_name, file: None });
+            let mut stored = Source::url(url)?.into_seekable()?;
+            // An archive is fetched a block at a time, but a plain file would take a request for each page.
+            if !starts_as_archive(&stored)? {
+                stored = Source::stream(Source::seekable(stored).into_stream()).into_seekable()?;
+            }
+            return Self::with_origin(stored, Origin { file_name, file: None });
         }
         let file = os::file::open(path)?;
         let status = os::file::status(&file)?;
@@ -43,11 +48,9 @@ impl Base {
     }
 
     fn with_origin(stored: SharedBytes, origin: Origin) -> Result<Self, Error> {
-        let mut start = Vec::new();
-        Span { source: &stored, offset: 0, end: 16 }.read_to_end(&mut start)?;
-        let unpacker: Option<Box<dyn Unpacker>> = if is_archive_start(&start) {
+        let unpacker: Option<Box<dyn Unpacker>> = if starts_as_archive(&stored)? {
             let index = Index::read(&stored, &mut Options::new().ledger().reservation())?;
-            Some(Box::new(ArchiveBase { source: stored.clone(), index: Arc::new(index) }))
+            Some(Box::new(ArchiveBase { source: stored.clone(), index: Arc::new(index), label: origin.label() }))
         } else {
             None
         };
@@ -55,16 +58,28 @@ impl Base {
     }
 }
 
+fn starts_as_archive(stored: &SharedBytes) -> io::Result<bool> {
+    let mut start = Vec::new();
+    Span { source: stored, offset: 0, end: 16 }.read_to_end(&mut start).map(|_| is_archive_start(&start))
+}
+
 impl Options {
     /// The bases of one job.
     pub(crate) fn job_bases(&self) -> Bases {
-        Bases::new(self.bases.clone(), self.thread_count(), self.memory_cap(), |path| Base::open(path))
+        self.bases_with(Some(|path| Base::open(path)))
+    }
+
+    fn bases_with(&self, open_file: Option<FileOpener>) -> Bases {
+        Bases::new(self.bases.clone(), self.thread_count(), self.memory_cap(), open_file)
     }
 }
 
+#[derive(Clone)]
 struct ArchiveBase {
     source: SharedBytes,
     index: Arc<Index>,
+    /// What errors call it.
+    label: String,
 }
 
 impl Unpacker for ArchiveBase {
@@ -78,64 +93,77 @@ impl Unpacker for ArchiveBase {
         for name in &self.index.bases {
             options = options.base(Resolved::for_decoding(bases, name, Check::Deferred)?.base);
         }
-        let ledger = options.ledger();
         Ok(Arc::new(Contents {
-            source: self.source.clone(),
-            index: self.index.clone(),
-            decoder: BlockDecoder::new(&options, &ledger),
-            window: Window::decoding(&options, &ledger),
+            archive: self.clone(),
+            options,
             file: temporary_file()?,
             is_decoded: self.index.blocks.iter().map(|_| OnceLock::new()).collect(),
-            decoding: Mutex::new(()),
+            decoder: Mutex::new(None),
         }))
     }
 }
 
 /// The original of an archive. Each block is decoded into a temporary file when it is first read.
 struct Contents {
-    source: SharedBytes,
-    index: Arc<Index>,
-    decoder: BlockDecoder,
-    window: Window<()>,
+    archive: ArchiveBase,
+    options: Options,
     file: File,
     is_decoded: Vec<OnceLock<()>>,
-    decoding: Mutex<()>,
+    /// Its threads and its memory are given back once every block has been decoded.
+    decoder: Mutex<Option<(BlockDecoder, Window<()>)>>,
 }
 
 impl Contents {
     fn decode(&self, range: Range<u64>) -> Result<(), Error> {
-        let blocks = &self.index.blocks[self.index.blocks.partition_point(|it| it.offset + it.len <= range.start)..];
+        let ArchiveBase { source, index, .. } = &self.archive;
+        let blocks = &index.blocks[index.blocks.partition_point(|block| block.offset + block.len <= range.start)..];
         let is_missing = |block: &&BlockInfo| self.is_decoded[block.number as usize].get().is_none();
-        let missing = blocks.iter().take_while(|block| block.offset < range.end).filter(is_missing);
+        let mut missing = blocks.iter().take_while(|block| block.offset < range.end).filter(is_missing);
         if missing.clone().next().is_none() {
             return Ok(());
         }
-        let _turn = lock(&self.decoding);
-        let archive = Archive { source: &self.source, blocks: &self.index.blocks };
-        let (mut missing, mut started) = (missing.fuse(), VecDeque::new());
+        let mut slot = lock(&self.decoder);
+        let (decoder, window) = slot.get_or_insert_with(|| self.new_decoder());
+        let (archive, mut started) = (Archive { source, blocks: &index.blocks }, VecDeque::new());
         loop {
-            while started.len() < self.window.capacity()
+            while started.len() < window.capacity()
                 && let Some(block) = missing.next()
             {
                 let mut frame = Vec::new();
-                read_frame(&self.source, block, &mut frame)?;
-                started.push_back((block, self.decoder.start(*block, frame, archive, &self.window)?));
+                read_frame(source, block, &mut frame)?;
+                started.push_back((block, decoder.start(*block, frame, archive, window)?));
             }
-            let Some((block, pending)) = started.pop_front() else { return Ok(()) };
+            let Some((block, pending)) = started.pop_front() else { break };
             os::file::write_all_at(&self.file, &pending.wait()?, block.offset)?;
             let _ = self.is_decoded[block.number as usize].set(());
         }
+        slot.take_if(|_| self.is_decoded.iter().all(|block| block.get().is_some()));
+        Ok(())
+    }
+
+    fn new_decoder(&self) -> (BlockDecoder, Window<()>) {
+        // Its bases have been found. Another search could find this very archive, and wait for itself.
+        let (ledger, bases) = (self.options.ledger(), self.options.bases_with(None));
+        (BlockDecoder::with_bases(bases, &ledger), Window::decoding(&self.options, &ledger))
+    }
+
+    /// Damage here must not be taken for damage to the archive that is being read.
+    fn blame(&self, error: Error) -> Error {
+        if error.is_damage() {
+            return Error::Base { needed: self.archive.label.clone(), reason: "that archive fails its checks" };
+        }
+        error
     }
 }
 
 impl ReadAt for Contents {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
-        self.decode(offset..offset.saturating_add(buffer.len() as u64))?;
+        self.decode(offset..offset.saturating_add(buffer.len() as u64)).map_err(|error| self.blame(error))?;
         self.file.read_at(buffer, offset)
     }
 
     fn size(&self) -> io::Result<u64> {
-        Ok(self.index.original_len())
+        Ok(self.archive.contents_len())
     }
 
     fn will_read(&self, range: Range<u64>) {

@@ -19,7 +19,7 @@ const IDLE_PER_SKIP: usize = 1024;
 const MAX_SKIPPED_STRIDES: usize = 32;
 
 /// A match with this many bytes for itself and for each of its edits beats any model. The others are *weak*.
-const STRONG_LEN: usize = 512;
+const STRONG_LEN: usize = 2048;
 /// So few weak matches and edits are not worth a trial, beside a strong match.
 const FEW_WEAK: usize = 32;
 /// The trial codes this many stretches of this length.
@@ -52,7 +52,12 @@ impl<'a> BaseCopier<'a> {
     }
 
     /// Drops the pieces of deflate streams that the base has as they are. A copy costs less than the recipe for one.
-    pub(super) fn drop_known_pieces(&self, original: &[u8], position: u64, pieces: &mut Vec<Piece>) -> Result<(), Error> {
+    pub(super) fn drop_known_pieces(
+        &self,
+        original: &[u8],
+        position: u64,
+        pieces: &mut Vec<Piece>,
+    ) -> Result<(), Error> {
         let matches = self.matches(original, position)?;
         pieces.retain(|piece| {
             let Range { start, end } = piece.bytes();
@@ -110,12 +115,13 @@ impl<'a> BaseCopier<'a> {
         workspace: &mut Workspace,
     ) -> Result<bool, Error> {
         let (strong, weak): (Vec<Match>, Vec<Match>) = matches.iter().partition(|found| is_strong(found));
-        if weak.is_empty() || !strong.is_empty() && weak.iter().map(|found| 1 + found.edits).sum::<usize>() <= FEW_WEAK {
+        if weak.is_empty() || !strong.is_empty() && weak.iter().map(|found| 1 + found.edits).sum::<usize>() <= FEW_WEAK
+        {
             return Ok(true);
         }
         let rest = gaps(strong.iter().map(Match::range), content.len());
         let (mut sample, mut copies) = (Vec::new(), Vec::new());
-        for stretch in stretches(&rest) {
+        for stretch in stretches(&rest, &weak) {
             let later = &weak[weak.partition_point(|found| found.range().end <= stretch.start)..];
             for found in later.iter().take_while(|found| found.at < stretch.end) {
                 let (start, end) = (found.at.max(stretch.start), found.range().end.min(stretch.end));
@@ -123,9 +129,6 @@ impl<'a> BaseCopier<'a> {
                 copies.push(Match { at, len: end - start, address, ..*found }.to_copy(BASE, 0));
             }
             sample.extend_from_slice(&content[stretch]);
-        }
-        if copies.is_empty() {
-            return Ok(false);
         }
         let (mut script, mut literals) = (Vec::new(), Vec::new());
         approximate::encode(&copies, &sample, self, workspace, &mut script)?;
@@ -136,7 +139,8 @@ impl<'a> BaseCopier<'a> {
             }
             payload.len()
         };
-        let (without, with) = (coded_len(&sample), coded_len(approximate::gather_literals(&sample, &copies, &mut literals)));
+        let (without, with) =
+            (coded_len(&sample), coded_len(approximate::gather_literals(&sample, &copies, &mut literals)));
         // The codec learns less from a sample than from a block, which flatters the copies.
         let is_whole = sample.len() == rest.iter().map(Range::len).sum::<usize>();
         let margin = if is_whole { 0 } else { script.len() / 2 };
@@ -148,21 +152,38 @@ fn is_strong(found: &Match) -> bool {
     found.len >= STRONG_LEN * (1 + found.edits)
 }
 
-/// All of `ranges` if they are short, or else the parts of them that make a few evenly spread stretches.
-fn stretches(ranges: &[Range<usize>]) -> Vec<Range<usize>> {
-    let total: usize = ranges.iter().map(Range::len).sum();
-    if total <= (STRETCHES + 1) * STRETCH_LEN {
-        return ranges.to_vec();
+/// All of `rest` if it is short. Otherwise the parts of it that make a few stretches, each around a typical `weak` match.
+fn stretches(rest: &[Range<usize>], weak: &[Match]) -> Vec<Range<usize>> {
+    if rest.iter().map(Range::len).sum::<usize>() <= (STRETCHES + 1) * STRETCH_LEN {
+        return rest.to_vec();
     }
-    let (step, mut passed, mut parts) = (total / STRETCHES, 0, Vec::new());
-    for range in ranges {
-        for start in (0..STRETCHES).map(|number| number * step + (step - STRETCH_LEN) / 2) {
-            let (from, to) = (start.max(passed), (start + STRETCH_LEN).min(passed + range.len()));
-            parts.extend((from < to).then(|| range.start + from - passed..range.start + to - passed));
+    let covered: usize = weak.iter().map(|found| found.len).sum();
+    let (mut parts, mut end) = (Vec::new(), 0);
+    for number in 0..STRETCHES {
+        let Some(middle) = covered_byte(weak, covered / (2 * STRETCHES) * (2 * number + 1)) else { continue };
+        let (start, mut wanted) = (middle.saturating_sub(STRETCH_LEN / 2).max(end), STRETCH_LEN);
+        for range in &rest[rest.partition_point(|range| range.end <= start)..] {
+            let from = range.start.max(start);
+            end = range.end.min(from + wanted);
+            parts.push(from..end);
+            wanted -= end - from;
+            if wanted == 0 {
+                break;
+            }
         }
-        passed += range.len();
     }
     parts
+}
+
+/// The place of the byte that has `before` others before it in `matches`.
+fn covered_byte(matches: &[Match], mut before: usize) -> Option<usize> {
+    for found in matches {
+        if before < found.len {
+            return Some(found.at + before);
+        }
+        before -= found.len;
+    }
+    None
 }
 
 /// The trial has one source, in which a place is an address of the index.

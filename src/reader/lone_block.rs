@@ -7,7 +7,7 @@ use crate::{BlockInfo, Error, Options};
 ///
 /// This is for work that is spread over machines: one reads the index, and each of the others fetches its own blocks.
 /// Nothing here compares the block with the index, so compare its length if the archive may have been replaced. Of
-/// `options`, only the threads and the memory apply.
+/// `options`, only the threads, the memory and the bases apply.
 ///
 /// A block that is not [independent](BlockInfo::is_independent) gives [`Error::InvalidOption`]. Use a
 /// [`Reader`](crate::Reader) for it.

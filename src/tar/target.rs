@@ -12,7 +12,8 @@ use super::folders::{Folders, THROUGH_LINK, UNLOCKED};
 use super::member::Kind;
 use super::name::{Fingerprint, confine, split_last};
 use super::scan::{Entry, Piece};
-use crate::os::file::new_owner;
+use crate::base::base_in_use;
+use crate::os::file::{new_owner, status_at};
 use crate::os::folder::Folder;
 use crate::os::name::to_path;
 use crate::os::status::FileType;
@@ -79,6 +80,11 @@ impl<'a> Target<'a> {
 
     fn put_with(&mut self, name: &[u8], put: impl FnOnce(&mut Self, &[u8]) -> Result<(), Error>) -> Result<(), Error> {
         let plain = confine(name).map_err(|error| Error::file(name, error))?;
+        if self.rules.overwrite
+            && status_at(&self.path.join(to_path(&plain))).is_ok_and(|it| base_in_use(&it).is_some())
+        {
+            return Err(Error::file(name, io::Error::other("refused: it would replace a base that is in use")));
+        }
         // After a failure, a link to this name would get the contents of an older member.
         put(self, &plain).inspect_err(|_| self.folders.disown(Fingerprint::of(&plain)))
     }

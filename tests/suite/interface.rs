@@ -149,7 +149,7 @@ fn a_listing_has_the_promised_fields() {
     assert_eq!(
         shape(&listing[0]),
         "file:string compressed_size:integer original_size:integer ratio:number lines:integer block_count:integer \
-         complete:boolean parity_size:integer blocks:array"
+         complete:boolean parity_size:integer bases:array blocks:array"
     );
     assert_eq!(
         shape(&listing[0]["blocks"][0]),

@@ -25,7 +25,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "simd os wire",
         ],
     ),
-    ("cli", &["commands", "tuning", "bases", "files", "terminal"]),
+    ("cli", &["commands", "tuning", "files", "terminal"]),
     (
         "codec",
         &[

@@ -2,6 +2,7 @@
 
 pub mod common;
 
+mod base;
 mod bench;
 mod cat;
 mod cli_faults;

@@ -27,7 +27,13 @@ pub(crate) struct SeedIndex {
 
 impl SeedIndex {
     fn stride_for(len: u64) -> u64 {
-        let least = if len <= 1 << 20 { 4 } else if len <= 8 << 20 { 8 } else { 16 };
+        let least = if len <= 1 << 20 {
+            4
+        } else if len <= 8 << 20 {
+            8
+        } else {
+            16
+        };
         len.div_ceil(MAX_PLACES).next_power_of_two().max(least)
     }
 
@@ -76,7 +82,8 @@ impl SeedIndex {
             if bytes[at..at + 8] != bytes[at + 8..at + 16] {
                 let (slot, check) = self.locate(bytes, at);
                 prefetch(&self.table, slot);
-                let (slot, entry) = std::mem::replace(&mut pending[number as usize % BATCH], (slot, number << CHECK_BITS | check));
+                let (slot, entry) =
+                    std::mem::replace(&mut pending[number as usize % BATCH], (slot, number << CHECK_BITS | check));
                 self.table[slot] = entry;
             }
         }

@@ -86,7 +86,8 @@ impl Spill {
         };
         let end = start.saturating_add(self.deflated_allowance).min(base.size()?);
         let mut source = Span { source: base, offset: start, end };
-        let (mut inflater, mut input, mut output) = (Decompress::new(false), Vec::new(), Vec::with_capacity(BUFFER_LEN));
+        let (mut inflater, mut input, mut output) =
+            (Decompress::new(false), Vec::new(), Vec::with_capacity(BUFFER_LEN));
         let mut unread = 0..0;
         let is_whole = loop {
             if unread.is_empty() {

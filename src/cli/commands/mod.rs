@@ -20,8 +20,7 @@ use std::process::ExitCode;
 
 use args::{Cli, Command};
 
-use super::bases;
-use super::files::stdio;
+use super::files::{bases, stdio};
 use super::terminal::message::{self, Failure};
 
 /// Does what the process's arguments ask.

@@ -9,7 +9,7 @@ use tempfile::TempPath;
 
 use super::input::{Input, is_standard};
 use super::stdio::Stdout;
-use super::{signals, stdio};
+use super::{bases, signals, stdio};
 use crate::cli::terminal::message::{About, Failure};
 use crate::os::name::names_a_descriptor;
 use crate::os::sparse::SparseWriter;
@@ -42,11 +42,14 @@ impl Output {
         };
         if is_standard(path) {
             let file = Stdout::open()?.into_file();
-            refuse_own_input(&file::status(&file).about(Stdout::NAME)?, sources)?;
+            let target = file::status(&file).about(Stdout::NAME)?;
+            refuse_own_input(&target, sources)?;
+            bases::refuse_to_overwrite(Path::new(Stdout::NAME), &target)?;
             return Ok(new(Path::new(Stdout::NAME), file, None));
         }
         if let Ok(target) = file::status_at(path) {
             refuse_own_input(&target, sources)?;
+            bases::refuse_to_overwrite(path, &target)?;
             if target.kind == FileType::Folder {
                 return Err(Failure::at(path, "is a directory; name a file to write"));
             }
@@ -113,6 +116,13 @@ impl Output {
         // Standard output is closed once, when the command ends.
         if !Stdout::is(&self.file) {
             file::close_duplicate(&self.file).about(&self.path)?;
+        }
+        // A base in BWZ_BASE_PATH is found only once the work has begun.
+        if self.is_new_file()
+            && self.overwrite
+            && let Ok(target) = file::status_at(&self.path)
+        {
+            bases::refuse_to_overwrite(&self.path, &target)?;
         }
         let Some(mut temporary) = self.temporary.take() else { return Ok(()) };
         let mut unfinished = signals::unfinished();

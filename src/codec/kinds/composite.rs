@@ -11,8 +11,12 @@ pub(crate) const RECOMPRESSED: Kind = Kind {
     ..Kind::BASIC
 };
 
-pub(crate) const COPIED: Kind =
-    Kind { number: 27, name: "copied", prefilters: Prefilters { has_script: true, ..Prefilters::NONE }, ..RECOMPRESSED };
+pub(crate) const COPIED: Kind = Kind {
+    number: 27,
+    name: "copied",
+    prefilters: Prefilters { has_script: true, ..Prefilters::NONE },
+    ..RECOMPRESSED
+};
 
 pub(crate) const COPIED_RECOMPRESSED: Kind = Kind {
     number: 28,
@@ -33,8 +37,12 @@ pub(crate) const LONG_RECOMPRESSED: Kind = Kind {
 
 // These two are only read.
 
-pub(crate) const EXACT_LONG: Kind =
-    Kind { number: 24, name: "exact-long", prefilters: Prefilters { has_copies: true, ..Prefilters::NONE }, ..RECOMPRESSED };
+pub(crate) const EXACT_LONG: Kind = Kind {
+    number: 24,
+    name: "exact-long",
+    prefilters: Prefilters { has_copies: true, ..Prefilters::NONE },
+    ..RECOMPRESSED
+};
 
 pub(crate) const EXACT_LONG_RECOMPRESSED: Kind = Kind {
     number: 26,

@@ -48,7 +48,11 @@ pub(in crate::pipeline) struct DecodeJob {
 
 impl BlockDecoder {
     pub(crate) fn new(options: &Options, ledger: &Ledger) -> Self {
-        Self { history: Mutex::new(History::new(ledger)), bases: options.job_bases(), full_name: Mutex::default() }
+        Self::with_bases(options.job_bases(), ledger)
+    }
+
+    pub(in crate::pipeline) fn with_bases(bases: Bases, ledger: &Ledger) -> Self {
+        Self { history: Mutex::new(History::new(ledger)), bases, full_name: Mutex::default() }
     }
 
     /// Starts to turn `frame` into the checked bytes of `block`, for a caller that keeps its own order and buffers.
@@ -200,8 +204,9 @@ impl DecodeJob {
             let assembly = decode_literals(record.payload, len, &mut arena.workspace, buffer).map_err(blame)?;
             dependencies.keep(buffer);
             if is_assembled {
+                let is_unchanged = base.is_some_and(|base| !base.base.has_changed());
                 let base = base.and_then(Resolved::bytes).map(|view| &**view);
-                let is_base_checked = base.zip(name).is_some_and(|(base, name)| base.is_known_as(name));
+                let is_base_checked = is_unchanged && base.zip(name).is_some_and(|(base, name)| base.is_known_as(name));
                 assembly.finish(buffer, Sources { blocks: dependencies.sources()?, base, is_base_checked }, blame)?;
                 record.check_original(buffer)?;
             }

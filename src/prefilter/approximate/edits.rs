@@ -16,8 +16,8 @@ use crate::wire::{Fault, ensure};
 
 // The tokens that say where an edit is. Those below `END` count operands.
 const END: usize = 9;
+/// These three repeat the latest runs.
 const SAME_RUN: usize = 10;
-const EARLIER_RUN: usize = 11;
 const THIRD_RUN: usize = 12;
 const SHORT_RUN: usize = 13;
 const MIDDLE_RUN: usize = 14;
@@ -172,7 +172,8 @@ impl EditModel {
         if self.places & 15 >= END as u32 && covers(self.runs[0]) {
             return (SAME_RUN, self.runs[0]);
         }
-        if let Some((count, place)) = operands(bytes, cursor, at).take(END).enumerate().find(|(_, place)| place + 1 >= at)
+        if let Some((count, place)) =
+            operands(bytes, cursor, at).take(END).enumerate().find(|(_, place)| place + 1 >= at)
             && covers(place - cursor)
         {
             return (count, place - cursor);
@@ -199,7 +200,14 @@ impl EditModel {
         let [first, second] = &mut self.place_rows;
         let contexts = [
             (first.row(left << 8 | self.places as usize & 0xFF), RATE),
-            (second.row(if self.places & 15 < END as u32 { hash(ahead & 0xFF_FFFF, 12) } else { hash(self.places << 16 ^ self.runs[0] as u32, 12) }), RATE),
+            (
+                second.row(if self.places & 15 < END as u32 {
+                    hash(ahead & 0xFF_FFFF, 12)
+                } else {
+                    hash(self.places << 16 ^ self.runs[0] as u32, 12)
+                }),
+                RATE,
+            ),
         ];
         let token = mixer::code::<V, 2>(coder, contexts, token);
         self.places = self.places << 4 | token as u32;
@@ -215,7 +223,8 @@ impl EditModel {
                 let middle = self.code_run_digit::<V>(coder, 1 + token - MIDDLE_RUN, ahead, run >> 4 & 15);
                 let low = self.code_run_digit::<V>(coder, 16 * (1 + token - MIDDLE_RUN) + middle, ahead, run & 15);
                 let context = self.runs[0].max(1).ilog2() as usize;
-                let high = if token == LONG_RUN { self.long_runs.code::<V>(coder, [context, left], run >> 8) } else { 0 };
+                let high =
+                    if token == LONG_RUN { self.long_runs.code::<V>(coder, [context, left], run >> 8) } else { 0 };
                 high.min(1 << 22) << 8 | middle << 4 | low
             }
         };
@@ -287,7 +296,8 @@ impl EditModel {
             (self.high_deltas[slots.2], self.word_deltas[slots.3]) = (delta, delta);
         }
         if delta != first {
-            let rest = if delta == second { [third, fourth] } else { [second, if delta == third { fourth } else { third }] };
+            let rest =
+                if delta == second { [third, fourth] } else { [second, if delta == third { fourth } else { third }] };
             self.recent_deltas = [delta, first, rest[0], rest[1]];
         }
         delta
@@ -295,7 +305,14 @@ impl EditModel {
 
     /// Codes the low `len` bytes of `wanted`, highest digit first, and extends their sign.
     #[inline(always)]
-    fn code_correction<V: Vector>(&mut self, coder: &mut impl Coder, len: usize, is_operand: bool, old: u32, wanted: u32) -> u32 {
+    fn code_correction<V: Vector>(
+        &mut self,
+        coder: &mut impl Coder,
+        len: usize,
+        is_operand: bool,
+        old: u32,
+        wanted: u32,
+    ) -> u32 {
         let mut value = 0;
         for digit in (0..2 * len).rev() {
             let (shift, which) = (4 * digit, (usize::from(is_operand) << 5 | (len - 1) << 3 | digit) as u32);

@@ -108,7 +108,6 @@ impl Match {
     pub(crate) fn to_copy(self, source: usize, start: u64) -> ApproximateCopy {
         ApproximateCopy { at: self.at, len: self.len, source, from: self.address - start, has_edits: self.edits > 0 }
     }
-
 }
 
 /// What edits and matches cost, in bytes that the codec would otherwise code.
@@ -165,7 +164,8 @@ impl<'a, C: Corpus> Parser<'a, C> {
                 at = at.max(seed.at + 1);
                 continue;
             };
-            let (scoring, most_after) = (self.corpus.scoring(seed.at), room.after.min(room.total).min(gap.end - seed.at));
+            let (scoring, most_after) =
+                (self.corpus.scoring(seed.at), room.after.min(room.total).min(gap.end - seed.at));
             let after;
             (after, rival) = self.extend_forward(seed, most_after, scoring.penalty)?;
             let most_before = room.before.min(room.total - after.len).min(seed.at - gap.start);

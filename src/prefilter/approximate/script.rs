@@ -125,7 +125,11 @@ impl Kernel for Decode<'_> {
             if copy.source == OWN {
                 let earlier = usize::try_from(copy.from).ok().and_then(|from| before.get(from..)?.get(..copy.len));
                 bytes.copy_from_slice(earlier.ok_or(OUTSIDE)?);
-            } else if !sources.read(copy.source, copy.from, bytes).map_err(|error| *failure = Some(error)).unwrap_or(false) {
+            } else if !sources
+                .read(copy.source, copy.from, bytes)
+                .map_err(|error| *failure = Some(error))
+                .unwrap_or(false)
+            {
                 return Err(OUTSIDE);
             }
             if copy.has_edits {

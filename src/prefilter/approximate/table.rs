@@ -103,11 +103,16 @@ impl TableModel {
         let diagonal = if token < FRESH {
             let (source, recent) = self.recent[token / 2];
             let wanted = zigzag(diagonal.1.wrapping_sub(recent) as i64) as usize;
-            let step = if token % 2 == 1 { self.starts.code::<V>(coder, [token / 2, half_octave(gap).min(20)], wanted) } else { 0 };
+            let step = if token % 2 == 1 {
+                self.starts.code::<V>(coder, [token / 2, half_octave(gap).min(20)], wanted)
+            } else {
+                0
+            };
             self.recent[..=token / 2].rotate_right(1);
             (source, recent.wrapping_add(unzigzag(step as u64) as u64))
         } else {
-            let back = self.sources.code::<V>(coder, [0, 0], zigzag(self.next_source as i64 - wanted.source as i64) as usize);
+            let back =
+                self.sources.code::<V>(coder, [0, 0], zigzag(self.next_source as i64 - wanted.source as i64) as usize);
             let source = self.next_source.wrapping_sub(unzigzag(back as u64) as usize);
             let high = self.starts.code::<V>(coder, [30, 30], (wanted.from >> LOW_BITS) as usize) as u64;
             let low = self.starts.code::<V>(coder, [31, 31], (wanted.from % (1 << LOW_BITS)) as usize) as u64;

@@ -96,13 +96,21 @@ pub(crate) fn decode_literals<'a>(
             literals.extend_from_slice(&part);
         }
     }
-    ensure(payload.is_empty() && total.is_none_or(|total| literals.len() == total), "the literals do not fill the block")?;
+    ensure(
+        payload.is_empty() && total.is_none_or(|total| literals.len() == total),
+        "the literals do not fill the block",
+    )?;
     Ok(Assembly { header, copies, len })
 }
 
 impl Assembly<'_> {
     /// Turns the literals in `buffer` into the original.
-    pub(crate) fn finish(self, buffer: &mut Vec<u8>, sources: Sources, blame: impl Fn(Fault) -> Error) -> Result<(), Error> {
+    pub(crate) fn finish(
+        self,
+        buffer: &mut Vec<u8>,
+        sources: Sources,
+        blame: impl Fn(Fault) -> Error,
+    ) -> Result<(), Error> {
         match &self.copies {
             Copies::None => {}
             Copies::Exact(copies) => {
@@ -112,8 +120,10 @@ impl Assembly<'_> {
                 copies.apply(buffer, &sources)?;
             }
             Copies::Script(base_use, script) => {
-                approximate::decode(script, self.header.content_len, &sources.open(base_use)?, buffer)?.map_err(&blame)?;
-                let is_right = sources.is_base_checked || base_use.digest.is_none_or(|expected| expected == digest(buffer));
+                approximate::decode(script, self.header.content_len, &sources.open(base_use)?, buffer)?
+                    .map_err(&blame)?;
+                let is_right =
+                    sources.is_base_checked || base_use.digest.is_none_or(|expected| expected == digest(buffer));
                 ensure(is_right, "the decoded bytes fail their digest").map_err(&blame)?;
             }
         }

@@ -124,8 +124,11 @@ impl ComposeJob {
             Some(link) => link.add_copies(self.place.clone(), content, &mut copies, settings, spare)?,
             None => Vec::new(),
         };
-        let kind =
-            Prefilters { has_copies: !blocks.is_empty(), is_inflated: inflated.is_some(), has_script: !copies.is_empty() };
+        let kind = Prefilters {
+            has_copies: !blocks.is_empty(),
+            is_inflated: inflated.is_some(),
+            has_script: !copies.is_empty(),
+        };
         if kind == Prefilters::NONE {
             self.settle(true);
             return Ok(None);
@@ -140,7 +143,8 @@ impl ComposeJob {
         payload.clear();
         Header { kind, content_len: content.len(), distances }.put(payload);
         if kind.has_script {
-            let sources = Sources { blocks: &composed.literals, base: base.map(BaseCopier::view), is_base_checked: true };
+            let sources =
+                Sources { blocks: &composed.literals, base: base.map(BaseCopier::view), is_base_checked: true };
             base_use.put(payload);
             approximate::encode(&copies, content, &sources.open(&base_use)?, workspace, payload)?;
         }
@@ -174,7 +178,8 @@ impl ComposeJob {
         }
         // Where there are copies, a small loss is better than what would be lost with them.
         let has_more_at_stake = self.link.is_some() || kind.has_script;
-        let stands = payload.len() <= if has_more_at_stake { codec::max_payload(original.len()) } else { most.min(original.len()) };
+        let stands = payload.len()
+            <= if has_more_at_stake { codec::max_payload(original.len()) } else { most.min(original.len()) };
         self.settle(stands);
         Ok(stands.then_some(composed))
     }
@@ -196,7 +201,9 @@ impl Composed {
         block: &mut Vec<u8>,
     ) -> Result<bool, Error> {
         let Ok(assembly) = decode_literals(payload, len, workspace, block) else { return Ok(false) };
-        match assembly.finish(block, Sources { blocks: &self.literals, base, is_base_checked: false }, |_| Error::Verify { block: 0 }) {
+        match assembly.finish(block, Sources { blocks: &self.literals, base, is_base_checked: false }, |_| {
+            Error::Verify { block: 0 }
+        }) {
             Err(Error::Verify { .. }) => Ok(false),
             outcome => outcome.map(|()| true),
         }
@@ -220,7 +227,7 @@ impl Link {
         let block = Source { place, literals: self.literals.later(), stands: self.stands.later() };
         let mut matcher = lock(&self.matcher);
         let (far, sources) =
-            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).find(block, content, &anchors, copies, settings.level)?;
+            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).find(block, content, &anchors, copies)?;
         drop(matcher);
         self.next_turn.settle(Ok(()));
 

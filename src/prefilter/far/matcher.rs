@@ -13,7 +13,7 @@ use crate::Error;
 use crate::codec::Level;
 use crate::os::memory::resize_scratch;
 use crate::prefilter::approximate::{
-    ApproximateCopy, Corpus, FIRST_LISTED, OWN, Pages, Parser, Room, Scoring, Seed, gaps, max_copies,
+    ApproximateCopy, Corpus, FIRST_LISTED, Match, OWN, Pages, Parser, Room, Scoring, Seed, gaps, max_copies,
 };
 use crate::prefilter::promise::Later;
 use crate::simd::prefetch;
@@ -30,6 +30,14 @@ const LOOKUPS_AHEAD: usize = 16;
 /// This many diagonals that have had one hit are remembered.
 const DIAGONAL_BITS: u32 = 8;
 
+/// Anchors are about this far apart, and a little more for the least gap between them.
+const SPACING: u64 = 40;
+/// The levels that do not sort have this spacing.
+const QUICK_SPACING: u64 = 100;
+
+const BINARY_SCORING: Scoring = Scoring { penalty: 6, fresh: 256, near: 64 };
+/// Copies of text are exact and long. The codec's models cost less than edits do, and a short repeat gives them context.
+const TEXT_SCORING: Scoring = Scoring { penalty: 1000, fresh: 1024, near: 512 };
 /// Whether the bytes at a seed are text is judged from this many.
 const TEXT_SAMPLE_LEN: usize = 48;
 
@@ -50,7 +58,7 @@ impl Tuning {
     }
 
     pub(crate) fn anchors(self, content: &[u8], level: &Level) -> Vec<Anchor> {
-        let spacing: u64 = if level.sorts { crate::knob!("SP", 40) } else { crate::knob!("SP", 100) };
+        let spacing: u64 = if level.sorts { SPACING } else { QUICK_SPACING };
         // Past the largest table, anchors thin out, so that the old ones are not all overwritten.
         anchors::find(content, spacing.max((self.reach >> self.table_bits) / 16) as u32)
     }
@@ -89,7 +97,6 @@ impl Matcher {
         content: &[u8],
         anchors: &[Anchor],
         has: &[ApproximateCopy],
-        level: &Level,
     ) -> Result<(Vec<ApproximateCopy>, Vec<Source>), Error> {
         let gone = self.past.partition_point(|(_, old)| block.place.start - old.place.end >= self.tuning.reach);
         self.past.drain(..gone);
@@ -103,14 +110,13 @@ impl Matcher {
             pages: Pages::new(content.len()),
             last_block: 0,
             named: Vec::new(),
-            sorts: level.sorts,
         };
         let open = gaps(has.iter().map(ApproximateCopy::range), content.len());
         let mut matches = Parser::new(content, &mut search, None).parse(open)?;
         matches.truncate(max_copies(content.len()) - has.len());
 
         let mut named = Vec::new();
-        let mut to_copy = |found: &crate::prefilter::approximate::Match| match self.block_of(found.address) {
+        let to_copy = |found: &Match| match self.block_of(found.address) {
             None => found.to_copy(OWN, self.next_address),
             Some(old) => {
                 let number = named.iter().position(|&known| known == old).unwrap_or_else(|| {
@@ -120,7 +126,7 @@ impl Matcher {
                 found.to_copy(FIRST_LISTED + number, self.past[old].0.start)
             }
         };
-        let copies: Vec<_> = matches.iter().map(&mut to_copy).collect();
+        let copies: Vec<_> = matches.iter().map(to_copy).collect();
         let sources = named.into_iter().map(|old| self.past[old].1.clone()).collect();
 
         let mut copied: Vec<_> = has.iter().chain(&copies).map(ApproximateCopy::range).collect();
@@ -188,7 +194,6 @@ struct Search<'a> {
     last_block: usize,
     /// The past blocks that matches are from so far.
     named: Vec<usize>,
-    sorts: bool,
 }
 
 impl Corpus for Search<'_> {
@@ -216,7 +221,8 @@ impl Corpus for Search<'_> {
 
     fn rival_seed(&mut self, at: usize) -> Option<Seed> {
         const NEAR: usize = 128;
-        self.next_anchor += self.anchors[self.next_anchor..].iter().take_while(|anchor| (anchor.at as usize) < at).count();
+        self.next_anchor +=
+            self.anchors[self.next_anchor..].iter().take_while(|anchor| (anchor.at as usize) < at).count();
         self.matcher.look_up(self.anchors.get(self.next_anchor).filter(|anchor| (anchor.at as usize) < at + NEAR)?)
     }
 
@@ -224,7 +230,8 @@ impl Corpus for Search<'_> {
         let Matcher { tuning, past, next_address: own, .. } = &*self.matcher;
         if seed.address >= *own {
             // A copy may not overlap itself.
-            return Room::within(*own..own + seed.at as u64, seed.address).map(|room| Room { total: room.after, ..room });
+            return Room::within(*own..own + seed.at as u64, seed.address)
+                .map(|room| Room { total: room.after, ..room });
         }
         let old = self.matcher.block_of(seed.address)?;
         let (addresses, source) = &past[old];
@@ -254,15 +261,10 @@ impl Corpus for Search<'_> {
         Ok(self.pages.get(address))
     }
 
-    /// The codec has models for text that cost less than edits do, and in which a short repeat also serves as context.
     fn scoring(&self, at: usize) -> Scoring {
         let is_text = |&byte: &u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
         let sample = &self.content[at.saturating_sub(TEXT_SAMPLE_LEN / 2)..];
-        if sample.iter().take(TEXT_SAMPLE_LEN).all(is_text) {
-            Scoring { penalty: crate::knob!("TP", 1000), fresh: crate::knob!("TF", 512), near: crate::knob!("TN", 256) }
-        } else {
-            Scoring { penalty: crate::knob!("BP", 6), fresh: crate::knob!("BF", 256), near: crate::knob!("BN", 64) }
-        }
+        if sample.iter().take(TEXT_SAMPLE_LEN).all(is_text) { TEXT_SCORING } else { BINARY_SCORING }
     }
 
     fn note_match(&mut self, address: u64) {

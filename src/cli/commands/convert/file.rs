@@ -10,6 +10,7 @@ use super::live::LiveInput;
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::commands::recover::diagnose;
+use crate::cli::files::bases;
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{self, Failure};
@@ -160,6 +161,11 @@ fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Displ
 
 /// Removes the source if its name still leads to exactly the `bytes_read`. Looks last, since syncing takes a while.
 fn remove_source(input: &Input, bytes_read: u64) -> Result<(), Failure> {
+    if bases::is_base(&input.status) {
+        Failure::at(&input.path, "is in use as a base, so it is kept").report();
+        return Ok(());
+    }
+    bases::check_all_in_place()?;
     let is_as_read = |now: Status| input.status.is_same_version(&now) && now.size == bytes_read;
     if file::status_at(&input.path).is_ok_and(is_as_read) {
         let refusal = |error| Failure::at(&input.path, format_args!("the output is whole, but this is kept: {error}"));

@@ -1,0 +1,60 @@
+//! `--base`. The bases are opened once, before any command runs, and serve all its files.
+
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use crate::base::{base_in_use, keep_bases_open};
+use crate::cli::terminal::message::{About, Failure};
+use crate::os::file;
+use crate::os::status::Status;
+use crate::{Base, Options};
+
+static OPENED: OnceLock<Vec<(PathBuf, Base)>> = OnceLock::new();
+
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(crate) struct BaseFlag {
+    /// Build on FILE: an older version, a like log or a genome; reading needs it too [also --patch-from, --reference]
+    #[arg(short = 'D', long, value_name = "FILE", aliases = ["patch-from", "reference"])]
+    base: Vec<PathBuf>,
+}
+
+/// Opens the bases that the command line names, for whichever command it runs.
+pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
+    keep_bases_open();
+    let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
+    let paths = matches.try_get_many::<PathBuf>("base").ok().flatten().into_iter().flatten();
+    let bases = paths.map(|path| Ok((path.clone(), Base::open(path).about(path)?))).collect::<Result<_, Failure>>()?;
+    OPENED.get_or_init(|| bases);
+    Ok(())
+}
+
+fn opened() -> impl Iterator<Item = &'static (PathBuf, Base)> {
+    OPENED.get().into_iter().flatten()
+}
+
+pub(crate) fn add_to(options: Options) -> Options {
+    opened().map(|(_, base)| base.clone()).fold(options, Options::base)
+}
+
+/// Whether this file has been given as a base, or has been found in `BWZ_BASE_PATH`.
+pub(crate) fn is_base(status: &Status) -> bool {
+    opened().any(|(_, base)| base.is_file(status)) || base_in_use(status).is_some()
+}
+
+pub(crate) fn refuse_to_overwrite(path: &Path, target: &Status) -> Result<(), Failure> {
+    if is_base(target) {
+        return Err(Failure::at(path, "is in use as a base, so it is not overwritten; choose another output"));
+    }
+    Ok(())
+}
+
+/// Checks that each base is still under its name, as it was on opening. Without it an archive is of no use.
+pub(crate) fn check_all_in_place() -> Result<(), Failure> {
+    for (path, base) in opened().filter(|(_, base)| base.origin().file.is_some()) {
+        if base.has_changed() || !file::status_at(path).is_ok_and(|now| base.is_file(&now)) {
+            return Err(Failure::at(path, "this base has changed or gone since it was read, so the source is kept"));
+        }
+    }
+    Ok(())
+}
