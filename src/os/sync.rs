@@ -1,10 +1,21 @@
 //! Locking, and sharing out a loop.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// Locks a value that no panic can leave unfit for use, so that poison means nothing.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// The processor time that this process has spent in [`serially`], in nanoseconds.
+pub(crate) static SERIAL_NANOS: AtomicU64 = AtomicU64::new(0);
+
+/// Runs `work`, which workers can only do one at a time, and counts its time for `bwz bench --ceilings`.
+pub(crate) fn serially<T>(work: impl FnOnce() -> T) -> T {
+    let (start, result) = (super::clock::thread_time(), work());
+    SERIAL_NANOS.fetch_add((super::clock::thread_time() - start).as_nanos() as u64, Relaxed);
+    result
 }
 
 /// Threads that have nothing else to do, for the reader and the writer to share their loops with. The default has none.

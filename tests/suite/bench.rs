@@ -159,3 +159,16 @@ fn it_carries_on_past_a_bad_file_and_refuses_bad_settings() {
         bench(&sandbox, &[bad, "log"]).code(2);
     }
 }
+
+#[test]
+fn each_serial_part_has_a_ceiling() {
+    let sandbox = Sandbox::new();
+    sandbox.write("log", crate::common::log_text(1, 300_000));
+    let json = sandbox.bwz(&["bench", "-r1", "-T2", "-b64K", "--ceilings", "--json", "log"]).assert().success().bytes();
+    let report: serde_json::Value = serde_json::from_slice(&json).unwrap();
+    let ceilings = report["ceilings"].as_array().unwrap();
+    assert_eq!((report["results"].as_array().unwrap().len(), ceilings.len()), (1, 9));
+    assert!(ceilings.iter().all(|row| row["compress_mb_s"].as_f64().unwrap() > 0.0), "{ceilings:?}");
+    let matcher = ceilings.iter().find(|row| row["stage"] == "long: matcher").unwrap();
+    assert!(matcher["decompress_mb_s"].is_null(), "decoding takes no lock");
+}

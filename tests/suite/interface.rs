@@ -74,7 +74,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "bench",
         &[
             "-h --help -l=1-9 --levels=1,5 --level=1 -b=1M --block-sizes=1M,4M --block-size=1M -T=1 --threads=1,0",
-            "-r=1 --runs=1 --stages --peers --peers=default,all --json --csv --plot=a -f --force",
+            "-r=1 --runs=1 --stages --ceilings --peers --peers=default,all --json --csv --plot=a -f --force",
             LEVELS,
         ],
     ),
@@ -161,7 +161,10 @@ fn a_listing_has_the_promised_fields() {
 #[test]
 fn a_benchmark_has_the_promised_fields_and_columns() {
     let report = json(&["bench", "-r1", "-T1", "--stages", "--json", "-"], log_text(1, 5000));
-    assert_eq!(shape(&report), "version:string runs:integer missing_peers:array results:array stages:array");
+    assert_eq!(
+        shape(&report),
+        "version:string runs:integer missing_peers:array results:array stages:array ceilings:array"
+    );
     for records in ["results", "stages"] {
         assert!(report[records][0].as_object().unwrap().keys().eq(BENCH_FIELDS.split(',')), "{records}");
     }

@@ -153,16 +153,12 @@ fn recovery_loses_only_a_damaged_block_and_those_that_copy_from_it() {
 }
 
 #[test]
-#[ignore = "a stream has 32,768 blocks, which are slow to pass between threads on a busy machine"]
 fn no_copy_crosses_into_the_stream_before() {
-    let (data, mut encoder) = (noise(7, 2500), bwz::Encoder::new(Vec::new(), &options().level(1).threads(1)).unwrap());
-    let mut original = Vec::<u8>::new();
-    for number in 0..32_770 {
-        let block = if number % 32_766 < 4 { &data[..] } else { b"x" };
-        encoder.write_all(block).and_then(|()| encoder.flush()).unwrap();
-        original.extend(block);
-    }
-    let archive = encoder.finish().unwrap();
+    // A stream has 32,768 blocks. The same noise is in its first blocks, and in the two on either side of its end.
+    let (data, filler) = (noise(7, 1500), [b'x'; 1500]);
+    let original = (0..32_770).map(|number| if number % 32_766 < 4 { &data[..] } else { &filler });
+    let original: Vec<u8> = original.collect::<Vec<_>>().concat().iter().map(|byte| byte | 0x10).collect();
+    let archive = bwz::compress(&original, &options().level(1).block_size(1500).long(1 << 30)).unwrap();
     let independent: Vec<bool> = blocks_of(&archive)[32_766..].iter().map(BlockInfo::is_independent).collect();
     assert_eq!(independent, [false, false, true, false]);
     assert!(bwz::decompress(&archive).unwrap() == original);
@@ -185,4 +181,11 @@ fn the_cache_recipes_restore_what_was_built() {
         ))
         .success();
     }
+}
+
+#[test]
+fn the_temporary_file_is_no_longer_than_the_data_in_short_blocks() {
+    let dir = Sandbox::new();
+    dir.write("a", noise(1, 2 << 20));
+    dir.sh("ulimit -f 2500; bwz --long -b4K --memory 200M a; bwz -dc --memory 200M a.bwz | cmp - a").success();
 }

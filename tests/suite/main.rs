@@ -27,6 +27,8 @@ mod manual;
 mod memory;
 mod pack;
 mod parity;
+#[cfg(target_os = "linux")]
+mod peaks;
 mod pinned;
 mod portable;
 mod reader;

@@ -142,3 +142,18 @@ fn a_long_listing_is_printed_as_it_is_made() {
         sandbox.sh(&format!("{script} | grep -c original_offset")).success().stdout("150000\n");
     }
 }
+
+#[test]
+fn a_small_address_space_gives_a_result_or_a_refusal_on_any_threads() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", log_text(1, 3 * MIB));
+    sandbox.sh("gzip -1k a; bwz -b1M a").success();
+    for kib in (30_000..=66_000).step_by(6000) {
+        for command in ["-b1M --transcode a.gz", "-b64K --parity a", "-d a.bwz"] {
+            let ran = sandbox.sh(&format!("ulimit -c 0 -v {kib}; bwz -T64 -c {command} >/dev/null"));
+            if !ran.output().status.success() {
+                ran.code(1).says(&["one block needs"]);
+            }
+        }
+    }
+}

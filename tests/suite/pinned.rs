@@ -3,6 +3,8 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::common::log_text;
+use crate::common::samples::program;
 use crate::source_text::{sources, tokens};
 
 fn project(path: &str) -> PathBuf {
@@ -26,11 +28,14 @@ fn assert_pinned(path: &str, table: &[String], agrees: fn(&str, &str) -> bool) {
 #[test]
 fn every_sample_keeps_its_size_within_a_hundredth() {
     let mut table = Vec::new();
-    for entry in fs::read_dir(project("corpus/samples")).unwrap().map(Result::unwrap) {
-        let sample = fs::read(entry.path()).unwrap();
+    let files = fs::read_dir(project("corpus/samples")).unwrap().map(Result::unwrap);
+    let files = files.map(|entry| (entry.file_name().display().to_string(), fs::read(entry.path()).unwrap()));
+    // A long input is sampled and raced, where a short one is coded every way. The log fills a block of the default level.
+    let generated = [("(generated log)", log_text(1, 17 << 20)), ("(generated program)", program(1 << 20))];
+    for (name, sample) in files.chain(generated.map(|(name, sample)| (name.into(), sample))) {
         let [fast, default, best] =
             [1, 5, 9].map(|level| bwz::compress(&sample, &bwz::Options::new().level(level)).unwrap().len());
-        table.push(format!("{}\t{fast}\t{default}\t{best}", entry.file_name().display()));
+        table.push(format!("{name}\t{fast}\t{default}\t{best}"));
     }
     table.sort();
     table.insert(0, "sample\tlevel 1\tlevel 5\tlevel 9".into());

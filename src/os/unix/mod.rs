@@ -1,5 +1,6 @@
 //! Linux, macOS and their kin.
 
+pub(crate) mod clock;
 pub(crate) mod file;
 pub(crate) mod folder;
 pub(crate) mod name;

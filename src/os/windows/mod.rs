@@ -1,5 +1,6 @@
 //! Windows 10 and later.
 
+pub(crate) mod clock;
 pub(crate) mod file;
 pub(crate) mod folder;
 pub(crate) mod name;

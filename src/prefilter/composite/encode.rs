@@ -8,7 +8,7 @@ use super::format::{Header, STREAM_BLOCKS, put_part};
 use crate::codec::{self, Prefilters, Settings};
 use crate::memory::{Arena, Ledger, Workspace};
 use crate::os::memory::reserve_huge;
-use crate::os::sync::{Helpers, lock};
+use crate::os::sync::{Helpers, lock, serially};
 use crate::prefilter::deflate::{self, Finder, Inflated, Piece};
 use crate::prefilter::far::{Literals, Matched, Matcher, Source, Store, Tuning};
 use crate::prefilter::promise::{Later, Promise};
@@ -170,8 +170,9 @@ impl Link {
         self.turn.as_ref().map(Later::wait).transpose()?;
         let block = Source { place, literals: self.literals.later(), stands: self.stands.later() };
         let mut matcher = lock(&self.matcher);
-        let matched =
-            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).split(block, content, &anchors, literals)?;
+        let matched = serially(|| {
+            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).split(block, content, &anchors, literals)
+        })?;
         drop(matcher);
         self.next_turn.settle(Ok(()));
 

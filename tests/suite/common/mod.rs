@@ -1,8 +1,10 @@
 //! What the tests of the real binary share. Declare it as `pub mod common;`, so that each may use only a part.
 
+pub mod samples;
 pub mod terminal;
 
 use std::fs;
+use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -105,7 +107,9 @@ impl Sandbox {
     pub fn has(&self, program: &str) -> bool {
         let is_there = self.sh(&format!("command -v {program}")).get_output().status.success();
         if !is_there {
-            eprintln!("skipped: {program} is not installed");
+            // The harness captures `eprintln!` and shows it only for a test that fails.
+            let test = std::thread::current().name().unwrap_or("a test").to_owned();
+            writeln!(std::io::stderr(), "skipped: {test} needs {program}, which is not installed").unwrap();
         }
         is_there
     }

@@ -39,6 +39,9 @@ pub(in crate::cli) struct Args {
     /// Also show where time and bytes go, on one thread
     #[arg(long)]
     pub(super) stages: bool,
+    /// Also show the speeds at which the reader thread, the writer thread or a lock would saturate
+    #[arg(long)]
+    pub(super) ceilings: bool,
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Choice::parse, help = peers::help())]
     #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "default")]
     pub(super) peers: Vec<Choice>,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Map, Value, json};
 
-use super::row::{Mode, Report, Row};
+use super::row::{Report, Row};
 use crate::cli::terminal::message::printable;
 
 type Field = (&'static str, fn(&Report, &Row) -> Value);
@@ -13,7 +13,7 @@ const FIELDS: [Field; 20] = [
     ("file", |report, _| file_name(&report.path).into()),
     ("tool", |_, row| row.subject.tool.as_str().into()),
     ("mode", |_, row| row.subject.mode.name().into()),
-    ("stage", |_, row| if let Mode::Stage(name) = row.subject.mode { name.into() } else { Value::Null }),
+    ("stage", |_, row| row.subject.mode.part().into()),
     ("level", |_, row| row.subject.level.into()),
     ("block_size", |_, row| row.subject.block_size.into()),
     ("threads", |_, row| row.subject.threads.into()),
@@ -33,9 +33,9 @@ const FIELDS: [Field; 20] = [
 ];
 
 pub(super) fn json(reports: &[Report], runs: u16, missing: &[&str]) -> String {
-    let records = |stages: bool| -> Vec<Map<String, Value>> {
+    let records = |modes: &[&str]| -> Vec<Map<String, Value>> {
         let rows = reports.iter().flat_map(|report| report.rows.iter().map(move |row| (report, row)));
-        rows.filter(|(_, row)| row.is_stage() == stages)
+        rows.filter(|(_, row)| modes.contains(&row.subject.mode.name()))
             .map(|(report, row)| FIELDS.iter().map(|(name, value)| (name.to_string(), value(report, row))).collect())
             .collect()
     };
@@ -43,8 +43,9 @@ pub(super) fn json(reports: &[Report], runs: u16, missing: &[&str]) -> String {
         "version": env!("CARGO_PKG_VERSION"),
         "runs": runs,
         "missing_peers": missing,
-        "results": records(false),
-        "stages": records(true),
+        "results": records(&["memory", "process"]),
+        "stages": records(&["stage"]),
+        "ceilings": records(&["ceiling"]),
     });
     format!("{document:#}\n")
 }

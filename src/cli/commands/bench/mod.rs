@@ -1,6 +1,7 @@
 //! `bwz bench`: size and speed on the user's own files.
 
 mod args;
+mod ceilings;
 mod export;
 mod peers;
 mod plan;

@@ -7,6 +7,7 @@ use std::time::Instant;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::args::Args;
+use super::ceilings;
 use super::peers::Peer;
 use super::process::{Invocation, Track};
 use super::row::{Mode, Report, Row, Subject, Trial, distinct};
@@ -19,6 +20,7 @@ enum Method {
     Memory(Options),
     Process([Invocation; 2]),
     Stages(u8, usize),
+    Ceilings(Options),
 }
 
 /// What the runs of one step have given so far.
@@ -26,6 +28,7 @@ enum Method {
 struct Runs {
     trials: Vec<Trial>,
     stages: Vec<Vec<profile::Stage>>,
+    ceilings: Vec<Vec<(&'static str, Trial)>>,
     failed: bool,
 }
 
@@ -65,6 +68,10 @@ impl Plan {
                 }
                 if args.stages {
                     plan.add(bwz(Mode::Stage(""), 1), Method::Stages(level, size));
+                }
+                if args.ceilings {
+                    let options = Options::new().level(level).block_size(size).threads(threads[threads.len() - 1]);
+                    plan.add(bwz(Mode::Ceiling(""), options.thread_count()), Method::Ceilings(options));
                 }
             }
         }
@@ -112,6 +119,7 @@ impl Plan {
                     &Method::Stages(level, size) => {
                         profile::stages(&data, level, Some(size)).map(|run| runs.stages.push(run))
                     }
+                    Method::Ceilings(options) => ceilings::measure(&data, options).map(|run| runs.ceilings.push(run)),
                 };
                 if let Err(error) = outcome {
                     runs.failed = true;
@@ -130,6 +138,17 @@ impl Plan {
                 vec![Row { command: Some(compress.text()), ..Row::new(subject.clone(), bytes, &runs.trials) }]
             }
             Method::Stages(..) => stage_rows(subject, &runs.stages),
+            Method::Ceilings(_) => {
+                let row = |nth: usize| {
+                    let trials: Vec<Trial> = runs.ceilings.iter().map(|run| run[nth].1).collect();
+                    Row::new(
+                        Subject { mode: Mode::Ceiling(runs.ceilings[0][nth].0), ..subject.clone() },
+                        bytes,
+                        &trials,
+                    )
+                };
+                (0..runs.ceilings[0].len()).map(row).collect()
+            }
         });
         Ok(Report { path: path.to_owned(), bytes, rows: rows.collect() })
     }

@@ -8,6 +8,7 @@ use std::time::Duration;
 pub(super) const WAYS: [&str; 2] = ["compress", "decompress"];
 
 /// One round trip.
+#[derive(Clone, Copy)]
 pub(super) struct Trial {
     pub compressed: u64,
     pub times: [Duration; 2],
@@ -46,6 +47,8 @@ pub(super) enum Mode {
     Process,
     /// One stage of the codec.
     Stage(&'static str),
+    /// One serial part of the pipeline, by its processor time.
+    Ceiling(&'static str),
 }
 
 impl Mode {
@@ -54,7 +57,13 @@ impl Mode {
             Self::Memory => "memory",
             Self::Process => "process",
             Self::Stage(_) => "stage",
+            Self::Ceiling(_) => "ceiling",
         }
+    }
+
+    /// The name of the stage or serial part, unless the row is of a whole run.
+    pub(super) fn part(self) -> Option<&'static str> {
+        if let Self::Stage(name) | Self::Ceiling(name) = self { Some(name) } else { None }
     }
 }
 
@@ -89,10 +98,6 @@ impl Row {
     pub(super) fn new(subject: Subject, bytes: u64, trials: &[Trial]) -> Self {
         let timings = [0, 1].map(|way| Timing::of(trials.iter().map(|trial| trial.times[way])));
         Self { subject, command: None, bytes, compressed: trials[0].compressed, timings }
-    }
-
-    pub(super) fn is_stage(&self) -> bool {
-        matches!(self.subject.mode, Mode::Stage(_))
     }
 
     pub(super) fn ratio(&self) -> Option<f64> {

@@ -3,13 +3,13 @@
 use super::row::{Mode, Report, Row, Subject, Timing, distinct, quotient};
 use crate::cli::terminal::{message, size};
 
-/// One file's results, and its stages if they were measured.
+/// One file's results, and its stages and ceilings if they were measured.
 pub(super) fn of_file(report: &Report) -> String {
     let mut text = results(&message::name(&report.path), report);
-    let stages: Vec<&Row> = report.rows.iter().filter(|row| row.is_stage()).collect();
-    let setting = |row: &Row| (row.subject.level, row.subject.block_size);
-    for stages in stages.chunk_by(|a, b| setting(a) == setting(b)) {
-        text += &of_stages(stages);
+    let parts: Vec<&Row> = report.rows.iter().filter(|row| row.subject.mode.part().is_some()).collect();
+    let setting = |row: &Row| (row.subject.mode.name(), row.subject.level, row.subject.block_size);
+    for parts in parts.chunk_by(|a, b| setting(a) == setting(b)) {
+        text += &if let Mode::Stage(_) = parts[0].subject.mode { of_stages(parts) } else { of_ceilings(parts) };
     }
     text
 }
@@ -30,7 +30,7 @@ pub(super) fn ending(reports: &[Report], runs: u16) -> String {
 fn results(title: &str, report: &Report) -> String {
     let header =
         "tool|in|block|threads|size|ratio|bits/byte|compress MB/s|spread|speed-up|decompress MB/s|spread|speed-up";
-    let lines = report.rows.iter().filter(|row| !row.is_stage()).map(|row| {
+    let lines = report.rows.iter().filter(|row| row.subject.mode.part().is_none()).map(|row| {
         let mut cells = vec![
             row.subject.label(),
             row.subject.mode.name().into(),
@@ -52,7 +52,7 @@ fn results(title: &str, report: &Report) -> String {
 fn of_stages(stages: &[&Row]) -> String {
     let totals = [0, 1].map(|way| stages.iter().map(|row| row.timings[way].seconds).sum::<f64>());
     let lines = stages.iter().map(|row| {
-        let name = if let Mode::Stage(name) = row.subject.mode { name } else { "" };
+        let name = row.subject.mode.part().unwrap_or_default();
         let mut cells = vec![name.into(), grouped(row.bytes), grouped(row.compressed)];
         for (timing, total) in row.timings.iter().zip(totals) {
             cells.extend([figure(Some(timing.seconds * 1e3), 2, ""), percent(quotient(timing.seconds, total))]);
@@ -61,6 +61,18 @@ fn of_stages(stages: &[&Row]) -> String {
     });
     let table = aligned("stage|bytes in|bytes out|compress ms|share|decompress ms|share", lines);
     format!("stages of {} in blocks of {}, on one thread\n{table}\n", stages[0].subject.label(), block_size(stages[0]))
+}
+
+fn of_ceilings(parts: &[&Row]) -> String {
+    let lines = parts.iter().map(|row| {
+        vec![
+            row.subject.mode.part().unwrap_or_default().into(),
+            figure(row.speed(0), 0, ""),
+            figure(row.speed(1), 0, ""),
+        ]
+    });
+    let table = aligned("serial part|compress MB/s|decompress MB/s", lines);
+    format!("ceilings of {} in blocks of {}\n{table}\n", parts[0].subject.label(), block_size(parts[0]))
 }
 
 /// Sums the sizes and the times of whatever was measured on every file.
