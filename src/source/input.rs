@@ -36,15 +36,16 @@ impl Source {
     }
 
     /// Starts to read an `http` or `https` URL. Only the ranges that a job needs are fetched, unless the server ignores
-    /// ranges, in which case it is a stream.
+    /// ranges or does not give the size, in which case it is a stream.
     ///
-    /// Redirects are followed, passing failures are tried again, and a file that changes meanwhile gives an error. No
-    /// error shows the URL. Without the `http` feature this always fails.
+    /// Proxies are chosen by the variables that curl reads. Redirects are followed, passing failures are tried again,
+    /// and a file that changes meanwhile gives an error. No error shows the URL. Without the `http` feature this always
+    /// fails.
     #[cfg_attr(not(feature = "http"), expect(unused_variables))]
     pub fn url(url: &str) -> io::Result<Self> {
         #[cfg(feature = "http")]
-        return super::http::open(url).map(|(remote, heeds_ranges)| match Self::seekable(remote) {
-            source if heeds_ranges => source,
+        return super::http::open(url).map(|(remote, is_seekable)| match Self::seekable(remote) {
+            source if is_seekable => source,
             source => Self::stream(source.into_stream()),
         });
         #[cfg(not(feature = "http"))]

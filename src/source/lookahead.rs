@@ -50,6 +50,11 @@ impl<R: Read> Lookahead<R> {
         Ok(&self.buffer[self.start..self.end.min(self.start + len)])
     }
 
+    /// The next bytes, as far as they have arrived. It never waits.
+    pub(crate) fn buffered(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
     /// Moves past bytes that have been peeked at.
     pub(crate) fn consume(&mut self, len: usize) {
         self.start += len;

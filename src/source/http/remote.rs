@@ -5,7 +5,10 @@ use std::ops::Range;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::request::{Client, Response, Setback, Version};
+use super::address::Address;
+use super::request::Client;
+use super::response::{Response, Version};
+use super::setback::Setback;
 use crate::source::read_at::{ReadAt, Span};
 
 /// The first request asks for this much: enough to learn the size, and all of a small file.
@@ -14,23 +17,26 @@ const HEAD_LEN: u64 = 4 << 10;
 /// The milliseconds between tries that bring no bytes.
 const BACK_OFF: [u64; 4] = [250, 500, 1000, 2000];
 
-/// Starts to read `url`, and says whether its server heeds ranges. If it does not, read it only in order.
+/// Starts to read `url`, and says whether its server heeds ranges and gives the size. If not, read it only in order.
 pub(in crate::source) fn open(url: &str) -> io::Result<(impl ReadAt + Send + Sync + 'static, bool)> {
-    let client = Client::new(url);
-    let response = persist(|| client.get(&(0..HEAD_LEN)))?;
-    let (version, heeds_ranges) = (response.version.clone(), response.is_partial);
-    let state = Mutex::new(State { response: Some(response), announced: 0..0 });
-    let mut remote = Remote { client, version, head: Vec::new(), state };
-    if heeds_ranges {
+    let address = Address::parse(url).ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not a valid URL"))?;
+    let client = Client::new();
+    let response = persist(|| client.get(&address, &(0..HEAD_LEN)))?;
+    let (version, is_seekable) = (response.version.clone(), response.is_partial && response.version.size.is_some());
+    let state = Mutex::new(State { mirror: response.address.clone(), response: Some(response), announced: 0..0 });
+    let mut remote = Remote { client, address, version, head: Vec::new(), state };
+    if is_seekable {
         let mut head = Vec::new();
         Span { source: &remote, offset: 0, end: HEAD_LEN }.read_to_end(&mut head)?;
         remote.head = head;
     }
-    Ok((remote, heeds_ranges))
+    Ok((remote, is_seekable))
 }
 
 struct Remote {
     client: Client,
+    /// The URL that the caller gave.
+    address: Address,
     /// As the first response had it.
     version: Version,
     head: Vec<u8>,
@@ -38,6 +44,8 @@ struct Remote {
 }
 
 struct State {
+    /// Where the redirects led. Requests go straight there, since another mirror would have other tags.
+    mirror: Address,
     /// Kept for a read that follows on from the last.
     response: Option<Response>,
     /// What is about to be read in order, and so is asked for all at once.
@@ -55,9 +63,12 @@ impl Remote {
             None => {
                 let announced = if state.announced.contains(&offset) { state.announced.end } else { 0 };
                 let end = announced.max(offset.saturating_add(buffer.len() as u64));
-                self.request(offset..end.min(self.version.size.unwrap_or(i64::MAX as u64)))?
+                self.request(&mut state.mirror, offset..end.min(self.version.size.unwrap_or(i64::MAX as u64)))?
             }
         };
+        if response.left.is_empty() {
+            return Ok(0);
+        }
         let wanted = (response.left.end - offset).min(buffer.len() as u64) as usize;
         let len = response.body.read(&mut buffer[..wanted]).map_err(ureq::Error::from)?;
         if len == 0 && self.version.size.is_some() {
@@ -74,9 +85,18 @@ impl Remote {
     }
 
     /// A response that stands at the start of `range`.
-    fn request(&self, range: Range<u64>) -> Result<Response, Setback> {
-        let mut response = self.client.get(&range)?;
-        if response.version.differs_from(&self.version) || !response.left.contains(&range.start) {
+    fn request(&self, mirror: &mut Address, range: Range<u64>) -> Result<Response, Setback> {
+        let is_same_file = |response: &Response| !response.version.differs_from(&self.version);
+        let mut response = match self.client.get(mirror, &range) {
+            // The mirror may have gone down, or its signed URL may have expired. The first URL can give another.
+            Err(setback) if *mirror != self.address && setback.retry_after.is_none_or(|wait| wait.is_zero()) => {
+                self.client.get(&self.address, &range).ok().filter(is_same_file).ok_or(setback)?
+            }
+            result => result?,
+        };
+        mirror.clone_from(&response.address);
+        let is_at_end = self.version.size.is_none() && response.left.end == range.start;
+        if !is_same_file(&response) || !(response.left.contains(&range.start) || is_at_end) {
             return Err(Setback::lasting(ErrorKind::Other, "the file changed on the server while it was being read"));
         }
         let early = range.start - std::mem::replace(&mut response.left.start, range.start);
