@@ -39,8 +39,11 @@ pub(super) fn opening(bytes: &[u8]) -> Opening {
     })
 }
 
-/// The name of the compressed format that starts with `bytes`.
-pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
+/// A tar ends its signature this far in, which is later than any other format does.
+pub(super) const SIGNATURE_LEN: usize = 262;
+
+/// The name of the well-known format that starts with `bytes`.
+pub(crate) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
     Some(match bytes {
         [0x1F, 0x8B, ..] => "gzip",
         [b'B', b'Z', b'h', b'1'..=b'9', ..] => "bzip2",
@@ -49,6 +52,11 @@ pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
         [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => "zstd",
         [0x04, 0x22, 0x4D, 0x18, ..] => "lz4",
         [b'P', b'K', 3, 4, ..] => "zip",
+        [b'L', b'Z', b'I', b'P', 1, ..] => "lzip",
+        [0x5D, 0, 0, _, _, 0xFF, 0xFF, 0xFF, ..] => "lzma",
+        [0x1F, 0x9D, ..] => "compress (.Z)",
+        [b'7', b'z', 0xBC, 0xAF, 0x27, 0x1C, ..] => "7z",
+        _ if bytes.get(..SIGNATURE_LEN).is_some_and(|start| start.ends_with(b"ustar")) => "tar",
         _ => return None,
     })
 }

@@ -6,7 +6,7 @@ pub(super) const MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'Z'];
 pub(super) const END_MAGIC: [u8; 4] = [MARKER[0], MARKER[1], MARKER[2], b'E'];
 pub(super) const VERSION: u8 = 1;
 
-pub(super) const HEADER_LEN: usize = 9;
+pub(crate) const HEADER_LEN: usize = 9;
 pub(crate) const FOOTER_LEN: usize = 12;
 
 // The tags of records. Lower-case ones are sections, which any reader may skip.

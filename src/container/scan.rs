@@ -107,7 +107,9 @@ impl<R: Read> Scanner<R> {
             Opening::Header => {}
             Opening::Short => return Err(self.unfinished(len)),
             Opening::Faulty(fault) => return Err(locate(fault, None, offset)),
-            Opening::Foreign if self.streams == 0 => return Err(Error::NotBwz { format: ends::foreign_format(bytes) }),
+            Opening::Foreign if self.streams == 0 => {
+                return Err(Error::NotBwz { format: ends::foreign_format(self.source.buffered()) });
+            }
             Opening::Foreign => return Err(Error::TrailingBytes { offset }),
         }
         self.source.consume(HEADER_LEN);

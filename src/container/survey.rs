@@ -9,7 +9,6 @@ use super::block_info::BlockInfo;
 use super::body::Body;
 use super::ends;
 use super::fetch::{read_exactly, read_record};
-use super::format::HEADER_LEN;
 use super::marks::{Mark, Marks, THE_MARKS};
 use super::record::{Contents, Head, entries, listed_len};
 use super::section::SectionInfo;
@@ -60,7 +59,7 @@ impl Survey {
         let mut survey = Self { newer, ..Self::default() };
         if marks.is_empty() {
             let mut start = Vec::new();
-            Span { source, offset: 0, end: HEADER_LEN as u64 }.read_to_end(&mut start)?;
+            Span { source, offset: 0, end: ends::SIGNATURE_LEN as u64 }.read_to_end(&mut start)?;
             return Err(survey.newer.unwrap_or(Error::NotBwz { format: ends::foreign_format(&start) }));
         }
         let mut stream = Gathered::default();

@@ -84,7 +84,7 @@ fn start(args: &Args, searcher: &Searcher, source: Source, path: &Path) -> Resul
 
 fn explain(error: &Error, path: &Path, args: &Args) -> Failure {
     match (Failure::blaming(path, error), error) {
-        (failure, Error::NotBwz { format: None | Some("gzip") }) if !args.walk.is_recursive() => {
+        (failure, Error::NotBwz { format: None | Some("gzip" | "tar") }) if !args.walk.is_recursive() => {
             Failure::new(format_args!("{failure}; -r searches plain and gzip files too"))
         }
         (failure, _) => failure,
