@@ -16,17 +16,21 @@ use super::walk::{Found, Visitor, walk};
 use super::writer::{Details, Writer};
 use crate::os::file;
 use crate::os::folder::Folder;
-use crate::os::name::with_slashes;
+use crate::os::name::{to_path, with_slashes};
 use crate::os::status::{FileType, Identity, Status};
 use crate::{Encoder, Options};
 
 /// Contents are copied in pieces of this size.
 const PIECE: usize = 256 << 10;
 
+const THROUGH_LINK: &str = "goes through a symbolic link that is packed too, so it could not be unpacked; \
+    leave out either the link or the paths through it";
+
 /// Packs files and folders into a compressed tar that has a member table.
 ///
 /// Modes, times to the nanosecond, numeric owners, links, FIFOs and devices are kept. Members are in the order of their
-/// names, and a name loses a leading `/` and all up to a `..`.
+/// names, and a name loses a leading `/` and all up to a `..`. A path through a symbolic link is refused if that link is
+/// packed too, since it could not be unpacked.
 ///
 /// ```
 /// # let folder = tempfile::tempdir()?;
@@ -107,7 +111,8 @@ impl<'a> Packer<'a> {
         output: W,
         options: &Options,
     ) -> Result<W, Error> {
-        let base = Folder::open(&Path::new(".").join(&self.directory))
+        let directory = Path::new(".").join(&self.directory);
+        let base = Folder::open(&directory)
             .map_err(|error| Error::file(self.directory.as_os_str().as_encoded_bytes(), error))?;
         let allowance = Allowance::new(options);
         let mut sorted = Vec::new();
@@ -118,8 +123,8 @@ impl<'a> Packer<'a> {
         }
         // A shell's `*` sorts by the locale.
         sorted.sort_by(|a, b| parts(member_name(a)).cmp(parts(member_name(b))).then(a.cmp(b)));
-        let exclude = PatternSet::new(&self.exclude)?;
-        sorted.retain(|path| !exclude.matches(member_name(path)));
+        let mut exclude = PatternSet::new(&self.exclude, &directory)?;
+        remove_excluded(&mut sorted, &mut exclude);
         // A path that is missing from the start is a mistake, and not a change.
         for path in &sorted {
             base.status_of(path).map_err(|error| Error::file(path, error))?;
@@ -136,10 +141,27 @@ impl<'a> Packer<'a> {
             piece: vec![0; PIECE],
             allowance: &allowance,
         };
-        let put_path = |path: &Vec<u8>| walk(&base, path, member_name(path), &mut job, &allowance);
+        let put_path = |path: &Vec<u8>| {
+            job.refuse_path_through_member(member_name(path))?;
+            job.exclude.enter(path);
+            walk(&base, path, member_name(path), &mut job, &allowance)
+        };
         allowance.beside(quota, || sorted.iter().try_for_each(put_path))?;
         Ok(job.writer.finish(&options)?)
     }
+}
+
+/// Removes the paths that match. A list from `find` also names what is in a folder that matches, and that goes too.
+fn remove_excluded(sorted: &mut Vec<Vec<u8>>, exclude: &mut PatternSet) {
+    let mut last_match: Option<Vec<u8>> = None;
+    sorted.retain(|path| {
+        if last_match.as_ref().is_some_and(|folder| to_path(path).starts_with(to_path(folder))) {
+            return false;
+        }
+        exclude.enter(path);
+        last_match = exclude.matches(member_name(path)).then(|| path.clone());
+        last_match.is_none()
+    });
 }
 
 impl fmt::Debug for Packer<'_> {
@@ -150,21 +172,35 @@ impl fmt::Debug for Packer<'_> {
 
 struct Job<'a, 'o, W> {
     packer: &'a Packer<'o>,
-    exclude: PatternSet,
+    exclude: PatternSet<'a>,
     writer: Writer<'a, 'o, W>,
     /// The first name of each file that has several.
     first_names: HashMap<Identity, Vec<u8>>,
     /// Kept only when there are several paths, which may overlap.
-    packed: Option<HashMap<Fingerprint, Identity>>,
+    packed: Option<HashMap<Fingerprint, (Identity, FileType)>>,
     piece: Vec<u8>,
     allowance: &'a Allowance,
 }
 
 impl<W: Write> Job<'_, '_, W> {
+    /// Refuses a name under a member that is no folder, since it could not be unpacked. Such a member sorts first.
+    fn refuse_path_through_member(&self, name: &[u8]) -> Result<(), Error> {
+        let Some(packed) = &self.packed else { return Ok(()) };
+        let mut above = Fingerprint::default();
+        for part in parts(name) {
+            match packed.get(&above) {
+                None | Some((_, FileType::Folder)) => above = above.join(part),
+                Some((_, FileType::Symlink)) => return Err(Error::refusal(name, THROUGH_LINK)),
+                Some(_) => return Err(Error::refusal(name, "another file has the name of a folder above this one")),
+            }
+        }
+        Ok(())
+    }
+
     /// The file that an earlier path brought in under this name.
-    fn packed_before(&mut self, name: &[u8], status: &Status) -> io::Result<Option<Identity>> {
+    fn packed_before(&mut self, name: &[u8], status: &Status) -> io::Result<Option<(Identity, FileType)>> {
         let Some(packed) = &mut self.packed else { return Ok(None) };
-        let earlier = packed.insert(Fingerprint::of(name), status.identity);
+        let earlier = packed.insert(Fingerprint::of(name), (status.identity, status.kind));
         self.allowance.spend(if earlier.is_none() { ENTRY } else { 0 })?;
         Ok(earlier)
     }
@@ -259,9 +295,10 @@ impl<W: Write> Visitor for Job<'_, '_, W> {
         };
         match self.packed_before(name, status)? {
             None => self.put(name, kind, found)?,
-            Some(earlier) if earlier == status.identity => return Ok(false),
+            Some((earlier, _)) if earlier == status.identity => return Ok(false),
             // Two folders of one name are merged.
-            Some(_) if kind == Kind::Folder => {}
+            Some((_, FileType::Folder)) if kind == Kind::Folder => {}
+            Some((_, FileType::Symlink)) if kind == Kind::Folder => return Err(Error::refusal(name, THROUGH_LINK)),
             Some(_) => {
                 let reason = "two files would have this name; pack them from a folder that holds both";
                 return Err(Error::refusal(name, reason));

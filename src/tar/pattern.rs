@@ -1,49 +1,106 @@
 //! The patterns that leave files out.
 
+use std::path::Path;
 use std::str::FromStr;
 
 use globset::{Glob, GlobSet};
 
 use super::error::Error;
-use super::name::plain;
-use crate::os::name::to_path;
+use super::name::{member_name, plain};
+use crate::os::name::{to_path, with_slashes};
+
+const SPECIAL: [char; 5] = ['*', '?', '[', '{', '\\'];
 
 /// A shell pattern for names, as tar's `--exclude` takes them.
 ///
 /// It matches from any folder down, unless it starts with `./` or `/`. `*` matches `/` too, and `{a,b}` gives
-/// alternatives.
+/// alternatives. A pattern that is an absolute path, or has `..` in it, also matches the files that it leads to.
 ///
 /// ```
 /// assert!("*.{o,a}".parse::<bwz::tar::Pattern>().is_ok());
 /// assert!("[a-".parse::<bwz::tar::Pattern>().is_err());
 /// ```
 #[derive(Clone, Debug)]
-pub struct Pattern(Glob);
+pub struct Pattern {
+    text: String,
+    for_names: Glob,
+}
 
 impl FromStr for Pattern {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let text = text.trim_end_matches('/');
-        let glob = match text.strip_prefix("./").or(text.strip_prefix('/')) {
-            Some(from_top) => Glob::new(from_top),
-            None => Glob::new(&format!("**/{text}")),
-        };
-        glob.map(Self).map_err(|error| Error::Pattern { reason: format!("bad pattern {text}: {}", error.kind()) })
+        let root = if text.starts_with('/') { "/" } else { "" };
+        let parts = String::from_utf8_lossy(&plain(text.as_bytes())).into_owned();
+        let is_anchored = text.starts_with("./") || text.starts_with('/') || parts.is_empty();
+        let for_names = Glob::new(&format!("{}{parts}", if is_anchored { "" } else { "**/" }))
+            .map_err(|error| Error::Pattern { reason: format!("bad pattern {text}: {}", error.kind()) })?;
+        Ok(Self { text: format!("{root}{parts}"), for_names })
     }
 }
 
-pub(super) struct PatternSet(GlobSet);
+impl Pattern {
+    /// The pattern for real paths, if this one leads through the file system. Members' names have lost that part.
+    fn for_real_paths(&self, directory: &Path) -> Option<Glob> {
+        let text = self.text.as_str();
+        let climbs = text.split('/').any(|part| part == "..");
+        if !climbs && !Path::new(text).has_root() {
+            return None;
+        }
+        let literal_len = text.find(SPECIAL).map_or(text.len(), |at| text[..at].rfind('/').map_or(0, |at| at + 1));
+        let (literal, wildcards) = text.split_at(literal_len);
+        let real = real_path(directory, literal.as_bytes())?;
+        // Whoever packs /build with the pattern `/build/*` means a folder in it, and not everything.
+        if !climbs && directory.canonicalize().ok()?.ancestors().any(|above| plain(&with_slashes(above)) == real) {
+            return None;
+        }
+        let glob = format!("{}/{wildcards}", globset::escape(&String::from_utf8_lossy(&real)));
+        Glob::new(glob.trim_matches('/')).ok()
+    }
+}
 
-impl PatternSet {
-    pub(super) fn new(patterns: &[Pattern]) -> Result<Self, Error> {
-        let set = GlobSet::new(patterns.iter().map(|pattern| &pattern.0));
-        set.map(Self).map_err(|error| Error::Pattern { reason: error.to_string() })
+pub(super) struct PatternSet<'a> {
+    directory: &'a Path,
+    names: GlobSet,
+    real_paths: GlobSet,
+    /// The length of the current tree's name, and its real path if any pattern needs that.
+    tree: Option<(usize, Vec<u8>)>,
+}
+
+impl<'a> PatternSet<'a> {
+    /// `directory` is where the paths to pack are looked for.
+    pub(super) fn new(patterns: &[Pattern], directory: &'a Path) -> Result<Self, Error> {
+        let refusal = |error: globset::Error| Error::Pattern { reason: error.to_string() };
+        let names = GlobSet::new(patterns.iter().map(|pattern| &pattern.for_names)).map_err(refusal)?;
+        let real_paths = patterns.iter().filter_map(|pattern| pattern.for_real_paths(directory));
+        Ok(Self { directory, names, real_paths: GlobSet::new(real_paths).map_err(refusal)?, tree: None })
+    }
+
+    /// Prepares for the names at and under `path`, which is one of the paths to pack.
+    pub(super) fn enter(&mut self, path: &[u8]) {
+        let real = if self.real_paths.is_empty() { None } else { real_path(self.directory, path) };
+        self.tree = real.map(|real| (member_name(path).len(), real));
     }
 
     /// The top folder never matches.
     pub(super) fn matches(&self, name: &[u8]) -> bool {
-        let matches = |plain: Vec<u8>| !plain.is_empty() && self.0.is_match(to_path(&plain));
-        !self.0.is_empty() && matches(plain(name))
+        if self.names.is_empty() {
+            return false;
+        }
+        let plain_name = plain(name);
+        let by_real_path = |(name_len, real): &(usize, Vec<u8>)| {
+            self.real_paths.is_match(to_path(&plain(&[real, &name[*name_len..]].concat())))
+        };
+        !plain_name.is_empty() && (self.names.is_match(to_path(&plain_name)) || self.tree.iter().any(by_real_path))
     }
+}
+
+/// Where `path` leads from `directory`, as a plain name from the root. A link in its last part is not followed.
+fn real_path(directory: &Path, path: &[u8]) -> Option<Vec<u8>> {
+    let (folder, leaf) = match path.split_at(memchr::memrchr(b'/', path).map_or(0, |at| at + 1)) {
+        (_, b"..") => (path, &[][..]),
+        split => split,
+    };
+    let folder = directory.join(to_path(folder)).canonicalize().ok()?;
+    Some(plain(&[&with_slashes(&folder)[..], b"/", leaf].concat()))
 }

@@ -143,6 +143,45 @@ fn patterns_exclude_what_they_do_in_tar() {
 }
 
 #[test]
+fn a_folder_is_excluded_however_its_path_is_spelt() {
+    let dir = Sandbox::new();
+    dir.sh("mkdir -p w 'm[2]'/{keep,skip}; touch 'm[2]'/{keep/a,skip/b}; ln -s 'm[2]' m; ln -s .. w/up").success();
+    let files = |args: &str| dir.sh(&format!("cd w; bwz pack -o - {args} | bwz ls | grep -o '[ab]$'")).success().text();
+    for args in [
+        "../m/skip ../m/",
+        "../m/skip/ ../m?2?",
+        "'../m/s*' ../m/.",
+        "'../m*/skip' ../w/../m/",
+        "./..//m/./skip ../m/keep ../m/skip",
+        "../m/skip up/m/",
+        "../m/skip -C ../m .",
+        "../m/skip $PWD/../m/",
+        "m//skip ../m/",
+        "$(dirname $PWD)/m/skip ../m/",
+        "skip --no-recursion $(find ../m/)",
+    ] {
+        assert_eq!(files(&format!("--exclude {args}")), "a\n", "{args}");
+    }
+    // None of these leads to anything that is packed, or is more than a name that starts at the top.
+    for args in ["../skip ../m/", "'.*' ../m/", "../m ../m?2?", "$(dirname $PWD)'/m/*' -C ../m ."] {
+        assert_eq!(files(&format!("--exclude {args}")), "a\nb\n", "{args}");
+    }
+}
+
+#[test]
+fn what_could_not_be_unpacked_is_not_packed() {
+    let dir = Sandbox::new();
+    dir.sh("mkdir -p t/store/p w; echo x >t/store/p/f; ln -s store/p t/mod; touch w/t").success();
+    for paths in ["--no-recursion $(find -L t)", "t t/mod/f", "t/mod t/mod/", ". t/mod/."] {
+        dir.sh(&format!("bwz pack -o a.bwz {paths}")).code(1).says(&["t/mod", "through a symbolic link"]);
+    }
+    dir.sh("bwz pack -o a.bwz -C w t ../t").code(1).says(&["t: two files"]);
+    dir.sh("bwz pack -o a.bwz -C w t ../t/store").code(1).says(&["t/store: another file"]);
+    assert!(!dir.path("a.bwz").exists());
+    dir.sh("bwz pack -o a.bwz t/store t/mod/f; bwz unpack -C o a.bwz; cat o/t/mod/f").success().stdout("x\n");
+}
+
+#[test]
 fn its_own_output_is_left_out_and_overlapping_paths_go_in_once() {
     let dir = Sandbox::new();
     dir.sh("mkdir d; touch d/a; bwz pack -o d/t d; bwz pack -f -o d/t d/a d d/t; bwz ls d/t; bwz pack -o - d > d/t; bwz ls d/t")
