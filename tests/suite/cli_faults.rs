@@ -65,10 +65,14 @@ fn a_file_that_fails_to_close_or_sync_is_not_kept_and_its_source_is() {
                 .says(&["out: Disk quota"]);
             assert_eq!(dir.names("."), ["a", "a.bwz", "t.bwz"]);
         }
-        let syncing_the_folder =
-            |error| format!("strace -o /dev/null -e inject=fsync:error={error}:when=2 bwz -f --rm a");
-        dir.sh(&syncing_the_folder("EIO")).code(1);
-        dir.sh(&format!("test -e a; {}; test ! -e a", syncing_the_folder("EINVAL"))).success();
+        let syncing = |fault| format!("strace -o /dev/null -e inject=fsync:error={fault} bwz -f --rm a");
+        // The first call syncs the file, and the second its folder.
+        dir.sh(&syncing("EIO:when=2")).code(1);
+        dir.sh(&syncing("EOPNOTSUPP")).code(1);
+        // On macOS, a network share refuses the full sync that is tried first.
+        for fault in ["EINVAL:when=2+", "EOPNOTSUPP:when=1"] {
+            dir.sh(&format!("test -e a; {}; test ! -e a; bwz -d a.bwz", syncing(fault))).success();
+        }
     }
 }
 

@@ -190,3 +190,35 @@ fn lines_reach_the_file_even_if_the_log_never_pauses() {
     sandbox.bwz(&["grep", "-m1", "tick", "a.bwz"]).assert().success().stdout("tick\n");
     assert!(writer.wait().unwrap().success());
 }
+
+#[test]
+fn a_signal_just_after_the_start_keeps_what_was_waiting() {
+    let sandbox = Sandbox::new();
+    if sandbox.has("strace") {
+        // The first call comes before the arguments are parsed, and the second as the output is looked for.
+        for call in ["rt_sigprocmask", "statx -P a.bwz"] {
+            let (name, _) = call.split_once(' ').unwrap_or((call, ""));
+            for input in ["<&3", "/dev/fd/3"] {
+                let script = format!(
+                    "rm -f in a.bwz; mkfifo in; exec 3<>in; echo waiting >&3
+                    strace -o /dev/null -e trace={call} -e inject={name}:signal=TERM:when=1 \
+                        bwz --flush-every 3600 -o a.bwz {input} || echo $?
+                    bwz -dc a.bwz"
+                );
+                sandbox.sh(&script).success().stdout("143\nwaiting\n");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_named_fifo_ends_with_its_writer_whatever_its_descriptor() {
+    for taken in [9, 1030] {
+        let script = format!(
+            r#"ulimit -n 2048; mkfifo in; echo one >in &
+            for number in $(seq 3 {taken}); do eval "exec $number</dev/null"; done
+            bwz --flush-every 3600 -c in | bwz -d"#
+        );
+        Sandbox::new().sh(&script).success().stdout("one\n");
+    }
+}

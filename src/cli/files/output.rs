@@ -137,7 +137,7 @@ impl Output {
 
     /// Commits, and returns only once the file and its name would survive a power cut.
     pub(crate) fn commit_durably(&mut self) -> Result<(), Failure> {
-        self.file.sync_all().about(&self.path)?;
+        file::sync(&self.file).about(&self.path)?;
         self.commit()?;
         let folder = folder_of(&self.path);
         file::sync_folder(folder).about(folder)

@@ -42,11 +42,15 @@ pub(crate) fn watch() -> io::Result<()> {
     Ok(())
 }
 
-/// Puts off one signal until [`resume`]. The pipe becomes readable when that signal comes.
+/// Puts off one signal until [`resume`]. The pipe becomes readable when that signal comes, or at once if it has
+/// come since an earlier call.
 pub(crate) fn defer() -> io::Result<PipeReader> {
     watch()?;
     let (reader, writer) = io::pipe()?;
-    *lock(&RESPONSE) = Response::Notify { _on_drop: writer };
+    let mut response = lock(&RESPONSE);
+    if !matches!(*response, Response::Deferred(..)) {
+        *response = Response::Notify { _on_drop: writer };
+    }
     Ok(reader)
 }
 

@@ -1,7 +1,7 @@
 //! One file, open or by its path.
 
 use std::fs::{DirBuilder, File};
-use std::io::{self, ErrorKind, Seek, SeekFrom};
+use std::io::{self, Seek, SeekFrom};
 use std::os::fd::{BorrowedFd, IntoRawFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{DirBuilderExt, FileExt, OpenOptionsExt, fchown};
@@ -111,13 +111,28 @@ pub(crate) fn close_duplicate(file: &File) -> io::Result<()> {
     close(file.try_clone()?)
 }
 
-/// Returns once the names in a folder would survive a power cut.
-pub(crate) fn sync_folder(path: &Path) -> io::Result<()> {
-    match File::open(path).and_then(|folder| folder.sync_all()) {
-        // Some file systems have no such thing as syncing a folder.
-        Err(error) if matches!(error.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+/// Returns once a file would survive a power cut, as far as its file system can promise that.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // On macOS `sync_all` asks the drive to empty its own cache too, which network file systems can't do.
+        Err(error) if cannot_sync(&error) => Ok(at::fsync(file)?),
         result => result,
     }
+}
+
+/// Returns once the names in a folder would survive a power cut.
+pub(crate) fn sync_folder(path: &Path) -> io::Result<()> {
+    match sync(&File::open(path)?) {
+        // Some file systems have no such thing as syncing a folder.
+        Err(error) if cannot_sync(&error) => Ok(()),
+        result => result,
+    }
+}
+
+/// Whether a file system lacks this way of syncing, as opposed to having failed at it.
+fn cannot_sync(error: &io::Error) -> bool {
+    let refusals = [Errno::INVAL, Errno::NOTTY, Errno::NOSYS, Errno::NOTSUP, Errno::OPNOTSUPP];
+    Errno::from_io_error(error).is_some_and(|error| refusals.contains(&error))
 }
 
 /// Renames `from` over any file at `to`.

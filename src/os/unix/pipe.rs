@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, PipeReader, Read, Write};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::ptr;
 use std::time::Duration;
 
 /// If `file` is a pipe, lets it hold 1 MiB: at the usual 64 KiB the two ends spend their time waking each other.
@@ -33,7 +34,7 @@ pub(crate) fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
 
 /// Waits until `file` or `alarm` can be read, for at most `patience`, and says which can. An end or an error counts.
 pub(crate) fn readable(file: &File, alarm: &PipeReader, patience: Option<Duration>) -> [bool; 2] {
-    poll([file.as_fd(), alarm.as_fd()], libc::POLLIN, patience)
+    wait([file.as_fd(), alarm.as_fd()], libc::POLLIN, patience)
 }
 
 /// How many bytes wait to be read from `file`, or 0 if it can't tell.
@@ -49,15 +50,44 @@ fn patiently(
     loop {
         match transfer() {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = poll([file], event, None),
+            Err(error) if error.kind() == ErrorKind::WouldBlock => _ = wait([file], event, None),
             result => return result,
         }
     }
 }
 
-fn poll<const N: usize>(files: [BorrowedFd; N], events: libc::c_short, patience: Option<Duration>) -> [bool; N] {
-    let milliseconds =
-        patience.map_or(-1, |wait| wait.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX));
+/// Waits until one of `files` is ready for `event`, and says which are. A signal may end the wait with none.
+///
+/// On macOS `poll` misses the end of a named FIFO, and refuses terminals. So it serves only where `select` can't.
+fn wait<const N: usize>(files: [BorrowedFd; N], event: libc::c_short, patience: Option<Duration>) -> [bool; N] {
+    let milliseconds = patience.map(|time| time.as_micros().div_ceil(1000).try_into().unwrap_or(libc::c_int::MAX));
+    select(files, event, milliseconds).unwrap_or_else(|| poll(files, event, milliseconds.unwrap_or(-1)))
+}
+
+/// Gives nothing if a descriptor's number is too high for the call, or if it fails for any reason but a signal.
+fn select<const N: usize>(
+    files: [BorrowedFd; N],
+    event: libc::c_short,
+    milliseconds: Option<libc::c_int>,
+) -> Option<[bool; N]> {
+    let numbers = files.map(|file| file.as_raw_fd());
+    let highest = numbers.into_iter().max().filter(|&highest| (highest as usize) < libc::FD_SETSIZE)?;
+    let mut timeout =
+        milliseconds.map(|time| libc::timeval { tv_sec: (time / 1000).into(), tv_usec: (time % 1000 * 1000) as _ });
+    let (timeout, none) = (timeout.as_mut().map_or(ptr::null_mut(), ptr::from_mut), ptr::null_mut());
+    // SAFETY: all zeros is an empty set, every number fits in it, and the pointers are null or to live values.
+    unsafe {
+        let mut set: libc::fd_set = std::mem::zeroed();
+        numbers.iter().for_each(|&number| libc::FD_SET(number, &mut set));
+        let (reading, writing) = if event == libc::POLLIN { (&raw mut set, none) } else { (none, &raw mut set) };
+        match libc::select(highest + 1, reading, writing, none, timeout) {
+            0.. => Some(numbers.map(|number| libc::FD_ISSET(number, &set))),
+            _ => (io::Error::last_os_error().kind() == ErrorKind::Interrupted).then_some([false; N]),
+        }
+    }
+}
+
+fn poll<const N: usize>(files: [BorrowedFd; N], events: libc::c_short, milliseconds: libc::c_int) -> [bool; N] {
     let mut entries = files.map(|file| libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 });
     // SAFETY: there are as many entries as the count promises.
     unsafe { libc::poll(entries.as_mut_ptr(), N as libc::nfds_t, milliseconds) };

@@ -16,6 +16,14 @@ pub(crate) fn prepare() {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
+/// Runs `work`, which must not wait for anything. A signal that would end the process meanwhile arrives afterwards.
+pub(crate) fn postpone_during<T>(work: impl FnOnce() -> T) -> T {
+    let before = change_mask(libc::SIG_BLOCK, &set_of(catchable()));
+    let result = work();
+    change_mask(libc::SIG_SETMASK, &before);
+    result
+}
+
 /// Has a thread call `respond` in place of each signal that would end the process.
 ///
 /// `on_abort` runs when the process aborts itself, as it does for lack of memory. It must wait for no lock.
@@ -30,6 +38,10 @@ pub(crate) fn watch(respond: fn(Signal), on_abort: fn()) -> io::Result<()> {
 ///
 /// That leaves out faults of the program itself, and what `nohup`, a shell's `&` or a profiler has taken over.
 fn fatal() -> impl Iterator<Item = c_int> {
+    catchable().filter(|&signal| has_default_action(signal))
+}
+
+fn catchable() -> impl Iterator<Item = c_int> {
     use libc::{
         SIGALRM, SIGHUP, SIGINT, SIGPROF, SIGQUIT, SIGSYS, SIGTERM, SIGTRAP, SIGUSR1, SIGUSR2, SIGVTALRM, SIGXCPU,
     };
@@ -39,11 +51,13 @@ fn fatal() -> impl Iterator<Item = c_int> {
     let own = [libc::SIGIO, libc::SIGPWR, libc::SIGSTKFLT].into_iter().chain(libc::SIGRTMIN()..=libc::SIGRTMAX());
     #[cfg(not(target_os = "linux"))]
     let own = [];
-    posix.into_iter().chain(own).filter(|&signal| has_default_action(signal))
+    posix.into_iter().chain(own)
 }
 
 /// Ends the process as `signal` does when it is not caught.
 pub(crate) fn die_of(signal: Signal) -> ! {
+    // A thread that was started while signals were postponed still has them blocked.
+    change_mask(libc::SIG_UNBLOCK, &set_of([signal]));
     // SAFETY: these calls install no code and touch no memory. The first process of a container survives signals that
     // it raises itself, hence the exit.
     unsafe {
@@ -51,6 +65,24 @@ pub(crate) fn die_of(signal: Signal) -> ! {
         libc::raise(signal);
         libc::_exit(128 + signal)
     }
+}
+
+fn set_of(signals: impl IntoIterator<Item = c_int>) -> libc::sigset_t {
+    // SAFETY: all zeros is a valid set, and the calls write only to it.
+    unsafe {
+        let mut set = std::mem::zeroed();
+        libc::sigemptyset(&mut set);
+        signals.into_iter().for_each(|signal| _ = libc::sigaddset(&mut set, signal));
+        set
+    }
+}
+
+/// Changes which signals this thread blocks, and gives those that it blocked before.
+fn change_mask(how: c_int, signals: &libc::sigset_t) -> libc::sigset_t {
+    let mut before = set_of([]);
+    // SAFETY: both pointers are to live sets.
+    unsafe { libc::pthread_sigmask(how, signals, &mut before) };
+    before
 }
 
 fn has_default_action(signal: c_int) -> bool {

@@ -144,6 +144,10 @@ pub(crate) fn close_duplicate(_file: &File) -> io::Result<()> {
     Ok(())
 }
 
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
+}
+
 /// Only some file systems can, and only for those who may write in the folder.
 pub(crate) fn sync_folder(path: &Path) -> io::Result<()> {
     let _ = File::options().write(true).custom_flags(ANY_KIND).open(path).and_then(|folder| folder.sync_all());

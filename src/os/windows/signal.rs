@@ -12,6 +12,11 @@ pub(crate) const BROKEN_PIPE: Signal = 141;
 
 pub(crate) fn prepare() {}
 
+/// Windows can't hold Ctrl-C back.
+pub(crate) fn postpone_during<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// An abort can't be caught.
 pub(crate) fn watch(respond: fn(Signal), _on_abort: fn()) -> io::Result<()> {
     ctrlc::set_handler(move || respond(STATUS_CONTROL_C_EXIT)).map_err(io::Error::other)
