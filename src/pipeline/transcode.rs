@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::threads::Threads;
 use crate::Options;
+use crate::container::foreign_format;
 use crate::source::read_some;
 
 const MAGIC: [u8; 2] = [0x1F, 0x8B];
@@ -30,6 +31,51 @@ pub(super) const MEMORY: u64 = (INPUT_LEN + BATCH_LEN + (1 << 20)) as u64;
 /// Whether an input that starts with `head` would be inflated.
 pub(crate) fn is_gzip(head: &[u8]) -> bool {
     head.starts_with(&MAGIC)
+}
+
+/// A result of [`Options::transcode`] that may be a surprise. `Display` gives the cause, and what to do.
+///
+/// ```
+/// use bwz::TranscodeWarning;
+///
+/// let warning = TranscodeWarning::for_input(b"BZh91AY&SY");
+/// assert!(matches!(warning, Some(TranscodeWarning::NotDecoded { format: "bzip2", .. })));
+/// assert!(TranscodeWarning::for_input(b"plain text").is_none());
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum TranscodeWarning {
+    /// The input is compressed, but not by gzip, so it is archived as it is.
+    #[error(
+        "this is {format} data, and transcoding decodes only gzip, so a search of the archive will not see its \
+         contents; decompress it first"
+    )]
+    #[non_exhaustive]
+    NotDecoded {
+        /// Its format, such as `zstd`.
+        format: &'static str,
+    },
+
+    /// The input is BGZF, as a BAM or the output of bgzip is. Its contents come back without the blocks that indexes
+    /// refer to.
+    #[error(
+        "transcoding takes off its BGZF, so samtools and tabix can index what comes back only after `bgzip`, and an \
+         old index will not fit it; the recompress option gives these very bytes back"
+    )]
+    BgzfRemoved,
+}
+
+impl TranscodeWarning {
+    /// How many of an input's first bytes [`for_input`](Self::for_input) needs.
+    pub const HEAD_LEN: usize = BGZF_HEADER_LEN;
+
+    /// The warning for an input that starts with `head`, if there is one.
+    pub fn for_input(head: &[u8]) -> Option<Self> {
+        match foreign_format(&head[..head.len().min(Self::HEAD_LEN)])? {
+            "gzip" => bgzf_len(head).map(|_| Self::BgzfRemoved),
+            format => Some(Self::NotDecoded { format }),
+        }
+    }
 }
 
 /// Is given the input through [`room`](Self::room), and gives the contents through [`pull`](Self::pull).

@@ -8,6 +8,7 @@ use std::process::ExitCode;
 pub(crate) use super::escape::{name, printable, public};
 use super::progress;
 use crate::Error;
+use crate::source::as_url;
 
 /// Why a job was not done, in words for the user: the file, the cause and, where there is one, the way out.
 #[derive(Debug)]
@@ -26,7 +27,7 @@ impl Failure {
 
     /// What [`About::about`] makes of `error`.
     pub(crate) fn blaming(path: impl AsRef<Path>, error: &(dyn std::error::Error + 'static)) -> Self {
-        match (cause::<Failure>(error), cause(error).and_then(way_out)) {
+        match (cause::<Failure>(error), cause(error).and_then(|error| way_out(error, path.as_ref()))) {
             (Some(failure), _) => Self(failure.0.clone()),
             (None, Some(way_out)) => Self::at(path, format_args!("{error}; {way_out}")),
             (None, None) => Self::at(path, error),
@@ -75,11 +76,19 @@ fn cause<'a, C: std::error::Error + 'static>(error: &'a (dyn std::error::Error +
     }
 }
 
-fn way_out(error: &Error) -> Option<String> {
+fn way_out(error: &Error, path: &Path) -> Option<String> {
     Some(match error {
         Error::NotBwz { format: Some(format @ ("gzip" | "bzip2" | "xz" | "zstd")) } => format!("use `{format} -d`"),
+        Error::NotBwz { format: Some("tar") } => "it is not compressed, so use `tar`".into(),
+        Error::NotBwz { format: Some(_) } => return None,
+        _ if error.is_damage() && as_url(path).is_some() => {
+            "the server may have sent the wrong bytes, so download the whole file and test it with `bwz -t`".into()
+        }
         Error::NotBwz { format: None } => "if it once was, try `bwz recover`".into(),
-        Error::Damaged { .. } | Error::Unfinished { .. } => "`bwz recover FILE -o OUT` saves what survives".into(),
+        Error::Unfinished { .. } => {
+            "`bwz cat --follow FILE` waits for a writer, and `bwz -t FILE` tells whether anything is damaged".into()
+        }
+        Error::Damaged { .. } => "`bwz recover FILE -o OUT` saves what survives".into(),
         Error::TrailingBytes { .. } => "all the data before them is good, and `bwz recover` looks for more".into(),
         Error::Memory { .. } => "raise --memory, or compress in smaller blocks with -b".into(),
         Error::TooLarge { .. } => "raise --memory, or the system's limit".into(),

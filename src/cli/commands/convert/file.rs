@@ -5,14 +5,15 @@ use std::io::{self, BufReader, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use super::diagnosis::diagnose;
 use super::formats::{self, Counted, Peeked};
 use super::live::LiveInput;
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
-use crate::cli::commands::recover::diagnose;
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
-use crate::cli::terminal::message::{self, Failure};
+use crate::cli::files::signals;
+use crate::cli::terminal::message::{self, About, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::size;
 use crate::os::file;
@@ -39,6 +40,10 @@ pub(super) fn convert(
         return Ok(());
     }
 
+    if LiveInput::period(cli, input).is_some() {
+        // A signal that came while the output was being made would lose what waits in the pipe.
+        signals::defer().about(path)?;
+    }
     let mut output = destinations.open(input)?;
     let is_named_file = !is_standard(path) && input.status.is_file();
     let removes = cli.remove && is_named_file && output.is_new_file() && !names_a_descriptor(path);
@@ -89,10 +94,11 @@ pub(super) fn convert(
 /// The original in the totals is the source as it was read, before any transcoding.
 fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
     let path = input.path.clone();
-    let wants_advice = !cli.quiet && !cli.transcode && !cli.tuning.recompress && io::stderr().is_terminal();
-    let advise = wants_advice.then_some(move |head: &[u8]| formats::advise(&path, head));
+    let wants_advice = !cli.quiet && (cli.transcode || !cli.tuning.recompress && io::stderr().is_terminal());
+    let speak_up = if cli.transcode { formats::warn_of_transcoding } else { formats::advise };
+    let advise = wants_advice.then_some(move |head: &[u8]| speak_up(&path, head));
     if let Some(coded) = coded {
-        let mut head = [0; 16];
+        let mut head = [0; formats::HEAD_LEN];
         if let Some(advise) = advise
             && let Ok(len) = file::read_at(&input.file, &mut head, 0)
         {
@@ -101,15 +107,15 @@ fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output)
         return coded.write_to(output);
     }
     // What a pipe has given can't be read again.
-    if let Some(every) = cli.flush_every.filter(|_| !input.status.is_file()) {
+    if let Some(every) = LiveInput::period(cli, input) {
         let (source, live) = LiveInput::new(input.duplicate()?, every)?;
         output.commit_on_flush();
-        return compress_pipe(Peeked(source, advise), output, &cli.options(), Some(live), |_| {});
+        return compress_pipe(Peeked::new(source, advise), output, &cli.options(), Some(live), |_| {});
     }
     let progress = start_progress(cli, input, !input.file.is_terminal() && !output.file.is_terminal());
     let live = cli.flush_every.map(|every| Live { every, readable_within: Box::new(|_| true) });
     let read = Arc::new(AtomicU64::new(0));
-    let source = Counted(Peeked(input.duplicate()?, advise), Arc::clone(&read));
+    let source = Counted(Peeked::new(input.duplicate()?, advise), Arc::clone(&read));
     let reached = |totals: Totals| if cli.transcode { read.load(Ordering::Relaxed) } else { totals.original };
     let totals = compress_pipe(source, output, &cli.options(), live, |totals| progress.reach(reached(totals)))?;
     Ok(Totals { original: reached(totals), ..totals })

@@ -6,10 +6,15 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::Error;
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::Failure;
 use crate::pipeline::is_gzip;
+use crate::{Error, TranscodeWarning};
+
+/// This many of a file's first bytes tell its format.
+pub(super) const HEAD_LEN: usize = TranscodeWarning::HEAD_LEN;
+
+const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
 /// The extensions that `--exclude-compressed` skips.
 const COMPRESSED: [&str; 5] = [
@@ -42,15 +47,36 @@ pub(super) fn advise(path: &Path, head: &[u8]) {
         let format = if rest.get(9..11) == Some(b"BC") { "BAM or bgzip" } else { "gzip" };
         let ways = "--transcode compresses its contents, and --recompress also gives these very bytes back";
         Failure::at(path, format!("is already {format} data; {ways}")).report();
-    } else if head.starts_with(b"PK\x03\x04") {
+    } else if head.starts_with(ZIP_MAGIC) {
         Failure::at(path, "is already zip data; --recompress shrinks it, and gives these very bytes back").report();
+    }
+}
+
+/// Speaks up if `--transcode` will not do for `path` what its user may expect.
+pub(super) fn warn_of_transcoding(path: &Path, head: &[u8]) {
+    if let Some(warning) = TranscodeWarning::for_input(head) {
+        Failure::at(path, format_args!("warning: {warning}")).report();
     }
 }
 
 /// Whether `path` is a regular file that `--transcode` would inflate.
 pub(super) fn holds_gzip(path: &Path) -> bool {
-    let mut head = [0; 2];
-    path.is_file() && File::open(path).and_then(|mut file| file.read_exact(&mut head)).is_ok() && is_gzip(&head)
+    is_gzip(&head_of(path))
+}
+
+/// Whether `path` is a regular file that is made of deflate streams, which `--recompress` would inflate.
+pub(super) fn holds_deflate(path: &Path) -> bool {
+    let head = head_of(path);
+    is_gzip(&head) || head.starts_with(ZIP_MAGIC)
+}
+
+/// The first bytes of a regular file, or none of anything else.
+fn head_of(path: &Path) -> Vec<u8> {
+    let mut head = Vec::new();
+    if path.is_file() {
+        let _ = File::open(path).and_then(|file| file.take(HEAD_LEN as u64).read_to_end(&mut head));
+    }
+    head
 }
 
 /// Passes a source on, and counts its bytes for another thread.
@@ -64,14 +90,25 @@ impl<R: Read> Read for Counted<R> {
     }
 }
 
-/// Passes a source on, and shows its first bytes to a function.
-pub(super) struct Peeked<R, F>(pub R, pub Option<F>);
+/// Passes a source on, and shows its first [`HEAD_LEN`] bytes to a function, however many reads they take.
+pub(super) struct Peeked<R, F> {
+    source: R,
+    look: Option<F>,
+    head: Vec<u8>,
+}
+
+impl<R, F> Peeked<R, F> {
+    pub(super) fn new(source: R, look: Option<F>) -> Self {
+        Self { source, look, head: Vec::new() }
+    }
+}
 
 impl<R: Read, F: FnOnce(&[u8])> Read for Peeked<R, F> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = self.0.read(buffer)?;
-        if let Some(look) = self.1.take() {
-            look(&buffer[..len]);
+        let len = self.source.read(buffer)?;
+        self.head.extend(&buffer[..len.min(HEAD_LEN - self.head.len())]);
+        if let Some(look) = self.look.take_if(|_| len == 0 || self.head.len() == HEAD_LEN) {
+            look(&self.head);
         }
         Ok(len)
     }

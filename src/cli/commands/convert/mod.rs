@@ -1,6 +1,7 @@
 //! The main command: compressing, decompressing and testing files.
 
 mod ahead;
+mod diagnosis;
 mod file;
 mod formats;
 mod live;
@@ -12,6 +13,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use ahead::ReadAhead;
+pub(super) use live::prepare_for_signals;
 use names::Destinations;
 
 use super::args::{Cli, Mode};

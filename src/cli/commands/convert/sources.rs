@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::formats::is_named_as_compressed;
+use super::formats::{holds_deflate, holds_gzip, is_named_as_compressed};
 use super::names::{SUFFIX, original_name};
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::file_list;
@@ -52,10 +52,18 @@ fn is_skipped_link(cli: &Cli, path: &Path) -> bool {
 fn is_excluded(cli: &Cli, path: &Path) -> bool {
     let is_excluded =
         cli.exclude_compressed && cli.mode() == Mode::Compress && is_named_as_compressed(path) && path.exists();
-    if is_excluded && cli.verbose {
+    if !is_excluded {
+        return false;
+    }
+    let clash = |flag| format!("warning: skipped by --exclude-compressed, though {flag} works on it; use only {flag}");
+    if cli.transcode && holds_gzip(path) {
+        cli.warn(path, clash("--transcode"));
+    } else if cli.tuning.recompress && holds_deflate(path) {
+        cli.warn(path, clash("--recompress"));
+    } else if cli.verbose {
         cli.warn(path, "is compressed already, skipped");
     }
-    is_excluded
+    true
 }
 
 fn walk(folder: &Path, cli: &Cli, found: &mut Vec<PathBuf>, tally: &mut Tally) {
