@@ -48,5 +48,6 @@ pub(crate) use history::Archive;
 pub(crate) use live::Live;
 pub(crate) use reuse::reuse_threads;
 pub(crate) use sync::lock;
+pub use transcode::TranscodeWarning;
 pub(crate) use transcode::is_gzip;
 pub(crate) use workers::Pending;

@@ -185,6 +185,7 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: fn(Options, u64) -> Options = Options::memory;
     let _: [fn(Options, bool) -> Options; 3] = [Options::verify, Options::split, Options::index];
     let _: [fn(Options, bool) -> Options; 2] = [Options::recompress, Options::transcode];
+    let _: fn(&[u8]) -> Option<bwz::TranscodeWarning> = bwz::TranscodeWarning::for_input;
     let _: fn(Options, u64) -> Options = Options::long;
     let _: fn(&BlockInfo) -> bool = BlockInfo::is_independent;
 

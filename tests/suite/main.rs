@@ -4,6 +4,7 @@ pub mod common;
 
 mod bench;
 mod cat;
+mod cli_advice;
 mod cli_faults;
 mod cli_files;
 mod cli_habits;
@@ -29,6 +30,7 @@ mod pack;
 mod parity;
 mod pinned;
 mod portable;
+mod proxies;
 mod reader;
 mod regions;
 mod skipping;

@@ -22,10 +22,11 @@ use args::{Cli, Command};
 
 use super::files::stdio;
 use super::terminal::message::{self, Failure};
+use crate::os::signal;
 
 /// Does what the process's arguments ask.
 pub(super) fn run() -> ExitCode {
-    let cli = args::parse();
+    let cli = signal::postpone_during(|| args::parse().inspect(convert::prepare_for_signals));
     // To grep, 1 means that nothing was found.
     let trouble = if matches!(cli, Ok(Cli { command: Some(Command::Grep(_)), .. })) { 2 } else { 1 };
     let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), dispatch);
