@@ -40,6 +40,14 @@ impl Encoder {
     }
 }
 
+/// The warning for transcoding an input that starts with `head`, and whether more of the input could still bring one.
+#[pyfunction]
+pub fn transcode_warning(head: &[u8]) -> (Option<String>, bool) {
+    let warning = bwz::TranscodeWarning::for_input(head).map(|warning| warning.to_string());
+    let needs_more = warning.is_none() && head.len() < bwz::TranscodeWarning::HEAD_LEN;
+    (warning, needs_more)
+}
+
 fn finished() -> PyErr {
     PyValueError::new_err("the archive is finished")
 }

@@ -18,7 +18,7 @@ mod _native {
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]
     use crate::{
-        coders::{Decoder, Encoder, Reader, decode_block},
+        coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 import dask
 import pytest
 from distributed import Client, LocalCluster, WorkerPlugin
+from fsspec import register_implementation
+from fsspec.implementations.memory import MemoryFileSystem
 
 import bwz
 import bwz.dask
@@ -157,6 +159,29 @@ def test_a_web_source_that_changes_meanwhile_is_an_error(in_process, server, tmp
         with pytest.raises(bwz.BwzError, match="changed"):
             bwz.dask.compress(server.url, tmp_path / "changed", 1)
     assert [path.name for path in tmp_path.iterdir()] == ["steady"]
+
+
+@pytest.mark.parametrize("moving", ["time", "atime", "mtime"])
+def test_being_read_is_no_change_to_a_source(in_process, tmp_path, moving):
+    class Share(MemoryFileSystem):
+        """Has the times that sftp and smb give, and each read moves one of them."""
+
+        protocol, times = "share", dict.fromkeys(["time", "atime", "mtime"], 0)
+
+        def info(self, path, **_):
+            return {"name": path, "type": "file", "size": 4, **self.times}
+
+        def cat_file(self, path, start, end):
+            self.times[moving] += 1
+            return b"one\n"[start:end]
+
+    register_implementation("share", Share, clobber=True)
+    if moving == "mtime":
+        with pytest.raises(bwz.BwzError, match="changed"):
+            bwz.dask.compress("share://app.log", tmp_path / "a.bwz")
+    else:
+        bwz.dask.compress("share://app.log", tmp_path / "a.bwz")
+        assert bwz.decompress((tmp_path / "a.bwz").read_bytes()) == b"one\n"
 
 
 def test_a_web_archive_that_is_replaced_after_its_index_is_read_is_an_error(in_process, server):

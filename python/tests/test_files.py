@@ -232,3 +232,10 @@ os.wait()
         b"after a fork"
         in subprocess.run([sys.executable, "-Pc", script, path], capture_output=True, timeout=120).stderr
     )
+
+
+def test_transcoding_warns_once_of_what_it_does_not_decode(path):
+    data = bz2.compress(b"text")
+    with pytest.warns(RuntimeWarning, match="bzip2 data") as caught, bwz.open(path, "wb", transcode=True) as file:
+        file.writelines(data[at : at + 1] for at in range(len(data)))
+    assert (len(caught), bwz.decompress(path.read_bytes())) == (1, data)

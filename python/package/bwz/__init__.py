@@ -146,9 +146,9 @@ def open(
     `memory` is a cap in bytes. `verify` decodes each block before it is written.
 
     `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
-    data, and gives the same bytes back. `transcode` replaces gzip data by its contents. `index` adds a filter of
-    each block's words, with which `grep` for whole words skips blocks. `parity` adds that many percent, up to 50,
-    from which `recover` and `repair` mend damage.
+    data, and gives the same bytes back. `transcode` replaces gzip data by its contents, and warns of BGZF and of
+    other compressed formats. `index` adds a filter of each block's words, with which `grep` for whole words skips
+    blocks. `parity` adds that many percent, up to 50, from which `recover` and `repair` mend damage.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -181,7 +181,7 @@ def open(
         return filename
 
     if mode[0] == "r":
-        reader = _reading.open_reader(open_file(), options, owns_file=is_path, is_local=is_path)
-        return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
-    writer = _writing.Writer(open_file, options, owns_file=is_path)
+        reader = _reading.Reader(open_file(), options, owns_file=is_path, is_local=is_path)
+        return _reading.TextReader(reader, encoding, errors, newline) if is_text else reader
+    writer = _writing.Writer(open_file, options, owns_file=is_path, transcodes=transcode)
     return _writing.TextWriter(writer, encoding, errors, newline) if is_text else writer

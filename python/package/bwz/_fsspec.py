@@ -7,7 +7,7 @@ from types import FrameType, TracebackType
 from typing import IO
 
 from . import _native
-from ._reading import open_reader
+from ._reading import Reader
 from ._writing import Writer
 
 _FAILED = "its with block ended in an exception"
@@ -24,7 +24,7 @@ def register_fsspec() -> None:
 def _wrap(file: IO[bytes], mode: str = "r") -> io.BufferedIOBase:
     # `AbstractFileSystem.open` hands back only the wrapper, so closing that has to close and commit the file.
     if mode.startswith("r"):
-        return open_reader(file, _native.Options(), owns_file=True, is_local=False)
+        return Reader(file, _native.Options(), owns_file=True, is_local=False)
     return _Writer(lambda: file, _native.Options(), owns_file=True)
 
 

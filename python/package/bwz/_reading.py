@@ -19,9 +19,72 @@ if TYPE_CHECKING:
 PIECE_SIZE = 1 << 18
 
 
-def open_reader(file: IO[bytes], options: _native.Options, *, owns_file: bool, is_local: bool) -> io.BufferedReader:
-    """The original bytes of the archive in `file`, buffered."""
-    return io.BufferedReader(RawReader(file, options, owns_file=owns_file, is_local=is_local), PIECE_SIZE)
+class Reader(io.BufferedIOBase):
+    """The original bytes of the archive in `file`, buffered.
+
+    Like `bz2.BZ2File`, it holds an `io.BufferedReader` and must not be one. numpy and polars take that class for a
+    plain file, and would read the compressed bytes through `fileno`.
+    """
+
+    mode = "rb"
+
+    def __init__(self, file: IO[bytes], options: _native.Options, *, owns_file: bool, is_local: bool) -> None:
+        self._buffer = io.BufferedReader(RawReader(file, options, owns_file=owns_file, is_local=is_local), PIECE_SIZE)
+
+    @property
+    def name(self) -> str:
+        name: str = self._buffer.name
+        return name
+
+    @property
+    def closed(self) -> bool:
+        return self._buffer.closed
+
+    def fileno(self) -> int:
+        return self._buffer.fileno()
+
+    def readable(self) -> bool:
+        return self._buffer.readable()
+
+    def seekable(self) -> bool:
+        return self._buffer.seekable()
+
+    def tell(self) -> int:
+        return self._buffer.tell()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        return self._buffer.seek(offset, whence)
+
+    def peek(self, size: int = 0, /) -> bytes:
+        return self._buffer.peek(size)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return self._buffer.read(size)
+
+    def read1(self, size: int = -1, /) -> bytes:
+        return self._buffer.read1(size)
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        return self._buffer.readinto(buffer)
+
+    def readinto1(self, buffer: WriteableBuffer, /) -> int:
+        return self._buffer.readinto1(buffer)
+
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._buffer.readline(size)
+
+    def readlines(self, hint: int = -1, /) -> list[bytes]:
+        return self._buffer.readlines(hint)
+
+    def __next__(self) -> bytes:
+        return next(self._buffer)
+
+    def close(self) -> None:
+        self._buffer.close()
+
+
+class TextReader(io.TextIOWrapper):
+    """Text over a `Reader`. It is a class of its own because polars takes an `io.TextIOWrapper` for a plain file."""
 
 
 class RawReader(io.RawIOBase):

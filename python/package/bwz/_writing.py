@@ -102,10 +102,14 @@ class Writer(io.BufferedIOBase):
     mode = "wb"
     _piece_size = PIECE_SIZE
 
-    def __init__(self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool) -> None:
+    def __init__(
+        self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool, transcodes: bool = False
+    ) -> None:
         # Bad options must be refused before opening truncates anything.
         _native.Encoder(len, options)
         self._stream, self._position = _Stream(open_file(), options, owns_file=owns_file), 0
+        # These are the first bytes written, for as long as they may yet call for a warning.
+        self._head = b"" if transcodes else None
         # The objects of a cycle are finalized in any order, and the owner's `__del__` may yet write and close.
         self._anchor = _native.Anchor(self._stream)
         _writers.add(self)
@@ -134,12 +138,20 @@ class Writer(io.BufferedIOBase):
         encoder = self._stream.open_encoder()
         with self._stream.lock:
             if isinstance(data, bytes) and len(data) <= self._piece_size:
+                if self._head is not None:
+                    self._warn_of_transcoding(self._head + data)
                 encoder.write(data)
                 self._position += len(data)
                 return len(data)
             view = memoryview(data)
             view = view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
             return sum(self.write(bytes(view[at : at + PIECE_SIZE])) for at in range(0, len(view), PIECE_SIZE))
+
+    def _warn_of_transcoding(self, head: bytes) -> None:
+        warning, needs_more = _native.transcode_warning(head)
+        self._head = head if needs_more else None
+        if warning:
+            warnings.warn(warning, RuntimeWarning, stacklevel=3)
 
     def flush(self) -> None:
         """Ends the current block and writes it, so that a reader can decode everything so far."""

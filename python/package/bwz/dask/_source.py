@@ -1,10 +1,13 @@
 """A file that workers read by ranges."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 from fsspec import AbstractFileSystem
 
 from .._errors import BwzError
+
+# These are the names that file systems give to the time of last access. For sftp and smb it is `time`, beside `mtime`.
+_ACCESS_TIMES = {"time", "atime", "st_atime", "accessTime", "last_accessed_on"}
 
 
 class Source(NamedTuple):
@@ -23,7 +26,7 @@ class Source(NamedTuple):
         info = fs.info(path)
         size = info["size"] if info["type"] == "file" else None
         if not _is_on_web(path):
-            return cls(fs, path, size, fs.ukey(path), shows_changes=True)
+            return cls(fs, path, size, _version(fs, path, info), shows_changes=True)
         # To fsspec a web page never changes. A time is no proof either, since it has whole seconds.
         digests = [info.get(header) for header in ("ETag", "Content-MD5", "Digest")]
         return cls(fs, path, size, repr([info.get("Last-Modified"), *digests]), shows_changes=any(digests))
@@ -42,6 +45,12 @@ class Source(NamedTuple):
         if len(data) != end - start:
             raise BwzError(f"{self.path}: got {len(data)} bytes for a range of {end - start}; has the file changed?")
         return data
+
+
+def _version(fs: AbstractFileSystem, path: str, info: dict[str, Any]) -> str:
+    """fsspec's own key is a digest of all that it knows of a file, so merely reading the file may change that key."""
+    ignored = info.keys() & (_ACCESS_TIMES if "mtime" in info else _ACCESS_TIMES - {"time"})
+    return repr({name: fact for name, fact in info.items() if name not in ignored}) if ignored else fs.ukey(path)
 
 
 def _is_on_web(path: str) -> bool:
