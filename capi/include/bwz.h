@@ -73,6 +73,10 @@ int bwz_options_new(bwz_options **handle);
 int bwz_options_set(bwz_options *options, int key, uint64_t value);
 void bwz_options_free(bwz_options *options);
 
+/* Sets *warning if BWZ_OPTION_TRANSCODE would leave this input compressed, or would take off BGZF that an index needs,
+ * and to NULL otherwise. The first 18 bytes are enough. The text lasts until this thread's next call of the function. */
+int bwz_transcode_warning(const void *source, size_t source_length, const char **warning);
+
 /* ---- From one buffer to another ---- */
 
 /* A capacity with which bwz_compress never gives BWZ_ERROR_BUFFER, for these options and any input of this length.

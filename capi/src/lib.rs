@@ -9,6 +9,7 @@ mod pointers;
 pub mod reader;
 pub mod status;
 pub mod streams;
+mod transcode;
 
 use std::ffi::c_char;
 

@@ -22,6 +22,11 @@ int main(int count, char **paths) {
     CHECK(size_with(OPTIONS(BWZ_OPTION_INDEX, 1), log) > usual);
     CHECK(size_with(OPTIONS(BWZ_OPTION_PARITY, 50), log) > usual * 3 / 2);
     CHECK(size_with(OPTIONS(BWZ_OPTION_TRANSCODE, 1), gzip) == usual);
+    const char *warning;
+    OK(bwz_transcode_warning("BZh91AY&SY", 10, &warning));
+    CHECK(warning && strstr(warning, "bzip2"));
+    OK(bwz_transcode_warning(gzip.data, gzip.length, &warning));
+    CHECK(!warning);
     size_t recompressed = size_with(OPTIONS(BWZ_OPTION_RECOMPRESS, 1), gzip);
     CHECK(usual < recompressed && recompressed < size_with(NULL, gzip));
     CHECK(size_with(OPTIONS(BWZ_OPTION_BLOCK_SIZE, 20000, BWZ_OPTION_LONG, 1 << 20), twice) < 30000);
