@@ -37,9 +37,9 @@ mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;
-pub(crate) use ends::is_footer;
+pub(crate) use ends::{foreign_format, is_footer};
 pub(crate) use fetch::read_frame;
-pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
+pub(crate) use format::{FOOTER_LEN, HEADER_LEN, MEMBER_TABLE, PARITY};
 pub(crate) use index::Index;
 pub(crate) use packed::Packed;
 pub(crate) use parity::{Mended, parity_memory};

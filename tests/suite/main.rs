@@ -4,6 +4,7 @@ pub mod common;
 
 mod bench;
 mod cat;
+mod cli_advice;
 mod cli_faults;
 mod cli_files;
 mod cli_habits;
@@ -31,6 +32,7 @@ mod parity;
 mod peaks;
 mod pinned;
 mod portable;
+mod proxies;
 mod reader;
 mod regions;
 mod skipping;
