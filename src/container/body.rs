@@ -6,7 +6,7 @@ use crate::wire::Fault;
 pub(super) const FAILS_CHECKSUM: Fault = Fault::Damaged("the compressed bytes fail their checksum");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Body {
+pub(crate) struct Body {
     pub len: u64,
     /// Every byte is stored XORed with this.
     pub mask: u8,

@@ -1,7 +1,7 @@
 //! Checking bytes, and the checksum that ends a header, a head or the first part of a footer.
 
 /// Whether `bytes` have the checksum `crc`. Under a fuzzer all do, so that damage gets deep.
-pub(super) fn holds(bytes: &[u8], crc: u32) -> bool {
+pub(crate) fn holds(bytes: &[u8], crc: u32) -> bool {
     cfg!(fuzzing) || crc32fast::hash(bytes) == crc
 }
 

@@ -54,7 +54,7 @@ pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
 }
 
 /// The index record and the footer of a stream of `position` original bytes, given the entries of its records.
-pub(super) fn closing(position: u64, entries: &[u8]) -> Vec<u8> {
+pub(crate) fn closing(position: u64, entries: &[u8]) -> Vec<u8> {
     let (head, head_bytes) = Head::build(Contents::Index { position }, Body::plain(entries));
     [&head_bytes, entries, &footer(head.record_len())].concat()
 }

@@ -17,7 +17,7 @@ pub(crate) fn read_frame(source: &(impl ReadAt + ?Sized), block: &BlockInfo, fra
 }
 
 /// The head and the checked body of the record of `len` bytes at `offset`.
-pub(super) fn read_record(
+pub(crate) fn read_record(
     source: &(impl ReadAt + ?Sized),
     offset: u64,
     len: u64,
@@ -42,7 +42,7 @@ pub(super) fn read_record(
 }
 
 /// Fills `buffer` from `offset`. If the source has become too short, it is unfinished from `block` on.
-pub(super) fn read_exactly(
+pub(crate) fn read_exactly(
     source: &(impl ReadAt + ?Sized),
     buffer: &mut [u8],
     offset: u64,

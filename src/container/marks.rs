@@ -17,7 +17,7 @@ pub(super) const THE_MARKS: &str = "the list of what is left of the archive";
 
 /// A piece of framing.
 #[derive(Clone, Copy)]
-pub(super) enum Mark {
+pub(crate) enum Mark {
     Header,
     Record(Head),
     Footer { index_len: u64 },
@@ -25,12 +25,12 @@ pub(super) enum Mark {
 
 impl Mark {
     /// Those of `marks` that start in `range`.
-    pub(super) fn among<'a>(marks: &'a [(u64, Self)], range: &Range<u64>) -> &'a [(u64, Self)] {
+    pub(crate) fn among<'a>(marks: &'a [(u64, Self)], range: &Range<u64>) -> &'a [(u64, Self)] {
         let rest = &marks[marks.partition_point(|mark| mark.0 < range.start)..];
         &rest[..rest.partition_point(|mark| mark.0 < range.end)]
     }
 
-    pub(super) fn len(&self) -> u64 {
+    pub(crate) fn len(&self) -> u64 {
         match self {
             Self::Header => HEADER_LEN as u64,
             Self::Record(head) => head.record_len(),
@@ -41,7 +41,7 @@ impl Mark {
 
 /// All the framing in an archive.
 #[derive(Default)]
-pub(super) struct Marks {
+pub(crate) struct Marks {
     /// With their offsets, in order.
     pub list: Vec<(u64, Mark)>,
     /// The first sign that some of the archive is not damaged but too new.
@@ -49,7 +49,7 @@ pub(super) struct Marks {
 }
 
 impl Marks {
-    pub(super) fn find(source: &(impl ReadAt + ?Sized), size: u64, quota: &mut Quota) -> Result<Self, Error> {
+    pub(crate) fn find(source: &(impl ReadAt + ?Sized), size: u64, quota: &mut Quota) -> Result<Self, Error> {
         let (mut marks, mut piece) = (Self::default(), Vec::new());
         let mut trusted_end = 0;
         for from in (0..size).step_by(PIECE_LEN as usize) {

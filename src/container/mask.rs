@@ -9,7 +9,7 @@ use super::format::{LAST_MASK, MARKER};
 use super::record::Head;
 
 /// Makes `bytes` ready to store.
-pub(super) fn hide_framing(bytes: &mut [u8]) -> Body {
+pub(crate) fn hide_framing(bytes: &mut [u8]) -> Body {
     let mut mask = 0;
     while mask < LAST_MASK && holds_framing(bytes) {
         apply_mask(mask ^ (mask + 1), bytes);

@@ -14,27 +14,27 @@
 
 mod block_info;
 mod body;
-mod checksum;
+pub(crate) mod checksum;
 mod coder;
 mod composite;
-mod ends;
+pub(crate) mod ends;
 mod extras;
-mod fetch;
+pub(crate) mod fetch;
 mod footers;
-mod format;
+pub(crate) mod format;
 mod index;
 mod links;
 mod locate;
-mod marks;
-mod mask;
-mod parity;
-mod record;
+pub(crate) mod marks;
+pub(crate) mod mask;
+pub(crate) mod parity;
+pub(crate) mod record;
 mod scan;
 mod section;
 mod survey;
 #[cfg(test)]
 mod tests;
-mod tuning;
+pub(crate) mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;

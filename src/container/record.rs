@@ -17,7 +17,7 @@ const SECTION_TOO_LARGE: Fault = Fault::Damaged("a section's size is past the fo
 
 /// What both a block's head and the index say of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Summary {
+pub(crate) struct Summary {
     pub len: u64,
     pub newlines: u64,
     pub ends_with_newline: bool,
@@ -51,14 +51,14 @@ impl Summary {
 
 /// What a record holds. `position` counts the original bytes that come before it in its stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Contents {
+pub(crate) enum Contents {
     Block { position: u64, summary: Summary, original_crc: u32, reach: u64 },
     Index { position: u64 },
     Section { tag: u8 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Head {
+pub(crate) struct Head {
     pub contents: Contents,
     pub body: Body,
     /// The length of the head itself.
@@ -69,7 +69,7 @@ pub(super) struct Head {
 
 impl Head {
     /// A new head, and its bytes.
-    pub(super) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
+    pub(crate) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
         let mut fields = Vec::new();
         put_varint(&mut fields, body.len);
         fields.push(body.mask);
@@ -112,7 +112,7 @@ impl Head {
     }
 
     /// Reads the head that starts `bytes`, and checks its sizes against the limits.
-    pub(super) fn parse(bytes: &[u8]) -> Result<Self, Fault> {
+    pub(crate) fn parse(bytes: &[u8]) -> Result<Self, Fault> {
         let head = Self::measure(bytes).and_then(|len| bytes.get(..len)).ok_or(NO_RECORD)?;
         let (covered, crc) = unseal(head).ok_or(Fault::Damaged("the header fails its checksum"))?;
         let tag = covered[MARKER.len()];
@@ -135,12 +135,12 @@ impl Head {
     }
 
     /// The length of the whole record.
-    pub(super) fn record_len(&self) -> u64 {
+    pub(crate) fn record_len(&self) -> u64 {
         self.len as u64 + self.body.len
     }
 
     /// The record's entry in the index. The index has none for itself.
-    pub(super) fn entry(&self) -> Option<Entry> {
+    pub(crate) fn entry(&self) -> Option<Entry> {
         let listed = match self.contents {
             Contents::Block { summary, .. } => Listed::Block(summary),
             Contents::Section { tag } => Listed::Section(tag),
@@ -165,21 +165,21 @@ fn check_tag(tag: u8) -> Result<(), Fault> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Listed {
+pub(crate) enum Listed {
     Block(Summary),
     Section(u8),
 }
 
 /// One entry of an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Entry {
+pub(crate) struct Entry {
     pub listed: Listed,
     pub record_len: u64,
     pub head_crc: u32,
 }
 
 impl Entry {
-    pub(super) fn put(&self, bytes: &mut Vec<u8>) {
+    pub(crate) fn put(&self, bytes: &mut Vec<u8>) {
         bytes.push(if let Listed::Section(tag) = self.listed { tag } else { BLOCK });
         put_varint(bytes, self.record_len);
         bytes.extend(self.head_crc.to_le_bytes());

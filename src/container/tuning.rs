@@ -17,7 +17,7 @@ pub(super) const SECTION_FRAMING: u64 = 24;
 pub(super) const READ_BACK: u64 = 32 << 10;
 
 /// How much of a damaged archive is searched at a time.
-pub(super) const PIECE_LEN: u64 = 1 << 20;
+pub(crate) const PIECE_LEN: u64 = 1 << 20;
 
 /// What is left of a damaged header or footer may be this long, which no stream that holds data is.
-pub(super) const DEBRIS_LEN: u64 = 48;
+pub(crate) const DEBRIS_LEN: u64 = 48;

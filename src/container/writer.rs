@@ -39,7 +39,7 @@ pub(crate) struct Writer<W> {
     /// How many may work on the parity at the end of a stream.
     threads: usize,
     /// Of this stream.
-    pub(super) protector: Option<Protector>,
+    pub(crate) protector: Option<Protector>,
 }
 
 impl<W: Write> Writer<W> {

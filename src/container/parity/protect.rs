@@ -44,7 +44,7 @@ impl Group {
 }
 
 /// Is shown every byte of one stream, and gives the bodies of its parity sections.
-pub(in crate::container) struct Protector {
+pub(crate) struct Protector {
     percent: u8,
     /// The bytes that are in no group yet.
     waiting: Vec<u8>,
@@ -57,21 +57,21 @@ pub(in crate::container) struct Protector {
 
 impl Protector {
     /// Nothing for 0 percent.
-    pub(in crate::container) fn new(percent: u8) -> Option<Self> {
+    pub(crate) fn new(percent: u8) -> Option<Self> {
         (percent > 0).then(|| Self::with_shape(percent, LONG_SHAPE))
     }
 
-    pub(super) fn with_shape(percent: u8, shape: Shape) -> Self {
+    pub(crate) fn with_shape(percent: u8, shape: Shape) -> Self {
         let growing = Group::new(0, shape);
         Self { percent, waiting: Vec::new(), growing, held: None, due: VecDeque::new(), previous_crc: 0 }
     }
 
     /// Does now what would otherwise delay the end of a short stream.
-    pub(in crate::container) fn prepare(&self) {
+    pub(crate) fn prepare(&self) {
         code::make_tables();
     }
 
-    pub(in crate::container) fn absorb(&mut self, mut bytes: &[u8]) {
+    pub(crate) fn absorb(&mut self, mut bytes: &[u8]) {
         while !bytes.is_empty() {
             // Full stripes wait for one more byte, so the last is never empty.
             if self.waiting.len() == self.most_waiting() {
@@ -86,7 +86,7 @@ impl Protector {
     }
 
     /// The sections of a finished group, which must be written next.
-    pub(in crate::container) fn take_due(&mut self) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
+    pub(crate) fn take_due(&mut self) -> Option<impl Iterator<Item = Vec<u8>> + use<>> {
         let mut parity = self.due.pop_front()?;
         parity.layout.lag = self.growing.end() + self.waiting.len() as u64 - (parity.layout.start + parity.layout.len);
         Some(bodies(parity))
@@ -94,7 +94,7 @@ impl Protector {
 
     /// The sections of the last group, which must be written next, once none is due. No block is being coded by then,
     /// so the work is spread over `threads`.
-    pub(in crate::container) fn finish(mut self, threads: usize) -> impl Iterator<Item = Vec<u8>> {
+    pub(crate) fn finish(mut self, threads: usize) -> impl Iterator<Item = Vec<u8>> {
         let rest = mem::take(&mut self.waiting);
         if self.growing.end() == 0 {
             self.growing = Group::new(0, plan::short_shape(rest.len() as u64, self.percent));
