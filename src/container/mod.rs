@@ -7,7 +7,7 @@
 //! ```
 //!
 //! `writer` writes it. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
-//! after damage (`survey`). `parity` protects it, and mends it. The constants in `format` are frozen, and those in
+//! after damage (`survey`). `parity` protects it. The constants in `format` are frozen, and those in
 //! `tuning` are free.
 //!
 //! It starts no thread. It may use `codec`, `summary`, `source` and the layers below them.
@@ -44,7 +44,7 @@ pub(crate) use ends::is_footer;
 pub(crate) use fetch::read_frame;
 pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
 pub(crate) use index::Index;
-pub(crate) use parity::{Mended, parity_memory};
+pub(crate) use parity::parity_memory;
 pub(crate) use scan::{Scanner, Step};
 pub(crate) use survey::{Remains, Survey};
 pub use writer::Totals;

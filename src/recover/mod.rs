@@ -2,16 +2,18 @@
 //!
 //! It may use `pipeline` and the layers below that.
 
+mod parity;
 mod repair;
 
 use std::collections::VecDeque;
 use std::io::Write;
 use std::ops::Range;
 
+pub(crate) use parity::Mended;
 pub(crate) use repair::assess;
 pub use repair::{Repair, repair};
 
-use crate::container::{Mended, Remains, Survey, read_frame};
+use crate::container::{Remains, Survey, read_frame};
 use crate::pipeline::{Archive, BlockDecoder};
 use crate::quota::Quota;
 use crate::{Error, Options, ReadAt, Source};

@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Write};
 use std::ops::Range;
 
-use crate::container::Mended;
+use super::parity::Mended;
 use crate::quota::Quota;
 use crate::source::Span;
 use crate::{Error, Options, ReadAt, Source, decompress_stream};

@@ -8,48 +8,45 @@ use std::sync::Mutex;
 use std::thread;
 
 use reed_solomon_simd::engine::{DefaultEngine, Engine, ShardsRefMut};
-use reed_solomon_simd::rate::{HighRateDecoder, RateDecoder};
 
 use super::layout::{CHECKSUM_LEN, Layout, Portion, Shape, UNIT};
 use crate::os::memory::resize_scratch;
 
 /// The crate's tables of products, which it makes on first use.
-pub(super) const TABLES_LEN: u64 = 9 << 20;
+pub(crate) const TABLES_LEN: u64 = 9 << 20;
 /// Every 64 bytes of a shard are coded apart. So a transform takes a *panel* at a time: the same columns of each shard,
 /// as many as stay in the cache.
 const PANEL_LEN: usize = 512 << 10;
 /// Each holds a panel.
 const MOST_THREADS: usize = 4;
-/// The decoder takes as many columns at a time as fit in this.
-pub(super) const DECODER_LEN: usize = 4 << 20;
 
-pub(super) fn make_tables() {
+pub(crate) fn make_tables() {
     DefaultEngine::new();
 }
 
 /// The checksums of the shards in `bytes`, as a table has them.
-pub(super) fn checksums(bytes: &[u8], shard_len: usize) -> impl Iterator<Item = u8> {
+pub(crate) fn checksums(bytes: &[u8], shard_len: usize) -> impl Iterator<Item = u8> {
     bytes.chunks(shard_len).flat_map(|shard| crc32fast::hash(shard).to_le_bytes())
 }
 
-pub(super) fn xor(into: &mut [u8], from: &[u8]) {
+pub(crate) fn xor(into: &mut [u8], from: &[u8]) {
     into.iter_mut().zip(from).for_each(|(into, from)| *into ^= from);
 }
 
 /// The parity of the stripes added so far. A stripe that is never added counts as zeros.
-pub(super) struct Sum {
+pub(crate) struct Sum {
     shape: Shape,
     /// A panel at a time. Empty until there is a stripe.
     panels: Vec<u8>,
 }
 
 impl Sum {
-    pub(super) fn new(shape: Shape) -> Self {
+    pub(crate) fn new(shape: Shape) -> Self {
         Self { shape, panels: Vec::new() }
     }
 
     /// Adds the stripes from `offset` in the stream on. The last may be short.
-    pub(super) fn add(&mut self, offset: u64, stripes: &[u8], threads: usize) {
+    pub(crate) fn add(&mut self, offset: u64, stripes: &[u8], threads: usize) {
         let (shape @ Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
         share_out(self.panels(), threads, |(column, sum)| {
             let (engine, mut panel) = (DefaultEngine::new(), Vec::with_capacity(sum.len()));
@@ -66,12 +63,12 @@ impl Sum {
         });
     }
 
-    pub(super) fn merge(&mut self, other: Self) {
+    pub(crate) fn merge(&mut self, other: Self) {
         if self.panels.is_empty() { *self = other } else { xor(&mut self.panels, &other.panels) }
     }
 
     /// The first `count` recovery shards.
-    pub(super) fn finish(mut self, count: usize, threads: usize) -> Vec<u8> {
+    pub(crate) fn finish(mut self, count: usize, threads: usize) -> Vec<u8> {
         let (Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
         share_out(self.panels(), threads, |(_, panel)| {
             DefaultEngine::new().fft(&mut rows(panel, row_len), 0, width, count, 0);
@@ -114,56 +111,20 @@ fn rows(panel: &mut [u8], row_len: usize) -> ShardsRefMut<'_> {
     ShardsRefMut::new(panel.len() / row_len, row_len / UNIT, panel.as_chunks_mut().0)
 }
 
-/// The `lost` data shards, end to end, from at least as many syndromes.
-///
-/// A syndrome is a stored recovery shard XORed with the one that the surviving data gives. The code is linear, so that
-/// is a recovery shard of the lost data alone, among zeros.
-pub(super) fn solve(layout: &Layout, lost: &[usize], syndromes: &[(usize, &[u8])]) -> Option<Vec<u8>> {
-    let shape = layout.shape;
-    let slots = shape.slots().min(shape.slot(layout.start) + layout.data_shards());
-    let slot = |index: usize| shape.slot(layout.start + layout.shard(index).start);
-    let mut is_lost = vec![false; slots];
-    lost.iter().for_each(|&index| is_lost[slot(index)] = true);
-
-    let step = (DECODER_LEN / (slots + shape.width).next_power_of_two()).min(shape.shard_len);
-    let mut decoder = HighRateDecoder::new(slots, shape.width, step, DefaultEngine::new(), None).ok()?;
-    let (zeros, mut shards) = (vec![0; step], vec![0; lost.len() * shape.shard_len]);
-    for column in (0..shape.shard_len).step_by(step) {
-        (0..slots).filter(|&slot| !is_lost[slot]).try_for_each(|slot| decoder.add_original_shard(slot, &zeros)).ok()?;
-        for &(number, syndrome) in syndromes {
-            decoder.add_recovery_shard(number, &syndrome[column..][..step]).ok()?;
-        }
-        let decoded = decoder.decode().ok()?;
-        for (&index, shard) in lost.iter().zip(shards.chunks_mut(shape.shard_len)) {
-            shard[column..][..step].copy_from_slice(decoded.restored_original(slot(index))?);
-        }
-    }
-    Some(shards)
-}
-
-/// The table, from a quorum of its numbered shares.
-pub(super) fn join_shares(layout: &Layout, shares: &[(usize, Vec<u8>)]) -> Option<Vec<u8>> {
-    let shares = shares.iter().map(|(number, share)| (*number, share));
-    let no_originals = std::iter::empty::<(usize, &[u8])>();
-    let pieces = reed_solomon_simd::decode(layout.quorum(), layout.portions.sections, no_originals, shares).ok()?;
-    let pieces: Option<Vec<_>> = (0..layout.quorum()).map(|index| pieces.get(&index)).collect();
-    Some(pieces?.into_iter().flatten().copied().take(layout.table_len()).collect())
-}
-
 /// One checksum of a table.
-pub(super) fn checksum(table: &[u8], index: usize) -> u32 {
+pub(crate) fn checksum(table: &[u8], index: usize) -> u32 {
     u32::from_le_bytes(table.as_chunks::<CHECKSUM_LEN>().0[index])
 }
 
 /// All that a group's sections hold.
-pub(super) struct Parity {
+pub(crate) struct Parity {
     pub layout: Layout,
     shares: Vec<Vec<u8>>,
     shards: Vec<u8>,
 }
 
 impl Parity {
-    pub(super) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum, threads: usize) -> Self {
+    pub(crate) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum, threads: usize) -> Self {
         let (quorum, portions) = (layout.quorum(), layout.portions);
         table.resize(quorum * portions.share_len, 0);
         let shares = reed_solomon_simd::encode(quorum, portions.sections, table.chunks(portions.share_len));
@@ -171,7 +132,7 @@ impl Parity {
         Self { layout, shares, shards: sum.finish(portions.shards(), threads) }
     }
 
-    pub(super) fn body(&self, number: usize) -> Vec<u8> {
+    pub(crate) fn body(&self, number: usize) -> Vec<u8> {
         let len = self.layout.portions.shards_each * self.layout.shape.shard_len;
         self.layout.body(&Portion { number, share: &self.shares[number], shards: &self.shards[number * len..][..len] })
     }

@@ -9,10 +9,10 @@ use crate::wire::bytes::{Cursor, put_varint};
 const SCHEME: u8 = 0;
 
 /// The code works on this many bytes at a time, so every shard and share is a multiple of it.
-pub(super) const UNIT: usize = 64;
+pub(crate) const UNIT: usize = 64;
 /// The size of the field. Recovery shards take some of its points, and data shards the rest.
 const POINTS: usize = 1 << 16;
-pub(super) const CHECKSUM_LEN: usize = 4;
+pub(crate) const CHECKSUM_LEN: usize = 4;
 
 const MAX_SHARD_LEN: usize = 1 << 16;
 const MAX_WIDTH: usize = 1 << 14;
@@ -22,7 +22,7 @@ const MAX_OFFSET: u64 = 1 << 60;
 
 /// The dimensions of a code. Both are powers of two.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Shape {
+pub(crate) struct Shape {
     pub shard_len: usize,
     /// How many recovery shards the code has, of which only the first are stored.
     pub width: usize,
@@ -30,38 +30,38 @@ pub(super) struct Shape {
 
 impl Shape {
     /// Data is coded a stripe at a time: as many shards as the code is wide.
-    pub(super) fn stripe_len(self) -> usize {
+    pub(crate) fn stripe_len(self) -> usize {
         self.shard_len * self.width
     }
 
     /// How many data shards the code has room for.
-    pub(super) fn slots(self) -> usize {
+    pub(crate) fn slots(self) -> usize {
         POINTS - self.width
     }
 
     /// The slot of the shard at `offset` in its stream.
-    pub(super) fn slot(self, offset: u64) -> usize {
+    pub(crate) fn slot(self, offset: u64) -> usize {
         (offset / self.shard_len as u64 % self.slots() as u64) as usize
     }
 }
 
 /// How a group's parity is divided among its sections.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Portions {
+pub(crate) struct Portions {
     pub sections: usize,
     pub shards_each: usize,
     pub share_len: usize,
 }
 
 impl Portions {
-    pub(super) fn shards(self) -> usize {
+    pub(crate) fn shards(self) -> usize {
         self.sections * self.shards_each
     }
 }
 
 /// What every section of a group says of it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Layout {
+pub(crate) struct Layout {
     /// Where the group starts, counting from the start of its stream's header.
     pub start: u64,
     pub len: u64,
@@ -76,41 +76,41 @@ pub(super) struct Layout {
 }
 
 /// What one section holds.
-pub(super) struct Portion<'a> {
+pub(crate) struct Portion<'a> {
     pub number: usize,
     pub share: &'a [u8],
     pub shards: &'a [u8],
 }
 
 impl Layout {
-    pub(super) fn is_last(&self) -> bool {
+    pub(crate) fn is_last(&self) -> bool {
         self.lag == 0
     }
 
-    pub(super) fn data_shards(&self) -> usize {
+    pub(crate) fn data_shards(&self) -> usize {
         self.len.div_ceil(self.shape.shard_len as u64) as usize
     }
 
     /// Where a data shard is in the group. The last may be short.
-    pub(super) fn shard(&self, index: usize) -> Range<u64> {
+    pub(crate) fn shard(&self, index: usize) -> Range<u64> {
         let start = index as u64 * self.shape.shard_len as u64;
         start..self.len.min(start + self.shape.shard_len as u64)
     }
 
-    pub(super) fn len_of(&self, index: usize) -> u64 {
+    pub(crate) fn len_of(&self, index: usize) -> u64 {
         self.shard(index).end - self.shard(index).start
     }
 
-    pub(super) fn table_len(&self) -> usize {
+    pub(crate) fn table_len(&self) -> usize {
         self.data_shards() * CHECKSUM_LEN
     }
 
     /// How many shares it takes to get the table back.
-    pub(super) fn quorum(&self) -> usize {
+    pub(crate) fn quorum(&self) -> usize {
         self.table_len().div_ceil(self.portions.share_len)
     }
 
-    pub(super) fn body(&self, portion: &Portion) -> Vec<u8> {
+    pub(crate) fn body(&self, portion: &Portion) -> Vec<u8> {
         let (Shape { shard_len, width }, Portions { sections, shards_each, share_len }) = (self.shape, self.portions);
         let mut body = vec![SCHEME];
         [self.start, self.len, self.lag].into_iter().for_each(|field| put_varint(&mut body, field));
@@ -123,7 +123,7 @@ impl Layout {
     }
 
     /// Nothing if the scheme is unknown, or a limit is broken.
-    pub(super) fn parse(body: &[u8]) -> Option<(Self, Portion<'_>)> {
+    pub(crate) fn parse(body: &[u8]) -> Option<(Self, Portion<'_>)> {
         let mut fields = Cursor(body.strip_prefix(&[SCHEME])?);
         let mut offset = || fields.varint().ok().filter(|&offset| offset < MAX_OFFSET);
         let (start, len, lag) = (offset()?, offset()?, offset()?);

@@ -1,17 +1,12 @@
-//! The arithmetic, the plan, and streams of many groups, which a small shape makes short.
+//! The encoder's arithmetic, its choice of sizes, and the limits of a layout.
 
 use reed_solomon_simd::engine::DefaultEngine;
 use reed_solomon_simd::rate::{HighRateEncoder, RateEncoder};
 
-use super::code::{Sum, solve};
+use super::code::Sum;
 use super::layout::{Layout, Portion, Portions, Shape};
 use super::plan::{self, LONG_SHAPE};
-use super::rolling::Rolling;
-use super::{Mended, Protector};
-use crate::container::{Coder, Writer};
 use crate::options::Options;
-use crate::quota::Quota;
-use crate::source::ReadAt;
 use crate::testing::Rng;
 
 const SMALL: Shape = Shape { shard_len: 64, width: 16 };
@@ -21,60 +16,15 @@ fn layout(start: u64, len: u64) -> Layout {
     Layout { start, len, lag: 0, shape: SMALL, portions, crc: 1, previous_crc: 2 }
 }
 
-fn parity_of(start: u64, data: &[u8]) -> Vec<u8> {
-    let mut sum = Sum::new(SMALL);
-    sum.add(start, data, 1);
-    sum.finish(SMALL.width, 1)
-}
-
-/// A stream whose groups are 4 KiB.
-fn many_groups(original: &[u8], block_len: usize) -> Vec<u8> {
-    let mut writer = Writer::new(Vec::new());
-    writer.protector = Some(Protector::with_shape(12, SMALL));
-    for block in original.chunks(block_len) {
-        let packed =
-            Coder::default().pack(block.to_vec(), block.len(), Options::new().level(1).settings(), false, false);
-        writer.block(&packed.unwrap()).unwrap();
-    }
-    writer.finish().unwrap();
-    writer.output
-}
-
-fn mend(damaged: &[u8]) -> Vec<u8> {
-    let archive = Mended::of(damaged, &mut Quota::new(&Options::new())).unwrap().archive;
-    super::patchwork::read(&archive, 0..archive.size().unwrap()).unwrap()
-}
-
 #[test]
 fn a_sum_of_stripes_is_what_the_crates_encoder_gives() {
     for shards in [1, 15, 16, 17, 100] {
         let data = Rng(1).bytes(shards * 64);
         let mut encoder = HighRateEncoder::new(shards, SMALL.width, 64, DefaultEngine::new(), None).unwrap();
         data.chunks(64).for_each(|shard| encoder.add_original_shard(shard).unwrap());
-        assert_eq!(parity_of(0, &data), encoder.encode().unwrap().recovery_iter().collect::<Vec<_>>().concat());
-    }
-}
-
-#[test]
-fn shards_are_solved_for_where_the_slots_wrap_round() {
-    let layout = layout((SMALL.slots() as u64 - 16) * 64, 48 * 64);
-    let (lost, shards) = ([0, 15, 16, 47], Rng(2).bytes(4 * 64));
-    let mut data = vec![0; 48 * 64];
-    lost.iter().zip(shards.chunks(64)).for_each(|(index, shard)| data[index * 64..][..64].copy_from_slice(shard));
-    let parity = parity_of(layout.start, &data);
-    let syndromes: Vec<_> = parity.chunks(64).enumerate().skip(3).step_by(4).collect();
-    assert_eq!(solve(&layout, &lost, &syndromes), Some(shards));
-    assert_eq!(solve(&layout, &lost, &syndromes[1..]), None);
-}
-
-#[test]
-fn a_rolled_checksum_is_that_of_its_window() {
-    let (bytes, rolling) = (Rng(3).bytes(400), Rolling::new(128));
-    for window in bytes.windows(129) {
-        assert_eq!(
-            rolling.slide(crc32fast::hash(&window[..128]), window[0], window[128]),
-            crc32fast::hash(&window[1..])
-        );
+        let mut sum = Sum::new(SMALL);
+        sum.add(0, &data, 1);
+        assert_eq!(sum.finish(SMALL.width, 1), encoder.encode().unwrap().recovery_iter().collect::<Vec<_>>().concat());
     }
 }
 
@@ -125,32 +75,4 @@ fn a_layout_past_any_limit_is_ignored() {
     ] {
         assert!(!is_read(bad, 0), "{bad:?}");
     }
-}
-
-#[test]
-fn damage_to_any_of_many_groups_is_mended() {
-    let mut rng = Rng(4);
-    // The longer blocks hold several groups each, whose parity has to wait.
-    for (len, block_len) in [(8192 - 40, 9000), (8300, 1000), (30_000, 700), (30_000, 14_000)] {
-        let archive = many_groups(&rng.bytes(len), block_len);
-        assert_eq!(mend(&archive), archive);
-        for _ in 0..25 {
-            let (at, (removed, added)) =
-                (1 + rng.below(archive.len() - 201), rng.pick(&[(200, 200), (200, 0), (0, 200)]));
-            let mut damaged = archive.clone();
-            drop(damaged.splice(at..at + removed, rng.bytes(added)));
-            assert!(mend(&damaged) == archive, "-{removed} +{added} at {at} of {len} in blocks of {block_len}");
-        }
-    }
-}
-
-#[test]
-fn a_group_past_mending_is_left_as_it_is_and_the_others_are_mended() {
-    let mut expected = many_groups(&Rng(5).bytes(30_000), 700);
-    expected[5000..7000].fill(1);
-    let mut damaged = expected.clone();
-    for at in [100, 4000, 14_000, 29_000] {
-        damaged[at] ^= 1;
-    }
-    assert!(mend(&damaged) == expected);
 }

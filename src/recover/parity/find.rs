@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::code::checksum;
-use super::layout::Layout;
 use super::patchwork::read;
 use super::rolling::Rolling;
+use crate::container::parity::code::checksum;
+use crate::container::parity::layout::Layout;
 use crate::error::Error;
 use crate::source::ReadAt;
 

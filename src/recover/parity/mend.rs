@@ -5,7 +5,6 @@
 
 use std::ops::Range;
 
-use super::code::Parity;
 use super::gather::{Survivors, gather};
 use super::patchwork::{Patchwork, THE_REPAIR, has_at, read};
 use super::restore::{Restored, recompute, restore};
@@ -14,6 +13,7 @@ use crate::container::ends;
 use crate::container::format::{HEADER_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, PARITY};
 use crate::container::marks::{Mark, Marks};
 use crate::container::mask::hide_framing;
+use crate::container::parity::code::Parity;
 use crate::container::record::{Contents, Head};
 use crate::error::Error;
 use crate::quota::Quota;

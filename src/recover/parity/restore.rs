@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::code::{self, DECODER_LEN, Parity, Sum, TABLES_LEN};
 use super::find::Finder;
 use super::gather::Survivors;
-use super::layout::Layout;
 use super::patchwork::{Patchwork, THE_REPAIR, read};
+use super::solve::{self, DECODER_LEN};
 use crate::container::checksum::holds;
 use crate::container::marks::Mark;
+use crate::container::parity::code::{self, Parity, Sum, TABLES_LEN};
+use crate::container::parity::layout::Layout;
 use crate::container::record::Contents;
 use crate::container::tuning::PIECE_LEN;
 use crate::error::Error;
@@ -120,7 +121,7 @@ fn read_table(source: &impl ReadAt, group: &Survivors, quota: &mut Quota) -> Res
     for section in quorum {
         section.open(source, &group.layout, quota, |portion| shares.push((portion.number, portion.share.to_vec())))?;
     }
-    Ok(code::join_shares(&group.layout, &shares).filter(|table| holds(table, group.layout.crc)))
+    Ok(solve::join_shares(&group.layout, &shares).filter(|table| holds(table, group.layout.crc)))
 }
 
 /// The places of the shards, if the parity can make up for those that have none. The cheap ways are tried first.
@@ -183,7 +184,7 @@ fn solve(
         })?;
     }
     let syndromes: Vec<_> = numbers.iter().map(|&n| (n, &syndromes[n * shard_len..][..shard_len])).collect();
-    Ok(code::solve(layout, &lost, &syndromes))
+    Ok(solve::solve(layout, &lost, &syndromes))
 }
 
 fn sum_of(layout: &Layout, shard: impl Fn(usize) -> Result<Vec<u8>, Error>) -> Result<Sum, Error> {

@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::layout::{Layout, Portion};
 use super::patchwork::THE_REPAIR;
 use crate::container::fetch::read_record;
 use crate::container::format::PARITY;
 use crate::container::marks::Mark;
+use crate::container::parity::layout::{Layout, Portion};
 use crate::container::record::Contents;
 use crate::error::Error;
 use crate::quota::Quota;
