@@ -9,10 +9,10 @@ use crate::options::Options;
 use crate::source::Source;
 
 /// The fields of the package's `Recovery`, in order.
-type Recovery = (bool, u64, u64, Vec<Loss>, Vec<(u64, u64)>, Option<String>, bool);
+type Recovery = (bool, u64, u64, Vec<Loss>, Vec<(u64, u64)>, Option<String>, bool, Vec<u64>);
 type Loss = (u64, Option<u64>, u64, usize);
-/// And of its `Repair`.
-type Repair = (bool, bool, Vec<(u64, u64)>);
+/// The fields of the package's `Repair`, in order.
+type Repair = (bool, bool, Vec<(u64, u64)>, Vec<u64>);
 
 #[pyfunction]
 pub fn recover(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Options) -> PyResult<Recovery> {
@@ -26,6 +26,7 @@ pub fn recover(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Optio
         recovery.unexplained.iter().map(|range| (range.start, range.end)).collect(),
         recovery.newer.map(|error| error.to_string()),
         recovery.repaired,
+        recovery.retries,
     ))
 }
 
@@ -34,6 +35,6 @@ pub fn repair(py: Python<'_>, source: Source, write: Py<PyAny>, options: &Option
     let source = source.open(py)?;
     let repair = release(py, || bwz::repair(source, Sink(write), &options.0)).map_err(raise)?;
     let unexplained = repair.unexplained.iter().map(|range| (range.start, range.end)).collect();
-    let fields = (repair.is_complete(), repair.repaired, unexplained);
+    let fields = (repair.is_complete(), repair.repaired, unexplained, repair.retries);
     repair.fault.map_or(Ok(fields), |fault| Err(raise(fault)))
 }

@@ -36,6 +36,20 @@ def test_damage_past_mending_raises_and_leaves_no_file(tmp_path):
     assert not (tmp_path / "repaired").exists()
 
 
+def test_a_cut_copy_and_its_retry_are_not_joined_in_silence():
+    archive = bwz.compress(DATA, parity=5)
+    joined = archive[:-1000] + archive
+    recovery, repair = bwz.recover(io.BytesIO(joined), io.BytesIO()), bwz.repair(io.BytesIO(joined), io.BytesIO())
+    assert (recovery.complete, recovery.retries) == (False, [len(DATA)])
+    assert (repair.complete, repair.retries) == (False, [len(archive)])
+
+
+def test_zeros_that_continue_from_damage_are_not_padding():
+    archive = bwz.compress(DATA, parity=5)
+    recovery = bwz.recover(io.BytesIO(archive[:-1000] + bytes(6000)), io.BytesIO())
+    assert (recovery.complete, recovery.unexplained) == (False, [range(len(archive), len(archive) + 5000)])
+
+
 @pytest.mark.parametrize("percent", [-1, 51, 261])
 def test_a_percentage_out_of_range_is_refused(percent):
     with pytest.raises(ValueError, match="parity"):

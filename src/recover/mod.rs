@@ -1,7 +1,8 @@
 //! Mending a damaged archive from its parity, decoding whatever then survives, and accounting for the rest.
 //!
-//! It may use `pipeline` and the layers below that.
+//! `parity` mends the archive, the container's survey finds its blocks, and `joins` looks for signs of lost archives.
 
+mod joins;
 mod parity;
 mod repair;
 
@@ -13,10 +14,11 @@ pub(crate) use parity::Mended;
 pub(crate) use repair::assess;
 pub use repair::{Repair, repair};
 
+use self::joins::Joins;
 use crate::container::{Remains, Survey, read_frame};
 use crate::pipeline::{Archive, BlockDecoder};
 use crate::quota::Quota;
-use crate::{Error, Options, ReadAt, Source};
+use crate::{BlockInfo, Error, Options, ReadAt, Source};
 
 /// Writes every block of a damaged archive that passes its checks, and says what is missing.
 ///
@@ -40,16 +42,32 @@ use crate::{Error, Options, ReadAt, Source};
 /// ```
 pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
     let mut quota = Quota::new(options);
-    let Mended { archive: source, is_changed, strays, .. } = Mended::of(source.into_seekable()?, &mut quota)?;
+    let mended = Mended::of(source.into_seekable()?, &mut quota)?;
+    let joins = Joins::of(&mended, &mut quota)?;
+    let Mended { archive: source, is_changed, unexplained: found_in_mending, .. } = mended;
     let Survey { streams, unexplained, newer } = Survey::of(&source, &mut quota)?;
     let mut unexplained: Vec<_> =
-        unexplained.into_iter().map(|range| source.source_range(range)).chain(strays).collect();
+        unexplained.into_iter().map(|range| source.source_range(range)).chain(found_in_mending).collect();
     unexplained.sort_by_key(|range| range.start);
     let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
     let decoder = BlockDecoder::new(quota.options(), largest.unwrap_or(0) as usize)?;
-    let recovery = Recovery { bytes: 0, blocks: 0, losses: Vec::new(), unexplained, newer, repaired: is_changed };
+    let recovery = Recovery {
+        bytes: 0,
+        blocks: 0,
+        losses: Vec::new(),
+        unexplained,
+        retries: Vec::new(),
+        newer,
+        repaired: is_changed,
+    };
     let mut salvage = Salvage { recovery, origin: 0, base: 0 };
     for (number, stream) in streams.iter().enumerate() {
+        let is_retry = |first: &BlockInfo| {
+            joins.retries.binary_search_by_key(&first.compressed_offset, |retry| retry.first_block).is_ok()
+        };
+        if stream.blocks.first().is_some_and(is_retry) {
+            salvage.recovery.retries.push(salvage.recovery.bytes);
+        }
         let reached = salvage.write_stream(&source, stream, &decoder, &mut output)?;
         salvage.lose(reached, stream.len);
         match stream.len {
@@ -58,7 +76,12 @@ pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Res
         }
     }
     output.flush()?;
-    Ok(salvage.recovery)
+    let mut recovery = salvage.recovery;
+    // A lost block leaves a gap in the framing too, which its loss already describes.
+    if recovery.losses.is_empty() && recovery.unexplained.is_empty() {
+        recovery.unexplained.extend(joins.unexplained.into_iter().map(|range| source.source_range(range)));
+    }
+    Ok(recovery)
 }
 
 /// What [`recover`] saved, and what it could not.
@@ -71,8 +94,11 @@ pub struct Recovery {
     pub blocks: u64,
     /// The stretches of the original that did not come back, in order.
     pub losses: Vec<Loss>,
-    /// Stretches of the archive that can't be read, and may have held more.
+    /// Stretches of the archive that can't be read or where bytes are missing, and that may have held more.
     pub unexplained: Vec<Range<u64>>,
+    /// Offsets in the output where earlier data starts again, after an archive that lacks its end. An interrupted copy
+    /// leaves this when its retry is appended to it. Both are written, since the original may have held both.
+    pub retries: Vec<u64>,
     /// An [`Error::Newer`], if a newer version could recover more.
     pub newer: Option<Error>,
     /// Whether parity put anything right.
@@ -80,9 +106,9 @@ pub struct Recovery {
 }
 
 impl Recovery {
-    /// Whether the output is shown to be the whole original.
+    /// Whether the output is shown to be exactly the original.
     pub fn is_complete(&self) -> bool {
-        self.losses.is_empty() && self.unexplained.is_empty() && self.newer.is_none()
+        self.losses.is_empty() && self.unexplained.is_empty() && self.retries.is_empty() && self.newer.is_none()
     }
 }
 
@@ -100,7 +126,7 @@ pub struct Loss {
     pub output_offset: u64,
 }
 
-/// A recovery under way.
+/// The account of a recovery in progress.
 struct Salvage {
     recovery: Recovery,
     origin: usize,
@@ -109,7 +135,7 @@ struct Salvage {
 }
 
 impl Salvage {
-    /// Gives the end of the last block written.
+    /// Writes the good blocks of `stream`, and gives the offset in its original at which the last of them ends.
     fn write_stream(
         &mut self,
         source: &impl ReadAt,

@@ -3,6 +3,7 @@
 use std::io::{self, BufReader, Write};
 use std::ops::Range;
 
+use super::joins::Joins;
 use super::parity::Mended;
 use crate::quota::Quota;
 use crate::source::Span;
@@ -30,7 +31,7 @@ use crate::{Error, Options, ReadAt, Source, decompress_stream};
 pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Result<Repair, Error> {
     let mut quota = Quota::new(options);
     let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    let repair = check(&mended, quota.options())?;
+    let repair = check(&mended, &mut quota)?;
     if repair.fault.is_none() {
         io::copy(&mut BufReader::with_capacity(256 << 10, whole(&mended)), &mut output)?;
         output.flush()?;
@@ -38,11 +39,11 @@ pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Resu
     Ok(repair)
 }
 
-/// What [`repair`] would say. Nothing for an archive without parity, which is then not decoded.
+/// Gives the result that [`repair`] would, or `None` for an archive without parity, which is then not decoded.
 pub(crate) fn assess(source: Source, options: &Options) -> Result<Option<Repair>, Error> {
     let mut quota = Quota::new(options);
     let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    mended.has_parity.then(|| check(&mended, quota.options())).transpose()
+    mended.has_parity.then(|| check(&mended, &mut quota)).transpose()
 }
 
 /// What [`repair`] did.
@@ -53,26 +54,31 @@ pub struct Repair {
     pub has_parity: bool,
     /// Whether anything was put right.
     pub repaired: bool,
-    /// Stretches before, between or after whole archives that were left out. They may once have been archives too.
+    /// Stretches of the source where a whole archive may have been overwritten or removed.
     pub unexplained: Vec<Range<u64>>,
+    /// Offsets in the output where an earlier archive starts again. See [`Recovery::retries`](crate::Recovery::retries).
+    pub retries: Vec<u64>,
     /// What is still wrong, if the damage is past mending. Nothing was written then.
     pub fault: Option<Error>,
 }
 
 impl Repair {
-    /// Whether the output is shown to be the whole archive.
+    /// Whether the output is shown to be exactly the archive.
     pub fn is_complete(&self) -> bool {
-        self.fault.is_none() && self.unexplained.is_empty()
+        self.fault.is_none() && self.unexplained.is_empty() && self.retries.is_empty()
     }
 }
 
-fn check(mended: &Mended<impl ReadAt + Sync>, options: &Options) -> Result<Repair, Error> {
-    let fault = match decompress_stream(whole(mended), io::sink(), options) {
+fn check(mended: &Mended<impl ReadAt + Sync>, quota: &mut Quota) -> Result<Repair, Error> {
+    let fault = match decompress_stream(whole(mended), io::sink(), quota.options()) {
         Ok(_) => None,
         Err(error) if error.is_damage() => Some(error),
         Err(error) => return Err(error),
     };
-    Ok(Repair { has_parity: mended.has_parity, repaired: mended.is_changed, unexplained: mended.strays.clone(), fault })
+    let retries = if mended.missing_footers.is_empty() { Vec::new() } else { Joins::of(mended, quota)?.retries };
+    let retries = retries.iter().map(|retry| retry.start).collect();
+    let unexplained = mended.unexplained.clone();
+    Ok(Repair { has_parity: mended.has_parity, repaired: mended.is_changed, unexplained, retries, fault })
 }
 
 fn whole(mended: &Mended<impl ReadAt + Sync>) -> impl io::Read + Send {

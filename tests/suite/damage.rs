@@ -242,7 +242,9 @@ fn recover_finds_blocks_that_have_moved() {
     let sample = Sample::new(9, 3000);
     let (second, all) = (sample.frames[1].clone(), &sample.data);
     let inside = second.start + 50;
-    recovers(&sample.spliced(second.start..second.start, &noise(1, 2 << 20)), all, 0);
+    recovers(&sample.spliced(second.start..second.start, &noise(1, 200)), all, 0);
+    // This much may have been the rest of the archive, others, and the start of a second copy.
+    assert!(recovers(&sample.spliced(second.start..second.start, &noise(1, 2 << 20)), all, 1).contains("unreadable"));
     recovers(&sample.spliced(0..HEADER_LEN, b""), all, 0);
     recovers(&sample.with_frames(&[0, 2, 1, 1, 3]), all, 0);
     for archive in [

@@ -43,6 +43,13 @@ impl Sample {
         let repair = bwz::repair(Source::seekable(damaged), &mut repaired, &options(0)).unwrap();
         assert!(repair.is_complete() && repaired == self.archive, "{what}: {repair:?}");
     }
+
+    /// Checks that all the data comes back, but is not vouched for.
+    #[track_caller]
+    fn assert_doubted(&self, damaged: Vec<u8>, what: &str) {
+        let (saved, recovery) = recover(&damaged);
+        assert!(!recovery.is_complete() && saved == self.original, "{what}: {recovery:?}");
+    }
 }
 
 fn recover(damaged: &[u8]) -> (Vec<u8>, bwz::Recovery) {
@@ -94,7 +101,13 @@ fn bytes_removed_or_inserted_are_mended() {
     let ends = [1, 4, 9, 12, 40, 512, size - 100, size - 13, size - 12, size - 6, size - 1];
     for at in draws(5, 10, size).into_iter().chain(ends) {
         for (removed, added) in [(1, 0), (0, 1), (1000, 0), (0, 5000)] {
-            sample.assert_mends(sample.spliced(at, removed, added), &format!("-{removed} +{added} at {at}"));
+            let (damaged, what) = (sample.spliced(at, removed, added), format!("-{removed} +{added} at {at}"));
+            // Outside the archive's own first and last heads, the bytes may be what is left of a neighbour.
+            if added == 5000 && (at <= 12 || at >= size - 13) {
+                sample.assert_doubted(damaged, &what);
+            } else {
+                sample.assert_mends(damaged, &what);
+            }
         }
     }
     let sample = Sample::new(4, 500_000, 5);
@@ -129,14 +142,21 @@ fn joined_archives_are_mended_each_by_its_own_parity() {
     let all = Sample::joined(&[&plain, &one, &one, &padding, &other, &plain]);
     let (first, len) = (plain.archive.len(), one.archive.len());
     let last_end = all.archive.len() - first;
-    for at in [first, first + 20_000, first + len - 300, first + len + 5, first + 2 * len + 710, last_end - 600] {
-        for (removed, added) in [(600, 600), (600, 0)] {
-            all.assert_mends(all.spliced(at, removed, added), &format!("-{removed} +{added} at {at}"));
-        }
+    for at in [first, first + 20_000, first + len + 5, first + 2 * len + 710, last_end - 2000] {
+        all.assert_mends(all.spliced(at, 600, 600), &format!("noise at {at}"));
+    }
+    for at in [first + 20_000, first + len + 5, first + 2 * len + 710, last_end - 2000] {
+        all.assert_mends(all.spliced(at, 600, 0), &format!("-600 at {at}"));
+    }
+    // Whole archives may have been removed with these bytes, or overwritten by them.
+    for at in [first, first + len - 300, last_end - 600] {
+        all.assert_doubted(all.spliced(at, 600, 0), &format!("-600 at {at}"));
     }
     for at in [first + 3, first + len - 3, first + len + 20, first + 2 * len - 3, first + 2 * len + 703, last_end - 3] {
-        all.assert_mends(all.spliced(at, 0, 600), &format!("+600 at {at}"));
+        all.assert_doubted(all.spliced(at, 0, 600), &format!("+600 at {at}"));
     }
+    let different = Sample::joined(&[&one, &other]);
+    different.assert_mends(different.spliced(len - 300, 600, 600), "noise across the join");
 }
 
 #[test]

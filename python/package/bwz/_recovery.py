@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from . import _native
 from ._files import File, is_same_file, mode_like, output_to, source_of
@@ -27,18 +27,20 @@ class Recovery:
     """What `recover` saved, and what it could not."""
 
     complete: bool
-    """Whether the output is shown to be the whole original."""
+    """Whether the output is shown to be exactly the original."""
     size: int
     """The bytes written."""
     blocks: int
     """The blocks that they came from."""
     losses: list[Loss]
     unexplained: list[range]
-    """Stretches of the archive that can't be read, and may have held more."""
+    """Stretches of the archive that can't be read or where bytes are missing, and that may have held more."""
     newer: str | None
     """A message, if a newer bwz could recover more."""
     repaired: bool = False
     """Whether parity put anything right."""
+    retries: list[int] = field(default_factory=list)
+    """Offsets in the output where earlier data starts again, as when a retry was appended to an interrupted copy."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +48,13 @@ class Repair:
     """What `repair` did."""
 
     complete: bool
-    """Whether the output is shown to be the whole archive."""
+    """Whether the output is shown to be exactly the archive."""
     repaired: bool
     """Whether anything was put right."""
     unexplained: list[range]
-    """Stretches before, between or after whole archives that were left out. They may once have been archives too."""
+    """Stretches of the source where a whole archive may have been overwritten or removed."""
+    retries: list[int] = field(default_factory=list)
+    """Offsets in the output where an earlier archive starts again, as in `Recovery`."""
 
 
 def recover(
@@ -62,9 +66,10 @@ def recover(
     """
     options = _native.Options(threads=threads, memory=memory)
     with _output_for(file, output, overwrite) as (write, _):
-        complete, size, blocks, losses, unexplained, newer, repaired = _native.recover(source_of(file), write, options)
+        fields = _native.recover(source_of(file), write, options)
+    complete, size, blocks, losses, unexplained, newer, repaired, retries = fields
     ranges = [range(*each) for each in unexplained]
-    return Recovery(complete, size, blocks, [Loss(*loss) for loss in losses], ranges, newer, repaired)
+    return Recovery(complete, size, blocks, [Loss(*loss) for loss in losses], ranges, newer, repaired, retries)
 
 
 def repair(file: File, output: File, *, overwrite: bool = False, threads: int = 0, memory: int | None = None) -> Repair:
@@ -74,8 +79,8 @@ def repair(file: File, output: File, *, overwrite: bool = False, threads: int = 
     """
     options = _native.Options(threads=threads, memory=memory)
     with _output_for(file, output, overwrite) as (write, _):
-        complete, repaired, unexplained = _native.repair(source_of(file), write, options)
-    return Repair(complete, repaired, [range(*each) for each in unexplained])
+        complete, repaired, unexplained, retries = _native.repair(source_of(file), write, options)
+    return Repair(complete, repaired, [range(*each) for each in unexplained], retries)
 
 
 def _output_for(

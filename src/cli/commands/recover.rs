@@ -15,7 +15,7 @@ use crate::{Error, Loss, Options, Source};
 #[derive(clap::Args)]
 #[command(after_help = "Repairs what it can, if the archive was made with --parity. Then writes every block that \
     passes its checks, in order and with nothing in place of the others, and lists the byte ranges of the original \
-    that are lost. The exit status is 0 only if it is certain that nothing is.\n\nExamples:\n  \
+    that are lost. The exit status is 0 only if the output is shown to be exactly the original.\n\nExamples:\n  \
     bwz recover app.log.bwz -o app.log\n  bwz recover app.log.bwz --archive -o repaired.bwz")]
 pub(super) struct Args {
     /// The damaged archive, or - for standard input
@@ -75,7 +75,7 @@ fn repair(args: &Args, input: Input, mut output: Output) -> Result<(), Failure> 
         )));
     }
     output.commit()?;
-    report_unexplained(args, &repair.unexplained);
+    report_doubts(args, &repair.unexplained, &repair.retries);
     if !repair.is_complete() {
         return Err(about("the rest of the archive is whole, and was written"));
     }
@@ -96,17 +96,19 @@ fn recover(args: &Args, input: Input, mut output: Output) -> Result<(), Failure>
 
     let about = |text: String| Failure::at(&args.file, text);
     recovery.losses.iter().for_each(|loss| about(describe(loss)).report());
-    report_unexplained(args, &recovery.unexplained);
+    report_doubts(args, &recovery.unexplained, &recovery.retries);
     recovery.newer.iter().for_each(|newer| about(newer.to_string()).report());
     let plural = if recovery.blocks == 1 { "" } else { "s" };
     let how = if recovery.repaired { "made repairs from its parity, and " } else { "" };
     let recovered = format!("{how}recovered {} bytes in {} block{plural}", recovery.bytes, recovery.blocks);
     if !recovery.is_complete() {
         let certain = recovery.losses.iter().any(|loss| loss.len.is_some());
-        return Err(about(format!(
-            "{recovered}; {}",
-            if certain { "some data was lost" } else { "there may have been more" }
-        )));
+        let verdict = match (certain, recovery.retries.is_empty()) {
+            (true, _) => "some data was lost",
+            (false, true) => "there may have been more",
+            (false, false) => "some of it may be there twice",
+        };
+        return Err(about(format!("{recovered}; {verdict}")));
     }
     if !args.quiet {
         message::say(about(format!("{recovered}, which is everything")));
@@ -114,10 +116,21 @@ fn recover(args: &Args, input: Input, mut output: Output) -> Result<(), Failure>
     Ok(())
 }
 
-fn report_unexplained(args: &Args, ranges: &[Range<u64>]) {
-    for range in ranges {
-        let (first, last) = (range.start, range.end - 1);
-        let text = format!("bytes {first}-{last} of the archive are unreadable, and may have held more data");
+fn report_doubts(args: &Args, unexplained: &[Range<u64>], retries: &[u64]) {
+    for range in unexplained {
+        let text = match (range.start, range.end - 1) {
+            (first, last) if first == last => {
+                format!("the archive is broken at byte {first}, and may have held more data there")
+            }
+            (first, last) => format!("bytes {first}-{last} of the archive are unreadable, and may have held more data"),
+        };
+        Failure::at(&args.file, text).report();
+    }
+    for offset in retries {
+        let text = format!(
+            "an archive lacks its end, and earlier data starts again at offset {offset} of the output; if a copy was \
+             interrupted and its retry appended, keep only the output from there on"
+        );
         Failure::at(&args.file, text).report();
     }
 }

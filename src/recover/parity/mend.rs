@@ -8,13 +8,14 @@ use std::ops::Range;
 use super::gather::{Survivors, gather};
 use super::patchwork::{Patchwork, THE_REPAIR, has_at, read};
 use super::restore::{Restored, recompute, restore};
-use super::seam::{Edge, Middle, Seam};
+use super::seam::{Edge, Seam};
 use crate::container::ends;
 use crate::container::format::{HEADER_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, PARITY};
 use crate::container::marks::{Mark, Marks};
 use crate::container::mask::hide_framing;
 use crate::container::parity::code::Parity;
 use crate::container::record::{Contents, Head};
+use crate::container::tuning::DEBRIS_LEN;
 use crate::error::Error;
 use crate::quota::Quota;
 use crate::source::ReadAt;
@@ -29,8 +30,10 @@ pub(crate) struct Mended<S> {
     pub has_parity: bool,
     /// Whether `archive` differs from the source.
     pub is_changed: bool,
-    /// Stretches of the source that lie between streams and were left out. They may once have been streams.
-    pub strays: Vec<Range<u64>>,
+    /// Stretches of the source where a whole archive may have been overwritten or removed, in order.
+    pub unexplained: Vec<Range<u64>>,
+    /// Where those streams end in `archive` whose footers were made again because the source lacks them, in order.
+    pub missing_footers: Vec<u64>,
 }
 
 impl<S: ReadAt + Clone> Mended<S> {
@@ -38,8 +41,17 @@ impl<S: ReadAt + Clone> Mended<S> {
         let size = source.size()?;
         let marks = Marks::find(&source, size, quota)?.list;
         let groups = gather(&source, &marks, quota)?;
-        let (archive, strays) = (Patchwork::new(source.clone()), Vec::new());
-        let mut mender = Mender { source, marks: &marks, archive, strays, done: 0, edge: None, open: None };
+        let mut mender = Mender {
+            archive: Patchwork::new(source.clone()),
+            source,
+            marks: &marks,
+            unexplained: Vec::new(),
+            missing_footers: Vec::new(),
+            first_records: Vec::new(),
+            done: 0,
+            edge: None,
+            open: None,
+        };
         let (mut floor, mut patience) = (0, size.saturating_mul(MOST_PASSES));
         for group in &groups {
             let Some(left) = patience.checked_sub(group.layout.len.min(size)) else { break };
@@ -51,12 +63,13 @@ impl<S: ReadAt + Clone> Mended<S> {
             }
             floor = floor.max(if group.layout.is_last() { group.extent.end } else { mender.done });
         }
-        mender.bridge(size, None, 0, quota)?;
-        let Mender { archive, strays, .. } = mender;
+        mender.bridge(size, None, quota)?;
+        mender.note_long_insertions(size, quota)?;
+        let Mender { archive, unexplained, missing_footers, .. } = mender;
         let has_parity = !groups.is_empty();
         groups.into_iter().for_each(|group| quota.free(group.sections));
         quota.free(marks);
-        Ok(Self { is_changed: !archive.is_prefix(size), archive, has_parity, strays })
+        Ok(Self { is_changed: !archive.is_prefix(size), archive, has_parity, unexplained, missing_footers })
     }
 }
 
@@ -73,7 +86,10 @@ struct Mender<'a, S> {
     source: S,
     marks: &'a [(u64, Mark)],
     archive: Patchwork<S>,
-    strays: Vec<Range<u64>>,
+    unexplained: Vec<Range<u64>>,
+    missing_footers: Vec<u64>,
+    /// Each restored stream in `archive`, from its start to the end of its first record.
+    first_records: Vec<Range<u64>>,
     /// How much of the source is dealt with.
     done: u64,
     /// The end of `archive`, whose remains come next in the source.
@@ -88,7 +104,14 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             Some(open) => open.start,
             None => {
                 let edge = Edge::leading(&restored.bytes, restored.found_in_group.start, layout.start == 0, quota)?;
-                self.bridge(restored.found.start, Some(&edge), layout.len, quota)?;
+                self.bridge(restored.found.start, Some(&edge), quota)?;
+                if layout.start == 0 {
+                    let opening = read(&restored.bytes, 0..layout.len.min((HEADER_LEN + MAX_HEAD_LEN) as u64))?;
+                    let head = Head::parse(opening.get(HEADER_LEN..).unwrap_or_default());
+                    let (start, len) =
+                        (self.archive.len(), HEADER_LEN as u64 + head.map_or(0, |head| head.record_len()));
+                    quota.push(&mut self.first_records, start..start + len, THE_REPAIR)?;
+                }
                 (layout.start == 0).then_some(self.archive.len())
             }
         };
@@ -111,14 +134,40 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
         Ok(())
     }
 
-    /// Deals with the source up to `end`, where the remains of `after` end.
-    fn bridge(&mut self, end: u64, after: Option<&Edge>, next_len: u64, quota: &mut Quota) -> Result<(), Error> {
-        let seam = Seam { gap: self.done..end, before: self.edge.as_ref(), after, next_len };
-        match seam.middle(&self.source, self.marks)? {
-            Middle::Nothing => Ok(()),
-            Middle::Kept(range) => self.archive.keep(range, quota),
-            Middle::Stray(range) => quota.push(&mut self.strays, range, THE_REPAIR),
+    /// Accounts for the source up to `end`, where the remains of the edge `after` end.
+    fn bridge(&mut self, end: u64, after: Option<&Edge>, quota: &mut Quota) -> Result<(), Error> {
+        let verdict =
+            Seam { gap: self.done..end, before: self.edge.as_ref(), after }.judge(&self.source, self.marks)?;
+        if verdict.lacks_footer {
+            quota.push(&mut self.missing_footers, self.archive.len(), THE_REPAIR)?;
         }
+        if let Some(range) = verdict.unexplained {
+            quota.push(&mut self.unexplained, range, THE_REPAIR)?;
+        }
+        self.archive.keep(verdict.kept, quota)
+    }
+
+    /// Reports the bytes that were dropped as an insertion, but are enough to have been an archive.
+    ///
+    /// Two streams that start alike are mended into one if the first's end and the second's start are lost. What is left
+    /// over is then at least as long as their common start, which includes the first record.
+    fn note_long_insertions(&mut self, size: u64, quota: &mut Quota) -> Result<(), Error> {
+        let reported = self.unexplained.len();
+        for (dropped, made) in self.archive.replacements(size) {
+            let common_start = |offset: u64| {
+                let first = self.first_records[..self.first_records.partition_point(|it| it.start <= offset)].last()?;
+                Some(first.end.max(made.start) - first.start)
+            };
+            let shortest = [made.start, made.end].into_iter().filter_map(common_start).min().unwrap_or(0);
+            let surplus = (dropped.end - dropped.start).saturating_sub(made.end - made.start);
+            let next = self.unexplained[..reported].partition_point(|known| known.end <= dropped.start);
+            let is_reported = next < reported && self.unexplained[next].start < dropped.end;
+            if surplus > DEBRIS_LEN.max(shortest) && !is_reported {
+                quota.push(&mut self.unexplained, dropped, THE_REPAIR)?;
+            }
+        }
+        self.unexplained.sort_by_key(|range| range.start);
+        Ok(())
     }
 
     /// Adds the sections of a last group, and gives the end of the one that was found last.

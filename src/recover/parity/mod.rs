@@ -16,3 +16,4 @@ mod solve;
 mod tests;
 
 pub(crate) use mend::Mended;
+pub(super) use patchwork::{has_at, without_zeros};

@@ -4,6 +4,7 @@ use std::io;
 use std::ops::Range;
 
 use crate::container::fetch::read_exactly;
+use crate::container::tuning::PIECE_LEN;
 use crate::error::Error;
 use crate::quota::Quota;
 use crate::source::ReadAt;
@@ -61,6 +62,19 @@ impl<S: ReadAt> Patchwork<S> {
             (_, Origin::Made(_)) => None,
         };
         (0..self.pieces.partition_point(|piece| piece.0 <= offset)).rev().find_map(from_source).unwrap_or(0)
+    }
+
+    /// The stretches of the source that were left out, each with the stretch of the patchwork that took its place.
+    pub(super) fn replacements(&self, source_len: u64) -> impl Iterator<Item = (Range<u64>, Range<u64>)> {
+        let kept = self.pieces.iter().enumerate().filter_map(|(at, &(start, origin))| match origin {
+            Origin::Source(from) => Some((from, start, self.end_of(at) - start)),
+            Origin::Made(_) => None,
+        });
+        let mut ends = (0, 0);
+        kept.chain([(source_len, self.len, 0)]).filter_map(move |(from, start, len)| {
+            let (source_end, end) = std::mem::replace(&mut ends, (from + len, start + len));
+            (source_end < from).then_some((source_end..from, end..start))
+        })
     }
 
     /// Appends a part of the source.
@@ -128,7 +142,20 @@ pub(super) fn read(source: &impl ReadAt, range: Range<u64>) -> Result<Vec<u8>, E
 }
 
 /// Whether `source` has `bytes` at `offset`.
-pub(super) fn has_at(source: &impl ReadAt, offset: u64, bytes: &[u8]) -> Result<bool, Error> {
+pub(crate) fn has_at(source: &impl ReadAt, offset: u64, bytes: &[u8]) -> Result<bool, Error> {
     let end = offset + bytes.len() as u64;
     Ok(end <= source.size()? && read(source, offset..end)? == bytes)
+}
+
+/// Gives `range` without the zeros at its ends. If it is all zeros, that is the empty range at its end.
+pub(crate) fn without_zeros(source: &impl ReadAt, range: Range<u64>) -> Result<Range<u64>, Error> {
+    let mut data: Option<Range<u64>> = None;
+    for from in range.clone().step_by(PIECE_LEN as usize) {
+        let piece = read(source, from..range.end.min(from + PIECE_LEN))?;
+        let is_data = |&byte: &u8| byte != 0;
+        if let Some((first, last)) = piece.iter().position(is_data).zip(piece.iter().rposition(is_data)) {
+            data = Some(data.map_or(from + first as u64, |data| data.start)..from + last as u64 + 1);
+        }
+    }
+    Ok(data.unwrap_or(range.end..range.end))
 }

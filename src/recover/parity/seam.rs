@@ -1,29 +1,25 @@
-//! Deciding what to keep of the bytes between two things that were restored, or between one and an end of the archive.
+//! Deciding what to keep of the bytes between two restored groups, or between one and an end of the archive.
 //!
-//! Such a gap starts with what is left of the end of the first, and ends with what is left of the start of the second.
-//! Those bytes have been replaced. The middle may be padding, a stream without parity, or a group past mending.
+//! Such a gap starts with the remains of the first group's end, and ends with the remains of the second's start. Parity
+//! has replaced both. The middle may be padding, a stream without parity, a group past mending, or a lost archive.
 
 use std::ops::Range;
 
-use super::patchwork::{THE_REPAIR, has_at, read};
-use crate::container::format::{MARKER, MAX_HEAD_LEN};
+use super::patchwork::{THE_REPAIR, has_at, read, without_zeros};
+use crate::container::format::{END_MAGIC, MAGIC, MARKER, MAX_HEAD_LEN};
 use crate::container::marks::{Mark, Marks};
-use crate::container::tuning::{DEBRIS_LEN, PIECE_LEN};
+use crate::container::tuning::DEBRIS_LEN;
 use crate::error::Error;
 use crate::quota::Quota;
 use crate::source::ReadAt;
 
-/// This much of a stream's start or end holds its first or last framing.
-const TIP_LEN: u64 = 64;
-
-/// The part of something restored that was not found, and whose remains are in the gap.
-#[derive(Default)]
+/// The start or end of a restored group that was not found in the source. Its remains lie in the gap.
 pub(super) struct Edge {
     len: u64,
-    /// What tells each piece of its framing from others, and where that is in the edge.
+    /// The [`identity`] of each piece of framing in the edge, and its offset there, sorted.
     framing: Vec<(u64, u64)>,
-    /// The outermost bytes of the stream, if the edge is an end of one.
-    tip: Option<Vec<u8>>,
+    /// Whether the edge is also the start or the end of its stream.
+    is_stream_boundary: bool,
 }
 
 impl Edge {
@@ -35,8 +31,7 @@ impl Edge {
         quota: &mut Quota,
     ) -> Result<Self, Error> {
         let end = restored.size()?;
-        let tip = ends_stream.then(|| read(restored, end.saturating_sub(TIP_LEN)..end)).transpose()?;
-        Ok(Self { len: end - start, framing: framing(restored, start..end, quota)?, tip })
+        Ok(Self { len: end - start, framing: framing(restored, start..end, quota)?, is_stream_boundary: ends_stream })
     }
 
     /// The first `len` bytes of `restored`.
@@ -46,9 +41,8 @@ impl Edge {
         starts_stream: bool,
         quota: &mut Quota,
     ) -> Result<Self, Error> {
-        let size = restored.size()?;
-        let tip = starts_stream.then(|| read(restored, 0..size.min(TIP_LEN))).transpose()?;
-        Ok(Self { len, framing: framing(restored, 0..size.min(len + MAX_HEAD_LEN as u64), quota)?, tip })
+        let framing = framing(restored, 0..restored.size()?.min(len + MAX_HEAD_LEN as u64), quota)?;
+        Ok(Self { len, framing, is_stream_boundary: starts_stream })
     }
 
     /// Where `mark` is in the edge, if it is a part of it.
@@ -58,7 +52,7 @@ impl Edge {
     }
 }
 
-/// All headers are alike, so one has none.
+/// A number that tells a piece of framing from others. All headers are alike, so they have none.
 fn identity(mark: &Mark) -> Option<u64> {
     match mark {
         Mark::Header => None,
@@ -78,125 +72,108 @@ fn framing(restored: &impl ReadAt, range: Range<u64>, quota: &mut Quota) -> Resu
     Ok(framing)
 }
 
-/// What belongs to neither side of a gap.
-pub(super) enum Middle {
-    Nothing,
-    Kept(Range<u64>),
-    /// Bytes between streams that are no part of any that can be seen, but might once have been one.
-    Stray(Range<u64>),
+/// What becomes of a gap.
+#[derive(Default)]
+pub(super) struct Verdict {
+    /// The bytes that go into the mended archive.
+    pub kept: Range<u64>,
+    /// A stretch where a whole archive may have been overwritten or removed.
+    pub unexplained: Option<Range<u64>>,
+    /// Whether the stream before the gap had lost the end of its footer.
+    pub lacks_footer: bool,
 }
 
 pub(super) struct Seam<'a> {
     pub gap: Range<u64>,
-    /// Nothing at the start of the archive.
+    /// The edge before the gap. There is none at the start of the archive.
     pub before: Option<&'a Edge>,
-    /// Nothing at its end.
+    /// The edge after the gap. There is none at the end of the archive.
     pub after: Option<&'a Edge>,
-    /// The length of what comes after.
-    pub next_len: u64,
 }
 
 impl Seam<'_> {
-    pub(super) fn middle(&self, source: &impl ReadAt, marks: &[(u64, Mark)]) -> Result<Middle, Error> {
+    pub(super) fn judge(&self, source: &impl ReadAt, marks: &[(u64, Mark)]) -> Result<Verdict, Error> {
         let marks = Mark::among(marks, &self.gap);
-        let start = self.before.map_or(self.gap.start, |edge| self.end_of(edge, marks));
+        let (due_start, start) = self.before.map_or((self.gap.start, self.gap.start), |edge| self.end_of(edge, marks));
         let rest = Mark::among(marks, &(start..self.gap.end));
-        let middle = start..self.after.map_or(self.gap.end, |edge| self.start_of(edge, rest)).max(start);
-        let middle = self.without_insertions(source, marks, middle)?;
-        if middle.is_empty() {
-            return Ok(Middle::Nothing);
+        let (due_end, end) = self.after.map_or((Some(self.gap.end), self.gap.end), |edge| self.start_of(edge, rest));
+        let middle = start..end.max(start);
+
+        let [ends_stream, starts_stream] =
+            [self.before, self.after].map(|it| it.is_some_and(|it| it.is_stream_boundary));
+        let lacks_footer = ends_stream && !has_at(source, start.saturating_sub(END_MAGIC.len() as u64), &END_MAGIC)?;
+        let lacks_header = starts_stream && !has_at(source, middle.end, &MAGIC)?;
+        let mut verdict = Verdict { lacks_footer, ..Verdict::default() };
+
+        // A removal that runs across a join may have taken whole archives with it. At an end of the file it is a cut.
+        let has_framing = !Mark::among(marks, &middle).is_empty();
+        let overlaps = due_start > middle.start || due_end.is_none_or(|due_end| due_end < middle.end);
+        let has_both_sides = has_framing || self.before.is_some() && self.after.is_some();
+        let is_shortened = overlaps && has_both_sides && (lacks_footer || lacks_header);
+        if is_shortened {
+            let join = if lacks_footer { middle.start } else { middle.end };
+            verdict.unexplained = Some(join.saturating_sub(1)..join.max(1));
         }
-        let is_between_streams = [self.before, self.after].iter().flatten().all(|edge| edge.tip.is_some());
-        if !is_between_streams
-            || self.before.or(self.after).is_none()
-            || !Mark::among(marks, &middle).is_empty()
-            || self.before.is_some() && unpadded(source, middle.clone())?.is_empty()
-        {
-            return Ok(Middle::Kept(middle));
+        if middle.is_empty() || self.before.or(self.after).is_none() {
+            return Ok(Verdict { kept: middle, ..verdict });
         }
-        // No stream with data is this short, unless it was cut.
-        let is_debris = middle.end - middle.start <= DEBRIS_LEN && !has_at(source, middle.start, &MARKER[..1])?;
-        Ok(if is_debris { Middle::Nothing } else { Middle::Stray(middle) })
+
+        // Zeros that continue from damage are no padding.
+        let data = without_zeros(source, middle.clone())?;
+        let last_zeros = if data.is_empty() { middle.clone() } else { data.end..middle.end };
+        let suspects = [(lacks_footer, middle.start..data.start), (lacks_header, last_zeros)];
+        let zeroed =
+            suspects.into_iter().find(|(is_damaged, zeros)| *is_damaged && zeros.end - zeros.start > DEBRIS_LEN);
+        verdict.unexplained = zeroed.map(|(_, zeros)| zeros).or(verdict.unexplained);
+
+        let is_between_streams = [self.before, self.after].iter().flatten().all(|edge| edge.is_stream_boundary);
+        // A stream that holds data is longer than debris, unless it was cut.
+        let is_cut_header = !lacks_footer && !lacks_header && has_at(source, middle.start, &MARKER[..1])?;
+        if !is_between_streams || has_framing || self.before.is_some() && data.is_empty() {
+            verdict.kept = middle;
+        } else if middle.end - middle.start > DEBRIS_LEN || is_cut_header {
+            verdict.unexplained = Some(middle);
+        }
+        Ok(verdict)
     }
 
-    /// Where the remains of a trailing edge end: as its last surviving framing shows, and before any that is foreign.
-    fn end_of(&self, edge: &Edge, marks: &[(u64, Mark)]) -> u64 {
+    /// Where the remains of a trailing edge should end, by its last surviving framing, and where they do end. That is
+    /// sooner if another stream's framing or the end of the gap comes first.
+    fn end_of(&self, edge: &Edge, marks: &[(u64, Mark)]) -> (u64, u64) {
         let mut end = self.gap.start + edge.len;
         for (offset, mark) in marks {
-            let Some(own) = edge.offset_of(mark) else { return end.min(*offset) };
-            end = offset + edge.len - own;
-            if matches!(mark, Mark::Footer { .. }) {
+            let is_footer = matches!(mark, Mark::Footer { .. });
+            match edge.offset_of(mark).map(|own| offset + edge.len - own) {
+                // Any archive with an index of the same length has the same footer, so a late one may be another's.
+                Some(implied) if !is_footer || implied <= end + DEBRIS_LEN => end = implied,
+                _ => return (end, end.min(*offset)),
+            }
+            if is_footer {
                 break;
             }
         }
-        end.min(self.gap.end)
+        (end, end.min(self.gap.end))
     }
 
-    /// The same for the start of a leading edge.
-    fn start_of(&self, edge: &Edge, marks: &[(u64, Mark)]) -> u64 {
-        let unmoved = self.gap.end.saturating_sub(edge.len);
-        let mut start = match marks.iter().rfind(|(_, mark)| matches!(mark, Mark::Header)) {
-            Some(&(header, _)) if edge.tip.is_some() => header.max(unmoved),
-            _ => unmoved,
-        };
-        for (offset, mark) in marks.iter().rev().filter(|(_, mark)| identity(mark).is_some()) {
-            // Framing that is a whole group's length too early is taken to be that of an earlier copy.
-            match edge.offset_of(mark).map(|own| offset.saturating_sub(own)) {
-                Some(implied) if implied + self.next_len > unmoved => start = implied,
-                _ => return start.max(offset + mark.len()).min(self.gap.end),
+    /// The same for the start of a leading edge. There is no place where it should start if that is before the file.
+    fn start_of(&self, edge: &Edge, marks: &[(u64, Mark)]) -> (Option<u64>, u64) {
+        let header = marks.iter().rfind(|(_, mark)| edge.is_stream_boundary && matches!(mark, Mark::Header));
+        let header = header.map(|header| header.0);
+        let (mut start, mut next_own, mut floor) = (self.gap.end.checked_sub(edge.len).max(header), edge.len, 0);
+        for (offset, mark) in marks.iter().rev() {
+            match edge.offset_of(mark) {
+                // Framing that comes round again is that of an earlier copy.
+                Some(own) if own < next_own => (start, next_own) = (offset.checked_sub(own), own),
+                // A header this near is the stream's own, and a few bytes were inserted or removed after it.
+                _ if header == Some(*offset) && start.is_none_or(|start| start <= offset + DEBRIS_LEN) => {
+                    return (header, *offset);
+                }
+                _ => {
+                    floor = self.gap.end.min(offset + mark.len());
+                    break;
+                }
             }
         }
-        start
+        (start, start.unwrap_or(0).max(floor))
     }
-
-    /// `middle`, less what was put into the tip of the stream on either side, where no framing shows the shift.
-    fn without_insertions(
-        &self,
-        source: &impl ReadAt,
-        marks: &[(u64, Mark)],
-        mut middle: Range<u64>,
-    ) -> Result<Range<u64>, Error> {
-        let marks = Mark::among(marks, &middle);
-        if let Some(tip) = self.before.and_then(|edge| edge.tip.as_ref())
-            && let Some(start) = middle.start.checked_sub(tip.len() as u64)
-        {
-            let end = unpadded(source, middle.start..marks.first().map_or(middle.end, |mark| mark.0))?.end;
-            if is_split(source, tip, start..end)? {
-                middle.start = end;
-            }
-        }
-        if let Some(tip) = self.after.and_then(|edge| edge.tip.as_ref()) {
-            let last = marks.iter().rfind(|(_, mark)| identity(mark).is_some());
-            let start = last.map_or(middle.start, |(offset, mark)| middle.end.min(offset + mark.len()));
-            let start = unpadded(source, start..middle.end)?.start;
-            if is_split(source, tip, start..middle.end + tip.len() as u64)? {
-                middle.end = start;
-            }
-        }
-        Ok(middle)
-    }
-}
-
-/// Whether `range` starts with one part of `tip` and ends with the rest, and has all of it at neither end.
-fn is_split(source: &impl ReadAt, tip: &[u8], range: Range<u64>) -> Result<bool, Error> {
-    if range.end > source.size()? {
-        return Ok(false);
-    }
-    let len = tip.len() as u64;
-    let (first, last) = (read(source, range.start..range.start + len)?, read(source, range.end - len..range.end)?);
-    let splits_at = |at: usize| first[..at] == tip[..at] && last[at..] == tip[at..];
-    Ok(first != tip && last != tip && (1..tip.len()).any(splits_at))
-}
-
-/// `range` without the zeros at its ends. If it is all zeros, that is the empty range at its end.
-fn unpadded(source: &impl ReadAt, range: Range<u64>) -> Result<Range<u64>, Error> {
-    let mut data: Option<Range<u64>> = None;
-    for from in range.clone().step_by(PIECE_LEN as usize) {
-        let piece = read(source, from..range.end.min(from + PIECE_LEN))?;
-        let is_data = |&byte: &u8| byte != 0;
-        if let Some((first, last)) = piece.iter().position(is_data).zip(piece.iter().rposition(is_data)) {
-            data = Some(data.map_or(from + first as u64, |data| data.start)..from + last as u64 + 1);
-        }
-    }
-    Ok(data.unwrap_or(range.end..range.end))
 }
