@@ -72,8 +72,8 @@ def test_results_keep_their_fields() -> None:
         (bwz.Line, "number text selected"),
         (bwz.Loss, "start size output_offset origin"),
         (bwz.Member, "name kind size mode mtime link"),
-        (bwz.Recovery, "complete size blocks losses unexplained newer repaired"),
-        (bwz.Repair, "complete repaired unexplained"),
+        (bwz.Recovery, "complete size blocks losses unexplained newer repaired retries"),
+        (bwz.Repair, "complete repaired unexplained retries"),
     ]:
         assert [field.name for field in dataclasses.fields(result)] == promised.split()
 

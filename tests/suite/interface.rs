@@ -252,6 +252,7 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
     let _: fn(Repair) -> [bool; 3] = |it| [it.is_complete(), it.has_parity, it.repaired];
     let _: fn(Repair) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.fault);
     let _: fn(Recovery) -> bool = |it| it.repaired;
+    let _: fn(Recovery, Repair) -> [Vec<u64>; 2] = |recovery, repair| [recovery.retries, repair.retries];
     let _: fn(Recovery) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.newer);
     let _: fn(Loss) -> (usize, u64, Option<u64>, u64) = |it| (it.origin, it.start, it.len, it.output_offset);
 

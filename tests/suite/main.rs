@@ -19,6 +19,7 @@ mod golden;
 mod grep;
 mod grep_folders;
 mod interface;
+mod joins;
 mod layers;
 mod library;
 mod live;
