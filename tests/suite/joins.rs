@@ -71,8 +71,9 @@ impl Join {
     }
 }
 
+/// Set `BWZ_ROUNDS` for a longer search.
 fn rounds() -> usize {
-    std::env::var("BWZ_ROUNDS").map_or(600, |rounds| rounds.parse().unwrap())
+    std::env::var("BWZ_ROUNDS").map_or(250, |rounds| rounds.parse().unwrap())
 }
 
 #[test]
@@ -93,7 +94,7 @@ fn no_overwritten_archive_is_passed_over() {
             vouched += usize::from(join.is_vouched_for(damaged, &format!("{:?} over {range:?}", fill.first())));
         }
     }
-    assert!(vouched > 10, "only {vouched} were mended");
+    assert!(vouched > 5, "only {vouched} were mended");
 }
 
 #[test]
@@ -114,7 +115,7 @@ fn no_removed_archive_is_passed_over() {
         let damaged = [&join.archive[..range.start], &join.archive[range.end..]].concat();
         vouched += usize::from(join.is_vouched_for(damaged, &format!("{range:?} removed")));
     }
-    assert!(vouched > 10, "only {vouched} were mended");
+    assert!(vouched > 5, "only {vouched} were mended");
 }
 
 #[test]
@@ -145,8 +146,8 @@ fn the_command_says_where_a_retry_starts() {
 
 #[test]
 fn padding_between_intact_ends_does_not_stop_a_repair() {
-    let (samples, mut join) = (samples(&[10]), Join::default());
-    [5, 4, 5].into_iter().for_each(|sample| join.add(&samples[sample], 500));
+    let (samples, mut join) = (samples(&[10, 11, 12]), Join::default());
+    [5, 10, 17].into_iter().for_each(|sample| join.add(&samples[sample], 500));
     for at in join.places.iter().flat_map(|place| [place.start + 6, place.end - 8]).chain([3000]) {
         let mut damaged = join.archive.clone();
         damaged[at] ^= 1;

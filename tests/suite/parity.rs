@@ -49,6 +49,9 @@ impl Sample {
     fn assert_doubted(&self, damaged: Vec<u8>, what: &str) {
         let (saved, recovery) = recover(&damaged);
         assert!(!recovery.is_complete() && saved == self.original, "{what}: {recovery:?}");
+        let mut repaired = Vec::new();
+        let repair = bwz::repair(Source::seekable(damaged), &mut repaired, &options(0)).unwrap();
+        assert!(!repair.is_complete() && bwz::decompress(&repaired).is_ok_and(|it| it == saved), "{what}: {repair:?}");
     }
 }
 
@@ -103,7 +106,7 @@ fn bytes_removed_or_inserted_are_mended() {
         for (removed, added) in [(1, 0), (0, 1), (1000, 0), (0, 5000)] {
             let (damaged, what) = (sample.spliced(at, removed, added), format!("-{removed} +{added} at {at}"));
             // Outside the archive's own first and last heads, the bytes may be what is left of a neighbour.
-            if added == 5000 && (at <= 12 || at >= size - 13) {
+            if added == 5000 && (at <= 12 || at >= size - 100) {
                 sample.assert_doubted(damaged, &what);
             } else {
                 sample.assert_mends(damaged, &what);

@@ -1,7 +1,7 @@
-//! The Reed-Solomon arithmetic, which is that of the `reed-solomon-simd` crate.
+//! The Reed-Solomon encoder. `docs/format/parity.md` specifies the code, and `reed-solomon-simd` does the arithmetic.
 //!
 //! The crate's encoder holds all of its data at once. But its high-rate code is a sum: the inverse FFTs of the stripes
-//! are XORed together, and one FFT of that gives the recovery shards. [`Sum`] takes those steps itself, so a group of
+//! are XORed together, and one FFT of that gives the recovery shards. [`StripeSum`] takes those steps itself, so a group of
 //! any length costs the memory of two stripes.
 
 use std::sync::Mutex;
@@ -9,16 +9,16 @@ use std::thread;
 
 use reed_solomon_simd::engine::{DefaultEngine, Engine, ShardsRefMut};
 
-use super::layout::{CHECKSUM_LEN, Layout, Portion, Shape, UNIT};
+use super::layout::{CHECKSUM_LEN, Layout, SectionContents, Shape, UNIT};
 use crate::os::memory::resize_scratch;
 
-/// The crate's tables of products, which it makes on first use.
+/// The size of the crate's multiplication tables, which it builds on first use.
 pub(crate) const TABLES_LEN: u64 = 9 << 20;
 /// Every 64 bytes of a shard are coded apart. So a transform takes a *panel* at a time: the same columns of each shard,
 /// as many as stay in the cache.
 const PANEL_LEN: usize = 512 << 10;
-/// Each holds a panel.
-const MOST_THREADS: usize = 4;
+/// The threads are limited because each holds a panel in memory.
+const MAX_THREADS: usize = 4;
 
 pub(crate) fn make_tables() {
     DefaultEngine::new();
@@ -34,13 +34,13 @@ pub(crate) fn xor(into: &mut [u8], from: &[u8]) {
 }
 
 /// The parity of the stripes added so far. A stripe that is never added counts as zeros.
-pub(crate) struct Sum {
+pub(crate) struct StripeSum {
     shape: Shape,
-    /// A panel at a time. Empty until there is a stripe.
+    /// The sum, stored panel by panel. It is empty until a stripe is added.
     panels: Vec<u8>,
 }
 
-impl Sum {
+impl StripeSum {
     pub(crate) fn new(shape: Shape) -> Self {
         Self { shape, panels: Vec::new() }
     }
@@ -48,7 +48,7 @@ impl Sum {
     /// Adds the stripes from `offset` in the stream on. The last may be short.
     pub(crate) fn add(&mut self, offset: u64, stripes: &[u8], threads: usize) {
         let (shape @ Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
-        share_out(self.panels(), threads, |(column, sum)| {
+        run_in_parallel(self.panels(), threads, |(column, sum)| {
             let (engine, mut panel) = (DefaultEngine::new(), Vec::with_capacity(sum.len()));
             for (offset, stripe) in (offset..).step_by(shape.stripe_len()).zip(stripes.chunks(shape.stripe_len())) {
                 panel.clear();
@@ -70,7 +70,7 @@ impl Sum {
     /// The first `count` recovery shards.
     pub(crate) fn finish(mut self, count: usize, threads: usize) -> Vec<u8> {
         let (Shape { shard_len, width }, row_len) = (self.shape, self.row_len());
-        share_out(self.panels(), threads, |(_, panel)| {
+        run_in_parallel(self.panels(), threads, |(_, panel)| {
             DefaultEngine::new().fft(&mut rows(panel, row_len), 0, width, count, 0);
         });
         let mut shards = vec![0; count * shard_len];
@@ -98,8 +98,8 @@ impl Sum {
 
 /// Does `work` on each of `items`, on this thread and on as many more as help and can be started. The writer is in no
 /// pool, and rayon's global one would outlive the job.
-fn share_out<T>(items: impl ExactSizeIterator<Item = T> + Send, threads: usize, work: impl Fn(T) + Sync) {
-    let (helpers, items) = (1..threads.min(items.len()).min(MOST_THREADS), Mutex::new(items));
+fn run_in_parallel<T>(items: impl ExactSizeIterator<Item = T> + Send, threads: usize, work: impl Fn(T) + Sync) {
+    let (helpers, items) = (1..threads.min(items.len()).min(MAX_THREADS), Mutex::new(items));
     let run = || std::iter::from_fn(|| items.lock().ok()?.next()).for_each(&work);
     thread::scope(|scope| {
         helpers.for_each(|_| drop(thread::Builder::new().spawn_scoped(scope, run)));
@@ -116,7 +116,7 @@ pub(crate) fn checksum(table: &[u8], index: usize) -> u32 {
     u32::from_le_bytes(table.as_chunks::<CHECKSUM_LEN>().0[index])
 }
 
-/// All that a group's sections hold.
+/// A group's recovery shards, and the shares of its table.
 pub(crate) struct Parity {
     pub layout: Layout,
     shares: Vec<Vec<u8>>,
@@ -124,16 +124,20 @@ pub(crate) struct Parity {
 }
 
 impl Parity {
-    pub(crate) fn new(layout: Layout, mut table: Vec<u8>, sum: Sum, threads: usize) -> Self {
-        let (quorum, portions) = (layout.quorum(), layout.portions);
-        table.resize(quorum * portions.share_len, 0);
-        let shares = reed_solomon_simd::encode(quorum, portions.sections, table.chunks(portions.share_len));
+    pub(crate) fn new(layout: Layout, mut table: Vec<u8>, sum: StripeSum, threads: usize) -> Self {
+        let (shares_needed, sizes) = (layout.shares_needed(), layout.sizes);
+        table.resize(shares_needed * sizes.share_len, 0);
+        let shares = reed_solomon_simd::encode(shares_needed, sizes.sections, table.chunks(sizes.share_len));
         let shares = shares.expect("a layout's limits are within the crate's");
-        Self { layout, shares, shards: sum.finish(portions.shards(), threads) }
+        Self { layout, shares, shards: sum.finish(sizes.shards(), threads) }
     }
 
     pub(crate) fn body(&self, number: usize) -> Vec<u8> {
-        let len = self.layout.portions.shards_each * self.layout.shape.shard_len;
-        self.layout.body(&Portion { number, share: &self.shares[number], shards: &self.shards[number * len..][..len] })
+        let len = self.layout.sizes.shards_each * self.layout.shape.shard_len;
+        self.layout.body(&SectionContents {
+            number,
+            share: &self.shares[number],
+            shards: &self.shards[number * len..][..len],
+        })
     }
 }

@@ -47,19 +47,19 @@ impl Shape {
 
 /// How a group's parity is divided among its sections.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Portions {
+pub(crate) struct SectionSizes {
     pub sections: usize,
     pub shards_each: usize,
     pub share_len: usize,
 }
 
-impl Portions {
+impl SectionSizes {
     pub(crate) fn shards(self) -> usize {
         self.sections * self.shards_each
     }
 }
 
-/// What every section of a group says of it.
+/// The description of a group, which each of its sections repeats.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Layout {
     /// Where the group starts, counting from the start of its stream's header.
@@ -68,15 +68,15 @@ pub(crate) struct Layout {
     /// The bytes between the group and its first section. Only a stream's last group has none.
     pub lag: u64,
     pub shape: Shape,
-    pub portions: Portions,
+    pub sizes: SectionSizes,
     /// The checksum of the table, which stands for the whole group.
     pub crc: u32,
-    /// The same of the group before, or 0.
+    /// The `crc` of the group before, or 0.
     pub previous_crc: u32,
 }
 
 /// What one section holds.
-pub(crate) struct Portion<'a> {
+pub(crate) struct SectionContents<'a> {
     pub number: usize,
     pub share: &'a [u8],
     pub shards: &'a [u8],
@@ -106,50 +106,50 @@ impl Layout {
     }
 
     /// How many shares it takes to get the table back.
-    pub(crate) fn quorum(&self) -> usize {
-        self.table_len().div_ceil(self.portions.share_len)
+    pub(crate) fn shares_needed(&self) -> usize {
+        self.table_len().div_ceil(self.sizes.share_len)
     }
 
-    pub(crate) fn body(&self, portion: &Portion) -> Vec<u8> {
-        let (Shape { shard_len, width }, Portions { sections, shards_each, share_len }) = (self.shape, self.portions);
+    pub(crate) fn body(&self, contents: &SectionContents) -> Vec<u8> {
+        let (Shape { shard_len, width }, SectionSizes { sections, shards_each, share_len }) = (self.shape, self.sizes);
         let mut body = vec![SCHEME];
         [self.start, self.len, self.lag].into_iter().for_each(|field| put_varint(&mut body, field));
         for field in [shard_len / UNIT, width, sections, shards_each, share_len / UNIT] {
             put_varint(&mut body, field as u64);
         }
         body.extend([self.crc, self.previous_crc].map(u32::to_le_bytes).as_flattened());
-        body.extend((portion.number as u16).to_le_bytes());
-        [&body, portion.share, portion.shards].concat()
+        body.extend((contents.number as u16).to_le_bytes());
+        [&body, contents.share, contents.shards].concat()
     }
 
-    /// Nothing if the scheme is unknown, or a limit is broken.
-    pub(crate) fn parse(body: &[u8]) -> Option<(Self, Portion<'_>)> {
+    /// Gives `None` if the scheme is unknown, or a limit is broken.
+    pub(crate) fn parse(body: &[u8]) -> Option<(Self, SectionContents<'_>)> {
         let mut fields = Cursor(body.strip_prefix(&[SCHEME])?);
         let mut offset = || fields.varint().ok().filter(|&offset| offset < MAX_OFFSET);
         let (start, len, lag) = (offset()?, offset()?, offset()?);
         let mut count = || fields.varint().ok().filter(|count| (1..=MAX_WIDTH as u64).contains(count));
         let mut count = || count().map(|count| count as usize);
         let shape = Shape { shard_len: count()? * UNIT, width: count()? };
-        let portions = Portions { sections: count()?, shards_each: count()?, share_len: count()? * UNIT };
+        let sizes = SectionSizes { sections: count()?, shards_each: count()?, share_len: count()? * UNIT };
         let (crc, previous_crc) = (word(&mut fields).ok()?, word(&mut fields).ok()?);
         let (number, rest) = fields.0.split_first_chunk()?;
-        let (share, shards) = rest.split_at_checked(portions.share_len)?;
-        let portion = Portion { number: u16::from_le_bytes(*number).into(), share, shards };
-        let layout = Self { start, len, lag, shape, portions, crc, previous_crc };
+        let (share, shards) = rest.split_at_checked(sizes.share_len)?;
+        let contents = SectionContents { number: u16::from_le_bytes(*number).into(), share, shards };
+        let layout = Self { start, len, lag, shape, sizes, crc, previous_crc };
         let is_valid = layout.is_within_limits()
-            && portion.number < portions.sections
-            && shards.len() == portions.shards_each * shape.shard_len;
-        is_valid.then_some((layout, portion))
+            && contents.number < sizes.sections
+            && shards.len() == sizes.shards_each * shape.shard_len;
+        is_valid.then_some((layout, contents))
     }
 
     fn is_within_limits(&self) -> bool {
-        let (shape, portions) = (self.shape, self.portions);
+        let (shape, sizes) = (self.shape, self.sizes);
         (shape.shard_len.is_power_of_two() && shape.shard_len <= MAX_SHARD_LEN)
             && (shape.width.is_power_of_two() && shape.stripe_len() <= MAX_STRIPE_LEN)
             && self.start.is_multiple_of(shape.stripe_len() as u64)
             && (1..=shape.slots() as u64 * shape.shard_len as u64).contains(&self.len)
-            && portions.shards() <= shape.width
-            && portions.share_len <= MAX_SHARES_LEN / portions.sections
-            && self.quorum() <= portions.sections
+            && sizes.shards() <= shape.width
+            && sizes.share_len <= MAX_SHARES_LEN / sizes.sections
+            && self.shares_needed() <= sizes.sections
     }
 }

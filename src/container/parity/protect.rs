@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::mem;
 
-use super::code::{self, Parity, Sum};
+use super::code::{self, Parity, StripeSum};
 use super::layout::{Layout, Shape};
 use super::plan::{self, LONG_SHAPE};
 use crate::os::memory::reserve_huge;
@@ -17,12 +17,12 @@ struct Group {
     len: u64,
     table: Vec<u8>,
     shape: Shape,
-    sum: Sum,
+    sum: StripeSum,
 }
 
 impl Group {
     fn new(start: u64, shape: Shape) -> Self {
-        Self { start, len: 0, table: Vec::new(), shape, sum: Sum::new(shape) }
+        Self { start, len: 0, table: Vec::new(), shape, sum: StripeSum::new(shape) }
     }
 
     fn end(&self) -> u64 {
@@ -43,7 +43,7 @@ impl Group {
     }
 }
 
-/// Is shown every byte of one stream, and gives the bodies of its parity sections.
+/// One stream's parity encoder. It takes every byte of the stream, and gives the bodies of the parity sections.
 pub(crate) struct Protector {
     percent: u8,
     /// The bytes that are in no group yet.
@@ -56,7 +56,7 @@ pub(crate) struct Protector {
 }
 
 impl Protector {
-    /// Nothing for 0 percent.
+    /// Gives `None` for 0 percent.
     pub(crate) fn new(percent: u8) -> Option<Self> {
         (percent > 0).then(|| Self::with_shape(percent, LONG_SHAPE))
     }
@@ -66,7 +66,7 @@ impl Protector {
         Self { percent, waiting: Vec::new(), growing, held: None, due: VecDeque::new(), previous_crc: 0 }
     }
 
-    /// Does now what would otherwise delay the end of a short stream.
+    /// Builds the Reed-Solomon tables early, so that they do not delay the end of a short stream.
     pub(crate) fn prepare(&self) {
         code::make_tables();
     }
@@ -74,10 +74,10 @@ impl Protector {
     pub(crate) fn absorb(&mut self, mut bytes: &[u8]) {
         while !bytes.is_empty() {
             // Full stripes wait for one more byte, so the last is never empty.
-            if self.waiting.len() == self.most_waiting() {
+            if self.waiting.len() == self.max_waiting() {
                 self.end_stripes();
             }
-            let most = self.most_waiting();
+            let most = self.max_waiting();
             let (now, later) = bytes.split_at(bytes.len().min(most - self.waiting.len()));
             reserve_huge(&mut self.waiting, most);
             self.waiting.extend_from_slice(now);
@@ -109,7 +109,7 @@ impl Protector {
         bodies(self.close(last, true, threads))
     }
 
-    fn most_waiting(&self) -> usize {
+    fn max_waiting(&self) -> usize {
         let shape = self.growing.shape;
         shape.stripe_len() * if self.growing.end() == 0 { plan::short_stripes(shape, self.percent) } else { 1 }
     }
@@ -128,20 +128,20 @@ impl Protector {
         }
     }
 
-    /// Gives the group that was growing.
+    /// Starts a new group, and gives the one that it follows.
     fn start_group(&mut self) -> Group {
         let next = Group::new(self.growing.end(), self.growing.shape);
         mem::replace(&mut self.growing, next)
     }
 
     fn close(&mut self, Group { start, len, table, shape, sum }: Group, is_last: bool, threads: usize) -> Parity {
-        let portions = plan::portions(len, shape.shard_len, self.percent, is_last);
+        let sizes = plan::section_sizes(len, shape.shard_len, self.percent, is_last);
         let crc = crc32fast::hash(&table);
         let previous_crc = mem::replace(&mut self.previous_crc, crc);
-        Parity::new(Layout { start, len, lag: 0, shape, portions, crc, previous_crc }, table, sum, threads)
+        Parity::new(Layout { start, len, lag: 0, shape, sizes, crc, previous_crc }, table, sum, threads)
     }
 }
 
 fn bodies(parity: Parity) -> impl Iterator<Item = Vec<u8>> {
-    (0..parity.layout.portions.sections).map(move |number| parity.body(number))
+    (0..parity.layout.sizes.sections).map(move |number| parity.body(number))
 }

@@ -3,8 +3,8 @@
 use reed_solomon_simd::engine::DefaultEngine;
 use reed_solomon_simd::rate::{HighRateEncoder, RateEncoder};
 
-use super::code::Sum;
-use super::layout::{Layout, Portion, Portions, Shape};
+use super::code::StripeSum;
+use super::layout::{Layout, SectionContents, SectionSizes, Shape};
 use super::plan::{self, LONG_SHAPE};
 use crate::options::Options;
 use crate::testing::Rng;
@@ -12,8 +12,8 @@ use crate::testing::Rng;
 const SMALL: Shape = Shape { shard_len: 64, width: 16 };
 
 fn layout(start: u64, len: u64) -> Layout {
-    let portions = Portions { sections: 8, shards_each: 2, share_len: 64 };
-    Layout { start, len, lag: 0, shape: SMALL, portions, crc: 1, previous_crc: 2 }
+    let sizes = SectionSizes { sections: 8, shards_each: 2, share_len: 64 };
+    Layout { start, len, lag: 0, shape: SMALL, sizes, crc: 1, previous_crc: 2 }
 }
 
 #[test]
@@ -22,7 +22,7 @@ fn a_sum_of_stripes_is_what_the_crates_encoder_gives() {
         let data = Rng(1).bytes(shards * 64);
         let mut encoder = HighRateEncoder::new(shards, SMALL.width, 64, DefaultEngine::new(), None).unwrap();
         data.chunks(64).for_each(|shard| encoder.add_original_shard(shard).unwrap());
-        let mut sum = Sum::new(SMALL);
+        let mut sum = StripeSum::new(SMALL);
         sum.add(0, &data, 1);
         assert_eq!(sum.finish(SMALL.width, 1), encoder.encode().unwrap().recovery_iter().collect::<Vec<_>>().concat());
     }
@@ -37,14 +37,14 @@ fn every_plan_is_a_valid_layout_of_the_promised_size() {
         for (len, is_last) in last_groups.chain([(group_len, false)]) {
             let is_short = is_last && len <= LONG_SHAPE.stripe_len() as u64;
             let shape = if is_short { plan::short_shape(len, percent) } else { LONG_SHAPE };
-            let portions = plan::portions(len, shape.shard_len, percent, is_last);
-            let layout = Layout { shape, portions, ..layout(0, len) };
-            let (share, shards) = (vec![0; portions.share_len], vec![0; portions.shards_each * shape.shard_len]);
-            let body = layout.body(&Portion { number: 0, share: &share, shards: &shards });
+            let sizes = plan::section_sizes(len, shape.shard_len, percent, is_last);
+            let layout = Layout { shape, sizes, ..layout(0, len) };
+            let (share, shards) = (vec![0; sizes.share_len], vec![0; sizes.shards_each * shape.shard_len]);
+            let body = layout.body(&SectionContents { number: 0, share: &share, shards: &shards });
             assert!(Layout::parse(&body).is_some_and(|parsed| parsed.0 == layout), "{layout:?}");
 
             // A head takes 18 bytes, and an entry 7.
-            let added = (portions.sections * (body.len() + 25)) as f64;
+            let added = (sizes.sections * (body.len() + 25)) as f64;
             let excess = 100.0 * added / (len as f64 - if is_last { 0.0 } else { added }) - f64::from(percent);
             assert!(len < 1_000_000 || (0.0..=1.0).contains(&excess), "{excess} over {percent}%: {layout:?}");
         }
@@ -54,11 +54,11 @@ fn every_plan_is_a_valid_layout_of_the_promised_size() {
 #[test]
 fn a_layout_past_any_limit_is_ignored() {
     let good = layout(1024, 5000);
-    let Layout { portions, .. } = good;
+    let Layout { sizes, .. } = good;
     let is_read = |layout: Layout, number| {
-        let share = vec![0; layout.portions.share_len];
-        let shards = vec![0; layout.portions.shards_each * layout.shape.shard_len];
-        Layout::parse(&layout.body(&Portion { number, share: &share, shards: &shards })).is_some()
+        let share = vec![0; layout.sizes.share_len];
+        let shards = vec![0; layout.sizes.shards_each * layout.shape.shard_len];
+        Layout::parse(&layout.body(&SectionContents { number, share: &share, shards: &shards })).is_some()
     };
     assert!(is_read(good, 7) && !is_read(good, 8));
     for bad in [
@@ -66,9 +66,9 @@ fn a_layout_past_any_limit_is_ignored() {
         layout(1 << 60, 5000),
         layout(0, 0),
         layout(0, 129 * 64),
-        Layout { portions: Portions { share_len: 1 << 18, ..portions }, ..layout(0, 65_521 * 64) },
-        Layout { portions: Portions { share_len: 1 << 20, ..portions }, ..good },
-        Layout { portions: Portions { shards_each: 3, ..portions }, ..good },
+        Layout { sizes: SectionSizes { share_len: 1 << 18, ..sizes }, ..layout(0, 65_521 * 64) },
+        Layout { sizes: SectionSizes { share_len: 1 << 20, ..sizes }, ..good },
+        Layout { sizes: SectionSizes { shards_each: 3, ..sizes }, ..good },
         Layout { shape: Shape { shard_len: 192, width: 16 }, ..layout(0, 5000) },
         Layout { shape: Shape { shard_len: 64, width: 24 }, ..layout(0, 5000) },
         Layout { shape: Shape { shard_len: 1 << 16, width: 512 }, ..layout(0, 5000) },

@@ -14,7 +14,7 @@ use crate::source::ReadAt;
 /// How many shards' worth of offsets a search reads at a time.
 const SHARDS_PER_READ: u64 = 8;
 
-pub(super) struct Finder<'a, S> {
+pub(super) struct ShardFinder<'a, S> {
     source: &'a S,
     layout: &'a Layout,
     table: &'a [u8],
@@ -22,7 +22,7 @@ pub(super) struct Finder<'a, S> {
     pub places: Vec<Option<u64>>,
 }
 
-impl<'a, S: ReadAt> Finder<'a, S> {
+impl<'a, S: ReadAt> ShardFinder<'a, S> {
     pub(super) fn new(source: &'a S, layout: &'a Layout, table: &'a [u8]) -> Self {
         Self { source, layout, table, places: vec![None; layout.data_shards()] }
     }
@@ -47,7 +47,7 @@ impl<'a, S: ReadAt> Finder<'a, S> {
     pub(super) fn search(&mut self, within: &Range<u64>) -> Result<(), Error> {
         let shard_len = self.layout.shape.shard_len;
         let rolling = Rolling::new(shard_len);
-        // Of two shards that are the same, the lost one is looked for.
+        // If two shards have the same checksum, the search looks for the lost one.
         let indexes = (0..self.places.len()).chain(self.lost());
         let wanted: HashMap<u32, usize> = indexes.map(|index| (checksum(self.table, index), index)).collect();
         let (mut from, mut last_start) = (within.start, None);
@@ -70,7 +70,8 @@ impl<'a, S: ReadAt> Finder<'a, S> {
 
     /// Takes the shards that follow each other from `first` on, and gives their end.
     ///
-    /// Among millions of offsets, one checksum matches by chance. So it takes two, or one in line with the last run.
+    /// Among millions of offsets, one checksum matches by chance. So a run needs two shards, or one with the same
+    /// shift as the last run.
     fn take_run(
         &mut self,
         first: usize,

@@ -8,13 +8,13 @@ use super::patchwork::THE_REPAIR;
 use crate::container::fetch::read_record;
 use crate::container::format::PARITY;
 use crate::container::marks::Mark;
-use crate::container::parity::layout::{Layout, Portion};
+use crate::container::parity::layout::{Layout, SectionContents};
 use crate::container::record::Contents;
 use crate::error::Error;
 use crate::quota::Quota;
 use crate::source::ReadAt;
 
-/// What a group costs in the lists here, as they double.
+/// The memory that a group takes in this module's lists, allowing for their growth.
 const BYTES_PER_GROUP: u64 = 512;
 
 /// A section that passes its checksums.
@@ -29,30 +29,30 @@ impl Section {
         self.place.end - self.place.start
     }
 
-    /// Shows `visit` what it holds.
+    /// Reads the section again, and passes its contents to `visit`.
     pub(super) fn open(
         &self,
         source: &impl ReadAt,
         group: &Layout,
         quota: &mut Quota,
-        visit: impl FnOnce(Portion),
+        visit: impl FnOnce(SectionContents),
     ) -> Result<(), Error> {
         // The source may have changed since the section was found.
-        let visit_own = |layout: Layout, portion: Portion| (layout == *group).then(|| visit(portion));
+        let visit_own = |layout: Layout, contents: SectionContents| (layout == *group).then(|| visit(contents));
         with_contents(source, &self.place, quota, visit_own).map(drop)
     }
 }
 
 /// A group that has at least one section left.
-pub(super) struct Survivors {
+pub(super) struct FoundGroup {
     pub layout: Layout,
-    /// By number, each once.
+    /// The surviving sections, sorted by number and without duplicates.
     pub sections: Vec<Section>,
     /// From the start of the first of them in the archive to the end of the last.
     pub extent: Range<u64>,
 }
 
-impl Survivors {
+impl FoundGroup {
     /// Where the group starts if nothing has moved between there and its first section. Lost bytes can make it negative.
     pub(super) fn implied_start(&self) -> i64 {
         let first = &self.sections[0];
@@ -66,9 +66,9 @@ impl Survivors {
     }
 }
 
-/// The groups, in the order of the archive.
-pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Quota) -> Result<Vec<Survivors>, Error> {
-    let (mut groups, mut latest) = (Vec::<Survivors>::new(), HashMap::<Layout, usize>::new());
+/// Gives the groups that have sections left, in the order of the archive.
+pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Quota) -> Result<Vec<FoundGroup>, Error> {
+    let (mut groups, mut latest) = (Vec::<FoundGroup>::new(), HashMap::<Layout, usize>::new());
     let size = source.size()?;
     for (at, (offset, mark)) in marks.iter().enumerate() {
         let place = *offset..offset + mark.len();
@@ -84,7 +84,7 @@ pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Qu
         if known.is_none() {
             quota.take(BYTES_PER_GROUP, THE_REPAIR)?;
             latest.insert(layout, groups.len());
-            groups.push(Survivors { layout, sections: Vec::new(), extent: section.place.clone() });
+            groups.push(FoundGroup { layout, sections: Vec::new(), extent: section.place.clone() });
         }
         let group = &mut groups[latest[&layout]];
         if let Err(at) = group.sections.binary_search_by_key(&number, |section| section.number) {
@@ -96,19 +96,19 @@ pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Qu
     Ok(groups)
 }
 
-/// What `visit` makes of the section at `place`, unless that is damaged or of an unknown scheme.
+/// Applies `visit` to the section at `place`, unless the section is damaged or of an unknown scheme.
 fn with_contents<T>(
     source: &impl ReadAt,
     place: &Range<u64>,
     quota: &mut Quota,
-    visit: impl FnOnce(Layout, Portion) -> T,
+    visit: impl FnOnce(Layout, SectionContents) -> T,
 ) -> Result<Option<T>, Error> {
     let body = match read_record(source, place.start, place.end - place.start, quota) {
         Ok((_, body)) => body,
         Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
         Err(_) => return Ok(None),
     };
-    let result = Layout::parse(&body).map(|(layout, portion)| visit(layout, portion));
+    let result = Layout::parse(&body).map(|(layout, contents)| visit(layout, contents));
     quota.free(body);
     Ok(result)
 }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::gather::{Survivors, gather};
+use super::gather::{FoundGroup, gather};
 use super::patchwork::{Patchwork, THE_REPAIR, has_at, read};
-use super::restore::{Restored, recompute, restore};
+use super::restore::{RestoredGroup, recompute, restore};
 use super::seam::{Edge, Seam};
 use crate::container::ends;
 use crate::container::format::{HEADER_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, PARITY};
@@ -20,10 +20,11 @@ use crate::error::Error;
 use crate::quota::Quota;
 use crate::source::ReadAt;
 
-/// Real groups don't overlap, so together they are no longer than the archive was. False ones get this much patience.
-const MOST_PASSES: u64 = 4;
+/// Real groups don't overlap, so together they are no longer than the archive was. Groups that claim more are searched
+/// for only until the archive has been read this many times.
+const MAX_PASSES: u64 = 4;
 
-/// An archive with all that its parity can put right. Nothing in it is to be trusted before its own checksums pass.
+/// An archive after every repair that its parity allows. Its own checksums must still be verified.
 pub(crate) struct Mended<S> {
     pub archive: Patchwork<S>,
     /// Whether any parity was found.
@@ -52,10 +53,10 @@ impl<S: ReadAt + Clone> Mended<S> {
             edge: None,
             open: None,
         };
-        let (mut floor, mut patience) = (0, size.saturating_mul(MOST_PASSES));
+        let (mut floor, mut budget) = (0, size.saturating_mul(MAX_PASSES));
         for group in &groups {
-            let Some(left) = patience.checked_sub(group.layout.len.min(size)) else { break };
-            patience = left;
+            let Some(left) = budget.checked_sub(group.layout.len.min(size)) else { break };
+            budget = left;
             if floor <= group.extent.start
                 && let Some(restored) = restore(&mender.source, group, floor, &marks, quota)?
             {
@@ -64,7 +65,7 @@ impl<S: ReadAt + Clone> Mended<S> {
             floor = floor.max(if group.layout.is_last() { group.extent.end } else { mender.done });
         }
         mender.bridge(size, None, quota)?;
-        mender.note_long_insertions(size, quota)?;
+        mender.note_dropped_archives(size, quota)?;
         let Mender { archive, unexplained, missing_footers, .. } = mender;
         let has_parity = !groups.is_empty();
         groups.into_iter().for_each(|group| quota.free(group.sections));
@@ -75,7 +76,7 @@ impl<S: ReadAt + Clone> Mended<S> {
 
 /// A stream whose latest group was restored, and was not its last.
 #[derive(Clone, Copy)]
-struct Open {
+struct OpenStream {
     /// Where it starts in the mended archive, if every group so far was restored.
     start: Option<u64>,
     /// The start and the `previous_crc` of the group that follows.
@@ -90,15 +91,15 @@ struct Mender<'a, S> {
     missing_footers: Vec<u64>,
     /// Each restored stream in `archive`, from its start to the end of its first record.
     first_records: Vec<Range<u64>>,
-    /// How much of the source is dealt with.
+    /// The offset up to which the source has been accounted for.
     done: u64,
-    /// The end of `archive`, whose remains come next in the source.
+    /// The rebuilt end of `archive`. Its damaged remains come next in the source.
     edge: Option<Edge>,
-    open: Option<Open>,
+    open: Option<OpenStream>,
 }
 
 impl<S: ReadAt + Clone> Mender<'_, S> {
-    fn add(&mut self, group: &Survivors, restored: Restored<S>, quota: &mut Quota) -> Result<(), Error> {
+    fn add(&mut self, group: &FoundGroup, restored: RestoredGroup<S>, quota: &mut Quota) -> Result<(), Error> {
         let layout = &group.layout;
         let stream_start = match self.open.take().filter(|open| open.next == (layout.start, layout.previous_crc)) {
             Some(open) => open.start,
@@ -116,7 +117,7 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             }
         };
         let to_close = stream_start.filter(|_| layout.is_last());
-        let lacks_sections = to_close.is_some() && group.sections.len() < layout.portions.sections;
+        let lacks_sections = to_close.is_some() && group.sections.len() < layout.sizes.sections;
         let parity = lacks_sections.then(|| recompute(layout, &restored, quota)).transpose()?;
 
         let mut edge_start = self.archive.len() + restored.found_in_group.end;
@@ -128,7 +129,7 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             is_closed = self.add_closing(start, edge_start, quota)?;
         }
         if !layout.is_last() {
-            self.open = Some(Open { start: stream_start, next: (layout.start + layout.len, layout.crc) });
+            self.open = Some(OpenStream { start: stream_start, next: (layout.start + layout.len, layout.crc) });
         }
         self.edge = Some(Edge::trailing(&self.archive, edge_start, is_closed, quota)?);
         Ok(())
@@ -147,12 +148,18 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
         self.archive.keep(verdict.kept, quota)
     }
 
-    /// Reports the bytes that were dropped as an insertion, but are enough to have been an archive.
+    /// Reports the bytes that were dropped as damage, but hold another archive's records or are enough to have been one.
     ///
     /// Two streams that start alike are mended into one if the first's end and the second's start are lost. What is left
     /// over is then at least as long as their common start, which includes the first record.
-    fn note_long_insertions(&mut self, size: u64, quota: &mut Quota) -> Result<(), Error> {
-        let reported = self.unexplained.len();
+    fn note_dropped_archives(&mut self, size: u64, quota: &mut Quota) -> Result<(), Error> {
+        let (reported, mut own_heads) = (self.unexplained.len(), Vec::new());
+        if !self.archive.is_prefix(size) {
+            let marks = Marks::find(&self.archive, self.archive.len(), quota)?.list;
+            marks.iter().filter_map(head_crc).try_for_each(|crc| quota.push(&mut own_heads, crc, THE_REPAIR))?;
+            quota.free(marks);
+            own_heads.sort_unstable();
+        }
         for (dropped, made) in self.archive.replacements(size) {
             let common_start = |offset: u64| {
                 let first = self.first_records[..self.first_records.partition_point(|it| it.start <= offset)].last()?;
@@ -162,18 +169,21 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             let surplus = (dropped.end - dropped.start).saturating_sub(made.end - made.start);
             let next = self.unexplained[..reported].partition_point(|known| known.end <= dropped.start);
             let is_reported = next < reported && self.unexplained[next].start < dropped.end;
-            if surplus > DEBRIS_LEN.max(shortest) && !is_reported {
+            let mut heads = Mark::among(self.marks, &dropped).iter().filter_map(head_crc);
+            let has_foreign_head = heads.any(|crc| own_heads.binary_search(&crc).is_err());
+            if (surplus > DEBRIS_LEN.max(shortest) || has_foreign_head) && !is_reported {
                 quota.push(&mut self.unexplained, dropped, THE_REPAIR)?;
             }
         }
+        quota.free(own_heads);
         self.unexplained.sort_by_key(|range| range.start);
         Ok(())
     }
 
     /// Adds the sections of a last group, and gives the end of the one that was found last.
-    fn add_sections(&mut self, group: &Survivors, parity: Option<Parity>, quota: &mut Quota) -> Result<u64, Error> {
+    fn add_sections(&mut self, group: &FoundGroup, parity: Option<Parity>, quota: &mut Quota) -> Result<u64, Error> {
         let (mut surviving, mut found_end) = (group.sections.iter().peekable(), 0);
-        for number in 0..group.layout.portions.sections {
+        for number in 0..group.layout.sizes.sections {
             if let Some(section) = surviving.next_if(|section| section.number == number) {
                 self.archive.keep(section.place.clone(), quota)?;
                 if section.place.end == group.extent.end {
@@ -211,5 +221,12 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             self.archive.make(&closing, quota)?;
         }
         Ok(true)
+    }
+}
+
+fn head_crc((_, mark): &(u64, Mark)) -> Option<u32> {
+    match mark {
+        Mark::Record(head) => Some(head.crc),
+        _ => None,
     }
 }

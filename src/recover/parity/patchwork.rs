@@ -30,7 +30,7 @@ impl Origin {
 pub(crate) struct Patchwork<S> {
     source: S,
     made: Vec<u8>,
-    /// Each with where it starts. It ends where the next does.
+    /// Each piece, with its offset in the patchwork. A piece ends where the next one starts.
     pieces: Vec<(u64, Origin)>,
     len: u64,
 }
@@ -55,7 +55,7 @@ impl<S: ReadAt> Patchwork<S> {
         start..self.source_offset(range.end - 1).max(start) + 1
     }
 
-    /// Where the byte at `offset` came from, or for one that was made, the end of the last that was not.
+    /// Gives the source offset of the byte at `offset`. A rebuilt byte maps to the end of the last piece of the source.
     fn source_offset(&self, offset: u64) -> u64 {
         let from_source = |at: usize| match self.pieces[at] {
             (start, Origin::Source(from)) => Some(from + offset.min(self.end_of(at)) - start),

@@ -1,14 +1,14 @@
-//! Getting one group's bytes back.
+//! Restoring one group's bytes from its surviving shards and its parity.
 
 use std::ops::Range;
 
-use super::find::Finder;
-use super::gather::Survivors;
+use super::find::ShardFinder;
+use super::gather::FoundGroup;
 use super::patchwork::{Patchwork, THE_REPAIR, read};
 use super::solve::{self, DECODER_LEN};
 use crate::container::checksum::holds;
 use crate::container::marks::Mark;
-use crate::container::parity::code::{self, Parity, Sum, TABLES_LEN};
+use crate::container::parity::code::{self, Parity, StripeSum, TABLES_LEN};
 use crate::container::parity::layout::Layout;
 use crate::container::record::Contents;
 use crate::container::tuning::PIECE_LEN;
@@ -20,31 +20,31 @@ use crate::source::ReadAt;
 const SEARCH_MARGIN: u64 = 64 << 10;
 
 /// A group that is whole again.
-pub(super) struct Restored<S> {
+pub(super) struct RestoredGroup<S> {
     pub bytes: Patchwork<S>,
     pub table: Vec<u8>,
     /// From the first shard that was found in the archive to the end of the last.
     pub found: Range<u64>,
-    /// Where those two points are in the group.
+    /// The same stretch, as offsets in the group.
     pub found_in_group: Range<u64>,
 }
 
 /// Restores `group`, none of which lies before `floor`, if enough is left of it.
 pub(super) fn restore<S: ReadAt + Clone>(
     source: &S,
-    group: &Survivors,
+    group: &FoundGroup,
     floor: u64,
     marks: &[(u64, Mark)],
     quota: &mut Quota,
-) -> Result<Option<Restored<S>>, Error> {
+) -> Result<Option<RestoredGroup<S>>, Error> {
     let (layout, within) = (&group.layout, floor..group.extent.start);
     if let Some(restored) = intact(source, group, &within, quota)? {
         return Ok(Some(restored));
     }
-    let Some(table) = with_tables(quota, 0, |quota| read_table(source, group, quota))? else { return Ok(None) };
+    let Some(table) = with_memory_counted(quota, 0, |quota| read_table(source, group, quota))? else { return Ok(None) };
     let Some(places) = find_enough(source, group, &table, within, marks)? else { return Ok(None) };
     let workspace = 2 * layout.shape.stripe_len() + DECODER_LEN;
-    let Some(solved) = with_tables(quota, workspace, |quota| solve(source, group, &places, quota))? else {
+    let Some(solved) = with_memory_counted(quota, workspace, |quota| solve(source, group, &places, quota))? else {
         return Ok(None);
     };
     let (mut bytes, mut solved) = (Patchwork::new(source.clone()), solved.chunks(layout.shape.shard_len));
@@ -68,19 +68,23 @@ pub(super) fn restore<S: ReadAt + Clone>(
             (end..end, layout.len..layout.len)
         }
     };
-    Ok(Some(Restored { bytes, table, found, found_in_group }))
+    Ok(Some(RestoredGroup { bytes, table, found, found_in_group }))
 }
 
 /// Computes the parity of a restored group again.
-pub(super) fn recompute(layout: &Layout, group: &Restored<impl ReadAt>, quota: &mut Quota) -> Result<Parity, Error> {
-    with_tables(quota, 2 * layout.shape.stripe_len(), |_| {
+pub(super) fn recompute(
+    layout: &Layout,
+    group: &RestoredGroup<impl ReadAt>,
+    quota: &mut Quota,
+) -> Result<Parity, Error> {
+    with_memory_counted(quota, 2 * layout.shape.stripe_len(), |_| {
         let sum = sum_of(layout, |index| read(&group.bytes, layout.shard(index)))?;
         Ok(Parity::new(*layout, group.table.clone(), sum, 1))
     })
 }
 
 /// Counts the code's tables and `more` bytes as held during `work`.
-fn with_tables<T>(
+fn with_memory_counted<T>(
     quota: &mut Quota,
     more: usize,
     work: impl FnOnce(&mut Quota) -> Result<T, Error>,
@@ -91,13 +95,13 @@ fn with_tables<T>(
     result
 }
 
-/// The group, if it is unharmed. It takes only one section to show that.
+/// Gives the group if it is undamaged. Any one section's checksum of the table can show that.
 fn intact<S: ReadAt + Clone>(
     source: &S,
-    group: &Survivors,
+    group: &FoundGroup,
     within: &Range<u64>,
     quota: &mut Quota,
-) -> Result<Option<Restored<S>>, Error> {
+) -> Result<Option<RestoredGroup<S>>, Error> {
     let layout = &group.layout;
     let found = u64::try_from(group.implied_start()).ok().map(|start| start..start + layout.len);
     let Some(found) = found.filter(|found| within.start <= found.start && found.end <= within.end) else {
@@ -112,32 +116,33 @@ fn intact<S: ReadAt + Clone>(
     }
     let mut bytes = Patchwork::new(source.clone());
     bytes.keep(found.clone(), quota)?;
-    Ok(Some(Restored { bytes, table, found, found_in_group: 0..layout.len }))
+    Ok(Some(RestoredGroup { bytes, table, found, found_in_group: 0..layout.len }))
 }
 
-fn read_table(source: &impl ReadAt, group: &Survivors, quota: &mut Quota) -> Result<Option<Vec<u8>>, Error> {
-    let Some(quorum) = group.sections.get(..group.layout.quorum()) else { return Ok(None) };
+fn read_table(source: &impl ReadAt, group: &FoundGroup, quota: &mut Quota) -> Result<Option<Vec<u8>>, Error> {
+    let Some(sections) = group.sections.get(..group.layout.shares_needed()) else { return Ok(None) };
     let mut shares = Vec::new();
-    for section in quorum {
-        section.open(source, &group.layout, quota, |portion| shares.push((portion.number, portion.share.to_vec())))?;
+    for section in sections {
+        section
+            .open(source, &group.layout, quota, |contents| shares.push((contents.number, contents.share.to_vec())))?;
     }
     Ok(solve::join_shares(&group.layout, &shares).filter(|table| holds(table, group.layout.crc)))
 }
 
-/// The places of the shards, if the parity can make up for those that have none. The cheap ways are tried first.
+/// Gives the offset of each shard, if the parity can make up for those not found. The cheap searches come first.
 fn find_enough(
     source: &impl ReadAt,
-    group: &Survivors,
+    group: &FoundGroup,
     table: &[u8],
     mut within: Range<u64>,
     marks: &[(u64, Mark)],
 ) -> Result<Option<Vec<Option<u64>>>, Error> {
     let (layout, implied_start) = (&group.layout, group.implied_start());
-    let is_enough = |finder: &Finder<_>| finder.lost().len() <= group.sections.len() * layout.portions.shards_each;
-    let mut finder = Finder::new(source, layout, table);
+    let is_enough = |finder: &ShardFinder<_>| finder.lost().len() <= group.sections.len() * layout.sizes.shards_each;
+    let mut finder = ShardFinder::new(source, layout, table);
     finder.try_start(implied_start, &within)?;
     if !is_enough(&finder) {
-        // An earlier stream may have the same bytes, and they are not this one's to take.
+        // An earlier stream may have the same bytes, so the search stops at the last stream boundary.
         let first_found = finder.places.iter().flatten().next().copied();
         within.start = last_boundary(marks, within.start..first_found.unwrap_or(within.end));
         finder.try_start(within.start as i64, &within)?;
@@ -159,10 +164,10 @@ fn last_boundary(marks: &[(u64, Mark)], range: Range<u64>) -> u64 {
     Mark::among(marks, &range).iter().rev().find_map(boundary).unwrap_or(range.start)
 }
 
-/// The shards that have no place, end to end.
+/// Computes the shards that were not found, end to end.
 fn solve(
     source: &impl ReadAt,
-    group: &Survivors,
+    group: &FoundGroup,
     places: &[Option<u64>],
     quota: &mut Quota,
 ) -> Result<Option<Vec<u8>>, Error> {
@@ -175,20 +180,20 @@ fn solve(
         let len = layout.len_of(index);
         places[index].map_or_else(|| Ok(vec![0; len as usize]), |place| read(source, place..place + len))
     })?;
-    let (mut syndromes, mut numbers) = (surviving.finish(layout.portions.shards(), 1), Vec::new());
-    let each = layout.portions.shards_each;
+    let (mut syndromes, mut numbers) = (surviving.finish(layout.sizes.shards(), 1), Vec::new());
+    let each = layout.sizes.shards_each;
     for section in group.sections.iter().take(lost.len().div_ceil(each)) {
-        section.open(source, layout, quota, |portion| {
-            code::xor(&mut syndromes[portion.number * each * shard_len..], portion.shards);
-            numbers.extend(portion.number * each..(portion.number + 1) * each);
+        section.open(source, layout, quota, |contents| {
+            code::xor(&mut syndromes[contents.number * each * shard_len..], contents.shards);
+            numbers.extend(contents.number * each..(contents.number + 1) * each);
         })?;
     }
     let syndromes: Vec<_> = numbers.iter().map(|&n| (n, &syndromes[n * shard_len..][..shard_len])).collect();
     Ok(solve::solve(layout, &lost, &syndromes))
 }
 
-fn sum_of(layout: &Layout, shard: impl Fn(usize) -> Result<Vec<u8>, Error>) -> Result<Sum, Error> {
-    let (mut sum, mut stripe) = (Sum::new(layout.shape), Vec::new());
+fn sum_of(layout: &Layout, shard: impl Fn(usize) -> Result<Vec<u8>, Error>) -> Result<StripeSum, Error> {
+    let (mut sum, mut stripe) = (StripeSum::new(layout.shape), Vec::new());
     for first in (0..layout.data_shards()).step_by(layout.shape.width) {
         stripe.clear();
         stripe.reserve_exact(layout.shape.stripe_len());

@@ -61,6 +61,7 @@ fn identity(mark: &Mark) -> Option<u64> {
     }
 }
 
+/// Gives the sorted identities of the framing in `range` of `restored`, with their offsets in that range.
 fn framing(restored: &impl ReadAt, range: Range<u64>, quota: &mut Quota) -> Result<Vec<(u64, u64)>, Error> {
     let len = range.end - range.start;
     quota.take(len, THE_REPAIR)?;
@@ -126,13 +127,24 @@ impl Seam<'_> {
             suspects.into_iter().find(|(is_damaged, zeros)| *is_damaged && zeros.end - zeros.start > DEBRIS_LEN);
         verdict.unexplained = zeroed.map(|(_, zeros)| zeros).or(verdict.unexplained);
 
-        let is_between_streams = [self.before, self.after].iter().flatten().all(|edge| edge.is_stream_boundary);
-        // A stream that holds data is longer than debris, unless it was cut.
-        let is_cut_header = !lacks_footer && !lacks_header && has_at(source, middle.start, &MARKER[..1])?;
-        if !is_between_streams || has_framing || self.before.is_some() && data.is_empty() {
-            verdict.kept = middle;
-        } else if middle.end - middle.start > DEBRIS_LEN || is_cut_header {
-            verdict.unexplained = Some(middle);
+        if ![self.before, self.after].iter().flatten().all(|edge| edge.is_stream_boundary) {
+            return Ok(Verdict { kept: middle, ..verdict });
+        }
+        // What lies between streams and is neither a stream nor padding is left out.
+        let streams = streams_in(marks, &middle, lacks_footer, lacks_header);
+        let is_padding = |range: &Range<u64>| without_zeros(source, range.clone()).map(|data| data.is_empty());
+        verdict.kept = middle.clone();
+        for stray in [middle.start..streams.start, streams.end..middle.end] {
+            if stray.is_empty() || (self.before.is_some() || stray.start > middle.start) && is_padding(&stray)? {
+                continue;
+            }
+            verdict.kept =
+                if stray.start == middle.start { stray.end..middle.end } else { verdict.kept.start..stray.start };
+            // A stream that holds data is longer than debris, unless it was cut.
+            let is_cut_header = !lacks_footer && !lacks_header && has_at(source, stray.start, &MARKER[..1])?;
+            if stray.end - stray.start > DEBRIS_LEN || is_cut_header || !Mark::among(marks, &stray).is_empty() {
+                verdict.unexplained = Some(stray);
+            }
         }
         Ok(verdict)
     }
@@ -165,7 +177,7 @@ impl Seam<'_> {
                 // Framing that comes round again is that of an earlier copy.
                 Some(own) if own < next_own => (start, next_own) = (offset.checked_sub(own), own),
                 // A header this near is the stream's own, and a few bytes were inserted or removed after it.
-                _ if header == Some(*offset) && start.is_none_or(|start| start <= offset + DEBRIS_LEN) => {
+                _ if edge.len > 0 && header == Some(*offset) && start.is_none_or(|it| it <= offset + DEBRIS_LEN) => {
                     return (header, *offset);
                 }
                 _ => {
@@ -175,5 +187,28 @@ impl Seam<'_> {
             }
         }
         (start, start.unwrap_or(0).max(floor))
+    }
+}
+
+/// The part of a gap's `middle` that belongs to other streams. If there are none, that is the empty range at its end.
+///
+/// Bytes that were inserted near the damaged end of a neighbour push the rest of that end into the middle, and its header
+/// or footer with it. They are told from another stream only where that stream's own end is intact.
+fn streams_in(marks: &[(u64, Mark)], middle: &Range<u64>, lacks_footer: bool, lacks_header: bool) -> Range<u64> {
+    let mut marks = Mark::among(marks, middle);
+    if lacks_footer && let [(_, Mark::Footer { .. }), rest @ ..] = marks {
+        marks = rest;
+    }
+    if lacks_header && let [rest @ .., (_, Mark::Header)] = marks {
+        marks = rest;
+    }
+    let start = match marks.first() {
+        None => return middle.end..middle.end,
+        Some(&(offset, Mark::Header)) if lacks_footer => offset,
+        Some(_) => middle.start,
+    };
+    match marks.last() {
+        Some((offset, footer @ Mark::Footer { .. })) if lacks_header => start..middle.end.min(offset + footer.len()),
+        _ => start..middle.end,
     }
 }

@@ -8,7 +8,7 @@ use crate::container::parity::layout::Layout;
 /// The decoder takes as many columns at a time as fit in this.
 pub(super) const DECODER_LEN: usize = 4 << 20;
 
-/// The `lost` data shards, end to end, from at least as many syndromes.
+/// Computes the `lost` data shards, end to end, from at least as many syndromes.
 ///
 /// A syndrome is a stored recovery shard XORed with the one that the surviving data gives. The code is linear, so that
 /// is a recovery shard of the lost data alone, among zeros.
@@ -35,11 +35,11 @@ pub(super) fn solve(layout: &Layout, lost: &[usize], syndromes: &[(usize, &[u8])
     Some(shards)
 }
 
-/// The table, from a quorum of its numbered shares.
+/// Decodes the table of checksums from enough of its numbered shares.
 pub(super) fn join_shares(layout: &Layout, shares: &[(usize, Vec<u8>)]) -> Option<Vec<u8>> {
     let shares = shares.iter().map(|(number, share)| (*number, share));
     let no_originals = std::iter::empty::<(usize, &[u8])>();
-    let pieces = reed_solomon_simd::decode(layout.quorum(), layout.portions.sections, no_originals, shares).ok()?;
-    let pieces: Option<Vec<_>> = (0..layout.quorum()).map(|index| pieces.get(&index)).collect();
+    let pieces = reed_solomon_simd::decode(layout.shares_needed(), layout.sizes.sections, no_originals, shares).ok()?;
+    let pieces: Option<Vec<_>> = (0..layout.shares_needed()).map(|index| pieces.get(&index)).collect();
     Some(pieces?.into_iter().flatten().copied().take(layout.table_len()).collect())
 }

@@ -4,8 +4,8 @@ use super::Mended;
 use super::rolling::Rolling;
 use super::solve::solve;
 use crate::container::parity::Protector;
-use crate::container::parity::code::Sum;
-use crate::container::parity::layout::{Layout, Portions, Shape};
+use crate::container::parity::code::StripeSum;
+use crate::container::parity::layout::{Layout, SectionSizes, Shape};
 use crate::container::{Coder, Writer};
 use crate::options::Options;
 use crate::quota::Quota;
@@ -34,12 +34,13 @@ fn mend(damaged: &[u8]) -> Vec<u8> {
 
 #[test]
 fn shards_are_solved_for_where_the_slots_wrap_round() {
-    let (start, portions) = ((SMALL.slots() as u64 - 16) * 64, Portions { sections: 8, shards_each: 2, share_len: 64 });
-    let layout = Layout { start, len: 48 * 64, lag: 0, shape: SMALL, portions, crc: 1, previous_crc: 2 };
+    let (start, sizes) =
+        ((SMALL.slots() as u64 - 16) * 64, SectionSizes { sections: 8, shards_each: 2, share_len: 64 });
+    let layout = Layout { start, len: 48 * 64, lag: 0, shape: SMALL, sizes, crc: 1, previous_crc: 2 };
     let (lost, shards) = ([0, 15, 16, 47], Rng(2).bytes(4 * 64));
     let mut data = vec![0; 48 * 64];
     lost.iter().zip(shards.chunks(64)).for_each(|(index, shard)| data[index * 64..][..64].copy_from_slice(shard));
-    let mut sum = Sum::new(SMALL);
+    let mut sum = StripeSum::new(SMALL);
     sum.add(start, &data, 1);
     let parity = sum.finish(SMALL.width, 1);
     let syndromes: Vec<_> = parity.chunks(64).enumerate().skip(3).step_by(4).collect();
