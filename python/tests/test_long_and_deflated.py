@@ -1,6 +1,7 @@
 import gzip
 import io
 import random
+from pathlib import Path
 
 import dask
 import pytest
@@ -46,3 +47,11 @@ def test_transcode_keeps_the_contents_and_recompress_the_bytes():
     assert bwz.decompress(archive) == deflated
     with pytest.raises(OSError, match="cut short"):
         bwz.compress(deflated[:-1], transcode=True)
+
+
+def test_a_very_long_deflate_block_is_recompressed_in_silence(capfd):
+    golden = Path(__file__).parents[2] / "tests/golden/recompressed-long-block.bwz"
+    original = bwz.decompress(golden.read_bytes())
+    archive = bwz.compress(original, recompress=True)
+    assert bwz.decompress(archive) == original and len(archive) < len(original) / 10
+    assert capfd.readouterr() == ("", "")

@@ -163,3 +163,50 @@ fn short_lines_from_gzip_need_next_to_no_corrections() {
     let (archive, plain) = (recompressed(&sandbox.read("reads.gz"), Options::new()), compress(&reads, &["-1"]));
     assert!(archive.len() < plain.len() + 300, "{} against {}", archive.len(), plain.len());
 }
+
+/// A gzip member that is flushed after every `step` bytes, as a logger's is.
+fn flushed(text: &[u8], step: usize) -> Vec<u8> {
+    let mut encoder = GzBuilder::new().write(Vec::new(), Compression::default());
+    text.chunks(step).for_each(|piece| encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap());
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn flushed_streams_shrink() {
+    let input = flushed(&log_text(7, 400_000), 2000);
+    for options in [Options::new(), Options::new().block_size(input.len() * 2 / 3)] {
+        let archive = recompressed(&input, options);
+        assert!(archive.len() < input.len() * 9 / 10, "{} of {}", archive.len(), input.len());
+    }
+}
+
+#[test]
+fn tiny_blocks_are_not_cut_still_smaller() {
+    for input in [flushed(&log_text(8, 100_000), 200), b"\x1F\x8B\x08\x08".repeat(5000)] {
+        let archive = recompressed(&input, Options::new().block_size(300));
+        let blocks = Reader::new(&archive).unwrap().blocks().len();
+        assert!(blocks < input.len() / 100, "{blocks} blocks for {} bytes", input.len());
+    }
+}
+
+/// The golden archives hold streams of many compressors, and deflate blocks too long for 16-bit counts.
+#[test]
+fn unusual_streams_are_inflated_without_a_word_on_stderr() {
+    for name in ["recompressed-long-block", "recompressed-hashes"] {
+        let golden = std::fs::read(format!("{}/tests/golden/{name}.bwz", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let (input, sandbox) = (bwz::decompress(&golden).unwrap(), Sandbox::new());
+        let archive = sandbox.bwz(&["--recompress"]).write_stdin(&input[..]).assert().success().stderr("").bytes();
+        assert!(bwz::decompress(&archive).unwrap() == input);
+        assert!(archive.len() < golden.len() * 11 / 10, "{name}: {} against {}", archive.len(), golden.len());
+    }
+}
+
+#[test]
+fn changed_streams_come_back_exactly() {
+    let good = [gzip(&log_text(9, 3000), 6), gzip(&log_text(9, 3000), 1)].concat();
+    for (at, bits) in noise(9, good.len()).into_iter().enumerate().step_by(5) {
+        let mut input = good.clone();
+        input[at] ^= 1 << (bits % 8);
+        recompressed(&input, Options::new().threads(1));
+    }
+}

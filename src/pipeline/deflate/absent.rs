@@ -24,5 +24,3 @@ pub(crate) fn inflate(_buffer: &[u8], _len: usize, _pieces: &[Piece]) -> Option<
 pub(crate) fn rebuild(_content: &[u8], _len: usize) -> Result<Vec<u8>, Fault> {
     Err(Fault::Newer("block kind `recompressed` (this build lacks the cargo feature `recompress`)"))
 }
-
-pub(crate) fn hush_caught_panics() {}

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::Inflated;
-use super::piece::{Analysis, DICTIONARY_LEN, Piece, max_corrections, recreate};
+use super::piece::{self, Analysis, DICTIONARY_LEN, Piece, max_corrections};
 use crate::wire::bytes::{Cursor, put_size, put_sized};
 use crate::wire::{Fault, ensure};
 
@@ -15,16 +15,20 @@ const BATCH: usize = 1024;
 
 /// The content for the first `len` bytes of `buffer`, unless its `pieces` are not worth inflating.
 pub(crate) fn inflate(buffer: &[u8], len: usize, pieces: &[Piece]) -> Option<Inflated> {
+    // The first piece of a run brings its dictionary into the content, which a short run can't pay for. Without this
+    // limit, tiny blocks would each analyse and compress 32 KiB.
+    let can_pay = |run: &&[Piece]| 4 * run.iter().map(|piece| piece.text_len).sum::<usize>() >= run[0].dictionary.len();
+    let runs = pieces.chunk_by(|piece, next| piece.bits.end == next.bits.start);
+    let pieces: Vec<&Piece> = runs.filter(can_pay).flatten().collect();
     let analyses: Vec<Option<Analysis>> =
         pieces.par_iter().with_max_len(16).map(|piece| piece.analyse(buffer)).collect();
     let (mut texts, mut gaps, mut rows, mut all_corrections) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     let mut end = 0;
     for (piece, analysis) in pieces.iter().zip(analyses) {
-        let Some(Analysis { text, corrections, is_primed, skip }) = analysis else { continue };
+        let Some(Analysis { text, corrections, skip }) = analysis else { continue };
         let bytes = piece.bytes();
         let overlap = if texts.ends_with(&piece.dictionary) { piece.dictionary.len() } else { 0 };
-        let start = 2 * skip + usize::from(is_primed);
-        for number in [bytes.start - end, bytes.len(), start, overlap, text.len() - overlap, corrections.len()] {
+        for number in [bytes.start - end, bytes.len(), 2 * skip, overlap, text.len() - overlap, corrections.len()] {
             put_size(&mut rows, number);
         }
         gaps.push(end..bytes.start);
@@ -93,8 +97,10 @@ pub(crate) fn rebuild(content: &[u8], len: usize) -> Result<Vec<u8>, Fault> {
 
 impl Row<'_> {
     fn fill(self) -> Result<(), Fault> {
-        let stream = recreate(self.text, self.corrections, self.is_primed).unwrap_or_default();
-        let bytes = stream.get(self.skip..self.skip + self.target.len());
-        bytes.map(|bytes| self.target.copy_from_slice(bytes)).ok_or(Fault::Damaged("a deflate stream can't be rebuilt"))
+        let bytes =
+            piece::rebuild(self.text, self.corrections, self.is_primed, self.skip..self.skip + self.target.len());
+        bytes
+            .map(|bytes| self.target.copy_from_slice(&bytes))
+            .ok_or(Fault::Damaged("a deflate stream can't be rebuilt"))
     }
 }

@@ -1,6 +1,6 @@
 //! Inflating the deflate streams in a block, in a way that gives their very bytes back, as precomp and preflate do.
 //!
-//! The preflate-rs crate predicts a compressor's choices from the text, and records *corrections* where it is wrong. It
+//! `corrections` predicts a compressor's choices from the text, and records where the predictions are wrong. It
 //! takes a stream from its start. To keep blocks independent and memory flat, a long stream is cut between its deflate
 //! blocks into *pieces*, and each is made into a stream of its own, with the text before it as a dictionary.
 //!
@@ -12,6 +12,8 @@
 mod absent;
 #[cfg(feature = "recompress")]
 mod content;
+#[cfg(feature = "recompress")]
+mod corrections;
 #[cfg(feature = "recompress")]
 mod find;
 #[cfg(feature = "recompress")]
@@ -25,7 +27,7 @@ pub(crate) use absent::*;
 pub(crate) use {
     content::{inflate, rebuild},
     find::Finder,
-    piece::{Piece, hush_caught_panics},
+    piece::Piece,
 };
 
 /// A block with its deflate streams inflated.

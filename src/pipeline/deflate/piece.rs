@@ -1,10 +1,8 @@
-//! One piece of a deflate stream, through preflate and back.
+//! Turning one piece of a deflate stream into its text and its corrections, and back.
 
-use std::cell::Cell;
 use std::ops::Range;
-use std::panic::{self, AssertUnwindSafe};
 
-use preflate_rs::{PreflateConfig, preflate_whole_deflate_stream, recreate_whole_deflate_stream};
+use super::corrections;
 
 /// As far back as deflate can copy from.
 pub(super) const DICTIONARY_LEN: usize = 32 << 10;
@@ -17,10 +15,8 @@ const EMPTY_BITS: usize = 10;
 const ODD_EMPTY: u128 = 0x46AF_F810_0000_0000_0081_E104;
 const ODD_EMPTY_BITS: usize = 95;
 
-/// Preflate takes a stream for a fast level's unless it sees a copy from inside a longest match, which short lines never
-/// have, and then mispredicts every lazy match. This block shows it one: a zero, and three such matches.
-const PRIMER: [u8; 12] = [0x62, 0x18, 0x05, 0xA3, 0x70, 0x14, 0x00, 0x00, 0x00, 0x00, 0xFF, 0xFF];
 // FROZEN
+/// The text of a *primed* piece follows this many zeros. Only release 1.1.0 writes such pieces.
 const PRIMER_ZEROS: usize = 1 + 3 * 258;
 
 /// Whole deflate blocks, in a row.
@@ -34,57 +30,36 @@ pub(crate) struct Piece {
     pub(super) is_last: bool,
 }
 
-/// What makes a piece again.
+/// All that is needed to rebuild a piece.
 pub(super) struct Analysis {
     /// The dictionary, and then the piece's own text.
     pub text: Vec<u8>,
     pub corrections: Vec<u8>,
-    /// Whether the rebuilt stream starts with the primer.
-    pub is_primed: bool,
     /// How many bytes of the rebuilt stream come before [`Piece::bytes`].
     pub skip: usize,
 }
 
 impl Piece {
-    /// The bytes that it has to itself. One that it shares is left among the gaps.
+    /// The bytes that hold only this piece's bits. A byte that it shares is left among the gaps.
     pub(super) fn bytes(&self) -> Range<usize> {
         self.bits.start.div_ceil(8)..self.bits.end / 8
     }
 
-    /// Nothing if preflate refuses the piece, if it does not come back exactly, or if it can't pay.
+    /// Gives nothing if the piece can't be rebuilt exactly, or if it would not pay.
     pub(super) fn analyse(&self, block: &[u8]) -> Option<Analysis> {
         let deflated = block.get(self.bytes()).filter(|bytes| !bytes.is_empty())?;
-        // Few streams are from a fast level, so the other guess is tried only where this one does badly.
-        let analysis = match self.predict(block, true) {
-            Some(primed) if primed.corrections.len() <= deflated.len() / 64 + 128 => primed,
-            primed => primed.into_iter().chain(self.predict(block, false)).min_by_key(|it| it.corrections.len())?,
-        };
-        let Analysis { text, corrections, is_primed, skip } = &analysis;
+        let (stream, skip) = self.as_stream(block);
+        let (text, corrections) = corrections::analyse(&stream, self.dictionary.len() + self.text_len)?;
         let pays = corrections.len() <= max_corrections(deflated.len())
             && deflated.len() + corrections.len() <= self.text_len + 64;
         let is_whole = text.len() == self.dictionary.len() + self.text_len && text.starts_with(&self.dictionary);
-        let comes_back = |stream: Vec<u8>| stream.get(*skip..).is_some_and(|rest| rest.starts_with(deflated));
-        (pays && is_whole && recreate(text, corrections, *is_primed).is_some_and(comes_back)).then_some(analysis)
-    }
-
-    fn predict(&self, block: &[u8], is_primed: bool) -> Option<Analysis> {
-        let ((stream, skip), zeros) = (self.as_stream(block, is_primed), if is_primed { PRIMER_ZEROS } else { 0 });
-        let plain_text_limit = zeros + self.dictionary.len() + self.text_len;
-        let config = PreflateConfig { plain_text_limit, verify_compression: false, ..Default::default() };
-        guarded(|| {
-            let (result, text) = preflate_whole_deflate_stream(&stream, &config).ok()?;
-            Some(Analysis {
-                text: text.text().get(zeros..)?.to_vec(),
-                corrections: result.corrections,
-                is_primed,
-                skip,
-            })
-        })
+        let rebuilt = || rebuild(&text, &corrections, false, skip..skip + deflated.len());
+        (pays && is_whole && rebuilt()? == deflated).then_some(Analysis { text, corrections, skip })
     }
 
     /// A whole stream around the piece, and where the piece's own bytes start in it.
-    fn as_stream(&self, block: &[u8], is_primed: bool) -> (Vec<u8>, usize) {
-        let mut stream = if is_primed { PRIMER.to_vec() } else { Vec::new() };
+    fn as_stream(&self, block: &[u8]) -> (Vec<u8>, usize) {
+        let mut stream = Vec::new();
         if !self.dictionary.is_empty() {
             let len = self.dictionary.len() as u16;
             stream.extend([&[0][..], &len.to_le_bytes(), &(!len).to_le_bytes(), &self.dictionary].concat());
@@ -121,30 +96,11 @@ pub(super) fn max_corrections(len: usize) -> usize {
     len / 2 + 32
 }
 
-/// The stream that deflates `text` as `corrections` say, which may be damaged.
-pub(super) fn recreate(text: &[u8], corrections: &[u8], is_primed: bool) -> Option<Vec<u8>> {
+/// Gives the bytes in `range` of the stream that deflates `text` as `corrections` say, unless those are damaged.
+pub(super) fn rebuild(text: &[u8], corrections: &[u8], is_primed: bool, range: Range<usize>) -> Option<Vec<u8>> {
     let primed = is_primed.then(|| [&[0; PRIMER_ZEROS], text].concat());
-    guarded(|| recreate_whole_deflate_stream(primed.as_deref().unwrap_or(text), corrections).ok())
-}
-
-thread_local! {
-    static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
-}
-
-/// Preflate panics on some input, where it might have refused it.
-fn guarded<T>(work: impl FnOnce() -> Option<T>) -> Option<T> {
-    IS_GUARDED.set(true);
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
-    IS_GUARDED.set(false);
-    outcome.ok().flatten()
-}
-
-/// From now on those panics print nothing. This is for a program that owns its process.
-pub(crate) fn hush_caught_panics() {
-    let report = panic::take_hook();
-    panic::set_hook(Box::new(move |panic| {
-        if !IS_GUARDED.get() {
-            report(panic);
-        }
-    }));
+    let mut stream = corrections::deflate(primed.as_deref().unwrap_or(text), corrections, range.end)?;
+    stream.truncate(range.end);
+    stream.drain(..range.start);
+    Some(stream)
 }
