@@ -64,7 +64,7 @@ impl Finder {
                 Err(Some(Header::Ends(end))) => {
                     return (self.pause(Start { bit: end * 8, ..Start::default() }), pieces);
                 }
-                Err(Some(Header::Starts(start))) if start > 0 && !is_all => return (start, pieces),
+                Err(Some(Header::Starts(start))) if start > input.len() / 2 && !is_all => return (start, pieces),
                 Err(Some(Header::Starts(start))) => {
                     at = start + 1;
                     continue;
@@ -133,9 +133,10 @@ impl Finder {
                 TINFLStatus::BlockBoundary => {
                     let unread = inflater.block_boundary_state().map_or(0, |state| usize::from(state.num_bits));
                     let bit = at * 8 - unread;
-                    // A dictionary is copied at each of these, so they must not come too often.
+                    // A dictionary is copied at each of these, so they must not come too often. Early ones come at
+                    // doubling lengths, or else the end of a block would be cut into hundreds of tiny pieces.
                     let is_worth_it = match so_far {
-                        Walked::Piece { text_len: before, .. } => text_len >= before + DICTIONARY_LEN,
+                        Walked::Piece { text_len: before, .. } => text_len >= before + before.min(DICTIONARY_LEN),
                         _ => text_len >= LEAST_TEXT_LEN,
                     };
                     if is_worth_it {
