@@ -1,7 +1,6 @@
 //! What the targets in `fuzz/` run. It is compiled only for them, with every checksum passing.
 
 use std::io::{self, Read};
-use std::sync::Once;
 
 use crate::codec::Workspace;
 use crate::codec::kinds::testing::check_split;
@@ -22,14 +21,7 @@ fn choices(data: &[u8]) -> Rng {
 /// A short archive may rightly stand for gigabytes, so only this much of it is read.
 const MOST_READ: u64 = 1 << 20;
 
-/// libFuzzer's hook ends the process at any panic, even one of preflate's, which is caught.
-fn let_caught_panics_pass() {
-    static HUSHED: Once = Once::new();
-    HUSHED.call_once(crate::pipeline::hush_caught_panics);
-}
-
 fn frugal() -> Options {
-    let_caught_panics_pass();
     Options::new().threads(1).memory(48 << 20)
 }
 
@@ -102,7 +94,6 @@ pub fn far(data: &[u8]) {
 
 /// Looks for deflate streams in `data`, and reads the archive whole and damaged. Also reads `data` as gzip.
 pub fn deflate(data: &[u8]) {
-    let_caught_panics_pass();
     let mut rng = choices(data);
     let options = Options::new().block_size(rng.pick(&[3000, 1 << 20])).recompress(true);
     there_and_back(data, if rng.pick(&[true, false]) { options.long(1 << 20) } else { options }, &mut rng);

@@ -13,7 +13,6 @@ use std::process::ExitCode;
 pub fn main() -> ExitCode {
     crate::os::allocator::prepare();
     crate::pipeline::reuse_threads();
-    crate::pipeline::hush_caught_panics();
     crate::os::signal::prepare();
     commands::run()
 }

@@ -42,7 +42,6 @@ pub use blocks::{decompress, decompress_stream};
 pub(crate) use compress::compress_pipe;
 pub use compress::{compress, compress_stream};
 pub use decoder::Decoder;
-pub(crate) use deflate::hush_caught_panics;
 pub use encoder::Encoder;
 pub(crate) use history::Archive;
 pub(crate) use live::Live;

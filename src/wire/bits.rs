@@ -61,6 +61,11 @@ impl<'a> BitReader<'a> {
         self.position += u64::from(count);
     }
 
+    #[cfg(feature = "recompress")]
+    pub(crate) fn skip_to_byte(&mut self) {
+        self.position = self.position.next_multiple_of(8);
+    }
+
     #[inline(always)]
     pub(crate) fn take(&mut self, count: u32) -> u64 {
         let word = self.peek();

@@ -28,6 +28,7 @@ mod manual;
 mod memory;
 mod pack;
 mod parity;
+mod parity_code;
 mod pinned;
 mod portable;
 mod reader;
