@@ -145,6 +145,13 @@ fn the_command_says_where_a_retry_starts() {
 }
 
 #[test]
+fn a_test_promises_no_full_repair_if_an_archive_may_be_gone() {
+    let (sandbox, archive) = (Sandbox::new(), bwz::compress(&noise(9, 6000), &options(10)).unwrap());
+    sandbox.write("a.bwz", [&archive[..archive.len() - 200], &[0; 5000]].concat());
+    sandbox.bwz(&["-t", "a.bwz"]).assert().code(1).says(&["may have been more"]);
+}
+
+#[test]
 fn padding_between_intact_ends_does_not_stop_a_repair() {
     let (samples, mut join) = (samples(&[10, 11, 12]), Join::default());
     [5, 10, 17].into_iter().for_each(|sample| join.add(&samples[sample], 500));

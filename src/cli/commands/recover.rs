@@ -49,6 +49,9 @@ pub(super) fn diagnose(input: &Input, error: &Error, options: &Options) -> Failu
         error.is_damage() && !matches!(error, Error::NotBwz { format: Some(_) } | Error::TrailingBytes { .. });
     let copy = input.file.try_clone().ok().filter(|_| may_be_mended && input.status.is_file());
     let advice = match copy.map(|file| assess(Source::seekable(file), options)) {
+        Some(Ok(Some(repair))) if repair.fault.is_none() && !repair.is_complete() => {
+            "its parity can repair what is left, but there may have been more; `bwz recover FILE -o OUT` says where"
+        }
         Some(Ok(Some(repair))) if repair.fault.is_none() => {
             "its parity can repair it: `bwz recover FILE -o OUT` gives the data, or with --archive the archive"
         }
