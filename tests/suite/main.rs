@@ -20,6 +20,7 @@ mod golden;
 mod grep;
 mod grep_folders;
 mod interface;
+mod joins;
 mod layers;
 mod library;
 mod live;
@@ -28,6 +29,7 @@ mod manual;
 mod memory;
 mod pack;
 mod parity;
+mod parity_code;
 #[cfg(target_os = "linux")]
 mod peaks;
 mod pinned;
