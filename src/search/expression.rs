@@ -10,12 +10,12 @@ use super::query::{Extent, PatternError, Query};
 use super::syntax::{Unit, translate};
 use crate::quota::Quota;
 
-/// What the expression holds is taken from `quota`.
-pub(super) fn parse(query: &Query, unit: Unit, quota: &mut Quota) -> Result<Hir, PatternError> {
+/// Reads `patterns` as `query` asks. What the expression holds is taken from `quota`.
+pub(super) fn parse(patterns: &[&[u8]], query: &Query, unit: Unit, quota: &mut Quota) -> Result<Hir, PatternError> {
     let unicode = unit == Unit::Character;
     let mut parser = ParserBuilder::new();
     parser.unicode(unicode).utf8(false).multi_line(true).case_insensitive(query.ignore_case);
-    let parse_one = |pattern: &[u8]| {
+    let parse_one = |&pattern: &&[u8]| {
         let invalid = |problem: String| PatternError::Invalid { pattern: pattern.to_vec(), problem };
         footprint::check(quota, footprint::parsing(pattern, query.syntax))?;
         let translated = translate(pattern, query.syntax, unit).map_err(|problem| invalid(problem.into()))?;
@@ -26,14 +26,18 @@ pub(super) fn parse(query: &Query, unit: Unit, quota: &mut Quota) -> Result<Hir,
         })?;
         footprint::take(quota, footprint::parsed(&parsed)).map(|()| parsed)
     };
-    let any = Hir::alternation(query.each_pattern().map(parse_one).collect::<Result<_, _>>()?);
-    let (before, after) = match query.extent {
-        Extent::Anywhere => return Ok(any),
-        Extent::Word if unicode => (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
+    let any = Hir::alternation(patterns.iter().map(parse_one).collect::<Result<_, _>>()?);
+    Ok(with_extent(any, query.extent, unit))
+}
+
+pub(super) fn with_extent(expression: Hir, extent: Extent, unit: Unit) -> Hir {
+    let (before, after) = match extent {
+        Extent::Anywhere => return expression,
+        Extent::Word if unit == Unit::Character => (Look::WordStartHalfUnicode, Look::WordEndHalfUnicode),
         Extent::Word => (Look::WordStartHalfAscii, Look::WordEndHalfAscii),
         Extent::Line => (Look::StartLF, Look::EndLF),
     };
-    Ok(Hir::concat(vec![Hir::look(before), any, Hir::look(after)]))
+    Hir::concat(vec![Hir::look(before), expression, Hir::look(after)])
 }
 
 /// Takes the line feed out of all that `expression` can match. The parser's nesting limit bounds the recursion.

@@ -8,13 +8,13 @@ use super::syntax::Syntax;
 use crate::quota::Quota;
 
 /// A node of a parsed expression, with its properties and its place in its parent.
-const NODE: u64 = 256;
+pub(super) const NODE: u64 = 256;
 
 /// The ranges of a Unicode class such as `\w`.
 const UNICODE_CLASS: u64 = 16 << 10;
 
 /// What each byte of a list of plain strings takes while their Aho-Corasick automaton is built.
-const TRIE_STATE: u64 = 56;
+pub(super) const TRIE_STATE: u64 = 56;
 
 pub(super) fn take(quota: &mut Quota, bytes: u64) -> Result<(), PatternError> {
     quota.take(bytes, "the list of patterns").map_err(|_| PatternError::TooLarge)

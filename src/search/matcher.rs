@@ -1,25 +1,25 @@
-//! Which lines a set of patterns selects, in text that may or may not be UTF-8.
+//! Which lines a set of patterns selects.
 
 use std::ops::{ControlFlow, Range};
 
-use memchr::memchr;
-
-use super::engine::Engine;
-use super::expression::parse;
 use super::footprint;
 use super::query::{PatternError, Query};
-use super::required::{Tokens, literals};
-use super::syntax::{Syntax, Unit};
+use super::regexes::Regexes;
+use super::required::Tokens;
+use super::strings::StringList;
+use super::syntax::{Encoding, Syntax, plain_string};
 use crate::quota::Quota;
 use crate::reader::lines;
 
-/// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
-const STRETCH: usize = 16 << 10;
+/// The regex crate has vector code for a few dozen strings. With many more it slows down faster than the list grows.
+const MOST_STRINGS_AS_REGEX: usize = 64;
 
+/// A line matches if either part finds something in it.
 pub(super) struct Matcher {
-    usual: Engine,
-    /// For UTF-8 beyond ASCII, where that makes a difference. `usual` then goes by bytes, which is also faster.
-    by_character: Option<Engine>,
+    /// The patterns that are plain strings, if there are many.
+    strings: Option<StringList>,
+    /// The other patterns, if there are any.
+    regexes: Option<Regexes>,
     invert: bool,
     /// What a selected line must have.
     pub tokens: Tokens,
@@ -30,30 +30,34 @@ pub(super) struct Matcher {
 impl Matcher {
     /// What the matcher holds is taken from `quota`.
     pub(super) fn new(query: &Query, quota: &mut Quota) -> Result<Self, PatternError> {
-        let before = quota.options().held;
-        footprint::take(quota, query.patterns.iter().map(|text| text.len() as u64).sum())?;
-        let utf8 = query.utf8 && query.each_pattern().all(|pattern| str::from_utf8(pattern).is_ok());
-        let own = parse(query, if utf8 { Unit::Character } else { Unit::Byte }, quota)?;
-        // Only an ASCII pattern means the same by bytes as by characters on ASCII text.
-        let bytewise = (utf8 && query.each_pattern().all(<[u8]>::is_ascii))
-            .then(|| parse(query, Unit::Byte, quota).ok())
-            .flatten()
-            .filter(|bytewise| *bytewise != own);
-        let tokens = match &bytewise {
-            _ if query.invert => Tokens::NONE,
-            Some(bytewise) => Tokens::either(vec![Tokens::of(&own), Tokens::of(bytewise)]),
-            None => Tokens::of(&own),
+        // The patterns are listed once more, and the plain ones are copied.
+        let copies = query.each_pattern().map(|pattern| 2 * pattern.len() as u64 + 64).sum();
+        footprint::take(quota, copies)?;
+        let encoding = Encoding::of(query.each_pattern(), query.utf8);
+        let (mut plain, mut others) = (Vec::new(), Vec::new());
+        for pattern in query.each_pattern() {
+            match plain_string(pattern, query.syntax) {
+                Some(string) => plain.push(string),
+                None => others.push(pattern),
+            }
+        }
+        // Perl's syntax prefers the earlier pattern, so its list can't be split in two.
+        let is_list = plain.len() > MOST_STRINGS_AS_REGEX && (query.syntax != Syntax::Perl || others.is_empty());
+        if !is_list {
+            others = query.each_pattern().collect();
+        }
+        let (strings, string_tokens) =
+            is_list.then(|| StringList::new(plain, query, encoding, quota)).transpose()?.unzip();
+        let has_regexes = !is_list || !others.is_empty();
+        let (mut regexes, regex_tokens) =
+            has_regexes.then(|| Regexes::new(&others, query, encoding, quota)).transpose()?.unzip();
+        quota.give_back(copies);
+        let tokens = match query.invert {
+            true => Tokens::NONE,
+            false => Tokens::either(string_tokens.into_iter().chain(regex_tokens).collect()),
         };
-        let holds_by_bytes = |any: &Vec<_>| bytewise.as_ref().is_none_or(|it| literals(it).as_ref() == Some(any));
-        let literals = literals(&own).filter(|any| !query.invert && holds_by_bytes(any));
-        let parsed = quota.options().held - before;
-        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, quota);
-        let (usual, by_character) = match &bytewise {
-            Some(bytewise) => (compile(bytewise)?, Some(compile(&own)?)),
-            None => (compile(&own)?, None),
-        };
-        quota.give_back(parsed);
-        Ok(Self { usual, by_character, invert: query.invert, tokens, literals })
+        let literals = regexes.as_mut().and_then(|it| it.literals.take()).filter(|_| !query.invert && !is_list);
+        Ok(Self { strings, regexes, invert: query.invert, tokens, literals })
     }
 
     /// Calls `selected` with the selected lines of `text` in order, one or several at a time, and their number.
@@ -76,39 +80,38 @@ impl Matcher {
 
     /// The matches in a line given without its line end. Empty ones are left out.
     pub(super) fn matches<'a>(&'a self, line: &'a [u8]) -> impl Iterator<Item = Range<usize>> + 'a {
-        let engine = self.engine_for(line).unwrap_or(&self.usual);
-        std::iter::successors(engine.next_match(line, 0), |last| engine.next_match(line, last.end))
+        let strings = self.strings.as_ref().map(|strings| (strings, strings.unit_for(line)));
+        let engine = self.regexes.as_ref().map(|regexes| regexes.engine_for_line(line));
+        let next_string = move |from| strings.and_then(|(strings, unit)| strings.next_match(line, from, unit));
+        let next_regex = move |from| engine?.next_match(line, from);
+        // Each part's next match is kept until the other's overtakes it, so that neither searches a stretch twice.
+        let (mut string, mut regex, mut from) = (next_string(0), next_regex(0), 0);
+        std::iter::from_fn(move || {
+            if string.as_ref().is_some_and(|found| found.start < from) {
+                string = next_string(from);
+            }
+            if regex.as_ref().is_some_and(|found| found.start < from) {
+                regex = next_regex(from);
+            }
+            let found = string.iter().chain(&regex).min_by_key(|found| (found.start, usize::MAX - found.end))?;
+            from = found.end;
+            Some(found.clone())
+        })
     }
 
     fn matching_lines(&self, text: &[u8], mut found: impl FnMut(Range<usize>) -> ControlFlow<()>) -> ControlFlow<()> {
-        if self.by_character.is_none() {
-            return self.usual.matching_lines(text, 0..text.len(), &mut found);
-        }
-        for stretch in stretches(text, 0..text.len(), STRETCH) {
-            match self.engine_for(&text[stretch.clone()]) {
-                Some(engine) => engine.matching_lines(text, stretch, &mut found)?,
-                None => stretches(text, stretch, 0).try_for_each(|line| {
-                    self.engine_for(&text[line.clone()]).unwrap_or(&self.usual).matching_lines(text, line, &mut found)
-                })?,
+        // The regexes search the gaps between the lines that hold a string.
+        let mut start = 0;
+        let with_strings = self.strings.iter().flat_map(|strings| strings.matching_lines(text));
+        for line in with_strings.map(Some).chain([None]) {
+            if let Some(regexes) = &self.regexes {
+                regexes.matching_lines(text, start..line.as_ref().map_or(text.len(), |line| line.start), &mut found)?;
+            }
+            if let Some(line) = line {
+                start = line.end;
+                found(line)?;
             }
         }
         ControlFlow::Continue(())
     }
-
-    /// The engine that is right for every line of `text`, if one is sure to be.
-    fn engine_for(&self, text: &[u8]) -> Option<&Engine> {
-        match &self.by_character {
-            Some(engine) if !text.is_ascii() => str::from_utf8(text).is_ok().then_some(engine),
-            _ => Some(&self.usual),
-        }
-    }
-}
-
-/// Cuts `text[lines]` at the first line end after every `len` bytes.
-fn stretches(text: &[u8], mut lines: Range<usize>, len: usize) -> impl Iterator<Item = Range<usize>> {
-    std::iter::from_fn(move || {
-        let (start, from) = (lines.start, lines.end.min(lines.start + len));
-        lines.start = memchr(b'\n', &text[from..lines.end]).map_or(lines.end, |at| from + at + 1);
-        (start < lines.end).then_some(start..lines.start)
-    })
 }

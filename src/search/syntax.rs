@@ -21,8 +21,47 @@ pub(super) enum Unit {
     Character,
 }
 
+/// How a query's patterns and its locale have lines read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Encoding {
+    Bytes,
+    /// A line that is not valid UTF-8 is read as bytes. Only ASCII patterns mean the same both ways.
+    Utf8WhereValid,
+    Utf8,
+}
+
+impl Encoding {
+    pub(super) fn of<'a>(patterns: impl Iterator<Item = &'a [u8]>, is_utf8_locale: bool) -> Self {
+        let mut beyond_ascii = patterns.filter(|pattern| !pattern.is_ascii()).peekable();
+        match beyond_ascii.peek().is_some() {
+            false if is_utf8_locale => Self::Utf8WhereValid,
+            _ if is_utf8_locale && beyond_ascii.all(|pattern| str::from_utf8(pattern).is_ok()) => Self::Utf8,
+            _ => Self::Bytes,
+        }
+    }
+}
+
 /// POSIX's `RE_DUP_MAX`, as GNU sets it.
 const MAX_REPEATS: u32 = 32767;
+
+/// The one string that `pattern` stands for, if it has no operator and is not empty.
+pub(super) fn plain_string(pattern: &[u8], syntax: Syntax) -> Option<Vec<u8>> {
+    // Each of these is an operator as it stands, and itself after a backslash.
+    let operators: &[u8] = match syntax {
+        Syntax::Fixed => b"",
+        Syntax::Basic => br"\.*[^$",
+        Syntax::Extended | Syntax::Perl => br"\.*[^$+?(){}|",
+    };
+    let (mut string, mut rest) = (Vec::with_capacity(pattern.len()), pattern.iter());
+    while let Some(byte) = rest.next() {
+        string.push(match byte {
+            _ if !operators.contains(byte) => *byte,
+            b'\\' => *rest.next().filter(|escaped| operators.contains(escaped) || b"]-/".contains(escaped))?,
+            _ => return None,
+        });
+    }
+    (!string.is_empty()).then_some(string)
+}
 
 /// Rewrites `pattern`, which must be UTF-8 if the unit is a character.
 pub(super) fn translate(pattern: &[u8], syntax: Syntax, unit: Unit) -> Result<String, &'static str> {

@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use std::io::ErrorKind;
 use std::os::unix::ffi::OsStrExt;
 
-use bwz::search::{Lines, Query, Role, Searcher};
+use bwz::search::{Extent, Lines, Query, Role, Searcher, Syntax};
 use bwz::{Error, Options, Source};
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -199,4 +199,62 @@ fn the_library_gives_the_lines_then_the_fault_and_goes_on_failing() {
     }
     let refused = searcher.search(Source::seekable(archive)).unwrap().run(|_| Err(ErrorKind::StorageFull.into()));
     assert!(matches!(refused, Err(Error::Io(error)) if error.kind() == ErrorKind::StorageFull));
+}
+
+/// Enough strings that match nothing to make any list a long one.
+fn long_list(patterns: &str) -> String {
+    (0..100).map(|at| format!("absent{at}\n")).collect::<String>() + &patterns.replace(' ', "\n")
+}
+
+#[test]
+fn long_lists_of_strings_agree_with_grep() {
+    let text = "caf\u{e9} CAF\u{c9}s\ncaf\nna\u{ef}ve \u{3b1}\u{3b2} ve\n\u{391}\u{392}\nfoo\u{e9} foo\n";
+    let files = [("odd", ODD_LINES), ("text", text.as_bytes())];
+    for (locale, file, patterns) in [
+        ("C", "odd", "foo foobar oob FOO_ bar @foo@ a aa a+b end"),
+        ("C", "odd", r"foo a\.b b.r ^end o*b \[x\]"),
+        ("C", "text", "caf caf\u{c9} ve"),
+        ("C.UTF-8", "text", "caf ve FOO"),
+        ("C.UTF-8", "text", "caf\u{c9} \u{3b1}\u{392} ve na.ve"),
+    ] {
+        let twins = Twins { locale, ..Twins::of(&files) };
+        let list = twins.sandbox.write("list", long_list(patterns));
+        for options in ["-Fn", "-Fo", "-Fio", "-Fwo", "-Fiwb", "-Fix", "-Fvc", "-Go", "-Gin", "-Eiwn"] {
+            twins.agree(&[options, "-f", list.to_str().unwrap(), file]);
+        }
+    }
+}
+
+#[test]
+fn a_long_list_matches_as_a_short_one_does() {
+    const PIECES: [&str; 12] = ["a", "A", "ab", "k", "\u{212A}", "S", "\u{17F}", "\u{e9}", "\u{c9}", " ", "-", "_"];
+    let words = |most| prop::collection::vec(select(&PIECES[..]), 1..most).prop_map(|pieces| pieces.concat());
+    let cases = (
+        prop::collection::vec(words(4), 1..5),
+        words(14),
+        select(vec![Extent::Anywhere, Extent::Word, Extent::Line]),
+        select(vec![Syntax::Fixed, Syntax::Perl]),
+        any::<[bool; 3]>(),
+    );
+    let config = Config { cases: 400, rng_seed: RngSeed::Fixed(6), failure_persistence: None, ..Config::default() };
+    let outcome = TestRunner::new(config).run(&cases, |(patterns, line, extent, syntax, [fold, utf8, is_valid])| {
+        let line = [line.as_bytes(), if is_valid { b"" } else { b" \xFF" }].concat();
+        let matches = |patterns: String| {
+            let query = Query::new([patterns]).syntax(syntax).extent(extent).ignore_case(fold).utf8(utf8);
+            Searcher::new(&query, &Options::new()).unwrap().matches(&line).collect::<Vec<_>>()
+        };
+        prop_assert_eq!(matches(long_list("") + &patterns.join("\n")), matches(patterns.join("\n")));
+        Ok(())
+    });
+    outcome.unwrap();
+}
+
+#[test]
+fn a_list_too_long_for_a_regex_is_searched() {
+    let id = |at: u64| format!("{:016x}", at.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    let text: String = (0..3000).map(|at| format!("trace={}{}\n", id(20 * at), ["", "x"][at as usize % 2])).collect();
+    let archive = compress(text.to_uppercase().as_bytes(), &["--index", "-b", "8K"]);
+    let query = Query::new((0..30_000).map(id)).syntax(Syntax::Fixed).ignore_case(true).extent(Extent::Word);
+    let searcher = Searcher::new(&query, &Options::new().memory(64 << 20)).unwrap();
+    assert_eq!(searcher.search(Source::seekable(archive)).unwrap().run(|_| Ok(())).unwrap(), 750);
 }
