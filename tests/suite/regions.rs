@@ -199,3 +199,41 @@ fn what_has_no_answer_is_spoken_of() {
     sandbox.sh("echo prose | bwz >a.bwz; bwz cat --region chr1 a.bwz").code(1).says(&["not VCF"]);
     sandbox.bwz(&["cat", "--region", "chr1:9-5"]).assert().code(2).says(&["ends before it starts"]);
 }
+
+#[test]
+fn a_regions_file_is_as_from_samtools() {
+    let sandbox = Sandbox::new();
+    if !sandbox.has("samtools") {
+        return;
+    }
+    sandbox.write("a", varied_reads());
+    sandbox
+        .write("list", "chr10\t5000\t5100\nchr1\t30\t31\nchr1\t900\t2000\nchr1\t1500\t2500\nHLA:01:02\t50000\t50001\n");
+    let compare = "samtools view --no-PG -h -M -L list a.bam >expected; bwz -b 9000 a
+        bwz cat a.bwz --header --regions-file list | cmp - expected";
+    sandbox.sh(&format!("{TO_BAM}; {compare}")).success().stderr("");
+}
+
+#[test]
+fn rare_tags_are_as_from_samtools() {
+    let sandbox = Sandbox::new();
+    if !sandbox.has("samtools") {
+        return;
+    }
+    let words = |words: &[u32]| words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<u8>>();
+    let record = |place: u32, tags: &[u8]| {
+        let head = words(&[place, place, 2, 2, 2, u32::MAX, u32::MAX, 0]);
+        let body = [&head, &b"r\0"[..], &words(&[2 << 4 | 4, 7 << 4 | 9]), &[0x12, 9, 9], tags].concat();
+        [words(&[body.len() as u32]), body].concat()
+    };
+    let long_cigar = |sort: &[u8], steps: &[u32]| [b"CGB", sort, &words(&[steps.len() as u32]), &words(steps)].concat();
+    let bam = [
+        [&b"BAM\x01"[..], &words(&[0, 1, 2]), b"c\0", &words(&[99])].concat(),
+        record(0, &[&b"XDd"[..], &1.234_567_89_f64.to_le_bytes(), b"XFf", &words(&[0xFFC0_0000]), b"XAAq\0"].concat()),
+        record(0, &long_cigar(b"i", &[2 << 4, 3 << 4 | 2])),
+        record(0, &long_cigar(b"I", &[2 << 4])),
+        record(u32::MAX, &long_cigar(b"I", &[2 << 4, 3 << 4 | 2])),
+    ];
+    sandbox.write("a", bam.concat());
+    sandbox.sh("samtools view a >expected; bwz <a | bwz cat --region . | diff - expected").success();
+}

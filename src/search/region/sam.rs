@@ -28,9 +28,12 @@ pub(super) fn write_record(
 ) -> io::Result<()> {
     const SOFT_CLIP: u32 = 4;
     let place = |index: usize| i64::from(record.word(index) as i32) + 1;
-    // A CIGAR of 2^16 steps or more is kept in a tag, and in its place is one that clips the whole read.
+    // A placed read keeps a CIGAR of 2^16 steps or more in a tag, and in its place is one that clips the whole read.
     let is_clipped = record.cigar.first() == Some(&(record.word(5) << 4 | SOFT_CLIP).to_le_bytes());
-    let long_cigar = tags.clone().find(|tag| is_clipped && tag.name == b"CG" && tag.sorts == b"BI");
+    let may_have_long_cigar = is_clipped && place(1) > 0 && place(2) > 0;
+    let long_cigar = tags.clone().find(|tag| may_have_long_cigar && tag.name == b"CG");
+    let long_cigar =
+        long_cigar.filter(|tag| matches!(tag.sorts, b"BI" | b"Bi") && tag.value.len() / 4 >= record.cigar.len());
     let cigar = long_cigar.as_ref().map_or(record.cigar, |tag| tag.value.as_chunks().0);
 
     output.write_all(record.name)?;
@@ -38,7 +41,7 @@ pub(super) fn write_record(
     output.write_all(own)?;
     write!(output, "\t{}\t{}\t{}", place(2), record.word(3) >> 8 & 0xFF, if cigar.is_empty() { "*" } else { "" })?;
     for step in cigar.iter().map(|&step| u32::from_le_bytes(step)) {
-        write!(output, "{}{}", step / 16, OPERATIONS.get(step as usize % 16).map_or('?', |&letter| letter.into()))?;
+        write!(output, "{}{}", step / 16, operation(step as usize % 16))?;
     }
     output.write_all(b"\t")?;
     output.write_all(if record.word(6) == record.word(1) && own != b"*" { b"=" } else { mates })?;
@@ -53,6 +56,11 @@ pub(super) fn write_record(
         tag.write(output)?;
     }
     output.write_all(b"\n")
+}
+
+/// htslib also knows `B`, a step back, which SAM's specification never took up.
+fn operation(code: usize) -> char {
+    OPERATIONS.iter().chain(b"B").nth(code).map_or('?', |&letter| letter.into())
 }
 
 fn write_or_star(letters: impl Iterator<Item = u8>, output: &mut impl Write) -> io::Result<()> {
@@ -76,7 +84,8 @@ impl<'a> Tags<'a> {
     pub(super) fn parse(bytes: &'a [u8]) -> Option<Self> {
         let mut rest = Self(bytes);
         rest.by_ref().for_each(drop);
-        rest.0.is_empty().then_some(Self(bytes))
+        // samtools passes over padding that is too short to be a tag.
+        (rest.0.len() < 4).then_some(Self(bytes))
     }
 }
 
@@ -88,6 +97,7 @@ impl<'a> Iterator for Tags<'a> {
         let (sorts, mut rest) = rest.split_at_checked(if rest.starts_with(b"B") { 2 } else { 1 })?;
         let (len, ending) = match *sorts {
             [b'A'] => (1, 0),
+            [b'd'] => (8, 0),
             [b'Z' | b'H'] => (memchr::memchr(0, rest)?, 1),
             [b'B', sort] => (take_word(&mut rest)?.checked_mul(width_of(sort)?)?, 0),
             _ => (width_of(sorts[0])?, 0),
@@ -100,7 +110,7 @@ impl<'a> Iterator for Tags<'a> {
 
 impl Tag<'_> {
     fn write(&self, output: &mut impl Write) -> io::Result<()> {
-        let shown = if matches!(self.sorts[0], b'A' | b'B' | b'H' | b'Z' | b'f') { self.sorts[0] } else { b'i' };
+        let shown = if matches!(self.sorts[0], b'A' | b'B' | b'H' | b'Z' | b'd' | b'f') { self.sorts[0] } else { b'i' };
         output.write_all(&[b'\t', self.name[0], self.name[1], b':', shown, b':'])?;
         match *self.sorts {
             [b'A' | b'H' | b'Z'] => output.write_all(self.value),
@@ -115,12 +125,13 @@ impl Tag<'_> {
 }
 
 fn number(sort: u8, bytes: &[u8], is_item: bool) -> String {
-    let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u32::from(byte));
+    let bits = bytes.iter().rev().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
     match sort {
         b'c' => (bits as i8).to_string(),
         b's' => (bits as i16).to_string(),
         b'i' => (bits as i32).to_string(),
-        b'f' => six_digits(f32::from_bits(bits).into(), is_item),
+        b'f' => six_digits(f32::from_bits(bits as u32).into(), is_item),
+        b'd' => six_digits(f64::from_bits(bits), false),
         _ => bits.to_string(),
     }
 }
@@ -131,6 +142,7 @@ fn six_digits(number: f64, is_item: bool) -> String {
     let number = if is_item && (1e-4..=999_999.0).contains(&number.abs()) { number * (1.0 + 1e-15) } else { number };
     let scientific = format!("{number:.5e}");
     match scientific.split_once('e').and_then(|(digits, exponent)| Some((digits, exponent.parse::<i32>().ok()?))) {
+        None if number.is_nan() && number.is_sign_negative() => "-nan".into(),
         None => scientific.to_lowercase(),
         Some((_, 5)) => format!("{number:.0}"),
         Some((_, exponent @ -4..5)) => trim(&format!("{number:.*}", (5 - exponent) as usize)),

@@ -4,9 +4,7 @@ use std::fmt;
 use std::ops::Range;
 use std::str::FromStr;
 
-use crate::summary::genome::Locus;
-
-const WHOLE: Range<u64> = 0..u64::MAX;
+pub(super) const WHOLE: Range<u64> = 0..u64::MAX;
 
 /// A stretch of a sequence, written as for tabix and samtools: `chr1:1000-2000`, from 1 and inclusive.
 ///
@@ -17,33 +15,45 @@ pub struct Region {
     text: String,
     /// Nothing if what follows the last colon is no range, so that all of the text can only be a name.
     parts: Option<(String, Range<u64>)>,
+    /// Whether all of the text could be a sequence's name. It can't where the name had a column of its own.
+    may_be_name: bool,
 }
 
-/// Why some text is no [`Region`].
+/// Why some text is no [`Region`], [`RegionFormat`](super::RegionFormat) or [`RegionColumns`](super::RegionColumns).
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct RegionError(&'static str);
+pub struct RegionError(pub(super) &'static str);
 
 impl Region {
-    /// The part of the sequence `name` that it asks for, from 0. A name may itself look like a region.
-    pub(super) fn span_on(&self, name: &[u8]) -> Option<Range<u64>> {
-        if name == self.text.as_bytes() || self.text == "." {
-            return Some(WHOLE);
-        }
-        self.parts.as_ref().filter(|(own, _)| own.as_bytes() == name).map(|(_, span)| span.clone())
+    /// The part `span` of the sequence `name`, counting from 0.
+    pub(super) fn new(name: &str, span: Range<u64>) -> Self {
+        let text = format!("{name}:{}-{}", span.start.saturating_add(1), span.end);
+        Self { text, parts: Some((name.into(), span)), may_be_name: false }
     }
 
-    pub(super) fn overlaps(&self, locus: &Locus) -> bool {
-        self.span_on(locus.name).is_some_and(|span| locus.span.end > span.start && span.end > locus.span.start)
+    pub(super) fn is_everything(&self) -> bool {
+        self.text == "."
     }
 
-    /// Whether it may ask for a sequence whose name passes `test`.
-    pub(super) fn may_name(&self, test: impl Fn(&[u8]) -> bool) -> bool {
-        self.text == "." || test(self.text.as_bytes()) || self.parts.iter().any(|(name, _)| test(name.as_bytes()))
+    /// The sequences that it may mean, each with the part that it asks for. A name may itself look like a region.
+    pub(super) fn readings(&self) -> impl Iterator<Item = (&str, Range<u64>)> {
+        let parts = self.parts.iter().filter(|(name, _)| *name != self.text);
+        let whole = self.may_be_name.then_some((&self.text[..], WHOLE));
+        whole.into_iter().chain(parts.map(|(name, span)| (&name[..], span.clone())))
+    }
+
+    /// The sequence that it most likely means.
+    pub(super) fn name(&self) -> &str {
+        self.parts.as_ref().map_or(&self.text, |(name, _)| name)
     }
 
     pub(super) fn is_well_formed(&self) -> bool {
         self.parts.is_some()
+    }
+
+    /// About how much memory it takes.
+    pub(super) fn footprint(&self) -> usize {
+        size_of::<Self>() + 2 * self.text.len().next_multiple_of(32)
     }
 }
 
@@ -64,6 +74,7 @@ impl FromStr for Region {
             bounds => Ok(Self {
                 text: text.into(),
                 parts: bounds.map(|(from, to)| (name.into(), from.saturating_sub(1)..to)),
+                may_be_name: true,
             }),
         }
     }

@@ -1,19 +1,46 @@
-//! Which format a line is in, and where its record lies. The rules are htslib's, and are part of the archive's format.
+//! Where the record on a line lies. The rules are htslib's, and are part of the archive's format.
 
 use std::ops::Range;
 
-use memchr::{memchr, memmem};
+use super::cells::{Cells, leading_number};
+use super::vcf;
 
-/// By their numbers in a summary.
+/// A format of genomic records.
+// The variants' order gives their numbers in a summary.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Format {
+#[non_exhaustive]
+pub enum Format {
+    /// VCF and gVCF.
     Vcf,
+    /// BED, and tables that start as it does, such as bedGraph.
     Bed,
+    /// GFF and GTF.
     Gff,
+    /// SAM.
     Sam,
+    /// FASTA.
     Fasta,
-    /// Its sequences are named by their numbers, in four bytes.
+    /// BAM without its BGZF, as [`Options::transcode`](crate::Options::transcode) stores it.
     Bam,
+}
+
+impl Format {
+    pub(crate) const ALL: [Self; 6] = [Self::Vcf, Self::Bed, Self::Gff, Self::Sam, Self::Fasta, Self::Bam];
+}
+
+/// The columns that place a record, counting from 0. Their positions count from 1, and include the end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Columns {
+    pub sequence: usize,
+    pub start: usize,
+    pub end: usize,
+}
+
+/// How a file's records are laid out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Format(Format),
+    Columns(Columns),
 }
 
 /// A stretch of a named sequence, counting from 0.
@@ -23,108 +50,97 @@ pub(crate) struct Locus<'a> {
     pub span: Range<u64>,
 }
 
-impl Format {
-    pub(super) const ALL: [Self; 6] = [Self::Vcf, Self::Bed, Self::Gff, Self::Sam, Self::Fasta, Self::Bam];
+/// What a line of a table holds.
+pub(crate) enum Line<'a> {
+    /// A comment, a header line, or anything else that the format allows between records.
+    Comment,
+    /// Words where a position belongs. They are a header before the first record, and malformed after it.
+    Titles,
+    Record(Locus<'a>),
+    /// A line that breaks the format's rules, with its place if it still has one.
+    Malformed(Option<Locus<'a>>),
+}
 
-    /// Whether a line, given without its end, could come before the records of any table, and so shows no format.
-    pub(crate) fn is_neutral(line: &[u8]) -> bool {
-        let is_comment = [&b"#"[..], b"track ", b"browser "].iter().any(|start| line.starts_with(start));
-        line.is_empty() || is_comment && Self::by_header(line).is_none()
-    }
-
-    /// The format of a file, by its first line that is not neutral.
-    pub(crate) fn of(line: &[u8]) -> Option<Self> {
-        Self::by_header(line).or_else(|| Self::by_columns(line))
-    }
-
-    fn by_header(line: &[u8]) -> Option<Self> {
-        match line {
-            [b'>', ..] => Some(Self::Fasta),
-            [b'@', b'A'..=b'Z', b'A'..=b'Z', b'\t', ..] => Some(Self::Sam),
-            _ if line.starts_with(b"##fileformat=VCF") || line.starts_with(b"#CHROM\tPOS\t") => Some(Self::Vcf),
-            _ => line.starts_with(b"##gff-version").then_some(Self::Gff),
-        }
-    }
-
-    fn by_columns(line: &[u8]) -> Option<Self> {
-        let columns: Vec<&[u8]> = Columns(Some(line)).take(11).collect();
-        let is_number = |column: &[u8]| !column.is_empty() && column.iter().all(u8::is_ascii_digit);
-        let is_cigar = |column: &[u8]| matches!(column, [b'*'] | [b'0'..=b'9', .., b'A'..=b'Z' | b'=']);
-        let is_bases = |column: &[u8]| !column.is_empty() && column.iter().all(|base| b"ACGTNacgtn".contains(base));
-        Some(match columns[..] {
-            [_, flag, _, place, _, cigar, _, _, _, _, _] if is_number(flag) && is_number(place) && is_cigar(cigar) => {
-                Self::Sam
-            }
-            [_, _, _, start, end, _, [b'+' | b'-' | b'.' | b'?'], [_], ..] if is_number(start) && is_number(end) => {
-                Self::Gff
-            }
-            [_, place, _, bases, others, _, _, _, ..] if is_number(place) && is_bases(bases) && !is_number(others) => {
-                Self::Vcf
-            }
-            [_, start, end, ..] if is_number(start) && is_number(end) => Self::Bed,
-            _ => return None,
-        })
-    }
-
-    pub(crate) fn is_header(self, line: &[u8]) -> bool {
-        line.starts_with(if self == Self::Sam { b"@" } else { b"#" })
-    }
-
-    /// Where the record on a line lies, if it holds one. The line is given without its end.
+impl Layout {
+    /// Reads a line that has been through [`trim_line`](super::trim_line).
     #[inline]
-    pub(crate) fn locus(self, line: &[u8]) -> Option<Locus<'_>> {
-        if self.is_header(line) {
-            return None;
+    pub(crate) fn read(self, line: &[u8]) -> Line<'_> {
+        if is_comment(line, if self == Self::Format(Format::Sam) { b'@' } else { b'#' }) {
+            return Line::Comment;
         }
-        let mut columns = Columns(Some(line));
-        let name = columns.nth(if self == Self::Sam { 2 } else { 0 })?;
-        let place = number(columns.nth(if self == Self::Gff { 2 } else { 0 })?)?;
-        let start = if self == Self::Bed { place } else { place.saturating_sub(1) };
-        let end = match self {
-            Self::Bed | Self::Gff => number(columns.next()?)?,
-            Self::Vcf => {
-                let by_bases = start + columns.nth(1)?.len().max(1) as u64;
-                columns.nth(3).and_then(stated_end).filter(|&end| end > start).unwrap_or(by_bases)
+        let mut numbers = Numbers { are_exact: true };
+        match self.locus(line, &mut numbers) {
+            Some(locus) if numbers.are_exact && locus.span.start <= locus.span.end => Line::Record(locus),
+            Some(locus) => Line::Malformed(Some(locus)),
+            None => self.read_unplaced(line),
+        }
+    }
+
+    #[inline]
+    fn locus<'a>(self, line: &'a [u8], numbers: &mut Numbers) -> Option<Locus<'a>> {
+        let mut cells = Cells::of(line);
+        let first = cells.next()?;
+        let (name, span) = match self {
+            Self::Format(Format::Bed) => (first, numbers.read(cells.next()?)?..numbers.read(cells.next()?)?),
+            Self::Format(Format::Gff) => {
+                (first, numbers.read(cells.nth(2)?)?.saturating_sub(1)..numbers.read(cells.next()?)?)
             }
-            Self::Sam => {
+            Self::Format(Format::Vcf) => {
+                let start = numbers.read(cells.next()?)?.saturating_sub(1);
+                (first, start..vcf::end(start, cells)?)
+            }
+            Self::Format(Format::Sam) => {
                 const UNMAPPED: u64 = 4;
-                let cigar = columns.nth(1)?;
-                let is_mapped = number(Columns(Some(line)).nth(1)?)? & UNMAPPED == 0;
-                start.saturating_add(if is_mapped { reference_len(cigar).max(1) } else { 1 })
+                let (flags, name) = (numbers.read(cells.next()?)?, cells.next()?);
+                let (start, cigar) = (numbers.read(cells.next()?)?.saturating_sub(1), cells.nth(1)?);
+                let len = if flags & UNMAPPED == 0 { reference_len(cigar).max(1) } else { 1 };
+                (name, start..start.saturating_add(len))
             }
-            Self::Fasta | Self::Bam => return None,
+            Self::Format(Format::Fasta | Format::Bam) => return None,
+            Self::Columns(Columns { sequence, start, end }) => {
+                let cell = |column| Cells::of(line).nth(column);
+                (cell(sequence)?, numbers.read(cell(start)?)?.saturating_sub(1)..numbers.read(cell(end)?)?.max(1))
+            }
         };
-        Some(Locus { name, span: start..end })
+        Some(Locus { name, span })
+    }
+
+    #[cold]
+    fn read_unplaced(self, line: &[u8]) -> Line<'static> {
+        let start_column = match self {
+            Self::Format(Format::Gff | Format::Sam) => 3,
+            Self::Format(_) => 1,
+            Self::Columns(columns) => columns.start,
+        };
+        // GFF3 may end with sequences in FASTA.
+        let is_fasta = || line.starts_with(b">") || line.iter().all(|&byte| byte.is_ascii_alphabetic() || byte == b'*');
+        let is_track = line.starts_with(b"track ") || line.starts_with(b"browser ");
+        if is_track || line.trim_ascii().is_empty() || self == Self::Format(Format::Gff) && is_fasta() {
+            return Line::Comment;
+        }
+        match Cells::of(line).nth(start_column) {
+            Some([b'0'..=b'9' | b'-', ..]) => Line::Malformed(None),
+            _ => Line::Titles,
+        }
     }
 }
 
-/// The cells of a line.
-struct Columns<'a>(Option<&'a [u8]>);
+fn is_comment(line: &[u8], marker: u8) -> bool {
+    line.first().is_none_or(|&first| first == marker)
+}
 
-impl<'a> Iterator for Columns<'a> {
-    type Item = &'a [u8];
+/// Reads a record's numbers, and notes whether any cell holds more than its number, as `1e+05` does.
+struct Numbers {
+    are_exact: bool,
+}
 
+impl Numbers {
     #[inline]
-    fn next(&mut self) -> Option<&'a [u8]> {
-        let rest = self.0?;
-        let tab = memchr(b'\t', rest);
-        self.0 = tab.map(|at| &rest[at + 1..]);
-        Some(&rest[..tab.unwrap_or(rest.len())])
+    fn read(&mut self, cell: &[u8]) -> Option<u64> {
+        let (number, rest) = leading_number(cell)?;
+        self.are_exact &= rest.iter().all(|&byte| byte == b' ');
+        Some(number)
     }
-}
-
-/// The number of up to 18 digits that starts `text`.
-#[inline]
-fn number(text: &[u8]) -> Option<u64> {
-    let digits = text.iter().take(18).take_while(|byte| byte.is_ascii_digit());
-    text.first().filter(|first| first.is_ascii_digit())?;
-    Some(digits.fold(0, |sum, digit| 10 * sum + u64::from(digit - b'0')))
-}
-
-/// The value of `END` in a VCF record's `INFO`.
-fn stated_end(info: &[u8]) -> Option<u64> {
-    static LATER_END: std::sync::LazyLock<memmem::Finder> = std::sync::LazyLock::new(|| memmem::Finder::new(";END="));
-    number(info.strip_prefix(b"END=").or_else(|| LATER_END.find(info).map(|at| &info[at + 5..]))?)
 }
 
 /// How many bases of the reference an alignment covers.
