@@ -115,11 +115,13 @@ pub enum Error {
     },
 
     /// The archive is good, but its original lacks what a query goes by, such as timestamps or a sequence of some name.
-    #[error("{reason}")]
+    #[error("{reason}{}{detail}", if .detail.is_empty() { "" } else { ": " })]
     #[non_exhaustive]
     Unanswerable {
         /// What it lacks.
         reason: &'static str,
+        /// The name or the line concerned, or what to do. It may be empty.
+        detail: String,
     },
 }
 
@@ -149,7 +151,7 @@ impl Error {
             Self::Memory { needed, limit } => Self::Memory { needed, limit },
             Self::TooLarge { what, limit } => Self::TooLarge { what, limit },
             Self::Verify { block } => Self::Verify { block },
-            Self::Unanswerable { reason } => Self::Unanswerable { reason },
+            Self::Unanswerable { reason, ref detail } => Self::Unanswerable { reason, detail: detail.clone() },
         }
     }
 }

@@ -185,7 +185,7 @@ impl Search {
         let has_times = self.progress.has_seen_a_time() || self.skipped.is_some_and(|skipped| skipped.may_have_times);
         match self.fault.take() {
             None if self.criteria.period.is_some() && !is_empty && !has_times => {
-                Err(Error::Unanswerable { reason: NO_TIMESTAMPS })
+                Err(Error::Unanswerable { reason: NO_TIMESTAMPS, detail: String::new() })
             }
             fault => fault.map_or(Ok(()), Err),
         }
