@@ -33,17 +33,19 @@ mod matcher;
 mod plan;
 mod progress;
 mod query;
+mod regexes;
 mod region;
 mod required;
 mod runs;
 mod searcher;
 mod selection;
+mod strings;
 mod syntax;
 mod text;
 
 pub use context::{Lines, Role};
 pub use query::{Extent, PatternError, Query};
-pub use region::{Region, RegionError, Regions};
+pub use region::{Region, RegionColumns, RegionError, RegionFormat, Regions};
 pub use searcher::{Search, Searcher};
 pub use syntax::Syntax;
 

@@ -21,8 +21,10 @@ const LEAST_BLOCK_LEN: usize = 512;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Field {
     Times = 1,
-    Regions = 2,
+    /// Regions as release 1.1.0 found them. They are read, and no longer written.
+    RetiredRegions = 2,
     Tokens = 3,
+    Regions = 5,
 }
 
 /// The summaries of a block that was compressed to `payload_len` bytes, which sets the room that they have.

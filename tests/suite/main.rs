@@ -30,6 +30,8 @@ mod parity;
 mod pinned;
 mod portable;
 mod reader;
+mod region_formats;
+mod region_skipping;
 mod regions;
 mod skipping;
 mod source_text;

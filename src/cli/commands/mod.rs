@@ -13,6 +13,7 @@ mod ls;
 mod pack;
 mod question;
 mod recover;
+mod region;
 mod stage;
 mod unpack;
 
