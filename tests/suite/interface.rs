@@ -37,6 +37,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "cat",
         &[
             "-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1 --region=a:1-2 --header",
+            "--regions-file=a --region-format=bed --region-columns=1,2 --region-columns=1,2,3",
             SCOPE,
             RESOURCES,
         ],

@@ -6,12 +6,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use super::question::{self, FOLLOWS_ONE_FILE, Scope};
+use super::region;
 use crate::cli::files::input::Input;
 use crate::cli::files::stdio::Stdout;
 use crate::cli::terminal::message::{self, About, Failure, Tally};
 use crate::cli::terminal::size;
 use crate::cli::tuning::Resources;
-use crate::search::{Query, Region, Regions, Searcher};
+use crate::search::{Query, Regions, Searcher};
 use crate::{Error, Excerpt, Listing, Options, Source};
 
 const BY_PLACE: [&str; 4] = ["offset", "length", "lines", "tail"];
@@ -24,6 +25,7 @@ Examples:
   bwz cat app.log.bwz --since '2024-03-18 10:50' --until '2024-03-18 11:00'
   bwz cat app.log.bwz --follow --tail 10
   bwz cat calls.vcf.bwz --header --region chr7:117,480,025-117,668,665
+  bwz cat reads.bam.bwz --regions-file exons.bed
   bwz cat https://example.com/logs/app.log.bwz --since 2h";
 
 #[derive(clap::Args)]
@@ -45,11 +47,10 @@ pub(super) struct Args {
     /// Print the last N lines
     #[arg(long, value_name = "N", conflicts_with_all = ["offset", "length", "lines"])]
     tail: Option<u64>,
-    /// Print what tabix or samtools would of VCF, BED, GFF, SAM, BAM or FASTA; may be given several times
-    #[arg(long, value_name = "CHR:FROM-TO", conflicts_with_all = BY_PLACE, conflicts_with = "times")]
-    region: Vec<Region>,
+    #[command(flatten)]
+    regions: region::Args,
     /// With --region, print the file's header first
-    #[arg(long, requires = "region")]
+    #[arg(long, requires = "regions")]
     header: bool,
     #[command(flatten)]
     scope: Scope,
@@ -70,22 +71,26 @@ pub(super) fn run(args: Args) -> ExitCode {
     if args.scope.follow && args.files.len() > 1 {
         return message::usage(FOLLOWS_ONE_FILE);
     }
+    let regions = match args.regions.query(&args.files, &args.resources.options()) {
+        Ok(regions) => regions,
+        Err(failure) => return message::finish(Err(failure)),
+    };
     let mut tally = Tally::default();
     for path in &args.files {
-        tally.note(print_file(path, &args, &args.resources.options()));
+        tally.note(print_file(path, &args, regions.as_ref(), &args.resources.options()));
     }
     tally.status()
 }
 
-fn print_file(path: &Path, args: &Args, options: &Options) -> Result<(), Failure> {
+fn print_file(path: &Path, args: &Args, regions: Option<&Regions>, options: &Options) -> Result<(), Failure> {
     let (source, out) = (args.scope.open(path)?, Stdout::open()?);
     if args.scope.is_by_time() {
         let query = args.scope.narrow(Query::every_line().line_numbers(false));
         return print_lines(path, &Searcher::new(&query, options).map_err(Failure::new)?, source, out).about(path);
     }
-    let copied = match (&args.region[..], args.tail) {
-        ([_, ..], _) => Regions::new(args.region.clone()).header(args.header).copy(source, out, options),
-        ([], Some(count)) if args.scope.follow => {
+    let copied = match (regions, args.tail) {
+        (Some(regions), _) => regions.clone().file_name(path).header(args.header).copy(source, out, options),
+        (None, Some(count)) if args.scope.follow => {
             last_lines_and_later(path, count, options)?.copy(source, out, options)
         }
         _ => args.excerpt().copy(source, out, options),
