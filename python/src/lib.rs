@@ -6,6 +6,7 @@ mod errors;
 mod interpreter;
 mod options;
 mod recover;
+mod region;
 mod search;
 mod source;
 mod tar;
@@ -22,7 +23,8 @@ mod _native {
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
-        search::{Search, region},
+        region::region,
+        search::Search,
     };
 
     #[pymodule_export]

@@ -1,8 +1,8 @@
-//! Searching, a block at a time, and genomic regions.
+//! Searching, a block at a time.
 
 use std::sync::{Mutex, PoisonError};
 
-use bwz::search::{Extent, Query, Region, Regions, Role, Searcher, Syntax, Time};
+use bwz::search::{Extent, Query, Role, Searcher, Syntax, Time};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
@@ -52,22 +52,6 @@ impl Request {
 fn time(text: Option<String>) -> PyResult<Option<Time>> {
     text.map(|text| text.parse().map_err(|error| PyValueError::new_err(format!("invalid time {text:?}: {error}"))))
         .transpose()
-}
-
-/// Gives the text of some regions, and any warnings.
-#[pyfunction]
-pub fn region(
-    py: Python<'_>,
-    regions: Vec<String>,
-    header: bool,
-    source: Source,
-    options: &Options,
-) -> PyResult<(Vec<u8>, Vec<String>)> {
-    let regions = regions.iter().map(|text| text.parse()).collect::<Result<Vec<Region>, _>>();
-    let regions = Regions::new(regions.map_err(|error| PyValueError::new_err(error.to_string()))?).header(header);
-    let (source, mut text) = (source.open(py)?, Vec::new());
-    let copied = release(py, || regions.copy(source, &mut text, &options.0)).map_err(raise)?;
-    Ok((text, copied.warnings.iter().map(ToString::to_string).collect()))
 }
 
 /// Lines in a row: the number of the first, their text, and whether they are selected.

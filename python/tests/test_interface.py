@@ -27,7 +27,10 @@ PARAMETERS = [
         "any_format=False)",
     ),
     (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
-    (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
+    (
+        bwz.region,
+        "(file, regions=(), *, header=False, threads=0, memory=None, regions_file=None, format=None, columns=None)",
+    ),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (

@@ -13,7 +13,8 @@ from ._errors import BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
 from ._recovery import Loss, Recovery, Repair, recover, repair
-from ._search import Line, grep, lines, region
+from ._region import region
+from ._search import Line, grep, lines
 from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:

@@ -1,4 +1,4 @@
-"""Asking an archive for lines by pattern or by time, and for genomic regions."""
+"""Asking an archive for lines by pattern or by time."""
 
 import io
 import os
@@ -93,16 +93,6 @@ def lines(
     as they arrive, until the writer finishes the archive.
     """
     return grep([], file, invert=True, since=since, until=until, follow=follow, threads=threads, memory=memory)
-
-
-def region(
-    file: File, regions: str | Iterable[str], *, header: bool = False, threads: int = 0, memory: int | None = None
-) -> bytes:
-    """Gives what tabix or samtools prints for a region such as `chr1:1000-2000`, or for each of several."""
-    given = [regions] if isinstance(regions, str) else list(regions)
-    text, problems = _native.region(given, header, source_of(file), _native.Options(threads=threads, memory=memory))
-    _warn(problems)
-    return text
 
 
 def _time_text(time: Time | None) -> str | None:
