@@ -81,18 +81,18 @@ impl Layout {
         let mut cells = Cells::of(line);
         let first = cells.next()?;
         let (name, span) = match self {
-            Self::Format(Format::Bed) => (first, numbers.read(cells.next()?)?..numbers.read(cells.next()?)?),
+            Self::Format(Format::Bed) => (first, numbers.take(&mut cells)?..numbers.take(&mut cells)?),
             Self::Format(Format::Gff) => {
-                (first, numbers.read(cells.nth(2)?)?.saturating_sub(1)..numbers.read(cells.next()?)?)
+                (first, numbers.read(cells.nth(2)?)?.saturating_sub(1)..numbers.take(&mut cells)?)
             }
             Self::Format(Format::Vcf) => {
-                let start = numbers.read(cells.next()?)?.saturating_sub(1);
+                let start = numbers.take(&mut cells)?.saturating_sub(1);
                 (first, start..vcf::end(start, cells)?)
             }
             Self::Format(Format::Sam) => {
                 const UNMAPPED: u64 = 4;
-                let (flags, name) = (numbers.read(cells.next()?)?, cells.next()?);
-                let (start, cigar) = (numbers.read(cells.next()?)?.saturating_sub(1), cells.nth(1)?);
+                let (flags, name) = (numbers.take(&mut cells)?, cells.next()?);
+                let (start, cigar) = (numbers.take(&mut cells)?.saturating_sub(1), cells.nth(1)?);
                 let len = if flags & UNMAPPED == 0 { reference_len(cigar).max(1) } else { 1 };
                 (name, start..start.saturating_add(len))
             }
@@ -135,6 +135,11 @@ struct Numbers {
 }
 
 impl Numbers {
+    #[inline(always)]
+    fn take(&mut self, cells: &mut Cells) -> Option<u64> {
+        cells.take_number().or_else(|| self.read(cells.next()?))
+    }
+
     #[inline]
     fn read(&mut self, cell: &[u8]) -> Option<u64> {
         let (number, rest) = leading_number(cell)?;
