@@ -36,6 +36,8 @@ mod pinned;
 mod portable;
 mod proxies;
 mod reader;
+mod region_formats;
+mod region_skipping;
 mod regions;
 mod skipping;
 mod source_text;
