@@ -29,7 +29,7 @@ pub(super) struct Matcher {
 
 impl Matcher {
     /// What the matcher holds is taken from `quota`.
-    pub(super) fn new(query: &Query, quota: &mut Quota) -> Result<Self, PatternError> {
+    pub(super) fn new(query: &Query, threads: usize, quota: &mut Quota) -> Result<Self, PatternError> {
         // The patterns are listed once more, and the plain ones are copied.
         let copies = query.each_pattern().map(|pattern| 2 * pattern.len() as u64 + 64).sum();
         footprint::take(quota, copies)?;
@@ -50,7 +50,7 @@ impl Matcher {
             is_list.then(|| StringList::new(plain, query, encoding, quota)).transpose()?.unzip();
         let has_regexes = !is_list || !others.is_empty();
         let (mut regexes, regex_tokens) =
-            has_regexes.then(|| Regexes::new(&others, query, encoding, quota)).transpose()?.unzip();
+            has_regexes.then(|| Regexes::new(&others, query, encoding, threads, quota)).transpose()?.unzip();
         quota.give_back(copies);
         let tokens = match query.invert {
             true => Tokens::NONE,

@@ -28,9 +28,10 @@ impl Regexes {
         patterns: &[&[u8]],
         query: &Query,
         encoding: Encoding,
+        threads: usize,
         quota: &mut Quota,
     ) -> Result<(Self, Tokens), PatternError> {
-        let before = quota.options().held;
+        let before = quota.bytes();
         let own =
             parse(patterns, query, if encoding == Encoding::Bytes { Unit::Byte } else { Unit::Character }, quota)?;
         let bytewise = (encoding == Encoding::Utf8WhereValid)
@@ -43,8 +44,8 @@ impl Regexes {
         };
         let holds_by_bytes = |any: &Vec<_>| bytewise.as_ref().is_none_or(|it| literals(it).as_ref() == Some(any));
         let literals = literals(&own).filter(holds_by_bytes);
-        let parsed = quota.options().held - before;
-        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, quota);
+        let parsed = quota.bytes() - before;
+        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, threads, quota);
         let (usual, by_character) = match &bytewise {
             Some(bytewise) => (compile(bytewise)?, Some(compile(&own)?)),
             None => (compile(&own)?, None),

@@ -6,6 +6,7 @@ use reed_solomon_simd::rate::{HighRateEncoder, RateEncoder};
 use super::code::StripeSum;
 use super::layout::{Layout, SectionContents, SectionSizes, Shape};
 use super::plan::{self, LONG_SHAPE};
+use crate::options::Options;
 use crate::os::sync::Helpers;
 use crate::testing::Rng;
 

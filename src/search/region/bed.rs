@@ -6,7 +6,6 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::problem::{GZIP_MAGIC, unanswerable};
 use super::target::Region;
-use crate::memory::Quota;
 use crate::reader::lines;
 use crate::summary::genome::trim_line;
 use crate::{Error, Options};

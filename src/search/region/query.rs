@@ -10,7 +10,6 @@ use super::target::Region;
 use super::targets::Targets;
 use super::walk::Walk;
 use crate::pipeline::Blocks;
-use crate::memory::Quota;
 use crate::search::catalog::Catalog;
 use crate::source::Access;
 use crate::summary::genome::{Format as RegionFormat, Layout};
@@ -89,13 +88,13 @@ impl Regions {
     pub fn copy(&self, source: Source, output: impl Write, options: &Options) -> Result<Copied, Error> {
         let mut quota = options.ledger().reservation();
         let targets = Targets::new(&self.regions, self.is_merged, &mut quota)?;
-        let options = quota.options().clone();
+        let ledger = quota.ledger().clone();
         let mut extractor = Extractor::new(&targets, self.settings, Spool::new(output, quota));
         let (mut walk, mut copied) = (Walk::new(&mut extractor), Copied::default());
         let ending = match source.0 {
-            Access::Sequential(stream) => walk.read(Blocks::from_pipe(stream, &options, |_, _| ())?, None).map(drop),
+            Access::Sequential(stream) => walk.read(Blocks::from_pipe(stream, options, &ledger, ())?, None).map(drop),
             Access::Random(archive) => {
-                let mut catalog = Catalog::read(archive, &options)?;
+                let mut catalog = Catalog::read(archive, options, &ledger)?;
                 let ending = walk.seek(&mut catalog);
                 copied.warnings = catalog.warnings;
                 ending.and(catalog.fault.filter(|_| !extractor.is_done()).map_or(Ok(()), Err))

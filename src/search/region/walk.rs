@@ -27,7 +27,6 @@ impl<'a, 'b, W: Write> Walk<'a, 'b, W> {
     /// Reads all of `blocks`, or those up to the end of the regions. With a plan, it also stops where that proves wrong,
     /// and then gives false.
     pub(super) fn read(&mut self, mut blocks: Blocks<()>, plan: Option<&Plan>) -> Result<bool, Error> {
-        self.extractor.spool.quota = blocks.quota(self.extractor.spool.quota.options());
         while !self.extractor.is_done()
             && let Some((block, mut bytes, ())) = blocks.next_block()?
         {
@@ -73,8 +72,8 @@ impl<'a, 'b, W: Write> Walk<'a, 'b, W> {
             Reader::Fasta(_) if self.next == 0 => plan.narrow_fasta(archive, targets),
             Reader::Fasta(_) | Reader::Unsettled(_) => {}
         }
-        if !self.read(catalog.decode(&plan.needed, |_, _| ())?, Some(&plan))? {
-            return self.read(catalog.decode(&Plan::scan(catalog, self.next).needed, |_, _| ())?, None).map(drop);
+        if !self.read(catalog.decode(&plan.needed, ())?, Some(&plan))? {
+            return self.read(catalog.decode(&Plan::scan(catalog, self.next).needed, ())?, None).map(drop);
         }
         match (&mut self.extractor.reader, plan.entries[count]) {
             (Reader::Table(table), Entry::AfterRecords) => table.has_records = true,
@@ -100,7 +99,7 @@ impl<'a, 'b, W: Write> Walk<'a, 'b, W> {
             // The batches double, so that few are started however small the blocks are.
             let batch = self.next..(2 * self.next).max(1);
             let needed: Vec<bool> = (0..count).map(|at| batch.contains(&at)).collect();
-            match (self.read(catalog.decode(&needed, |_, _| ())?, None), &first) {
+            match (self.read(catalog.decode(&needed, ())?, None), &first) {
                 // Damage costs only the queries that need the block's records.
                 (Err(Error::Damaged { block, offset, .. }), Some(first)) if self.next == 0 => {
                     self.extractor.warnings.push(Error::Damaged { block, offset, reason: DAMAGED_START });
