@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
+use std::time::SystemTime;
 
 use crate::os;
 
@@ -35,6 +36,11 @@ pub trait ReadAt {
     /// Tells of bytes that are about to be read in order, so that a remote source can ask for them all at once. The
     /// range may run past the end, and the reading may stop early. By default this does nothing.
     fn will_read(&self, _range: Range<u64>) {}
+
+    /// When the bytes were last changed, if that is known. A search places timestamps that have no year by it.
+    fn modified(&self) -> Option<SystemTime> {
+        None
+    }
 }
 
 impl ReadAt for File {
@@ -44,6 +50,10 @@ impl ReadAt for File {
 
     fn size(&self) -> io::Result<u64> {
         os::file::size(self)
+    }
+
+    fn modified(&self) -> Option<SystemTime> {
+        self.metadata().and_then(|metadata| metadata.modified()).ok()
     }
 }
 
@@ -70,6 +80,10 @@ macro_rules! read_at_through_deref {
 
             fn will_read(&self, range: Range<u64>) {
                 (**self).will_read(range)
+            }
+
+            fn modified(&self) -> Option<SystemTime> {
+                (**self).modified()
             }
         }
     )*};
