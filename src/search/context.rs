@@ -3,6 +3,7 @@
 use std::{io, mem};
 
 use super::query::Wanted;
+use super::time::Point;
 use crate::Error;
 use crate::quota::Quota;
 use crate::reader::lines;
@@ -21,6 +22,8 @@ pub struct Lines<'a> {
     pub role: Role,
     /// Whether these are the first lines given, or some have been left out since the last.
     pub starts_group: bool,
+    /// In a merge, all the lines have this instant.
+    pub(super) time: Option<Point>,
 }
 
 impl<'a> Lines<'a> {
@@ -29,6 +32,15 @@ impl<'a> Lines<'a> {
         let (first, step) = (self.number, u64::from(self.number > 0));
         let bare = lines::each(self.text).map(|line| line.strip_suffix(b"\n").unwrap_or(line));
         (0..).map(move |passed| first + passed * step).zip(bare)
+    }
+
+    /// Divides the lines at an offset in the original, which is the start of a line. Either part may be empty.
+    pub(super) fn split_at(self, offset: u64) -> (Self, Self) {
+        let (before, text) =
+            self.text.split_at(lines::saturate(offset.saturating_sub(self.offset)).min(self.text.len()));
+        let number = if self.number > 0 { self.number + lines::line_feeds(before) } else { 0 };
+        let (offset, starts_group) = (self.offset + before.len() as u64, self.starts_group && before.is_empty());
+        (Self { text: before, ..self }, Self { text, number, offset, starts_group, ..self })
     }
 }
 
@@ -40,6 +52,8 @@ pub enum Role {
     Selected,
     /// It is near one that is selected.
     Context,
+    /// It is part of the table's header, which the query asks for.
+    Header,
 }
 
 /// Takes the lines to show, in order.
@@ -70,6 +84,11 @@ struct Held {
 impl Context {
     pub(super) fn new(wanted: Wanted) -> Self {
         Self { wanted, number: wanted.numbers.into(), offset: 0, owed: 0, held: Held::default(), gap: true }
+    }
+
+    /// Gives the offset of the first line that may yet be shown.
+    pub(super) fn offset(&self) -> u64 {
+        self.offset
     }
 
     pub(super) fn owes_lines(&self) -> bool {
@@ -149,6 +168,7 @@ impl Context {
                 offset: self.offset,
                 role,
                 starts_group: mem::take(&mut self.gap),
+                time: None,
             })?;
             self.pass(text);
         }

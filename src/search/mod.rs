@@ -1,6 +1,7 @@
 //! Asking archives questions: for lines by pattern and by time, and for genomic [`Regions`].
 //!
-//! A [`Query`] says what to find. A [`Searcher`] is a query compiled, and starts a [`Search`] of each archive.
+//! A [`Query`] says what to find. A [`Searcher`] is a query compiled, and starts a [`Search`] of each archive. A
+//! [`Merge`] gives the lines of several in the order of their times.
 //!
 //! ```
 //! use bwz::search::{Query, Searcher, Syntax};
@@ -29,22 +30,30 @@ mod context;
 mod engine;
 mod expression;
 mod footprint;
+mod header;
 mod matcher;
+mod merge;
+mod opaque;
 mod plan;
+mod preview;
 mod progress;
 mod query;
 mod region;
 mod required;
 mod runs;
+mod scan;
 mod searcher;
 mod selection;
 mod syntax;
 mod text;
+mod time;
 
 pub use context::{Lines, Role};
+pub use header::table_header;
+pub use merge::{Merge, Notice};
 pub use query::{Extent, PatternError, Query};
 pub use region::{Region, RegionError, Regions};
-pub use searcher::{Search, Searcher};
+pub use scan::Search;
+pub use searcher::Searcher;
 pub use syntax::Syntax;
-
-pub use crate::summary::time::{Time, TimeError};
+pub use time::{Time, TimeError, TimeFormat, TimeFormatError};

@@ -5,16 +5,14 @@
 //! be selected, and lines that take their time from the block before.
 
 use super::catalog::Catalog;
-use super::query::Wanted;
-use super::required::Tokens;
+use super::selection::Criteria;
+use super::time::Timeline;
 use crate::summary::Field;
-use crate::summary::time::{Period, Times};
+use crate::summary::time::Times;
 use crate::{BlockInfo, Error};
 
 pub(super) struct Plan {
     pub needed: Vec<bool>,
-    /// Whether a block that is passed over may have a timestamp.
-    pub skips_times: bool,
 }
 
 /// What a block's summary says of it, for one period.
@@ -22,18 +20,16 @@ pub(super) struct Plan {
 struct Timing {
     meets: bool,
     has_lead: bool,
-    has_times: bool,
+    /// Some line certainly has a time of its own, so the time of the block before does not outlast the block.
+    has_own_time: bool,
 }
 
-const UNKNOWN: Timing = Timing { meets: true, has_lead: true, has_times: true };
+const UNKNOWN: Timing = Timing { meets: true, has_lead: true, has_own_time: false };
 
 impl Plan {
-    pub(super) fn new(
-        catalog: &mut Catalog,
-        tokens: &Tokens,
-        period: Option<&Period>,
-        wanted: &Wanted,
-    ) -> Result<Self, Error> {
+    /// `times` has each block's summary, if the search is by time.
+    pub(super) fn new(catalog: &mut Catalog, criteria: &Criteria, times: &[Option<Times>]) -> Result<Self, Error> {
+        let (tokens, wanted) = (&criteria.matcher.tokens, criteria.wanted);
         let mut needed = vec![true; catalog.blocks().len()];
         if !tokens.is_trivial() {
             for (at, verdict) in
@@ -48,37 +44,34 @@ impl Plan {
                 add_context(&mut needed, each().rev(), wanted.before);
             }
         }
-        let mut plan = Self { needed, skips_times: false };
-        if let Some(period) = period {
-            plan.keep_to(period, catalog)?;
+        let mut plan = Self { needed };
+        if let Some(timeline) = &criteria.timeline {
+            plan.keep_to(timeline, catalog.blocks(), times, !criteria.is_bounded);
         }
         Ok(plan)
     }
 
-    fn keep_to(&mut self, period: &Period, catalog: &mut Catalog) -> Result<(), Error> {
-        let timing = |times: Times| Timing {
-            meets: period.meets(&times),
-            has_lead: times.has_lead,
-            has_times: !times.is_empty(),
+    fn keep_to(&mut self, timeline: &Timeline, blocks: &[BlockInfo], times: &[Option<Times>], starts_inside: bool) {
+        let timing = |(block, times): (&BlockInfo, &Option<Times>)| {
+            let times = times.as_ref()?;
+            let meets = timeline.meets(times, block.offset..block.offset + block.len)?;
+            Some(Timing { meets, has_lead: times.has_lead, has_own_time: times.has_evident_stamp })
         };
-        let timings = catalog.judge(Field::Times, |bytes| Times::parse(bytes).ok().map(timing))?;
-        let timing = |at: usize| timings[at].filter(|_| catalog.stands_alone(at)).unwrap_or(UNKNOWN);
+        let timings = || blocks.iter().zip(times).map(|pair| timing(pair).unwrap_or(UNKNOWN));
 
-        let mut may_end_inside = false;
-        let reaches_period = |Timing { meets, has_lead, has_times }| {
+        let mut may_end_inside = starts_inside;
+        let reaches_period = |Timing { meets, has_lead, has_own_time }| {
             let reaches = meets || has_lead && may_end_inside;
-            may_end_inside = if has_times { meets } else { may_end_inside };
+            may_end_inside = meets || may_end_inside && !has_own_time;
             reaches
         };
-        let reaching: Vec<bool> = (0..timings.len()).map(timing).map(reaches_period).collect();
+        let reaching: Vec<bool> = timings().map(reaches_period).collect();
 
         let mut next_leans_on_it = false;
-        for (at, needed) in self.needed.iter_mut().enumerate().rev() {
-            *needed = reaching[at] && (*needed || next_leans_on_it);
-            next_leans_on_it = *needed && timing(at).has_lead;
-            self.skips_times |= !*needed && timing(at).has_times;
+        for ((needed, reaches), timing) in self.needed.iter_mut().zip(reaching).zip(timings()).rev() {
+            *needed = reaches && (*needed || next_leans_on_it);
+            next_leans_on_it = *needed && timing.has_lead;
         }
-        Ok(())
     }
 }
 

@@ -1,32 +1,38 @@
 //! The part of a search that takes the blocks in order.
 
 use std::mem;
-use std::sync::Arc;
 
-use super::context::{Context, Sink};
+use super::context::{Context, Lines, Sink};
 use super::selection::{Criteria, Findings, Selection};
+use super::time::{Point, Tally};
 use crate::quota::Quota;
 use crate::reader::lines;
 use crate::{BlockInfo, Error};
 
 /// How far the search of one archive has come.
 pub(super) struct Progress {
-    criteria: Arc<Criteria>,
+    criteria: Criteria,
     context: Context,
     /// How far into the original it has been fed.
     fed: u64,
     /// The start of a line whose end is in a later block.
     open_line: Vec<u8>,
-    /// Whether the last timestamp was in the period, once there may have been one.
-    is_inside: Option<bool>,
+    /// Whether the last timestamp was in the period.
+    is_inside: bool,
+    /// For a merge, these are the [`Selection::instants`] of the lines that may yet be shown.
+    instants: Vec<(u64, Point)>,
+    pub tally: Tally,
     quota: Quota,
     pub selected: u64,
 }
 
 impl Progress {
-    pub(super) fn new(criteria: Arc<Criteria>, quota: Quota) -> Self {
+    pub(super) fn new(criteria: Criteria, quota: Quota) -> Self {
         let context = Context::new(criteria.wanted);
-        Self { criteria, context, fed: 0, open_line: Vec::new(), is_inside: None, quota, selected: 0 }
+        let (is_inside, mut tally) = (!criteria.is_bounded, Tally::default());
+        tally.doubts.extend(criteria.timeline.iter().flat_map(|timeline| &timeline.doubts));
+        let (open_line, instants) = Default::default();
+        Self { criteria, context, fed: 0, open_line, is_inside, instants, tally, quota, selected: 0 }
     }
 
     /// Whether more blocks would change nothing.
@@ -34,50 +40,72 @@ impl Progress {
         self.selected == self.criteria.wanted.limit && !self.context.owes_lines()
     }
 
-    pub(super) fn has_seen_a_time(&self) -> bool {
-        self.is_inside.is_some()
-    }
-
-    pub(super) fn is_at_start(&self) -> bool {
-        self.fed == 0
+    pub(super) fn offset(&self) -> u64 {
+        self.fed
     }
 
     /// Passes over whatever lies before `block`, which is whole lines.
     pub(super) fn move_to(&mut self, block: &BlockInfo) {
         if block.offset != mem::replace(&mut self.fed, block.offset) {
             self.context.jump(block.newlines_before, block.offset);
-            self.is_inside = self.is_inside.and(Some(false));
+            self.is_inside = false;
+            self.tally.skip();
         }
     }
 
     pub(super) fn feed(&mut self, block: &[u8], findings: Findings, sink: Sink) -> Result<(), Error> {
-        self.fed += block.len() as u64;
         let Some(whole_lines) = findings.whole_lines else { return self.extend_line(block) };
         self.extend_line(&block[..whole_lines.start])?;
         self.close_line(sink)?;
-        self.take(&block[whole_lines.clone()], &findings.selection, sink)?;
+        self.take_with_times(&block[whole_lines.clone()], findings.selection, sink)?;
+        self.fed += whole_lines.len() as u64;
         if self.is_done() { Ok(()) } else { self.extend_line(&block[whole_lines.end..]) }
     }
 
     /// Searches the line that has been put together from its pieces.
     pub(super) fn close_line(&mut self, sink: Sink) -> Result<(), Error> {
         let line = mem::take(&mut self.open_line);
-        self.take(&line, &Selection::of(&line, &self.criteria), sink)?;
+        self.take_with_times(&line, Selection::of(&line, self.fed - line.len() as u64, &self.criteria), sink)?;
         self.quota.free(line);
         Ok(())
     }
 
     fn extend_line(&mut self, piece: &[u8]) -> Result<(), Error> {
+        self.fed += piece.len() as u64;
         self.quota.extend(&mut self.open_line, piece, "a line")
+    }
+
+    /// For a merge, this divides the lines that are shown wherever their time changes.
+    fn take_with_times(&mut self, text: &[u8], mut selection: Selection, sink: Sink) -> Result<(), Error> {
+        self.tally.append(&selection.tally);
+        if !self.criteria.needs_instants {
+            return self.take(text, &selection, sink);
+        }
+        let mut instants = mem::take(&mut selection.instants);
+        instants.splice(..0, self.instants.drain(..));
+        let started_by = |offset| instants.partition_point(|&(start, _)| start <= offset);
+        self.take(text, &selection, &mut |mut rest: Lines| {
+            let mut next = started_by(rest.offset);
+            while !rest.text.is_empty() {
+                let time = next.checked_sub(1).map(|current| instants[current].1);
+                let lines;
+                (lines, rest) = rest.split_at(instants.get(next).map_or(u64::MAX, |&(start, _)| start));
+                sink(Lines { time, ..lines })?;
+                next += 1;
+            }
+            Ok(())
+        })?;
+        self.instants.extend_from_slice(&instants[started_by(self.context.offset()).saturating_sub(1)..]);
+        Ok(())
     }
 
     fn take(&mut self, text: &[u8], selection: &Selection, sink: Sink) -> Result<(), Error> {
         let mut start = 0;
-        if selection.lead > 0 && self.is_inside == Some(true) {
+        if selection.lead > 0 && self.is_inside {
             start = selection.lead;
             self.take(&text[..start], &Selection::at_any_time(&text[..start], &self.criteria), sink)?;
         }
-        self.is_inside = selection.ends_inside.or(self.is_inside);
+        self.is_inside = selection.ends_inside.unwrap_or(self.is_inside);
         let mut room = self.criteria.wanted.limit - self.selected;
         self.selected += selection.lines.min(room);
         if self.criteria.wanted.count_only {

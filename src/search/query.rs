@@ -1,7 +1,7 @@
 //! What to search for, and what to give back.
 
 use super::syntax::Syntax;
-use crate::summary::time::Time;
+use super::time::{Time, TimeFormat, TimeQuery};
 
 /// How much of a line a match must cover.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,8 +25,7 @@ pub struct Query {
     pub(super) ignore_case: bool,
     pub(super) invert: bool,
     pub(super) utf8: bool,
-    pub(super) since: Option<Time>,
-    pub(super) until: Option<Time>,
+    pub(super) times: TimeQuery,
     pub(super) wanted: Wanted,
 }
 
@@ -38,6 +37,7 @@ pub(super) struct Wanted {
     pub after: u64,
     pub numbers: bool,
     pub count_only: bool,
+    pub header: bool,
 }
 
 impl Query {
@@ -50,9 +50,8 @@ impl Query {
             ignore_case: false,
             invert: false,
             utf8: true,
-            since: None,
-            until: None,
-            wanted: Wanted { limit: u64::MAX, before: 0, after: 0, numbers: true, count_only: false },
+            times: TimeQuery::default(),
+            wanted: Wanted { limit: u64::MAX, before: 0, after: 0, numbers: true, count_only: false, header: false },
         }
     }
 
@@ -63,7 +62,9 @@ impl Query {
 
     /// Keeps to the lines whose time is this or later. Others are neither selected nor given as context.
     ///
-    /// A line's time is its first timestamp. A line that has none goes with the line before.
+    /// A line's time is its record's time key, its table's column of times, or the timestamp at the place where the
+    /// log's lines have one. A line that has none goes with the line before. Where that is in doubt, the search has
+    /// [warnings](super::Search::warnings).
     ///
     /// ```
     /// use bwz::search::{Query, Searcher};
@@ -75,12 +76,33 @@ impl Query {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn since(self, time: Time) -> Self {
-        Self { since: Some(time), ..self }
+        Self { times: TimeQuery { since: Some(time), ..self.times }, ..self }
     }
 
     /// Keeps to the lines whose time is before this, as [`since`](Self::since) does to later ones.
     pub fn until(self, time: Time) -> Self {
-        Self { until: Some(time), ..self }
+        Self { times: TimeQuery { until: Some(time), ..self.times }, ..self }
+    }
+
+    /// Takes each line's time from this key, or from the column with this title or this number from 1.
+    pub fn time_field(self, name: impl Into<String>) -> Self {
+        Self { times: TimeQuery { field: Some(name.into()), ..self.times }, ..self }
+    }
+
+    /// Reads times in this format and no other.
+    pub fn time_format(self, format: TimeFormat) -> Self {
+        Self { times: TimeQuery { format: Some(format), ..self.times }, ..self }
+    }
+
+    /// Sets whether a search by time [says which clock it uses](super::Search::clock). Off by default, since the
+    /// first block must then be decoded.
+    pub fn describe_clock(self, describes_clock: bool) -> Self {
+        Self { times: TimeQuery { describes_clock, ..self.times }, ..self }
+    }
+
+    /// Sets whether a [table's header](super::table_header) is given before the other lines. Off by default.
+    pub fn header(self, header: bool) -> Self {
+        Self { wanted: Wanted { header, ..self.wanted }, ..self }
     }
 
     /// Sets the language of the patterns. The default is [`Syntax::Basic`].

@@ -1,67 +1,63 @@
-//! A compiled query, and its search of one archive.
+//! A compiled query, which starts the search of each file.
 
+use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
-use std::{fmt, io};
 
-use super::catalog::{Catalog, Shared};
-use super::context::{Lines, Sink};
+use super::catalog::Catalog;
+use super::header;
 use super::matcher::Matcher;
+use super::opaque::Opaque;
 use super::plan::Plan;
-use super::progress::Progress;
+use super::preview::Preview;
 use super::query::{PatternError, Query};
-use super::selection::{Criteria, Findings};
-use super::text::{Sniffed, Text};
-use crate::error::Fuse;
+use super::scan::{Input, Search};
+use super::selection::Criteria;
+use super::text::{Encoding, Text};
+use super::time::TimeQuery;
 use crate::pipeline::Blocks;
 use crate::quota::Quota;
 use crate::source::Access;
-use crate::summary::time::Period;
-use crate::{BlockInfo, Error, Options, Source};
-
-const NO_TIMESTAMPS: &str = "no line has a timestamp in a form that bwz knows, so none can be selected by time";
+use crate::summary::Field;
+use crate::summary::time::Times;
+use crate::{Error, Options, Source};
 
 /// A compiled [`Query`], for any number of archives. A clone shares the compiled form.
 #[derive(Clone)]
 pub struct Searcher {
-    criteria: Arc<Criteria>,
-    options: Options,
+    /// Each search adds its file's timeline to these.
+    pub(super) criteria: Criteria,
+    pub(super) times: TimeQuery,
+    pub(super) options: Options,
 }
 
 impl Searcher {
     /// Compiles `query`. Of `options`, only the threads and the memory apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
         let mut quota = Quota::new(options);
-        let period = query.since.or(query.until).map(|_| Period::new(query.since, query.until));
-        let criteria = Criteria { matcher: Matcher::new(query, &mut quota)?, period, wanted: query.wanted };
-        // A worker rules a block out unseen by its neighbours, so they must need neither context nor a time from it.
-        let has_context = query.wanted.before.max(query.wanted.after) > 0 && !query.wanted.count_only;
-        let mut options = quota.options().clone();
-        options.sought =
-            criteria.matcher.literals.as_deref().filter(|_| !has_context && criteria.period.is_none()).map(Arc::from);
-        Ok(Self { criteria: Arc::new(criteria), options })
+        let criteria = Criteria {
+            matcher: Arc::new(Matcher::new(query, &mut quota)?),
+            has_patterns: !query.patterns.is_empty(),
+            wanted: query.wanted,
+            timeline: None,
+            is_bounded: query.times.is_bounded(),
+            needs_instants: false,
+        };
+        Ok(Self { criteria, times: query.times.clone(), options: quota.options().clone() })
     }
 
     /// Starts to search an archive. If it is seekable, blocks that their summaries rule out are not read.
+    ///
+    /// A search by time may first read ahead, to find the log's clock. It fails with [`Error::Unanswerable`] if the
+    /// dates could have either the day or the month first.
     pub fn search(&self, source: Source) -> Result<Search, Error> {
-        if let Access::Random(archive) = &source.0
-            && (self.criteria.period.is_some() || !self.criteria.matcher.tokens.is_trivial())
-        {
-            match self.search_by_summaries(Arc::clone(archive)) {
-                // A scan needs no list of the blocks.
-                Err(Error::TooLarge { .. }) => {}
-                search => return search,
-            }
-        }
-        Ok(self.start(Input::Blocks(Blocks::from_pipe(source.into_stream(), &self.options, self.finder())?)))
+        self.start(source, Encoding::Archive)
     }
 
     /// As [`search`](Self::search), but `source` may also be plain text or gzip, which its first bytes tell.
     pub fn search_any(&self, source: Source) -> Result<Search, Error> {
-        match Text::sniff(source)? {
-            Sniffed::Archive(source) => self.search(source),
-            Sniffed::Text(text) => Ok(self.start(Input::Text(text))),
-        }
+        let (encoding, source) = Encoding::sniff(source)?;
+        self.start(source, encoding)
     }
 
     /// Where the patterns match in a line given without its line feed. Empty matches are left out.
@@ -69,131 +65,88 @@ impl Searcher {
         self.criteria.matcher.matches(line)
     }
 
-    fn search_by_summaries(&self, archive: Shared) -> Result<Search, Error> {
-        let Criteria { matcher, period, wanted } = &*self.criteria;
-        let mut catalog = Catalog::read(archive, &self.options)?;
-        let plan = Plan::new(&mut catalog, &matcher.tokens, period.as_ref(), wanted)?;
-        let search = self.start(Input::Blocks(catalog.decode(&plan.needed, self.finder())?));
-        let skipped = plan.needed.contains(&false).then_some(Skipped { may_have_times: plan.skips_times });
-        Ok(Search { fault: catalog.fault, warnings: catalog.warnings, skipped, ..search })
-    }
-
-    /// What a worker does with each block.
-    fn finder(&self) -> impl Fn(&BlockInfo, &[u8]) -> Findings + Send + Sync + 'static {
-        let criteria = Arc::clone(&self.criteria);
-        move |_, bytes| Findings::of(bytes, &criteria)
-    }
-
-    fn start(&self, input: Input) -> Search {
-        let quota = match &input {
-            Input::Blocks(blocks) => blocks.quota(&self.options),
-            Input::Text(_) => Quota::new(&self.options),
+    fn start(&self, source: Source, encoding: Encoding) -> Result<Search, Error> {
+        let mut catalog = self.catalog(&source, encoding)?;
+        let times = match &mut catalog {
+            Some(catalog) if self.times.is_active() => times_of(catalog)?,
+            _ => Vec::new(),
         };
-        Search {
-            input: Some(input),
-            criteria: Arc::clone(&self.criteria),
-            progress: Progress::new(Arc::clone(&self.criteria), quota),
-            skipped: None,
-            fault: None,
-            warnings: Vec::new(),
-            fuse: Fuse::default(),
+        let (criteria, header, source) = self.look_ahead(source, encoding, catalog.as_ref(), &times)?;
+        let Some(mut catalog) = catalog else {
+            let input = match encoding {
+                Encoding::Archive => {
+                    Input::Blocks(Blocks::from_pipe(source.into_stream(), &self.scan_options(), criteria.finder())?)
+                }
+                _ => Input::Text(Text::new(source, encoding)),
+            };
+            let quota = input.quota(&self.options);
+            return Ok(Search::new(criteria, header, quota).reading(input));
+        };
+        let plan = Plan::new(&mut catalog, &criteria, &times)?;
+        let input = Input::Blocks(catalog.decode(&plan.needed, criteria.finder())?);
+        let mut search = Search::new(criteria, header, input.quota(&self.options)).reading(input);
+        catalog.blocks().iter().filter_map(Opaque::of_block).for_each(|opaque| search.note_opaque(opaque));
+        search.note_plan(plan.needed.contains(&false), catalog.fault, catalog.warnings);
+        Ok(search)
+    }
+
+    /// Reads an archive's list of blocks, if their summaries could spare some.
+    fn catalog(&self, source: &Source, encoding: Encoding) -> Result<Option<Catalog>, Error> {
+        let may_skip = self.times.is_active() || !self.criteria.matcher.tokens.is_trivial();
+        match &source.0 {
+            Access::Random(archive) if may_skip && encoding == Encoding::Archive => {
+                match Catalog::read(Arc::clone(archive), &self.scan_options()) {
+                    // A scan needs no list of the blocks.
+                    Err(Error::TooLarge { .. }) => Ok(None),
+                    catalog => catalog.map(Some),
+                }
+            }
+            _ => Ok(None),
         }
     }
+
+    /// Finds the file's clock and its header, where the query needs them, and gives the source back.
+    pub(super) fn look_ahead(
+        &self,
+        source: Source,
+        encoding: Encoding,
+        catalog: Option<&Catalog>,
+        times: &[Option<Times>],
+    ) -> Result<(Criteria, Vec<u8>, Source), Error> {
+        let mut criteria = self.criteria.clone();
+        if !self.times.is_active() && !criteria.wanted.header {
+            return Ok((criteria, Vec::new(), source));
+        }
+        let mut file = Preview::new(source, encoding, catalog.map_or(&self.options, Catalog::options))?;
+        if self.times.is_active() {
+            let summaries = catalog.map_or(&[][..], Catalog::blocks).iter().zip(times.iter().copied());
+            criteria.timeline = Some(Arc::new(self.times.survey(&mut file, summaries)?));
+        }
+        let header = if criteria.wanted.header { header::read(&mut file) } else { Vec::new() };
+        Ok((criteria, header, file.into_source()?))
+    }
+
+    /// A worker may rule a block out unseen by its neighbours, if they need neither context nor a time from it.
+    fn scan_options(&self) -> Options {
+        let Criteria { matcher, wanted, .. } = &self.criteria;
+        let has_context = wanted.before.max(wanted.after) > 0 && !wanted.count_only;
+        let mut options = self.options.clone();
+        options.sought = matcher.literals.as_deref().filter(|_| !has_context && !self.times.is_active()).map(Arc::from);
+        options
+    }
+}
+
+/// Gives the summary of each block's times, where there is one that speaks for whole lines.
+pub(super) fn times_of(catalog: &mut Catalog) -> Result<Vec<Option<Times>>, Error> {
+    let mut times = catalog.judge(Field::Times, |bytes| Times::parse(bytes).ok())?;
+    for (at, times) in times.iter_mut().enumerate() {
+        times.take_if(|_| !catalog.stands_alone(at));
+    }
+    Ok(times)
 }
 
 impl fmt::Debug for Searcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Searcher").finish_non_exhaustive()
-    }
-}
-
-/// The search of one archive. Dropping it stops the work.
-///
-/// Lines come only from blocks that have passed their checks. A fault in the archive gives all that was found before
-/// it, then an error, and the same error from then on. So does an error from the function that takes the lines. A search
-/// by time of a file that has no timestamps ends with [`Error::Unanswerable`].
-pub struct Search {
-    /// Nothing once the search is over.
-    input: Option<Input>,
-    criteria: Arc<Criteria>,
-    progress: Progress,
-    skipped: Option<Skipped>,
-    /// What follows the last block, if that is not the archive's proper end.
-    fault: Option<Error>,
-    warnings: Vec<Error>,
-    fuse: Fuse,
-}
-
-enum Input {
-    Blocks(Blocks<Findings>),
-    Text(Text),
-}
-
-/// Of the blocks that are not read.
-#[derive(Clone, Copy)]
-struct Skipped {
-    may_have_times: bool,
-}
-
-impl Search {
-    /// Gives `found` all the lines, in order, and returns how many were selected.
-    pub fn run(mut self, mut found: impl FnMut(Lines<'_>) -> io::Result<()>) -> Result<u64, Error> {
-        while self.step(&mut found)? {}
-        Ok(self.selected())
-    }
-
-    /// Gives `found` the lines of about one block, and says whether there may be more.
-    ///
-    /// On a live stream the next step may wait for long, so this is the time to flush any output.
-    pub fn step(&mut self, mut found: impl FnMut(Lines<'_>) -> io::Result<()>) -> Result<bool, Error> {
-        self.fuse.arm()?;
-        let more = self.advance(&mut found);
-        if !matches!(more, Ok(true)) {
-            self.input = None;
-        }
-        self.fuse.watch(more)
-    }
-
-    /// How many lines have been selected so far.
-    pub fn selected(&self) -> u64 {
-        self.progress.selected
-    }
-
-    /// Damage to summaries, found as the search began. The lines are right all the same, but more blocks are read.
-    pub fn warnings(&self) -> &[Error] {
-        &self.warnings
-    }
-
-    fn advance(&mut self, sink: Sink) -> Result<bool, Error> {
-        let Some(input) = self.input.as_mut().filter(|_| !self.progress.is_done()) else { return Ok(false) };
-        let next = match input {
-            Input::Blocks(blocks) => blocks.next_block().map(|next| {
-                next.inspect(|(block, ..)| self.progress.move_to(block)).map(|(_, bytes, findings)| (bytes, findings))
-            }),
-            Input::Text(text) => {
-                text.next_piece().map(|next| next.map(|bytes| (bytes, Findings::of(bytes, &self.criteria))))
-            }
-        };
-        match next {
-            Ok(Some((bytes, findings))) => self.progress.feed(bytes, findings, sink).map(|()| true),
-            ending => self.progress.close_line(sink).and(ending.map(drop)).and_then(|()| self.end()).map(|()| false),
-        }
-    }
-
-    fn end(&mut self) -> Result<(), Error> {
-        let is_empty = self.progress.is_at_start() && self.skipped.is_none();
-        let has_times = self.progress.has_seen_a_time() || self.skipped.is_some_and(|skipped| skipped.may_have_times);
-        match self.fault.take() {
-            None if self.criteria.period.is_some() && !is_empty && !has_times => {
-                Err(Error::Unanswerable { reason: NO_TIMESTAMPS })
-            }
-            fault => fault.map_or(Ok(()), Err),
-        }
-    }
-}
-
-impl fmt::Debug for Search {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Search").field("selected", &self.selected()).finish_non_exhaustive()
     }
 }

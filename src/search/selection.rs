@@ -1,19 +1,34 @@
 //! The lines of a text that a query selects.
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 use memchr::{memchr, memrchr};
 
 use super::matcher::Matcher;
 use super::query::Wanted;
 use super::runs::Runs;
-use crate::summary::time::{Period, each_stamped_line};
+use super::time::{Point, Tally, Timeline};
+use crate::BlockInfo;
 
-/// A compiled query.
+/// A compiled query, for one file.
+#[derive(Clone)]
 pub(super) struct Criteria {
-    pub matcher: Matcher,
-    pub period: Option<Period>,
+    pub matcher: Arc<Matcher>,
+    pub has_patterns: bool,
     pub wanted: Wanted,
+    pub timeline: Option<Arc<Timeline>>,
+    /// The period has a bound, so lines before the first timestamp are not in it.
+    pub is_bounded: bool,
+    pub needs_instants: bool,
+}
+
+impl Criteria {
+    /// Gives what a worker does with each block.
+    pub(super) fn finder(&self) -> impl Fn(&BlockInfo, &[u8]) -> Findings + Send + Sync + use<> {
+        let criteria = self.clone();
+        move |block, bytes| Findings::of(bytes, block.offset, &criteria)
+    }
 }
 
 /// What a worker found in a block.
@@ -25,9 +40,11 @@ pub(super) struct Findings {
 
 impl Findings {
     /// The part of the work that needs no other block.
-    pub(super) fn of(block: &[u8], criteria: &Criteria) -> Self {
+    pub(super) fn of(block: &[u8], offset: u64, criteria: &Criteria) -> Self {
         let whole_lines = memchr(b'\n', block).zip(memrchr(b'\n', block)).map(|(first, last)| first + 1..last + 1);
-        let selection = whole_lines.clone().map(|range| Selection::of(&block[range], criteria));
+        let selection = whole_lines
+            .clone()
+            .map(|range| Selection::of(&block[range.clone()], offset + range.start as u64, criteria));
         Self { whole_lines, selection: selection.unwrap_or_default() }
     }
 }
@@ -42,12 +59,16 @@ pub(super) struct Selection {
     pub ends_inside: Option<bool>,
     pub selected: Runs,
     pub lines: u64,
+    pub tally: Tally,
+    /// For a merge, this has each offset in the file at which the time changes in the period, and the new time.
+    pub instants: Vec<(u64, Point)>,
 }
 
 impl Selection {
-    pub(super) fn of(text: &[u8], criteria: &Criteria) -> Self {
-        match &criteria.period {
-            Some(period) => Self::within(period, text).search(text, criteria),
+    /// Selects among whole lines that are at `offset` in the file.
+    pub(super) fn of(text: &[u8], offset: u64, criteria: &Criteria) -> Self {
+        match &criteria.timeline {
+            Some(timeline) => Self::within(timeline, text, offset, criteria.needs_instants).search(text, criteria),
             None => Self::at_any_time(text, criteria),
         }
     }
@@ -58,19 +79,23 @@ impl Selection {
         selection.search(text, criteria)
     }
 
-    fn within(period: &Period, text: &[u8]) -> Self {
+    fn within(timeline: &Timeline, text: &[u8], offset: u64, needs_instants: bool) -> Self {
         let (mut selection, mut run_start) = (Self { lead: text.len(), ..Self::default() }, 0);
-        each_stamped_line(text, |at, stamp| {
-            let is_inside = period.holds(stamp);
-            let before = selection.ends_inside.replace(is_inside);
-            if before != Some(is_inside) {
-                let line_start = memrchr(b'\n', &text[..at]).map_or(0, |feed| feed + 1);
+        let mut instant_of = Timeline::instants();
+        selection.tally = timeline.read(text, offset, |line| {
+            let before = selection.ends_inside.replace(line.is_inside);
+            if before != Some(line.is_inside) {
                 match before {
-                    None => selection.lead = line_start,
-                    Some(true) => selection.searched.add(run_start..line_start, text.len()),
+                    None => selection.lead = line.start,
+                    Some(true) => selection.searched.add(run_start..line.start, text.len()),
                     Some(false) => {}
                 }
-                run_start = line_start;
+                run_start = line.start;
+            }
+            if let Some(instant) = (needs_instants && line.is_inside).then(|| instant_of(&line))
+                && selection.instants.last().is_none_or(|&(_, last)| last != instant)
+            {
+                selection.instants.push((offset + line.start as u64, instant));
             }
         });
         if selection.ends_inside == Some(true) {

@@ -20,15 +20,26 @@ pub(super) struct Text {
     piece: Vec<u8>,
 }
 
-pub(super) enum Sniffed {
-    /// Whole or damaged.
-    Archive(Source),
-    Text(Text),
+/// How a file's text is stored.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Encoding {
+    /// It may be damaged, or in another compressed format, which is then refused since no match would be found.
+    Archive,
+    Gzip,
+    Plain,
 }
 
-impl Text {
-    /// Tells what `source` is by its first bytes. Other compressed formats are refused, since no match would be found.
-    pub(super) fn sniff(source: Source) -> Result<Sniffed, Error> {
+/// Names the compressed format that `bytes` start in, if it is a well-known one other than bwz.
+pub(super) fn foreign_format(bytes: &[u8]) -> Option<&'static str> {
+    match Scanner::new(&bytes[..bytes.len().min(ENOUGH_FOR_A_HEADER as usize)]).step() {
+        Err(Error::NotBwz { format }) => format,
+        _ => None,
+    }
+}
+
+impl Encoding {
+    /// Tells what `source` is by its first bytes, and gives it back.
+    pub(super) fn sniff(source: Source) -> Result<(Self, Source), Error> {
         let mut head = Vec::new();
         let source = match source.0 {
             Access::Random(bytes) => {
@@ -40,13 +51,21 @@ impl Text {
                 Source::stream(Cursor::new(head.clone()).chain(stream))
             }
         };
-        let reader = match Scanner::new(&head[..]).step() {
-            Err(Error::NotBwz { format: Some("gzip") }) => Box::new(MultiGzDecoder::new(source.into_stream())),
-            Err(Error::NotBwz { format: None }) => source.into_stream(),
-            _ if head.is_empty() => source.into_stream(),
-            _ => return Ok(Sniffed::Archive(source)),
+        let encoding = match Scanner::new(&head[..]).step() {
+            Err(Error::NotBwz { format: Some("gzip") }) => Self::Gzip,
+            Err(Error::NotBwz { format: None }) => Self::Plain,
+            _ if head.is_empty() => Self::Plain,
+            _ => Self::Archive,
         };
-        Ok(Sniffed::Text(Self { reader: Mutex::new(reader), piece: vec![0; PIECE_LEN] }))
+        Ok((encoding, source))
+    }
+}
+
+impl Text {
+    pub(super) fn new(source: Source, encoding: Encoding) -> Self {
+        let stored = source.into_stream();
+        let reader = if encoding == Encoding::Gzip { Box::new(MultiGzDecoder::new(stored)) } else { stored };
+        Self { reader: Mutex::new(reader), piece: vec![0; PIECE_LEN] }
     }
 
     /// As much as is ready, or nothing at the end.

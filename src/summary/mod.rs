@@ -20,9 +20,10 @@ const LEAST_BLOCK_LEN: usize = 512;
 /// The sorts of summary, by their numbers in the format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Field {
-    Times = 1,
+    // Field 1 holds the times that release 1.1.0 found. It misses lines that today's rules select, so it is not read.
     Regions = 2,
     Tokens = 3,
+    Times = 4,
 }
 
 /// The summaries of a block that was compressed to `payload_len` bytes, which sets the room that they have.
@@ -35,7 +36,7 @@ pub(crate) fn of(block: &[u8], payload_len: usize, with_tokens: bool) -> Vec<(Fi
     // Many a log or table starts its lines as BED does, with a word and two numbers.
     let times = regions.as_ref().is_none_or(|regions| regions.format == Format::Bed).then(|| Times::of(block));
     let fields = [
-        (Field::Times, times.map(|times| times.to_bytes())),
+        (Field::Times, times.flatten().map(Times::to_bytes)),
         (Field::Regions, regions.map(|regions| regions.to_bytes())),
         (Field::Tokens, with_tokens.then(|| tokens::filter(block, payload_len)).flatten()),
     ];

@@ -1,20 +1,24 @@
 //! `bwz cat`.
 
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use super::question::{self, FOLLOWS_ONE_FILE, Scope};
+use super::grep::Walk;
+use super::question::{self, FOLLOWS_ONE_FILE, Inquiry, Output, Scope};
 use crate::cli::files::input::Input;
 use crate::cli::files::stdio::Stdout;
 use crate::cli::terminal::message::{self, About, Failure, Tally};
 use crate::cli::terminal::size;
 use crate::cli::tuning::Resources;
-use crate::search::{Query, Region, Regions, Searcher};
-use crate::{Error, Excerpt, Listing, Options, Source};
+use crate::reader::lines;
+use crate::search::{Lines, Query, Region, Regions, Role, Searcher, table_header};
+use crate::{Copied, Error, Excerpt, Listing, Options, Source};
 
 const BY_PLACE: [&str; 4] = ["offset", "length", "lines", "tail"];
+const FOR_LOGS: [&str; 6] =
+    ["with_filename", "recursive", "dereference_recursive", "include", "exclude", "exclude_dir"];
 
 const EXAMPLES: &str = "\
 Examples:
@@ -22,16 +26,19 @@ Examples:
   bwz cat app.log.bwz --lines 1000000-1000010
   bwz cat disk.img.bwz --offset 5G --length 4K
   bwz cat app.log.bwz --since '2024-03-18 10:50' --until '2024-03-18 11:00'
+  bwz cat --merge -H --since yesterday web.log.bwz db.log.bwz
+  bwz cat metrics.csv.bwz --header --since 11:00 --time-field seen_at
   bwz cat app.log.bwz --follow --tail 10
   bwz cat calls.vcf.bwz --header --region chr7:117,480,025-117,668,665
   bwz cat https://example.com/logs/app.log.bwz --since 2h";
 
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
-#[command(group = clap::ArgGroup::new("times").args(["since", "until"]).multiple(true).conflicts_with_all(BY_PLACE))]
+#[command(group = clap::ArgGroup::new("place").args(BY_PLACE).multiple(true).conflicts_with("times"))]
+#[command(group = clap::ArgGroup::new("logs").args(FOR_LOGS).multiple(true).requires("times"))]
 pub(super) struct Args {
-    /// Archives or URLs, each of which gives the range in turn; - is standard input
-    #[arg(value_name = "FILE", default_value = "-")]
+    /// Archives or URLs, each of which gives the range in turn; none, or -, is standard input
+    #[arg(value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Start after this many bytes
     #[arg(long, value_name = "N", value_parser = size::parse)]
@@ -48,9 +55,17 @@ pub(super) struct Args {
     /// Print what tabix or samtools would of VCF, BED, GFF, SAM, BAM or FASTA; may be given several times
     #[arg(long, value_name = "CHR:FROM-TO", conflicts_with_all = BY_PLACE, conflicts_with = "times")]
     region: Vec<Region>,
-    /// With --region, print the file's header first
-    #[arg(long, requires = "region")]
+    /// Print the file's header first: a table's titles, or with --region what tabix or samtools would
+    #[arg(long)]
     header: bool,
+    /// With a period or --merge, print each line's file name before it
+    #[arg(short = 'H', long)]
+    with_filename: bool,
+    /// Say where each file's times are read from
+    #[arg(short, long)]
+    verbose: bool,
+    #[command(flatten)]
+    walk: Walk,
     #[command(flatten)]
     scope: Scope,
     #[command(flatten)]
@@ -67,42 +82,137 @@ impl Args {
 }
 
 pub(super) fn run(args: Args) -> ExitCode {
-    if args.scope.follow && args.files.len() > 1 {
+    let named: Vec<&Path> = args.files.iter().map(PathBuf::as_path).collect();
+    if args.scope.follow && !args.scope.merge && args.walk.may_find_several(&named) {
         return message::usage(FOLLOWS_ONE_FILE);
     }
-    let mut tally = Tally::default();
-    for path in &args.files {
-        tally.note(print_file(path, &args, &args.resources.options()));
+    let (options, mut tally) = (args.resources.options(), Tally::default());
+    if args.scope.is_by_time() {
+        return print_by_time(&named, &args, &options).inspect_err(Failure::report).unwrap_or(ExitCode::FAILURE);
+    }
+    for found in args.walk.files(&named) {
+        tally.note(found.and_then(|path| print_file(&path, &args, &options)));
     }
     tally.status()
 }
 
 fn print_file(path: &Path, args: &Args, options: &Options) -> Result<(), Failure> {
     let (source, out) = (args.scope.open(path)?, Stdout::open()?);
-    if args.scope.is_by_time() {
-        let query = args.scope.narrow(Query::every_line().line_numbers(false));
-        return print_lines(path, &Searcher::new(&query, options).map_err(Failure::new)?, source, out).about(path);
-    }
     let copied = match (&args.region[..], args.tail) {
         ([_, ..], _) => Regions::new(args.region.clone()).header(args.header).copy(source, out, options),
         ([], Some(count)) if args.scope.follow => {
-            last_lines_and_later(path, count, options)?.copy(source, out, options)
+            copy(last_lines_and_later(path, count, options)?, args.header, source, out, options)
         }
-        _ => args.excerpt().copy(source, out, options),
+        _ => copy(args.excerpt(), args.header, source, out, options),
     };
     question::warn(path, &copied.about(path)?.warnings);
     Ok(())
 }
 
-fn print_lines(path: &Path, searcher: &Searcher, source: Source, out: Stdout) -> Result<(), Error> {
-    let (mut search, mut out) = (searcher.search(source)?, BufWriter::with_capacity(64 << 10, out));
-    question::warn(path, search.warnings());
-    loop {
-        let more = search.step(|lines| out.write_all(lines.text));
-        out.flush()?;
-        if !more? {
+/// Copies an excerpt, after the table's header if that is wanted. No line of the header is printed twice.
+fn copy(
+    excerpt: Excerpt,
+    with_header: bool,
+    source: Source,
+    mut out: Stdout,
+    options: &Options,
+) -> Result<Copied, Error> {
+    if !with_header {
+        return excerpt.copy(source, out, options);
+    }
+    let (header, source) = table_header(source, options)?;
+    out.write_all(&header)?;
+    let after = |range: Range<u64>, start: u64| range.start.max(start)..range.end.max(start);
+    match excerpt {
+        Excerpt::Lines(range) => Excerpt::Lines(after(range, lines::count(&header))).copy(source, out, options),
+        Excerpt::Bytes(range) => Excerpt::Bytes(after(range, header.len() as u64)).copy(source, out, options),
+        Excerpt::All => Excerpt::Bytes(header.len() as u64..u64::MAX).copy(source, out, options),
+        tail => tail.copy(source, WithoutHeader { header: &header, out }, options),
+    }
+}
+
+/// Drops the header's last lines from the start of the output, since the last lines of a short table reach into it.
+struct WithoutHeader<'a> {
+    /// These lines may yet be met.
+    header: &'a [u8],
+    out: Stdout,
+}
+
+impl Write for WithoutHeader<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        while !self.header.is_empty() && !bytes.is_empty() {
+            let len = self.header.len().min(bytes.len());
+            if self.header[..len] == bytes[..len] && (len == self.header.len() || bytes.ends_with(b"\n")) {
+                self.header = &self.header[len..];
+                return Ok(len);
+            }
+            self.header = lines::split_after(self.header, 1).1;
+        }
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+/// Carries on past a bad file, and fails if the output does.
+fn print_by_time(named: &[&Path], args: &Args, options: &Options) -> Result<ExitCode, Failure> {
+    let query = Query::every_line().line_numbers(false).header(args.header).describe_clock(args.verbose);
+    let searcher = Searcher::new(&args.scope.narrow(query), options).map_err(Failure::new)?;
+    let inquiry = Inquiry {
+        searcher: &searcher,
+        scope: &args.scope,
+        is_recursive: args.walk.is_recursive(),
+        hides_faults: false,
+    };
+    let out = BufWriter::with_capacity(64 << 10, Stdout::open()?);
+    let mut printer = Printer { out, args, name: Vec::new(), last_header: Vec::new() };
+    if args.scope.merge {
+        return inquiry.merge(args.walk.files(named), &mut printer).map(|(_, all_read)| u8::from(!all_read).into());
+    }
+    let mut tally = Tally::default();
+    for found in args.walk.files(named) {
+        match found.and_then(|path| Ok((args.scope.open(&path)?, path))) {
+            Ok((source, path)) => tally.note(inquiry.search(&path, source, &mut printer).about(&path)?.1.about(&path)),
+            Err(failure) => tally.note(Err(failure)),
+        }
+    }
+    Ok(tally.status())
+}
+
+struct Printer<'a> {
+    out: BufWriter<Stdout>,
+    args: &'a Args,
+    name: Vec<u8>,
+    /// Tables that are merged share one header, if theirs are the same.
+    last_header: Vec<u8>,
+}
+
+impl Output for Printer<'_> {
+    fn set_file(&mut self, path: &Path) {
+        self.name = question::label(path);
+    }
+
+    fn lines(&mut self, lines: Lines) -> io::Result<()> {
+        let merges = self.args.scope.merge;
+        if merges
+            && lines.role == Role::Header
+            && std::mem::replace(&mut self.last_header, lines.text.to_vec()) == lines.text
+        {
             return Ok(());
         }
+        if self.args.with_filename {
+            let mut parts = lines.each().flat_map(|(_, line)| [&self.name[..], b":", line, b"\n"]);
+            return parts.try_for_each(|part| self.out.write_all(part));
+        }
+        self.out.write_all(lines.text)?;
+        // Another file's line may come next.
+        if merges && lines::is_open(lines.text) { self.out.write_all(b"\n") } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 

@@ -1,11 +1,16 @@
-//! The times of lines: finding them, the ranges that a block keeps of them, and the period that a query asks for.
+//! Finds the timestamps of lines, and keeps their range for each block.
+//!
+//! Everything here judges one line alone, so a block's summary needs no other block. `search::time` adds what only the
+//! whole file can tell. These rules are part of the format, since a block is skipped on the word of the release that
+//! wrote it: recognising another form takes a new [`Field`](super::Field).
 
-mod period;
-mod scan;
-mod stamp;
+pub(crate) mod date;
+pub(crate) mod line;
+pub(crate) mod prefix;
+pub(crate) mod record;
+pub(crate) mod stamp;
 mod times;
+mod zone;
 
-pub(crate) use period::Period;
-pub use period::{Time, TimeError};
-pub(crate) use scan::each_stamped_line;
-pub(crate) use times::Times;
+pub(crate) use times::{HEAD_LEN, LONG_GAP, Scale, Times};
+pub(crate) use zone::Zone;

@@ -1,241 +1,253 @@
-//! Reading a timestamp, given the colon after its hour or its JSON key.
-//!
-//! What counts as a timestamp is part of the format: blocks are skipped on the word of the release that wrote them. To
-//! know another form takes a new [`Field`](crate::summary::Field).
+//! Reads one timestamp.
 
-use jiff::civil::Date;
+use std::ops::Range;
 
+use super::date::{self, DAY, Day, digits, number, take_while};
+use super::zone::Zone;
+use crate::simd::Vector;
 use crate::wire::bytes::window;
 
-pub(super) const DAY: i64 = 86_400;
+/// A date and an hour are looked for in this many bytes before the hour's colon.
+const REACH: usize = 31;
 
-/// Dates without a year are placed in this one, which has a 29 February.
-pub(super) const LEAP_YEAR: i16 = 2000;
+/// Numbers outside these, from 2001 to 2106, are not taken for seconds since 1970.
+const EPOCH_SECONDS: Range<i64> = 1_000_000_000..1 << 32;
 
-/// A line's time, as it is written.
+/// A time, as it is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {
-    /// The seconds that the clock shows, since it showed the start of 1970.
-    pub(super) clock: i64,
-    pub(super) nanoseconds: u32,
-    pub(super) frame: Frame,
+    pub day: Day,
+    pub second_of_day: u32,
+    pub nanoseconds: u32,
+    pub zone: Zone,
 }
 
-/// What else a timestamp says.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Frame {
-    /// Its clock is this many seconds ahead of UTC.
-    Offset(i32),
-    NoZone,
-    /// Its clock is in [`LEAP_YEAR`].
-    NoYear,
+impl Stamp {
+    #[inline(always)]
+    pub(crate) fn from_epoch(seconds: i64, nanoseconds: u32) -> Self {
+        let (day, second_of_day) = (Day::Known(seconds.div_euclid(DAY) as i32), seconds.rem_euclid(DAY) as u32);
+        Self { day, second_of_day, nanoseconds, zone: Zone::Offset(0) }
+    }
+
+    /// Gives the seconds that the clock shows, counted as [`Day::midnight`] does.
+    #[inline(always)]
+    pub(crate) fn clock(&self) -> Option<i64> {
+        Some(self.day.midnight()? + i64::from(self.second_of_day))
+    }
 }
 
-/// The date and the hour of a timestamp.
+/// Reads timestamps that have a colon after the hour. Most share their date and hour with the last, so those are kept.
+#[derive(Default)]
+pub(crate) struct ColonReader(Option<KnownHour>);
+
 #[derive(Clone, Copy)]
-struct Hour {
-    clock: i64,
-    has_year: bool,
-    /// Whether a year may follow the time, as in `Wed Oct 11 14:32:52 2000`.
+struct KnownHour {
+    /// These bytes came before the colon, and `decisive` has a bit for each one that decided the reading.
+    bytes: [u8; 32],
+    decisive: u32,
+    len: usize,
+    day: Day,
+    hour: u32,
+    /// A year may follow the time only if the date is like `Mar 18`.
     year_may_follow: bool,
 }
 
-/// Reads times of day with their dates. Most lines share their hour with the one before, so that is kept.
-#[derive(Default)]
-pub(super) struct ClockReader {
-    /// The bytes before the last timestamp's colon, a mask of those that were looked at, and what they came to.
-    last: Option<(u128, u128, Hour)>,
-}
-
-impl ClockReader {
-    /// The timestamp whose hour ends at `colon`.
+impl ColonReader {
+    /// Reads the timestamp of `text[within]` whose hour ends at `colon`, and gives its place.
     #[inline(always)]
-    pub(super) fn read(&mut self, text: &[u8], colon: usize) -> Option<Stamp> {
-        let before = bytes_before::<16>(text, colon);
-        let key = u128::from_le_bytes(before);
-        let hour = match self.last {
-            Some((known, mask, hour)) if (known ^ key) & mask == 0 => hour,
-            _ => {
-                let (hour, len) = date_and_hour(&before)?;
-                self.last = Some((key, u128::MAX << (128 - 8 * len), hour));
-                hour
-            }
+    pub(super) fn read<V: Vector>(
+        &mut self,
+        text: &[u8],
+        within: Range<usize>,
+        colon: usize,
+    ) -> Option<(Stamp, Range<usize>)> {
+        let bytes = match colon.checked_sub(32) {
+            Some(start) => window(text, start),
+            None => std::array::from_fn(|at| (at + colon).checked_sub(32).map_or(b'\n', |at| text[at])),
         };
-        let mut rest = &text[colon + 1..];
-        let mut clock = hour.clock + 60 * two_digits(&mut rest).filter(|&minute| minute < 60)?;
-        let mut nanoseconds = 0;
-        if let [b':', b'0'..=b'9', ..] = rest {
-            rest = &rest[1..];
-            // A leap second stays in its minute.
-            clock += two_digits(&mut rest).filter(|&second| second <= 60)?.min(59);
-            nanoseconds = fraction(&mut rest);
-        } else if !hour.has_year {
-            return None;
+        let is_same = |known: &KnownHour| {
+            !V::equal_mask(&bytes, &known.bytes) & known.decisive == 0 && may_start(&bytes, 32 - known.len)
+        };
+        let known = match &self.0 {
+            Some(known) if is_same(known) => known,
+            _ => self.0.insert(date_and_hour(&bytes)?),
+        };
+        let start = Some(colon - known.len).filter(|&start| start >= within.start)?;
+        let mut rest = &text[colon + 1..within.end];
+        let mut stamp = after_hour(known.day, known.hour, b':', &mut rest)?;
+        if known.year_may_follow {
+            stamp = with_year(stamp, &mut rest).unwrap_or(stamp);
         }
-        if hour.has_year {
-            return Some(Stamp { clock, nanoseconds, frame: zone(rest).map_or(Frame::NoZone, Frame::Offset) });
-        }
-        Some(match hour.year_may_follow.then(|| with_following_year(clock, rest)).flatten() {
-            Some(clock) => Stamp { clock, nanoseconds, frame: Frame::NoZone },
-            None => Stamp { clock, nanoseconds, frame: Frame::NoYear },
-        })
+        Some((stamp, start..within.end - rest.len()))
     }
 }
 
-/// The `N` bytes before `end`, as if line feeds came before the text.
+/// Finds the longest date and hour with which `bytes` end.
+#[inline(never)]
+fn date_and_hour(bytes: &[u8; 32]) -> Option<KnownHour> {
+    let line_start = bytes.iter().rposition(|&byte| byte == b'\n').map_or(32 - REACH, |feed| feed + 1);
+    (line_start..32 - "1/1 1".len()).filter(|&start| may_start(bytes, start)).find_map(|start| {
+        let (day, hour) = date::readings(&bytes[start..]).find_map(|(day, rest)| {
+            let mut rest = after_separator(rest)?;
+            let hour = digits(&mut rest);
+            (rest.is_empty() && matches!(hour.len(), 1..=2) && number(hour) < 24).then(|| (day, number(hour) as u32))
+        })?;
+        // Other bytes before a date without a year could be its year.
+        let lead = if matches!(day, Day::Known(_)) { 0 } else { "2024 ".len() };
+        let decisive = u32::MAX << start.saturating_sub(lead).max(line_start - 1);
+        let year_may_follow = lead > 0 && bytes[start + 1..].iter().any(u8::is_ascii_alphabetic);
+        Some(KnownHour { bytes: *bytes, decisive, len: 32 - start, day, hour, year_may_follow })
+    })
+}
+
+/// Whether a date may start at `at`. It may not in the middle of a word, a number or a file's name.
 #[inline(always)]
-fn bytes_before<const N: usize>(text: &[u8], end: usize) -> [u8; N] {
-    match end.checked_sub(N) {
-        Some(start) => window(text, start),
-        None => std::array::from_fn(|at| (at + end).checked_sub(N).map_or(b'\n', |at| text[at])),
-    }
+fn may_start(bytes: &[u8; 32], at: usize) -> bool {
+    bytes[at].is_ascii_alphanumeric()
+        && match bytes[..at] {
+            [.., b'0'..=b'9' | b'[', b'm'] => bytes[..at].contains(&0x1B),
+            [.., before, b'.' | b'_' | b'-' | b'/'] => !before.is_ascii_alphanumeric(),
+            [.., before] => !before.is_ascii_alphanumeric(),
+            [] => false,
+        }
 }
 
-/// The date and hour that end `bytes`, and how many of the last bytes settle that.
-fn date_and_hour(bytes: &[u8; 16]) -> Option<(Hour, usize)> {
-    let (date, [separator @ (b'T' | b't' | b' ' | b':' | b'_' | b'-'), hour @ ..]) = bytes.split_at(13) else {
-        return None;
-    };
-    let is_digit = |byte: &u8| byte.is_ascii_digit();
-    let (year, month, day, len) = match *date {
-        // 2024-03-18, 2024/03/18
-        [.., edge, y1, y2, y3, y4, first @ (b'-' | b'/' | b'.'), m1, m2, second, d1, d2]
-            if first == second && !is_digit(&edge) =>
-        {
-            (Some(number(&[y1, y2, y3, y4])?), number(&[m1, m2])?, number(&[d1, d2])?, 11)
+/// Passes what stands between a date and its time, such as `T`, a tab, `","` or ` time=`.
+fn after_separator(text: &[u8]) -> Option<&[u8]> {
+    let is_filler = |byte: &u8| b" \t\"',;|:=@-_[]".contains(byte);
+    let mut rest = text;
+    take_while(&mut rest, is_filler);
+    let word = date::letters(&mut rest);
+    take_while(&mut rest, is_filler);
+    let is_known = ["", "t", "at", "time"].iter().any(|known| known.as_bytes().eq_ignore_ascii_case(word));
+    (is_known && rest.len() < text.len()).then_some(rest)
+}
+
+/// Takes the minutes and all that follows them. `mark` comes before the seconds.
+#[inline(always)]
+fn after_hour(day: Day, hour: u32, mark: u8, rest: &mut &[u8]) -> Option<Stamp> {
+    let minute = two_digits(rest).filter(|&minute| minute < 60)?;
+    let (second, nanoseconds) = match **rest {
+        [next, b'0'..=b'9', ..] if next == mark => {
+            *rest = &rest[1..];
+            // A leap second stays in its minute.
+            (two_digits(rest).filter(|&second| second <= 60)?.min(59), fraction(rest))
         }
-        // 18/Mar/2024, 18-Mar-2024, 18 Mar 2024
-        [.., d1, d2, first @ (b'/' | b'-' | b' '), m1, m2, m3, second, y1, y2, y3, y4]
-            if first == second && m1.is_ascii_alphabetic() =>
-        {
-            let day = number(&[d1, d2]).or(number(&[d2]))?;
-            (Some(number(&[y1, y2, y3, y4])?), month([m1, m2, m3])?, day, 11)
-        }
-        _ if *separator != b' ' => return None,
-        // glog's I20240318 and I0318
-        [.., b'I' | b'W' | b'E' | b'F', y1 @ b'1'..=b'2', y2, y3, y4, m1, m2, d1, d2]
-            if [y2, y3, y4].iter().all(is_digit) =>
-        {
-            (Some(number(&[y1, y2, y3, y4])?), number(&[m1, m2])?, number(&[d1, d2])?, 9)
-        }
-        [.., b'I' | b'W' | b'E' | b'F', m1 @ b'0'..=b'1', m2, d1, d2] => {
-            (None, number(&[m1, m2])?, number(&[d1, d2])?, 9)
-        }
-        // syslog's Mar 18 and Mar  8, and Mar 8
-        [.., m1, m2, m3, b' ', d1 @ (b' ' | b'0'..=b'3'), d2] => {
-            (None, month([m1, m2, m3])?, number(&[d1, d2]).or(number(&[d2]))?, 11)
-        }
-        [.., m1, m2, m3, b' ', d] => (None, month([m1, m2, m3])?, number(&[d])?, 11),
+        [b'0'..=b'9', ..] => return None,
+        _ if mark == b':' && matches!(day, Day::Known(_) | Day::Unordered(_, _, Some(_))) => (0, 0),
         _ => return None,
     };
-    let hour = number(hour).filter(|&hour| hour < 24)?;
-    let date = Date::new(year.map_or(LEAP_YEAR, |year| year as i16), month as i8, day as i8).ok()?;
-    let year_may_follow = len == 11;
-    Some((Hour { clock: midnight(date) + 3600 * hour, has_year: year.is_some(), year_may_follow }, len + 3))
+    let hour = half_of_day(rest).filter(|_| hour <= 12).map_or(hour, |start| start + hour % 12);
+    Some(Stamp { day, second_of_day: 3600 * hour + 60 * minute + second, nanoseconds, zone: Zone::take(rest) })
 }
 
-/// The clock at the start of `date`.
-pub(super) fn midnight(date: Date) -> i64 {
-    date.duration_since(Date::constant(1970, 1, 1)).as_secs()
+/// Takes `AM` or `PM`, and gives the hour at which that half of the day starts.
+#[inline(always)]
+fn half_of_day(rest: &mut &[u8]) -> Option<u32> {
+    let (half, after) = match *rest {
+        // Java and macOS put a narrow no-break space there.
+        [b' ', half, b'M' | b'm', after @ ..]
+        | [0xE2, 0x80, 0xAF, half, b'M' | b'm', after @ ..]
+        | [b' ', half, b'.', b'M' | b'm', b'.', after @ ..]
+        | [half, b'M' | b'm', after @ ..] => (half | 0x20, after),
+        _ => return None,
+    };
+    let ends_word = after.first().is_none_or(|next| !next.is_ascii_alphanumeric() && *next != b'_');
+    (matches!(half, b'a' | b'p') && ends_word).then(|| {
+        *rest = after;
+        if half == b'p' { 12 } else { 0 }
+    })
 }
 
-/// The same time of year as `clock`, in the year that starts `rest`.
-fn with_following_year(clock: i64, rest: &[u8]) -> Option<i64> {
-    let [b' ', year @ .., edge] = window::<6>(rest, 0) else { return None };
-    let year = number(&year).filter(|year| (1970..2100).contains(year) && b"\0\r\n ]\"".contains(&edge))?;
-    let date = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_second(clock).ok()?).date();
-    Some(midnight(Date::new(year as i16, date.month(), date.day()).ok()?) + clock % DAY)
+/// Takes the year that `ctime` and `date` print last. Capitals before it name a zone, even if they are not known here.
+#[inline(always)]
+fn with_year(mut stamp: Stamp, rest: &mut &[u8]) -> Option<Stamp> {
+    let mut text = rest.strip_prefix(b" ")?;
+    if let name @ [_, _, _, ..] = take_while(&mut text, u8::is_ascii_uppercase) {
+        stamp.zone = Some(Zone::Ambiguous(window(name, 0))).filter(|_| name.len() <= 5 && name.ends_with(b"T"))?;
+        text = text.strip_prefix(b" ")?;
+    }
+    let year = digits(&mut text);
+    let Day::Yearless { month, day } = stamp.day else { return None };
+    if year.len() != 4 || text.first().is_some_and(|next| !b"\r \t]\":,)|\0\x1B".contains(next)) {
+        return None;
+    }
+    let year = Some(number(year)).filter(|year| (1970..2100).contains(year))?;
+    stamp.day = Day::new(Some(year), month.into(), day.into())?;
+    if stamp.zone == Zone::Absent {
+        stamp.zone = Zone::take(&mut text);
+    }
+    *rest = text;
+    Some(stamp)
 }
 
-fn month(name: [u8; 3]) -> Option<i64> {
-    let (names, _) = b"janfebmaraprmayjunjulaugsepoctnovdec".as_chunks::<3>();
-    names.iter().position(|known| known.eq_ignore_ascii_case(&name)).map(|at| at as i64 + 1)
+/// Reads a timestamp without colons at the start of `text`, and gives its length. It is a count of seconds since 1970
+/// or of their fractions, or a compact date and time, or a date and a time such as `10.51.07`.
+#[inline(always)]
+pub(crate) fn read_colonless(text: &[u8]) -> Option<(Stamp, usize)> {
+    let mut rest = text;
+    let run = digits(&mut rest);
+    let stamp = match run.len() {
+        10 | 13 | 16 | 19 => {
+            let seconds = Some(number(&run[..10])).filter(|seconds| EPOCH_SECONDS.contains(seconds))?;
+            let stamp =
+                Stamp::from_epoch(seconds, if run.len() == 10 { fraction(&mut rest) } else { billionths(&run[10..]) });
+            Some(stamp).filter(|_| rest.first().is_none_or(|next| !next.is_ascii_alphabetic()))?
+        }
+        4 if matches!(text.get(13), Some(b'.' | b'-')) => dotted(text, &mut rest)?,
+        6 | 8 | 14 | 17 => compact(run, &mut rest)?,
+        _ => return None,
+    };
+    Some((stamp, text.len() - rest.len()))
+}
+
+fn dotted<'a>(text: &'a [u8], rest: &mut &'a [u8]) -> Option<Stamp> {
+    let (day, after) = date::readings(text).next()?;
+    *rest = after_separator(after)?;
+    let hour = two_digits(rest).filter(|&hour| hour < 24)?;
+    after_hour(day, hour, *rest.split_off_first()?, rest)
+}
+
+/// Reads `20240318105107`, `20240318T105107` or `240318 105107`, whose first digits are `run`.
+fn compact(run: &[u8], rest: &mut &[u8]) -> Option<Stamp> {
+    let (date, mut time) = match run.len() {
+        14.. => run.split_at(8),
+        _ => rest.split_off_first().filter(|mark| b"T _-".contains(mark)).map(|_| (run, digits(rest)))?,
+    };
+    let (hour, minute, second) = (two_digits(&mut time)?, two_digits(&mut time)?, two_digits(&mut time)?);
+    let nanoseconds = match time.len() {
+        0 => fraction(rest),
+        3 => billionths(time),
+        _ => return None,
+    };
+    let day = date::from_digits(date, false).filter(|_| hour < 24 && minute < 60 && second < 60)?;
+    Some(Stamp { day, second_of_day: 3600 * hour + 60 * minute + second, nanoseconds, zone: Zone::take(rest) })
 }
 
 #[inline(always)]
-fn number(digits: &[u8]) -> Option<i64> {
-    digits.iter().try_fold(0, |sum, digit| digit.is_ascii_digit().then(|| 10 * sum + i64::from(digit - b'0')))
+fn two_digits(rest: &mut &[u8]) -> Option<u32> {
+    let [tens @ b'0'..=b'9', units @ b'0'..=b'9', after @ ..] = *rest else { return None };
+    *rest = after;
+    Some(10 * u32::from(tens - b'0') + u32::from(units - b'0'))
+}
+
+/// Takes `.123`, `,123` or `:123`, if that comes next, as nanoseconds.
+#[inline(always)]
+pub(crate) fn fraction(rest: &mut &[u8]) -> u32 {
+    let [mark @ (b'.' | b',' | b':'), after @ ..] = *rest else { return 0 };
+    let mut after = after;
+    let decimals = digits(&mut after);
+    // After a comma or a colon, a number of any other length is the next field.
+    if decimals.is_empty() || *mark != b'.' && !matches!(decimals.len(), 3 | 6 | 9) {
+        return 0;
+    }
+    *rest = after;
+    billionths(decimals)
 }
 
 #[inline(always)]
-fn two_digits(rest: &mut &[u8]) -> Option<i64> {
-    number(rest.split_off(..2)?)
-}
-
-#[inline(always)]
-fn digits<'a>(rest: &mut &'a [u8]) -> &'a [u8] {
-    let digits;
-    (digits, *rest) = rest.split_at(rest.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    digits
-}
-
-/// Takes `.123` or `,123`, if that comes next, as nanoseconds.
-#[inline(always)]
-fn fraction(rest: &mut &[u8]) -> u32 {
-    let [b'.' | b',', b'0'..=b'9', ..] = rest else { return 0 };
-    *rest = &rest[1..];
-    nanoseconds(digits(rest))
-}
-
-#[inline(always)]
-fn nanoseconds(decimals: &[u8]) -> u32 {
+pub(crate) fn billionths(decimals: &[u8]) -> u32 {
     const SCALES: [u32; 10] = [0, 100_000_000, 10_000_000, 1_000_000, 100_000, 10_000, 1000, 100, 10, 1];
     let decimals = &decimals[..decimals.len().min(9)];
-    decimals.iter().fold(0, |sum, digit| 10 * sum + u32::from(digit - b'0')) * SCALES[decimals.len()]
-}
-
-/// The offset from UTC that starts `rest`.
-#[inline(always)]
-fn zone(rest: &[u8]) -> Option<i32> {
-    let (is_apart, rest) = rest.strip_prefix(b" ").map_or((false, rest), |rest| (true, rest));
-    let (sign, mut rest) = match rest {
-        [b'Z' | b'z', ..] if !is_apart => return Some(0),
-        [b'U', b'T', b'C', rest @ ..] | [b'G', b'M', b'T', rest @ ..] => match rest {
-            [sign @ (b'+' | b'-'), rest @ ..] => (sign, rest),
-            _ => return Some(0),
-        },
-        [sign @ (b'+' | b'-'), rest @ ..] => (sign, rest),
-        _ => return None,
-    };
-    let hours = two_digits(&mut rest)?;
-    rest = rest.strip_prefix(b":").filter(|rest| rest.first().is_some_and(u8::is_ascii_digit)).unwrap_or(rest);
-    let minutes = match digits(&mut rest) {
-        // After a space this is more likely a number than a zone.
-        [] if is_apart => return None,
-        minutes @ ([] | [_, _]) => number(minutes)?,
-        _ => return None,
-    };
-    let seconds = (3600 * hours + 60 * minutes) as i32;
-    (hours <= 14 && minutes < 60 && minutes % 15 == 0).then_some(if *sign == b'-' { -seconds } else { seconds })
-}
-
-/// The time in a JSON member such as `"ts": 1710773459.25`, in seconds or their thousandths, millionths or billionths.
-pub(super) fn read_epoch(text: &[u8], colon: usize) -> Option<Stamp> {
-    if !ends_in_time_key(&bytes_before::<12>(text, colon)[..11]) {
-        return None;
-    }
-    let mut rest = &text[colon + 1..];
-    for optional in [b" ", b"\""] {
-        rest = rest.strip_prefix(optional).unwrap_or(rest);
-    }
-    let (seconds, decimals) = digits(&mut rest).split_at_checked(10)?;
-    let nanoseconds = match decimals.len() {
-        0 => fraction(&mut rest),
-        3 | 6 | 9 => nanoseconds(decimals),
-        _ => return None,
-    };
-    let clock = number(seconds).filter(|seconds| (1_000_000_000..1 << 32).contains(seconds))?;
-    Some(Stamp { clock, nanoseconds, frame: Frame::Offset(0) })
-}
-
-/// Whether a key is one of a few names, or has one of them as its last word, as `start_time` and `eventTime` do.
-fn ends_in_time_key(key: &[u8]) -> bool {
-    const LAST_WORDS: [&str; 7] = ["time", "timestamp", "ts", "date", "epoch", "timemillis", "unixnano"];
-    key.ends_with(b"\"t")
-        || LAST_WORDS.iter().any(|word| {
-            let (before, last) = key.split_at(key.len() - word.len());
-            let edge = before[before.len() - 1];
-            let starts_word = !edge.is_ascii_alphabetic() || edge.is_ascii_lowercase() && last[0].is_ascii_uppercase();
-            starts_word && last.eq_ignore_ascii_case(word.as_bytes())
-        })
+    number(decimals) as u32 * SCALES[decimals.len()]
 }

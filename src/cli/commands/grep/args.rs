@@ -23,6 +23,7 @@ Examples:
   bwz grep -n -C2 -E 'status=5[0-9]{2}' *.log.bwz
   bwz grep -c -F -f ids.txt events.jsonl.bwz
   bwz grep -r --include='app.log*' --since 2h -w ERROR /var/log
+  bwz grep -r --merge --since today ERROR /var/log/app
   bwz grep --follow ERROR live.log.bwz
 
 Patterns are grep's basic ones unless -E, -F or -P is given. There are no back-references.
@@ -134,6 +135,12 @@ pub(in crate::cli) struct Args {
     /// Accepted for grep's sake: every file is searched as text
     #[arg(short = 'a', long)]
     text: bool,
+    /// Print a table's header before the lines of each file
+    #[arg(long)]
+    header: bool,
+    /// Say where each file's times are read from
+    #[arg(long)]
+    verbose: bool,
 
     #[command(flatten)]
     pub(super) walk: Walk,
@@ -187,6 +194,8 @@ impl Args {
             .limit(self.limit())
             .context(lines(self.before_context), lines(self.after_context))
             .line_numbers(self.line_number)
+            .header(self.header && self.report() == Report::Lines)
+            .describe_clock(self.verbose)
             .count_only(self.report() != Report::Lines);
         Searcher::new(&self.scope.narrow(query), &options).map_err(Failure::new)
     }

@@ -1,7 +1,9 @@
 //! Results in grep's layout and colours.
 
 use std::io::{self, BufWriter, Write};
+use std::path::Path;
 
+use crate::cli::commands::question::{self, Output};
 use crate::cli::files::stdio::Stdout;
 use crate::search::{Lines, Role, Searcher};
 
@@ -29,7 +31,7 @@ pub(super) struct Printer<'a> {
     layout: Layout,
     searcher: &'a Searcher,
     /// Of the file being searched.
-    pub name: Vec<u8>,
+    name: Vec<u8>,
     has_shown_lines: bool,
 }
 
@@ -52,31 +54,6 @@ impl<'a> Printer<'a> {
     pub(super) fn count(&mut self, count: u64) -> io::Result<()> {
         self.name_prefix(b":")?;
         writeln!(self.out, "{count}")
-    }
-
-    pub(super) fn lines(&mut self, lines: Lines) -> io::Result<()> {
-        let Layout { names, numbers, offsets, only_matching, colour, .. } = self.layout;
-        if std::mem::replace(&mut self.has_shown_lines, true)
-            && lines.starts_group
-            && let Some(separator) = &self.layout.separator
-        {
-            paint(&mut self.out, colour, SEPARATOR, separator)?;
-            self.out.write_all(b"\n")?;
-        }
-        if names || numbers || offsets || only_matching || colour || !lines.text.ends_with(b"\n") {
-            let mut offset = lines.offset;
-            for (number, line) in lines.each() {
-                self.line(number, offset, line, lines.role)?;
-                offset += line.len() as u64 + 1;
-            }
-        } else {
-            self.out.write_all(lines.text)?;
-        }
-        if self.layout.line_buffered { self.flush() } else { Ok(()) }
-    }
-
-    pub(super) fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
     }
 
     /// One line, given without its line feed.
@@ -124,6 +101,37 @@ impl<'a> Printer<'a> {
 
     fn paint(&mut self, colour: &str, text: &[u8]) -> io::Result<()> {
         paint(&mut self.out, self.layout.colour, colour, text)
+    }
+}
+
+impl Output for Printer<'_> {
+    fn set_file(&mut self, path: &Path) {
+        self.name = question::label(path);
+    }
+
+    fn lines(&mut self, lines: Lines) -> io::Result<()> {
+        let Layout { names, numbers, offsets, only_matching, colour, .. } = self.layout;
+        if std::mem::replace(&mut self.has_shown_lines, true)
+            && lines.starts_group
+            && let Some(separator) = &self.layout.separator
+        {
+            paint(&mut self.out, colour, SEPARATOR, separator)?;
+            self.out.write_all(b"\n")?;
+        }
+        if names || numbers || offsets || only_matching || colour || !lines.text.ends_with(b"\n") {
+            let mut offset = lines.offset;
+            for (number, line) in lines.each() {
+                self.line(number, offset, line, lines.role)?;
+                offset += line.len() as u64 + 1;
+            }
+        } else {
+            self.out.write_all(lines.text)?;
+        }
+        if self.layout.line_buffered { self.flush() } else { Ok(()) }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
     }
 }
 

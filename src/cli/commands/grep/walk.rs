@@ -1,4 +1,4 @@
-//! Which files grep searches.
+//! Which files grep searches, and cat merges.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -15,13 +15,13 @@ use crate::os::name::{to_path, with_slashes};
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 struct Flags {
-    /// Search the files in folders, or in this one; plain and gzip files are then searched too
+    /// Read the files in folders, or in this one; plain and gzip files are then read too
     #[arg(short, long)]
     recursive: bool,
     /// The same, following all symbolic links
     #[arg(short = 'R', long)]
     dereference_recursive: bool,
-    /// Search only files whose names match
+    /// Read only files whose names match
     #[arg(long, value_name = "GLOB", value_parser = glob)]
     include: Vec<GlobMatcher>,
     /// Skip files whose names match
@@ -32,23 +32,26 @@ struct Flags {
     exclude_dir: Vec<GlobMatcher>,
 }
 
-pub(super) struct Walk {
+pub(in crate::cli::commands) struct Walk {
     flags: Flags,
     /// Each `--include` and `--exclude` in the order given, which clap's derived parser loses, and whether it includes.
     rules: Vec<(GlobMatcher, bool)>,
 }
 
 impl Walk {
-    pub(super) fn is_recursive(&self) -> bool {
+    pub(in crate::cli::commands) fn is_recursive(&self) -> bool {
         self.flags.recursive || self.flags.dereference_recursive
     }
 
-    pub(super) fn may_find_several(&self, named: &[&Path]) -> bool {
+    pub(in crate::cli::commands) fn may_find_several(&self, named: &[&Path]) -> bool {
         named.len() > 1 || self.is_recursive() && named.iter().all(|path| path.is_dir())
     }
 
     /// The files that `named` leads to. Those in a folder come in the order of their names.
-    pub(super) fn files<'a>(&'a self, named: &[&'a Path]) -> impl Iterator<Item = Result<PathBuf, Failure>> + use<'a> {
+    pub(in crate::cli::commands) fn files<'a>(
+        &'a self,
+        named: &[&'a Path],
+    ) -> impl Iterator<Item = Result<PathBuf, Failure>> + use<'a> {
         let default = Path::new(if self.is_recursive() { "" } else { "-" });
         let is_default = named.is_empty();
         let named = if is_default { vec![default] } else { named.to_vec() };

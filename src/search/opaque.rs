@@ -1,0 +1,50 @@
+//! Notices data in which a pattern can't be found, because it is still compressed or is binary.
+
+use super::text::foreign_format;
+use crate::wire::bam;
+use crate::{BlockInfo, Error};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opaque {
+    Deflated,
+    Compressed,
+    Bam,
+}
+
+impl Opaque {
+    pub(super) fn of_block(block: &BlockInfo) -> Option<Self> {
+        match block.composite() {
+            Some(composite) => composite.is_inflated.then_some(Self::Deflated),
+            None => (block.kind() == "bam").then_some(Self::Bam),
+        }
+    }
+
+    /// Judges a file by its first bytes.
+    pub(super) fn of_start(bytes: &[u8]) -> Option<Self> {
+        match foreign_format(bytes) {
+            Some("gzip" | "zip") => Some(Self::Deflated),
+            Some(_) => Some(Self::Compressed),
+            None => bytes.starts_with(bam::MAGIC).then_some(Self::Bam),
+        }
+    }
+}
+
+impl From<Opaque> for Error {
+    fn from(opaque: Opaque) -> Self {
+        let reason = match opaque {
+            Opaque::Deflated => {
+                "it holds gzip or zip data, whose compressed bytes were searched and not the text in them; \
+                 use `bwz -dc FILE | zgrep PATTERN`, or compress gzip files with --transcode and not --recompress"
+            }
+            Opaque::Compressed => {
+                "it holds data that zstd, xz, bzip2 or the like had compressed, whose bytes were searched and not the \
+                 text in them; pipe `bwz -dc FILE` through that tool's -d to grep, or decompress before using bwz"
+            }
+            Opaque::Bam => {
+                "it holds BAM, whose binary records were searched and not their text; \
+                 pipe `bwz cat --region . FILE` or `samtools view` to grep"
+            }
+        };
+        Self::Unanswerable { reason }
+    }
+}

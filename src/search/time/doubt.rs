@@ -1,0 +1,122 @@
+//! The reasons for which an answer by time may be wrong, and the counts that reveal them.
+
+use super::years::DISORDER;
+use crate::Error;
+use crate::summary::time::LONG_GAP;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::search) enum Doubt {
+    NoTimestamps,
+    NoSuchField,
+    FewTimestamps,
+    StrayTimestamps,
+    UntitledColumn,
+    DayOrMonth,
+    Zone,
+    Year,
+    ReversedBounds,
+}
+
+impl From<Doubt> for Error {
+    fn from(doubt: Doubt) -> Self {
+        let reason = match doubt {
+            Doubt::NoTimestamps => {
+                "no line has a timestamp of its own, with a date, in a form that bwz knows; \
+                 name one with --time-field or --time-format"
+            }
+            Doubt::NoSuchField => "no line has a timestamp that fits the --time-field and --time-format given",
+            Doubt::FewTimestamps => {
+                "many lines have no timestamp of their own, so they take the time of an earlier line, or have none; \
+                 if they do have one, name it with --time-field or --time-format"
+            }
+            Doubt::StrayTimestamps => {
+                "some lines in a row have a timestamp in another place than the rest, and it was not taken for their \
+                 time; if it is, name it with --time-field or --time-format"
+            }
+            Doubt::UntitledColumn => {
+                "no column's title names a time, so numbers in one were taken for times since 1970; \
+                 name the right column with --time-field"
+            }
+            Doubt::DayOrMonth => {
+                "the order of day, month and year in the dates is ambiguous; \
+                 give it with --time-format, such as '%d/%m/%Y %H:%M:%S'"
+            }
+            Doubt::Zone => {
+                "the timestamps name a zone that is ambiguous, such as CST or IST, so they were taken to be in the \
+                 system's; set TZ to the log's zone, or give --since and --until as clock times without a zone"
+            }
+            Doubt::Year => {
+                "the timestamps have no year, and the order of the lines does not settle it; \
+                 give both --since and --until, under a year apart"
+            }
+            Doubt::ReversedBounds => "--since is later than --until, so no line is in the period",
+        };
+        Self::Unanswerable { reason }
+    }
+}
+
+/// What the timestamps of some lines in a row were like. Those of the blocks add up to that of the file.
+#[derive(Default)]
+pub(in crate::search) struct Tally {
+    pub has_stamps: bool,
+    /// These count the unindented lines before the first timestamp, and after the last.
+    first_gap: u64,
+    last_gap: u64,
+    /// These are the first and the last clock whose year was guessed without the order of the lines.
+    guessed: Option<(i64, i64)>,
+    pub doubts: Vec<Doubt>,
+}
+
+impl Tally {
+    pub(super) fn doubt(&mut self, doubt: Doubt) {
+        if !self.doubts.contains(&doubt) {
+            self.doubts.push(doubt);
+        }
+    }
+
+    #[inline]
+    pub(super) fn add_stamp(&mut self) {
+        if self.last_gap >= LONG_GAP {
+            self.doubt(Doubt::FewTimestamps);
+        }
+        (self.has_stamps, self.last_gap) = (true, 0);
+    }
+
+    #[inline]
+    pub(super) fn add_unstamped(&mut self, lines: u64) {
+        self.last_gap += lines;
+        if !self.has_stamps {
+            self.first_gap += lines;
+        } else if self.last_gap >= LONG_GAP {
+            self.doubt(Doubt::FewTimestamps);
+        }
+    }
+
+    #[inline]
+    pub(super) fn add_guessed_year(&mut self, clock: i64) {
+        let (first, last) = self.guessed.unwrap_or((clock, clock));
+        if last - clock > DISORDER {
+            self.doubt(Doubt::Year);
+        }
+        self.guessed = Some((first, clock));
+    }
+
+    pub(in crate::search) fn append(&mut self, later: &Self) {
+        self.add_unstamped(later.first_gap);
+        if later.has_stamps {
+            self.add_stamp();
+            self.last_gap = later.last_gap;
+        }
+        if let Some((first, last)) = later.guessed {
+            self.add_guessed_year(first);
+            self.guessed = Some((first, last));
+        }
+        later.doubts.iter().for_each(|&doubt| self.doubt(doubt));
+    }
+
+    /// Notes that blocks with timestamps have been passed over.
+    pub(in crate::search) fn skip(&mut self) {
+        self.add_stamp();
+        self.guessed = None;
+    }
+}
