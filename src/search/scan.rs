@@ -7,7 +7,6 @@ use super::opaque::Opaque;
 use super::progress::Progress;
 use super::selection::{Criteria, Findings};
 use super::text::Text;
-use super::time::Doubt;
 use crate::error::Fuse;
 use crate::pipeline::Blocks;
 use crate::quota::Quota;
@@ -51,7 +50,10 @@ impl Input {
 
 impl Search {
     pub(super) fn new(criteria: Criteria, header: Vec<u8>, quota: Quota) -> Self {
-        let mut search = Self {
+        // The survey's doubts start the tally.
+        let doubts = criteria.timeline.iter().flat_map(|timeline| &timeline.doubts);
+        let warnings: Vec<Error> = doubts.map(|&doubt| doubt.into()).collect();
+        Self {
             input: None,
             progress: Progress::new(criteria.clone(), quota),
             criteria,
@@ -59,13 +61,11 @@ impl Search {
             header,
             skips_blocks: false,
             fault: None,
-            warnings: Vec::new(),
-            doubts_warned_of: 0,
+            doubts_warned_of: warnings.len(),
+            warnings,
             has_warned_of_opaque_data: false,
             fuse: Fuse::default(),
-        };
-        search.warn_of_doubts();
-        search
+        }
     }
 
     pub(super) fn reading(self, input: Input) -> Self {
@@ -193,7 +193,7 @@ impl Search {
     fn warn_of_doubts(&mut self) {
         let tally = &self.progress.tally;
         // A file with no timestamps at all gets an error instead.
-        if tally.has_stamps || !tally.doubts.contains(&Doubt::StrayTimestamps) {
+        if tally.has_stamps {
             self.warnings.extend(tally.doubts[self.doubts_warned_of..].iter().map(|&doubt| Error::from(doubt)));
             self.doubts_warned_of = tally.doubts.len();
         }

@@ -7,7 +7,8 @@ use super::place::Place;
 use super::table::{Column, cells, read_value};
 use crate::simd::Portable;
 use crate::summary::time::date::Order;
-use crate::summary::time::line::{Candidate, StampFinder};
+use crate::summary::time::line::{Candidate, Key, StampFinder, Standing};
+use crate::summary::time::prefix::starts_with_time_of_day;
 use crate::summary::time::record::Members;
 
 #[derive(Default)]
@@ -94,7 +95,10 @@ impl Clock {
                 if (is_named || nested.is_none() && text[member.key.clone()] == *name)
                     && let Some(found) = self.value(finder, text, member.value_start..line.end)
                 {
-                    nested = Some(Candidate { key: Some(member.key), ..found });
+                    nested = Some(Candidate {
+                        key: Some(Key { span: member.key, record_start: start, standing: Standing::Other }),
+                        ..found
+                    });
                     if is_named {
                         break;
                     }
@@ -109,7 +113,9 @@ impl Clock {
 fn at_places(finder: &mut StampFinder, text: &[u8], line: Range<usize>, places: &[Place]) -> Reading {
     let Some(candidate) = finder.in_line(text, line.clone()) else { return Reading::Absent };
     let is_regular = || Place::of(&text[line.clone()], &candidate, line.start).any(|place| places.contains(&place));
-    if candidate.is_evident(text, line.start) || !places.is_empty() && is_regular() {
+    // A time of day before the candidate is more likely the line's own, in a form that is not known.
+    let follows_a_time = || starts_with_time_of_day(&text[line.start..candidate.span.start]);
+    if candidate.is_evident(text, line.start) || !places.is_empty() && is_regular() && !follows_a_time() {
         Reading::Own(candidate)
     } else {
         Reading::Stray(candidate)

@@ -30,7 +30,7 @@ impl From<Doubt> for Error {
                  if they do have one, name it with --time-field or --time-format"
             }
             Doubt::StrayTimestamps => {
-                "some lines in a row have a timestamp in another place than the rest, and it was not taken for their \
+                "some lines in a row have a timestamp in another place or form than the rest, and it was not taken for their \
                  time; if it is, name it with --time-field or --time-format"
             }
             Doubt::UntitledColumn => {

@@ -17,7 +17,7 @@ mod timeline;
 mod years;
 
 pub use bound::{Time, TimeError};
-pub(super) use doubt::{Doubt, Tally};
+pub(super) use doubt::Tally;
 pub use format::{TimeFormat, TimeFormatError};
 pub(super) use period::Point;
 pub(super) use survey::{TimeQuery, read_head};

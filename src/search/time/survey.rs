@@ -22,7 +22,7 @@ use crate::reader::lines;
 use crate::search::preview::{Extent, Preview};
 use crate::summary::time::date::{DAY, Day};
 use crate::summary::time::line::{Candidate, StampFinder};
-use crate::summary::time::prefix::is_continuation;
+use crate::summary::time::prefix::{is_continuation, starts_with_time_of_day};
 use crate::summary::time::record::Rank;
 use crate::summary::time::{HEAD_LEN, Scale, Times};
 use crate::{BlockInfo, Error};
@@ -97,7 +97,10 @@ impl TimeQuery {
         (clock.position, clock.format) = (self.position(&lines, &table, doubts), self.format.clone());
         let stamped: Vec<(&[u8], Candidate)> = own_stamps(clock, &lines).collect();
         let records = lines.iter().filter(|line| !is_continuation(line) && !line.starts_with(b"#")).count();
-        if !stamped.is_empty() && stamped.len() * 20 < records {
+        let is_timed = |line: &[u8]| !is_continuation(line) && !line.starts_with(b"#") && starts_with_time_of_day(line);
+        let timed = lines.iter().filter(|line| is_timed(line)).count();
+        let unread = timed - stamped.iter().filter(|(line, _)| is_timed(line)).count();
+        if !stamped.is_empty() && (stamped.len() * 20 < records || unread * 4 > stamped.len()) {
             doubts.push(Doubt::FewTimestamps);
         }
         if stamped.iter().any(|(_, found)| matches!(found.stamp.day, Day::Unordered(..))) {
@@ -139,7 +142,7 @@ impl TimeQuery {
             table.time_column().filter(|_| !is_keyed && (!table.titles.is_empty() || stamped.len() * 2 < lines.len()));
         if let Some(format) = &self.format {
             // The format says how the time is written, and the log's own key or title still says which one it is.
-            let key = stamped.iter().find_map(|(line, found)| Some(line[found.key.clone()?].to_vec()));
+            let key = stamped.iter().find_map(|(line, found)| Some(line[found.key.clone()?.span].to_vec()));
             let column = column.filter(|&column| table.rank(column) > Rank::Unrelated);
             let own = key.filter(|_| is_keyed).map(Position::Key).or(column.map(Position::Column));
             let clock = own.map(|position| Clock { position, format: Some(format.clone()), order: None });
@@ -248,7 +251,7 @@ fn describe(clock: &Clock, table: &Table, line: &[u8], found: &Candidate) -> Str
     };
     let title = column.and_then(|column| table.titles.get(column.index));
     let place = match (&found.key, column, title) {
-        (Some(key), ..) => format!("the key '{}'", shown(&line[key.clone()])),
+        (Some(key), ..) => format!("the key '{}'", shown(&line[key.span.clone()])),
         (_, Some(column), Some(title)) => format!("column {}, '{}'", column.index + 1, shown(title)),
         (_, Some(column), None) if !clock.fits_summaries() => format!("column {}", column.index + 1),
         _ if found.span.start <= 1 => "the start of the line".into(),

@@ -11,7 +11,7 @@ use super::period::{Moment, Period, Point, datetime_of, system_offset};
 use super::years::{Window, Years, in_year, range_in_year};
 use crate::summary::time::date::Day;
 use crate::summary::time::line::StampFinder;
-use crate::summary::time::prefix::is_continuation;
+use crate::summary::time::prefix::{is_continuation, starts_with_time_of_day};
 use crate::summary::time::stamp::Stamp;
 use crate::summary::time::{Scale, Times, Zone};
 
@@ -64,8 +64,11 @@ impl Timeline {
                     }
                 }
                 Reading::Absent => {
-                    strays = 0;
+                    strays = if starts_with_time_of_day(&text[start..end]) { strays + 1 } else { 0 };
                     tally.add_unstamped(1);
+                    if strays >= STRAY_RUN {
+                        tally.doubt(Doubt::StrayTimestamps);
+                    }
                 }
             }
             start = end + 1;

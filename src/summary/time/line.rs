@@ -3,14 +3,17 @@
 use std::ops::Range;
 
 use super::date::{is_weekday, letters};
+use super::masks::{DIGITS, digit_mask, equal_mask, find_byte};
 use super::prefix::{decoration_len, has_only_log_fields, is_continuation};
-use super::record::{Members, Rank};
+use super::record::{Members, Rank, closing_time_member, nanoseconds_member};
 use super::stamp::{ColonReader, Stamp, read_colonless};
 use crate::simd::{AsciiSet, Kernel, Vector, dispatch};
 use crate::wire::bytes::window;
 
-const DIGITS: AsciiSet = AsciiSet::EMPTY.with_range(b'0', b'9');
 const KEY_BYTES: AsciiSet = DIGITS.with_range(b'a', b'z').with_range(b'A', b'Z').with(b"_.-@<>");
+
+/// Most loggers write the time among this many members at the start of a record.
+const QUICK_MEMBERS: usize = 3;
 
 /// A timestamp, with its place in the text.
 #[derive(Clone, Debug)]
@@ -18,18 +21,36 @@ pub(crate) struct Candidate {
     pub stamp: Stamp,
     pub span: Range<usize>,
     /// This is the key of a record whose value it is.
-    pub key: Option<Range<usize>>,
+    pub key: Option<Key>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Key {
+    pub span: Range<usize>,
+    pub record_start: usize,
+    pub standing: Standing,
+}
+
+/// How much of a record had to be read to choose its key.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Standing {
+    /// It is an exact name, the first in a line that is one record.
+    First,
+    /// It is the `time` that closes such a line. The first key, which ends here, names no time.
+    Closing {
+        first_key_end: usize,
+    },
+    Other,
 }
 
 impl Candidate {
     /// Whether the line that starts at `line_start` shows by itself that this is its time. Otherwise the timestamp
     /// may be part of a message, and only the file's other lines can tell.
     pub(crate) fn is_evident(&self, text: &[u8], line_start: usize) -> bool {
-        let prefix = &text[line_start..self.span.start];
+        let prefix = &text[line_start..self.key.as_ref().map_or(self.span.start, |key| key.record_start)];
         let is_common_log_format =
             prefix.ends_with(b" [") && matches!(text[self.span.clone()], [_, _, b'/', b'A'..=b'Z', ..]);
-        !is_continuation(&text[line_start..self.span.end])
-            && (self.key.is_some() || is_common_log_format || has_only_log_fields(prefix))
+        !is_continuation(&text[line_start..self.span.end]) && (is_common_log_format || has_only_log_fields(prefix))
     }
 }
 
@@ -37,8 +58,8 @@ impl Candidate {
 #[derive(Default)]
 pub(crate) struct StampFinder {
     reader: ColonReader,
-    /// This counts the members of records that have been walked, which is the slow part.
-    pub(super) members_walked: usize,
+    /// This counts the members of records that have been walked after the first few of each.
+    pub(super) slow_steps: usize,
 }
 
 impl StampFinder {
@@ -59,7 +80,7 @@ impl StampFinder {
         let first_word_len = V::member_mask(&head, &KEY_BYTES).trailing_ones() as usize;
         let is_logfmt = first_word_len > 0 && head.get(first_word_len) == Some(&b'=');
         if (head[0] == b'{' || is_logfmt)
-            && let Some(candidate) = self.record::<V>(text, start..line.end)
+            && let Some(candidate) = self.record::<V>(text, start..line.end, true)
         {
             return Some(candidate);
         }
@@ -69,18 +90,28 @@ impl StampFinder {
         {
             return Some(Candidate { stamp, span: start..start + len, key: None });
         }
-        self.first_with_colon::<V>(text, start..line.end, line.end)
+        let first = self.first_with_colon::<V>(text, start..line.end, line.end);
+        // A collector may put the name of the source before a JSON record.
+        let before_first = start + 1..first.as_ref().map_or(line.end, |first| first.span.start);
+        match find_byte::<V>(text, before_first, b'{').filter(|&brace| text.get(brace + 1) == Some(&b'"')) {
+            Some(brace) if head[0] != b'{' => self.record::<V>(text, brace..line.end, false).or(first),
+            _ => first,
+        }
     }
 
     /// Picks the best key that holds a timestamp. A key of the record itself beats a nested one, then the higher rank
-    /// wins, and then the earlier key.
+    /// wins, and then the earlier key. But a `time` that closes the record yields only to the record's first key.
     #[inline(always)]
-    fn record<V: Vector>(&mut self, text: &[u8], record: Range<usize>) -> Option<Candidate> {
+    fn record<V: Vector>(&mut self, text: &[u8], record: Range<usize>, is_whole_line: bool) -> Option<Candidate> {
         let (mut members, mut best) = (Members::new(text, record.clone()), None::<((bool, Rank), Candidate)>);
+        let (mut walked, is_json) = (0, text[record.start] == b'{');
         while let Some(member) = members.next::<V>() {
-            self.members_walked += 1;
+            walked += 1;
+            self.slow_steps += usize::from(walked > QUICK_MEMBERS);
             let (start, rank) = match text[member.value_start..record.end] {
-                [b'a', b'u', b'd', b'i', b't', b'(', ..] => (member.value_start + "audit(".len(), Rank::Exact),
+                [b'a', b'u', b'd', b'i', b't', b'(', ..] if !is_json => {
+                    (member.value_start + "audit(".len(), Rank::Exact)
+                }
                 [
                     b'0'..=b'9',
                     b'0'..=b'9' | b'/' | b'.' | b'-' | b' ',
@@ -93,18 +124,35 @@ impl StampFinder {
                 | [b'A'..=b'Z', b'a'..=b'z', b'a'..=b'z', b'a'..=b'z' | b' ' | b',', ..] => {
                     (member.value_start, Rank::of(&text[member.key.clone()]))
                 }
-                _ => continue,
+                _ => (member.value_start, Rank::Unrelated),
             };
             let merit = (member.depth == 0, rank);
             if rank > Rank::Unrelated
                 && best.as_ref().is_none_or(|(best, _)| merit > *best)
-                && let Some(candidate) = self.value::<V>(text, start..record.end)
+                && let Some(mut candidate) = self.value::<V>(text, start..record.end)
             {
-                let candidate = Candidate { key: Some(member.key), ..candidate };
+                candidate.stamp.nanoseconds =
+                    nanoseconds_member(&text[candidate.span.end..record.end]).unwrap_or(candidate.stamp.nanoseconds);
+                let is_first = is_whole_line && walked == 1 && merit == (true, Rank::Exact);
+                let standing = if is_first { Standing::First } else { Standing::Other };
+                let key = Key { span: member.key.clone(), record_start: record.start, standing };
+                let candidate = Candidate { key: Some(key), ..candidate };
                 if merit == (true, Rank::Exact) {
                     return Some(candidate);
                 }
                 best = Some((merit, candidate));
+            }
+            if walked == 1
+                && let Some(last) = closing_time_member::<V>(text, record.clone())
+                && let Some(candidate) = self.value::<V>(text, last.value_start..record.end)
+            {
+                let is_settled = is_whole_line && Rank::of(&text[member.key.clone()]) < Rank::Exact && is_json;
+                let standing =
+                    if is_settled { Standing::Closing { first_key_end: member.key.end } } else { Standing::Other };
+                return Some(Candidate {
+                    key: Some(Key { span: last.key, record_start: record.start, standing }),
+                    ..candidate
+                });
             }
         }
         best.map(|(_, candidate)| candidate)
@@ -146,10 +194,7 @@ impl StampFinder {
 /// Marks the colons that follow one digit or two, and come before two.
 #[inline(always)]
 fn clock_colons<V: Vector>(bytes: &[u8; 64]) -> u64 {
-    let (low, high) = (window(bytes, 0), window(bytes, 32));
-    let join = |low: u32, high: u32| u64::from(low) | u64::from(high) << 32;
-    let colons = join(V::equal_mask(&low, &[b':'; 32]), V::equal_mask(&high, &[b':'; 32]));
-    let digits = join(V::member_mask(&low, &DIGITS), V::member_mask(&high, &DIGITS));
+    let (colons, digits) = (equal_mask::<V>(bytes, &[b':'; 64]), digit_mask::<V>(bytes));
     colons & digits << 1 & !(digits << 2 & digits << 3) & digits >> 1 & digits >> 2 & u64::MAX << 3
 }
 

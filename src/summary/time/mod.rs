@@ -6,10 +6,12 @@
 
 pub(crate) mod date;
 pub(crate) mod line;
+mod masks;
 pub(crate) mod prefix;
 pub(crate) mod record;
 pub(crate) mod stamp;
 mod times;
+mod walk;
 mod zone;
 
 pub(crate) use times::{HEAD_LEN, LONG_GAP, Scale, Times};

@@ -16,6 +16,14 @@ pub(crate) fn is_continuation(line: &[u8]) -> bool {
     matches!(line, [] | [b'\r'] | [b'\t', ..] | [b' ', b' ', ..])
 }
 
+/// Whether a time of day stands near the start of `line`, as it would in a timestamp of a form that is not known.
+pub(crate) fn starts_with_time_of_day(line: &[u8]) -> bool {
+    line[..line.len().min(48)].windows(8).any(|bytes| {
+        let [hour, b':', b'0'..=b'5', minute, b':', b'0'..=b'5', second, next] = *bytes else { return false };
+        [hour, minute, second].iter().all(u8::is_ascii_digit) && !next.is_ascii_hexdigit() && next != b':'
+    })
+}
+
 /// Measures the byte order mark, colour codes, spaces and opening marks that start a line.
 #[inline(always)]
 pub(super) fn decoration_len(line: &[u8]) -> usize {
@@ -29,7 +37,7 @@ pub(super) fn decoration_len(line: &[u8]) -> usize {
     }
 }
 
-fn after_colour_code(mut parameters: &[u8]) -> &[u8] {
+pub(super) fn after_colour_code(mut parameters: &[u8]) -> &[u8] {
     take_while(&mut parameters, |byte| !byte.is_ascii_alphabetic());
     parameters.get(1..).unwrap_or_default()
 }

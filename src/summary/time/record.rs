@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use super::date::{digits, number};
+use super::masks::find_byte;
 use crate::simd::Vector;
 use crate::wire::bytes::window;
 
@@ -46,11 +48,14 @@ impl Rank {
         let starts_with = |word: &&str| letters.starts_with(word.as_bytes());
         let has_short_ending = matches!(name, [.., b'_' | b'.' | b'-', b't', b's'] | [.., b'_', b'a', b't'])
             || matches!(name, [.., b'a'..=b'z', b'T', b's' | b'S'] | [.., b'a'..=b'z', b'A', b't']);
-        if !(has_short_ending || ["time", "timestamp", "date"].iter().any(ends_in) || starts_with(&"time")) {
+        let has_start = letters.windows(5).any(|word| word == b"start");
+        let is_of_another_time =
+            ["expir", "birth", "next", "due", "valid", "build", "monotonic", "uptime"].iter().any(starts_with);
+        if is_of_another_time
+            || !(has_short_ending || ["time", "timestamp", "date"].iter().any(ends_in) || starts_with(&"time"))
+        {
             Self::Unrelated
-        } else if ["expir", "birth", "next", "due", "valid", "build", "monotonic", "uptime"].iter().any(starts_with) {
-            Self::Unrelated
-        } else if ["start", "begin", "creat", "event", "log", "request", "occur"].iter().any(starts_with) {
+        } else if ["begin", "creat", "event", "log", "request", "occur"].iter().any(starts_with) || has_start {
             Self::Start
         } else {
             Self::Related
@@ -119,6 +124,22 @@ impl<'a> Members<'a> {
     }
 }
 
+/// Finds a last member `"time":"…"`, where Docker and logrus put it, without walking the record.
+#[inline(always)]
+pub(super) fn closing_time_member<V: Vector>(text: &[u8], record: Range<usize>) -> Option<Member> {
+    let line = &text[record.clone()];
+    let (rest, tail) = line.strip_suffix(b"\r").unwrap_or(line).strip_suffix(b"\"}")?.split_last_chunk::<48>()?;
+    let quotes = u64::from(V::equal_mask(&window(tail, 0), &[b'"'; 32]))
+        | u64::from(V::equal_mask(&window(tail, 16), &[b'"'; 32])) << 16;
+    let value = quotes.checked_ilog2()? as usize + 1;
+    let value_start = record.start + rest.len() + value;
+    tail[..value].ends_with(b",\"time\":\"").then(|| Member {
+        key: value_start - 7..value_start - 3,
+        value_start,
+        depth: 0,
+    })
+}
+
 /// Measures what comes before the time in an object such as MongoDB's `{"$date":` or log4j2's `{"epochSecond":`.
 #[inline(always)]
 fn wrapper_len(value: &[u8]) -> usize {
@@ -130,6 +151,15 @@ fn wrapper_len(value: &[u8]) -> usize {
         at = after_spaces(value, value.len().min(after_spaces(value, key_start + key.len()) + 1));
     }
     at + usize::from(value.get(at) == Some(&b'"'))
+}
+
+/// Reads the member that follows the seconds in such an object, if `rest` starts with it.
+#[inline(always)]
+pub(super) fn nanoseconds_member(rest: &[u8]) -> Option<u32> {
+    let rest = rest.strip_prefix(b",")?.trim_ascii_start().strip_prefix(b"\"nano")?;
+    let rest = rest.strip_prefix(b"OfSecond\"").or_else(|| rest.strip_prefix(b"s\""))?;
+    let value = digits(&mut rest.trim_ascii_start().strip_prefix(b":")?.trim_ascii_start());
+    (value.len() <= 9).then(|| number(value) as u32)
 }
 
 #[inline(always)]
@@ -150,20 +180,4 @@ fn closing_quote<V: Vector>(text: &[u8], mut within: Range<usize>) -> Option<usi
         }
         within.start = quote + 1;
     }
-}
-
-/// Distances are short here, so this inline loop is quicker than a call of `memchr`.
-#[inline(always)]
-pub(super) fn find_byte<V: Vector>(text: &[u8], within: Range<usize>, byte: u8) -> Option<usize> {
-    let mut from = within.start;
-    while from < within.end {
-        let bytes = window::<64>(text, from);
-        let low = V::equal_mask(&window(&bytes, 0), &[byte; 32]);
-        let found = u64::from(low) | u64::from(V::equal_mask(&window(&bytes, 32), &[byte; 32])) << 32;
-        if found != 0 {
-            return Some(from + found.trailing_zeros() as usize).filter(|&at| at < within.end);
-        }
-        from += 64;
-    }
-    None
 }

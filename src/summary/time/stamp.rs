@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::date::{self, DAY, Day, digits, number, take_while};
+use super::prefix::after_colour_code;
 use super::zone::Zone;
 use crate::simd::Vector;
 use crate::wire::bytes::window;
@@ -105,7 +106,7 @@ fn date_and_hour(bytes: &[u8; 32]) -> Option<KnownHour> {
 fn may_start(bytes: &[u8; 32], at: usize) -> bool {
     bytes[at].is_ascii_alphanumeric()
         && match bytes[..at] {
-            [.., b'0'..=b'9' | b'[', b'm'] => bytes[..at].contains(&0x1B),
+            [.., b'0'..=b'9' | b'[', b'm'] => bytes[..at].iter().rfind(|&&byte| byte < b' ') == Some(&0x1B),
             [.., before, b'.' | b'_' | b'-' | b'/'] => !before.is_ascii_alphanumeric(),
             [.., before] => !before.is_ascii_alphanumeric(),
             [] => false,
@@ -117,6 +118,10 @@ fn after_separator(text: &[u8]) -> Option<&[u8]> {
     let is_filler = |byte: &u8| b" \t\"',;|:=@-_[]".contains(byte);
     let mut rest = text;
     take_while(&mut rest, is_filler);
+    while let [0x1B, b'[', code @ ..] = rest {
+        rest = after_colour_code(code);
+        take_while(&mut rest, is_filler);
+    }
     let word = date::letters(&mut rest);
     take_while(&mut rest, is_filler);
     let is_known = ["", "t", "at", "time"].iter().any(|known| known.as_bytes().eq_ignore_ascii_case(word));
@@ -212,7 +217,7 @@ fn dotted<'a>(text: &'a [u8], rest: &mut &'a [u8]) -> Option<Stamp> {
 fn compact(run: &[u8], rest: &mut &[u8]) -> Option<Stamp> {
     let (date, mut time) = match run.len() {
         14.. => run.split_at(8),
-        _ => rest.split_off_first().filter(|mark| b"T _-".contains(mark)).map(|_| (run, digits(rest)))?,
+        _ => rest.split_off_first().filter(|mark| b"T _-.".contains(mark)).map(|_| (run, digits(rest)))?,
     };
     let (hour, minute, second) = (two_digits(&mut time)?, two_digits(&mut time)?, two_digits(&mut time)?);
     let nanoseconds = match time.len() {

@@ -3,10 +3,13 @@
 //! The ranges cover the candidate of every line, whether or not a query will accept it as the line's time. So they
 //! hold whatever the rest of the file turns out to be.
 
+use std::ops::Range;
+
 use super::date::Day;
 use super::line::StampFinder;
 use super::prefix::is_continuation;
-use super::record::find_byte;
+use super::stamp::Stamp;
+use super::walk::{STRIPE_LEN, SameHour, line_feeds};
 use super::zone::Zone;
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::Fault;
@@ -21,8 +24,8 @@ pub(crate) const LONG_GAP: u64 = 200;
 /// Text is no log if it goes on for this long without a timestamp.
 const LONGEST_GAP_LEN: usize = 1 << 20;
 
-/// A summary is not worth the time of walking more than one member of a record for each so many bytes.
-const BYTES_PER_MEMBER: usize = 24;
+/// A summary is not worth the time of more than one slow step through a record in so many bytes.
+const BYTES_PER_SLOW_STEP: usize = 256;
 
 /// Timestamps of different sorts can be compared only once a query has given them a zone or a year, so each sort has
 /// its own range.
@@ -101,46 +104,99 @@ impl Kernel for Summarise<'_> {
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<Times> {
-        let (block, mut finder) = (self.0, StampFinder::default());
-        let (mut times, mut ranges) = (Times { has_plain_head: true, ..Times::default() }, [(i64::MAX, i64::MIN); 4]);
-        let (mut start, mut gap, mut gap_start) = (0, 0, 0);
-        while start < block.len() {
-            let limit = block.len().min(gap_start + LONGEST_GAP_LEN);
-            let end = find_byte::<V>(block, start..limit, b'\n').or((limit == block.len()).then_some(limit))?;
-            let candidate = finder.line::<V>(block, start..end);
-            // Judging a prefix is slow, and is needed only near the start.
-            if start < HEAD_LEN {
-                let is_evident = candidate.as_ref().is_some_and(|candidate| candidate.is_evident(block, start));
-                times.has_evident_stamp |= is_evident;
-                times.has_lead |= start == 0 && !is_evident;
-                times.has_plain_head &= is_evident || is_continuation(&block[start..end]);
+        let (block, mut feeds, mut start) = (self.0, [0; STRIPE_LEN + 1], 0);
+        let mut summary = Summary {
+            times: Times { has_plain_head: true, ..Times::default() },
+            ranges: [(i64::MAX, i64::MIN); 4],
+            finder: StampFinder::default(),
+            same_hour: None,
+            gap: 0,
+            gap_start: 0,
+        };
+        for stripe in (0..block.len()).step_by(STRIPE_LEN) {
+            let feeds = line_feeds::<V>(block, stripe, &mut feeds).iter().map(|&feed| stripe + usize::from(feed));
+            let is_open_end = block.len() - stripe <= STRIPE_LEN && !block.ends_with(b"\n");
+            for end in feeds.chain(is_open_end.then_some(block.len())) {
+                summary.add::<V>(block, start..end)?;
+                start = end + 1;
             }
-            if let Some(candidate) = candidate {
-                let (stamp, clock) = (candidate.stamp, candidate.stamp.clock()?);
-                let mut widen = |scale: Scale, second: i64| {
-                    let (earliest, latest) = ranges[scale as usize];
-                    ranges[scale as usize] = (earliest.min(second), latest.max(second));
-                };
-                match (stamp.day, stamp.zone) {
-                    (Day::Known(_), Zone::Offset(offset)) => {
-                        widen(Scale::ZonedClock, clock);
-                        widen(Scale::Instant, clock - i64::from(offset));
-                    }
-                    (Day::Known(_), _) => widen(Scale::NoZone, clock),
-                    (_, Zone::Offset(_)) => return None,
-                    _ => widen(Scale::NoYear, clock),
-                }
-                times.has_ambiguous_zone |= matches!(stamp.zone, Zone::Ambiguous(_));
-                (gap, gap_start) = (0, end);
-            } else {
-                gap += u64::from(!is_continuation(&block[start..end]));
-            }
-            if gap >= LONG_GAP || finder.members_walked > (start + HEAD_LEN) / BYTES_PER_MEMBER {
+            if stripe > summary.gap_start + LONGEST_GAP_LEN
+                || summary.finder.slow_steps > (stripe + HEAD_LEN) / BYTES_PER_SLOW_STEP
+            {
                 return None;
             }
-            start = end + 1;
         }
-        times.ranges = ranges.map(|range| (range.0 <= range.1).then_some(range));
-        (gap_start > 0).then_some(times)
+        summary.flush_same_hour()?;
+        let ranges = summary.ranges.map(|range| (range.0 <= range.1).then_some(range));
+        (summary.gap_start > 0).then_some(Times { ranges, ..summary.times })
+    }
+}
+
+/// A summary in the making.
+struct Summary {
+    times: Times,
+    ranges: [(i64, i64); 4],
+    finder: StampFinder,
+    same_hour: Option<SameHour>,
+    /// This counts the unindented lines since the last timestamp, whose line ended at `gap_start`.
+    gap: u64,
+    gap_start: usize,
+}
+
+impl Summary {
+    /// Gives nothing if the block is to have no summary.
+    #[inline(always)]
+    fn add<V: Vector>(&mut self, block: &[u8], line: Range<usize>) -> Option<()> {
+        if self.same_hour.as_mut().is_some_and(|same_hour| same_hour.absorb::<V>(block, line.clone())) {
+            (self.gap, self.gap_start) = (0, line.end);
+            return Some(());
+        }
+        let candidate = self.finder.line::<V>(block, line.clone());
+        // Judging a prefix is slow, and is needed only near the start.
+        if line.start < HEAD_LEN {
+            let is_evident = candidate.as_ref().is_some_and(|candidate| candidate.is_evident(block, line.start));
+            self.times.has_evident_stamp |= is_evident;
+            self.times.has_lead |= line.start == 0 && !is_evident;
+            self.times.has_plain_head &= is_evident || is_continuation(&block[line.clone()]);
+        }
+        let Some(candidate) = candidate else {
+            self.gap += u64::from(!is_continuation(&block[line]));
+            return (self.gap < LONG_GAP).then_some(());
+        };
+        (self.gap, self.gap_start) = (0, line.end);
+        if let Some(same_hour) = SameHour::of::<V>(block, line, &candidate) {
+            self.flush_same_hour()?;
+            self.same_hour = Some(same_hour);
+        }
+        self.cover(candidate.stamp, 0)
+    }
+
+    #[inline(always)]
+    fn flush_same_hour(&mut self) -> Option<()> {
+        let Some(SameHour { stamp, seconds: (least, greatest), .. }) = self.same_hour else { return Some(()) };
+        self.cover(stamp, least).and(self.cover(stamp, greatest))
+    }
+
+    /// Widens the ranges to hold a time that is `seconds` after `stamp`.
+    #[inline(always)]
+    fn cover(&mut self, stamp: Stamp, seconds: u32) -> Option<()> {
+        let clock = stamp.clock()? + i64::from(seconds);
+        match (stamp.day, stamp.zone) {
+            (Day::Known(_), Zone::Offset(offset)) => {
+                self.widen(Scale::ZonedClock, clock);
+                self.widen(Scale::Instant, clock - i64::from(offset));
+            }
+            (Day::Known(_), _) => self.widen(Scale::NoZone, clock),
+            (_, Zone::Offset(_)) => return None,
+            _ => self.widen(Scale::NoYear, clock),
+        }
+        self.times.has_ambiguous_zone |= matches!(stamp.zone, Zone::Ambiguous(_));
+        Some(())
+    }
+
+    #[inline(always)]
+    fn widen(&mut self, scale: Scale, second: i64) {
+        let (earliest, latest) = self.ranges[scale as usize];
+        self.ranges[scale as usize] = (earliest.min(second), latest.max(second));
     }
 }
