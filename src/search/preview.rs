@@ -36,6 +36,8 @@ pub(super) struct Preview {
     origin: Origin,
     encoding: Encoding,
     options: Options,
+    /// A seekable file failed to be read. A second try might succeed, but the preview has seen too little.
+    failure: Option<io::Error>,
 }
 
 enum Origin {
@@ -51,7 +53,7 @@ impl Preview {
         };
         let mut options = options.clone();
         options.sought = None;
-        Ok(Self { origin, encoding, options })
+        Ok(Self { origin, encoding, options, failure: None })
     }
 
     pub(super) fn modified(&self) -> Option<SystemTime> {
@@ -63,7 +65,10 @@ impl Preview {
         let stored: Box<dyn Read> = match &mut self.origin {
             Origin::Seekable(bytes) => {
                 bytes.will_read(0..u64::MAX);
-                Box::new(Span { source: Arc::clone(bytes), offset: 0, end: u64::MAX })
+                Box::new(Watched {
+                    bytes: Span { source: Arc::clone(bytes), offset: 0, end: u64::MAX },
+                    failure: &mut self.failure,
+                })
             }
             Origin::Stream(recording) => {
                 recording.position = 0;
@@ -95,12 +100,23 @@ impl Preview {
 
     pub(super) fn into_source(self) -> io::Result<Source> {
         match self.origin {
-            Origin::Seekable(bytes) => Ok(Source(Access::Random(bytes))),
+            Origin::Seekable(bytes) => self.failure.map_or(Ok(Source(Access::Random(bytes))), Err),
             Origin::Stream(Recording { mut kept, chunks, failure, .. }) => {
                 kept.rewind()?;
                 Ok(Source::stream(kept.chain(Remainder { chunks, chunk: Cursor::default(), failure })))
             }
         }
+    }
+}
+
+struct Watched<'a> {
+    bytes: Span<Shared>,
+    failure: &'a mut Option<io::Error>,
+}
+
+impl Read for Watched<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        read_some(&mut self.bytes, buffer).map_err(|error| self.failure.insert(error).kind().into())
     }
 }
 

@@ -44,7 +44,6 @@ const POLL: Duration = Duration::from_millis(100);
 /// ```
 pub struct Merge {
     searcher: Searcher,
-    follows: bool,
     files: usize,
     /// Each has its number, and the count of its warnings that have become notices.
     live: Vec<(usize, LiveFile, usize)>,
@@ -77,7 +76,6 @@ impl Merge {
         searcher.options.held += sorter::MEMORY as u64;
         Self {
             searcher,
-            follows: false,
             files: 0,
             live: Vec::new(),
             sorter: Sorter::default(),
@@ -89,11 +87,12 @@ impl Merge {
         }
     }
 
-    /// Sets whether the files that are added from now on are followed as they grow, until their writers finish them.
-    /// Those must be seekable. Lines are then in order among those that arrive together.
+    /// Sets whether the files are followed as they grow, until their writers finish them. Set it before adding any.
+    /// They must be seekable. Lines are then in order among those that arrive together.
     #[must_use]
-    pub fn follow(self, follows: bool) -> Self {
-        Self { follows, ..self }
+    pub fn follow(mut self, follows: bool) -> Self {
+        self.searcher.times.follows = follows;
+        self
     }
 
     /// Searches an archive, and keeps the lines that are found. Add every file before the first [`step`](Self::step).
@@ -136,10 +135,12 @@ impl Merge {
         self.files += 1;
         let searched = match source.0 {
             _ if self.is_draining => Err(Error::InvalidOption { reason: "a file was added after the merge had begun" }),
-            Access::Random(bytes) if self.follows => {
+            Access::Random(bytes) if self.searcher.times.follows => {
                 return self.live.push((file, LiveFile::new(bytes, may_be_text), 0));
             }
-            _ if self.follows => Err(Error::InvalidOption { reason: "a merge follows only regular files" }),
+            _ if self.searcher.times.follows => {
+                Err(Error::InvalidOption { reason: "a merge follows only regular files" })
+            }
             _ => self.search_whole(file, source, may_be_text),
         };
         self.notices.extend(searched.err().map(|fault| (file, Notice::Fault(fault))));

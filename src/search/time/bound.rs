@@ -8,7 +8,7 @@ use jiff::fmt::temporal::Pieces;
 use jiff::tz::{Offset, TimeZone};
 use jiff::{Span, Timestamp, ZonedDateTime};
 
-use super::period::{clock_of, datetime_of, system_offset};
+use super::civil::{clock_of, datetime_of, system_offset};
 use super::years::Window;
 use crate::summary::time::Zone;
 use crate::summary::time::date::{DAY, Day};

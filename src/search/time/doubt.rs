@@ -10,7 +10,7 @@ pub(in crate::search) enum Doubt {
     NoSuchField,
     FewTimestamps,
     StrayTimestamps,
-    UntitledColumn,
+    NumberOrTime,
     DayOrMonth,
     Zone,
     Year,
@@ -33,9 +33,9 @@ impl From<Doubt> for Error {
                 "some lines in a row have a timestamp in another place or form than the rest, and it was not taken for their \
                  time; if it is, name it with --time-field or --time-format"
             }
-            Doubt::UntitledColumn => {
-                "no column's title names a time, so numbers in one were taken for times since 1970; \
-                 name the right column with --time-field"
+            Doubt::NumberOrTime => {
+                "a column of numbers was taken for times since 1970, but its title or the dates beside it suggest \
+                 otherwise; name the right column with --time-field"
             }
             Doubt::DayOrMonth => {
                 "the order of day, month and year in the dates is ambiguous; \

@@ -5,6 +5,7 @@
 //! lines of a block are in the period, with no help from the blocks around it.
 
 mod bound;
+mod civil;
 mod clock;
 mod doubt;
 mod format;

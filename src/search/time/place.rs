@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use hashbrown::HashMap;
 
 use crate::summary::time::line::{Candidate, StampFinder};
-use crate::summary::time::prefix::is_continuation;
+use crate::summary::time::prefix::{is_continuation, starts_with_time_of_day};
 
 /// So many lines in a row with a timestamp at one place are a log of their own, even among lines of another.
 const REGULAR_RUN: usize = 5;
@@ -70,6 +70,9 @@ pub(super) fn regular_places(lines: &[&[u8]]) -> Vec<Place> {
         let Some(candidate) = finder.in_line(line, 0..line.len()) else { continue };
         let is_evident = candidate.is_evident(line, 0);
         evident += usize::from(is_evident);
+        if starts_with_time_of_day(&line[..candidate.span.start]) {
+            continue;
+        }
         for place in Place::of(line, &candidate, 0) {
             let count = counts.entry(place).or_default();
             count.lines += 1;

@@ -9,11 +9,12 @@ use std::ops::ControlFlow;
 use jiff::Timestamp;
 
 use super::bound::Time;
+use super::civil::{clock_of, system_clock};
 use super::clock::{Clock, Position, Reading};
 use super::doubt::Doubt;
 use super::format::TimeFormat;
 use super::order::OrderVote;
-use super::period::{Period, clock_of, system_clock};
+use super::period::Period;
 use super::place::regular_places;
 use super::table::Table;
 use super::timeline::Timeline;
@@ -40,6 +41,8 @@ pub(in crate::search) struct TimeQuery {
     pub describes_clock: bool,
     /// Each line's instant is wanted, for a merge.
     pub needs_instants: bool,
+    /// The file is going to grow, so neither its last change nor its last line gives the year.
+    pub follows: bool,
 }
 
 impl TimeQuery {
@@ -58,7 +61,7 @@ impl TimeQuery {
         summaries: impl Iterator<Item = (&'a BlockInfo, Option<Times>)> + Clone,
     ) -> Result<Timeline, Error> {
         let now = system_clock(Timestamp::now().as_second());
-        let modified = file.modified().and_then(|time| Timestamp::try_from(time).ok());
+        let modified = file.modified().filter(|_| !self.follows).and_then(|time| Timestamp::try_from(time).ok());
         // Builds and images set a file's time to 1970 or 1980, which says nothing of its lines.
         let modified = modified.map(|time| system_clock(time.as_second())).filter(|&clock| clock > 11 * YEAR);
         let last_written = modified.unwrap_or(now);
@@ -96,13 +99,7 @@ impl TimeQuery {
         let table = Table::of(&lines);
         (clock.position, clock.format) = (self.position(&lines, &table, doubts), self.format.clone());
         let stamped: Vec<(&[u8], Candidate)> = own_stamps(clock, &lines).collect();
-        let records = lines.iter().filter(|line| !is_continuation(line) && !line.starts_with(b"#")).count();
-        let is_timed = |line: &[u8]| !is_continuation(line) && !line.starts_with(b"#") && starts_with_time_of_day(line);
-        let timed = lines.iter().filter(|line| is_timed(line)).count();
-        let unread = timed - stamped.iter().filter(|(line, _)| is_timed(line)).count();
-        if !stamped.is_empty() && (stamped.len() * 20 < records || unread * 4 > stamped.len()) {
-            doubts.push(Doubt::FewTimestamps);
-        }
+        doubts.extend(are_too_few(&stamped, &lines, clock).then_some(Doubt::FewTimestamps));
         if stamped.iter().any(|(_, found)| matches!(found.stamp.day, Day::Unordered(..))) {
             let mut vote = OrderVote::new(last_written.max(now));
             each_stamp(file, clock, |_, line, found| vote.add(line, &found));
@@ -111,11 +108,12 @@ impl TimeQuery {
         let lacks_year =
             |found: &Candidate| matches!(found.stamp.day, Day::Yearless { .. } | Day::Unordered(_, _, None));
         let trusts_summaries = given_years.is_some() || are_years_settled && clock.fits_summaries();
-        if !trusts_summaries && stamped.iter().any(|(_, found)| lacks_year(found)) {
+        if !trusts_summaries && !self.follows && stamped.iter().any(|(_, found)| lacks_year(found)) {
             let counter = count_years(file, clock);
             if !file.is_live() {
-                doubts.extend(counter.is_doubtful.then_some(Doubt::Year));
-                timeline.years = counter.finish(window);
+                let (years, is_doubtful) = counter.finish(window);
+                doubts.extend(is_doubtful.then_some(Doubt::Year));
+                timeline.years = years;
             }
         }
         let first = stamped.first().filter(|_| self.describes_clock);
@@ -149,14 +147,18 @@ impl TimeQuery {
             let fitting = clock.filter(|clock| own_stamps(clock, lines).next().is_some());
             return fitting.map_or(Position::FirstMatch, |clock| clock.position);
         }
-        let Some(column) = column else { return unaided.position };
+        let Some(column) = column else {
+            let contradicted = stamped.iter().filter(|(line, found)| is_contradicted_number(line, found)).count();
+            doubts.extend((contradicted * 2 > stamped.len()).then_some(Doubt::NumberOrTime));
+            return unaided.position;
+        };
         let by_column = Clock { position: Position::Table { column, width: table.width }, ..Clock::default() };
         let is_number = |(line, found): (&[u8], Candidate)| line[found.span].iter().all(u8::is_ascii_digit);
         if !table.titles.is_empty()
             && table.rank(column) == Rank::Unrelated
             && own_stamps(&by_column, lines).all(is_number)
         {
-            doubts.push(Doubt::UntitledColumn);
+            doubts.push(Doubt::NumberOrTime);
         }
         // Summaries serve only the unaided clock, so that is used wherever it reads the same timestamps.
         let is_same = table.is_found_unaided(column) && own_stamps(&by_column, lines).count() == stamped.len();
@@ -187,6 +189,31 @@ fn own_stamps<'a>(clock: &Clock, lines: &[&'a [u8]]) -> impl Iterator<Item = (&'
         Reading::Own(found) => Some((line, found)),
         _ => None,
     })
+}
+
+/// Whether the `stamped` lines are so few among `lines` that the log probably has a clock that has been missed.
+fn are_too_few(stamped: &[(&[u8], Candidate)], lines: &[&[u8]], clock: &Clock) -> bool {
+    let is_record = |line: &&[u8]| !is_continuation(line) && !line.starts_with(b"#");
+    let (mut finder, mut records, mut strays, mut unread) = (StampFinder::default(), 0, 0, 0);
+    for line in lines.iter().copied().filter(is_record) {
+        records += 1;
+        match clock.read(&mut finder, line, 0..line.len()) {
+            Reading::Own(_) => {}
+            Reading::Stray(found) if !starts_with_time_of_day(&line[..found.span.start]) => strays += 1,
+            _ => unread += usize::from(starts_with_time_of_day(line)),
+        }
+    }
+    let count = stamped.len();
+    count > 0 && (count * 20 < records || count * 2 <= strays || count < unread * 4)
+}
+
+/// Whether a line's timestamp is a bare number, and a date that is written after it is of another time.
+fn is_contradicted_number(line: &[u8], found: &Candidate) -> bool {
+    let written = || {
+        let stamp = StampFinder::default().in_line(line, found.span.end..line.len())?.stamp;
+        Some(stamp.day.sole_reading().filter(|day| matches!(day, Day::Known(_)))?.midnight()? - found.stamp.clock()?)
+    };
+    found.is_bare_number(line) && written().is_some_and(|difference| difference.abs() > 2 * DAY)
 }
 
 /// Shows `visit` each line of the file that has a timestamp of its own, with the line's offset.

@@ -5,9 +5,10 @@ use std::ops::Range;
 use jiff::tz::TimeZone;
 use memchr::memchr_iter;
 
+use super::civil::{datetime_of, system_offset};
 use super::clock::{Clock, Position, Reading};
 use super::doubt::{Doubt, Tally};
-use super::period::{Moment, Period, Point, datetime_of, system_offset};
+use super::period::{Moment, Period, Point};
 use super::years::{Window, Years, in_year, range_in_year};
 use crate::summary::time::date::Day;
 use crate::summary::time::line::StampFinder;

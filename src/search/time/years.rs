@@ -6,7 +6,7 @@ use std::ops::{Range, RangeInclusive};
 
 use jiff::Timestamp;
 
-use super::period::{datetime_of, system_clock};
+use super::civil::{datetime_of, system_clock};
 use crate::summary::time::date::{DAY, LEAP_YEAR, days_since_1970};
 
 pub(super) const YEAR: i64 = 366 * DAY;
@@ -103,29 +103,34 @@ pub(super) struct YearCounter {
     /// This is the greatest year and time of year.
     latest: Option<(i64, i64)>,
     /// A step could have been some months back as well as most of a year forward.
-    pub is_doubtful: bool,
+    has_long_step: bool,
+    first_time_of_year: Option<i64>,
 }
 
 impl YearCounter {
     pub(super) fn add(&mut self, offset: u64, time_of_year: i64) {
         let year = self.last.map_or(0, |(year, before)| {
             let step = (time_of_year - before + DISORDER).rem_euclid(YEAR) - DISORDER;
-            self.is_doubtful |= step > YEAR / 2;
+            self.has_long_step |= step > YEAR / 2;
             year + (before + step - time_of_year) / YEAR
         });
         if self.last.is_none_or(|(before, _)| before != year) && self.turns.len() < MOST_TURNS {
             self.turns.push((offset, year));
         }
+        self.first_time_of_year.get_or_insert(time_of_year);
         self.last = Some((year, time_of_year));
         self.latest = self.latest.max(self.last);
     }
 
-    /// Puts the latest line in `window`, and the others before it.
-    pub(super) fn finish(self, window: Window) -> Years {
+    /// Puts the latest line in `window`, and the others before it. It also says whether that is in doubt, which it is
+    /// if a long step has pushed the first line out of the window.
+    pub(super) fn finish(self, window: Window) -> (Years, bool) {
         let Some((year, time_of_year)) = self.latest.filter(|_| self.turns.len() < MOST_TURNS) else {
-            return Years::Within(window);
+            return (Years::Within(window), self.latest.is_some());
         };
         let shift = window.year_of(time_of_year) - year;
-        Years::Turns(self.turns.into_iter().map(|(offset, year)| (offset, year + shift)).collect())
+        let is_doubtful =
+            self.has_long_step && self.first_time_of_year.is_some_and(|first| window.year_of(first) != shift);
+        (Years::Turns(self.turns.into_iter().map(|(offset, year)| (offset, year + shift)).collect()), is_doubtful)
     }
 }

@@ -6,7 +6,7 @@ use super::date::{is_weekday, letters};
 use super::masks::{DIGITS, digit_mask, equal_mask, find_byte};
 use super::prefix::{decoration_len, has_only_log_fields, is_continuation};
 use super::record::{Members, Rank, closing_time_member, nanoseconds_member};
-use super::stamp::{ColonReader, Stamp, read_colonless};
+use super::stamp::{ColonReader, Stamp, read_colonless, read_tai64n};
 use crate::simd::{AsciiSet, Kernel, Vector, dispatch};
 use crate::wire::bytes::window;
 
@@ -44,6 +44,11 @@ pub(crate) enum Standing {
 }
 
 impl Candidate {
+    /// Whether it is ten digits and has no key, so that it could as well be an identifier.
+    pub(crate) fn is_bare_number(&self, text: &[u8]) -> bool {
+        self.key.is_none() && self.span.len() == 10 && text[self.span.clone()].iter().all(u8::is_ascii_digit)
+    }
+
     /// Whether the line that starts at `line_start` shows by itself that this is its time. Otherwise the timestamp
     /// may be part of a message, and only the file's other lines can tell.
     pub(crate) fn is_evident(&self, text: &[u8], line_start: usize) -> bool {
@@ -85,9 +90,13 @@ impl StampFinder {
             return Some(candidate);
         }
         let digits = V::member_mask(&head, &DIGITS).trailing_ones();
-        if (digits > 4 || digits == 4 && head[13] != b':')
-            && let Some((stamp, len)) = read_colonless(&text[start..line.end])
-        {
+        let colonless = match digits {
+            0 if head[0] == b'@' => read_tai64n(&text[start..line.end]),
+            4 if head[13] == b':' => None,
+            4.. => read_colonless(&text[start..line.end]),
+            _ => None,
+        };
+        if let Some((stamp, len)) = colonless {
             return Some(Candidate { stamp, span: start..start + len, key: None });
         }
         let first = self.first_with_colon::<V>(text, start..line.end, line.end);

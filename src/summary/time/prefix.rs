@@ -2,8 +2,9 @@
 
 use super::date::{is_weekday, take_while};
 
-/// A log's own fields take no more words than this before the time.
+/// A log's own fields take no more words and bytes than this before the time.
 const MOST_WORDS: usize = 5;
+const LONGEST_PREFIX: usize = 256;
 
 const LEVELS: [&str; 19] = [
     "trace", "debug", "dbg", "info", "inf", "notice", "warn", "warning", "wrn", "error", "err", "severe", "crit",
@@ -45,6 +46,9 @@ pub(super) fn after_colour_code(mut parameters: &[u8]) -> &[u8] {
 /// Whether `prefix` has only what loggers put before the time, such as a level, a host or a bracketed thread. The
 /// words of a message and the cells of a table do not pass.
 pub(super) fn has_only_log_fields(prefix: &[u8]) -> bool {
+    if prefix.len() > LONGEST_PREFIX {
+        return false;
+    }
     let (mut rest, mut words) = (&prefix[decoration_len(prefix).min(opening_bracket(prefix))..], 0);
     while let [first, after @ ..] = rest {
         rest = match first {

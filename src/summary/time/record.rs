@@ -145,7 +145,7 @@ pub(super) fn closing_time_member<V: Vector>(text: &[u8], record: Range<usize>) 
 fn wrapper_len(value: &[u8]) -> usize {
     const KEYS: [&[u8]; 4] = [b"\"$date\"", b"\"$numberLong\"", b"\"epochSecond\"", b"\"seconds\""];
     let mut at = 0;
-    while value.get(at) == Some(&b'{') {
+    while value.get(at) == Some(&b'{') && at < 32 {
         let key_start = after_spaces(value, at + 1);
         let Some(key) = KEYS.iter().find(|key| value[key_start..].starts_with(key)) else { return 0 };
         at = after_spaces(value, value.len().min(after_spaces(value, key_start + key.len()) + 1));

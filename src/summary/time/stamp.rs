@@ -206,6 +206,16 @@ pub(crate) fn read_colonless(text: &[u8]) -> Option<(Stamp, usize)> {
     Some((stamp, text.len() - rest.len()))
 }
 
+/// Reads the TAI64N label that daemontools and s6 start their lines with.
+pub(super) fn read_tai64n(text: &[u8]) -> Option<(Stamp, usize)> {
+    const LEN: usize = "@400000004c91b044077a9e94".len();
+    let hex = |digits: &[u8]| u32::from_str_radix(str::from_utf8(digits).ok()?, 16).ok();
+    let (seconds, nanoseconds) = text.get(..LEN)?.strip_prefix(b"@40000000")?.split_at(8);
+    // Those programs take the system's clock to be ten seconds behind TAI.
+    let stamp = Stamp::from_epoch(i64::from(hex(seconds)?) - 10, hex(nanoseconds).filter(|&it| it < 1_000_000_000)?);
+    Some((stamp, LEN))
+}
+
 fn dotted<'a>(text: &'a [u8], rest: &mut &'a [u8]) -> Option<Stamp> {
     let (day, after) = date::readings(text).next()?;
     *rest = after_separator(after)?;

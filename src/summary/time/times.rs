@@ -50,7 +50,7 @@ pub(crate) struct Times {
     ranges: [Option<(i64, i64)>; 4],
     /// The first line has no evident timestamp, so it may take its time from an earlier block.
     pub has_lead: bool,
-    /// Every unindented line in the first [`HEAD_LEN`] bytes has an evident timestamp.
+    /// Every unindented line in the first [`HEAD_LEN`] bytes has an evident timestamp, and no bare number for one.
     pub has_plain_head: bool,
     pub has_ambiguous_zone: bool,
     /// Some line in the first [`HEAD_LEN`] bytes has an evident timestamp.
@@ -157,7 +157,8 @@ impl Summary {
             let is_evident = candidate.as_ref().is_some_and(|candidate| candidate.is_evident(block, line.start));
             self.times.has_evident_stamp |= is_evident;
             self.times.has_lead |= line.start == 0 && !is_evident;
-            self.times.has_plain_head &= is_evident || is_continuation(&block[line.clone()]);
+            let is_plain = is_evident && candidate.as_ref().is_some_and(|candidate| !candidate.is_bare_number(block));
+            self.times.has_plain_head &= is_plain || is_continuation(&block[line.clone()]);
         }
         let Some(candidate) = candidate else {
             self.gap += u64::from(!is_continuation(&block[line]));
