@@ -7,6 +7,7 @@ use crate::reader::lines;
 use crate::summary::time::Zone;
 use crate::summary::time::date;
 use crate::summary::time::line::{Candidate, StampFinder};
+use crate::summary::time::prefix::starts_with_time_of_day;
 use crate::summary::time::record::Rank;
 use crate::summary::time::stamp::Stamp;
 
@@ -128,6 +129,10 @@ impl<'a> Table<'a> {
         let (mut finder, mut counts) = (StampFinder::default(), vec![[0; 3]; self.width]);
         for row in &sample {
             for (cell, [times, dates, written]) in cells(row, self.delimiter).zip(&mut counts) {
+                // Without titles, what follows a time of day is more likely a message than a column.
+                if self.titles.is_empty() && starts_with_time_of_day(&row[..cell.start]) {
+                    break;
+                }
                 let within = cell.start + usize::from(row.get(cell.start) == Some(&b'"'))..row.len();
                 let Some(found) = read_value(&mut finder, row, within.clone()) else { continue };
                 *dates += 1;
