@@ -30,6 +30,20 @@ fn blocks_are_printed_as_they_arrive_until_the_archive_is_finished() {
 }
 
 #[test]
+fn a_period_does_not_wait_for_the_end_of_a_live_log() {
+    let sandbox = Sandbox::new();
+    let mut writer =
+        bwz::Encoder::new(std::fs::File::create(sandbox.path("live.bwz")).unwrap(), &bwz::Options::new()).unwrap();
+    writer.write_all(b"Mar  8 10:00:00 up\n").and_then(|()| writer.flush()).unwrap();
+    let mut child = sandbox.start(&["cat", "--since", "2y", "--follow", "live.bwz"]);
+    let mut text = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut text).unwrap();
+    assert_eq!(text, "Mar  8 10:00:00 up\n");
+    writer.finish().unwrap();
+    assert!(wait_for_exit(&mut child).success());
+}
+
+#[test]
 fn a_finished_archive_ends_at_once_and_a_shrinking_one_is_an_error() {
     let sandbox = Sandbox::new();
     let padded = "echo one | bwz >a.bwz; head -c 40000 /dev/zero >>a.bwz; bwz cat --follow a.bwz";

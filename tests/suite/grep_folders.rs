@@ -1,6 +1,6 @@
 //! `bwz grep -r` against GNU grep on the originals, and the recipes for other tools.
 
-use crate::common::{Printed, Sandbox, log_text};
+use crate::common::{Printed, Sandbox, compress, log_text};
 
 /// The same names in `plain` and in `mixed`, where some are gzip and some bwz.
 fn logs() -> Sandbox {
@@ -77,5 +77,22 @@ fn the_recipes_for_other_tools_work() {
         let script = r#"printf '#!/bin/sh\nexec bwz -dc\n' >unbwz; chmod +x unbwz
             rg --pre ./unbwz --pre-glob '*.bwz' --sort path ERROR logs"#;
         assert_eq!(sandbox.sh(script).success().text(), "logs/a.bwz:ERROR one\nlogs/b:ERROR two\n");
+    }
+}
+
+#[test]
+fn data_that_is_still_compressed_or_is_bam_gets_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox
+        .sh("{ seq 5000; echo fatal; } | gzip >a.gz; bwz --recompress a.gz; tar cf a.tar a.gz; bwz --recompress a.tar")
+        .success();
+    sandbox.write("a.zst.bwz", compress(b"\x28\xB5\x2F\xFD and so on", &[]));
+    sandbox.write("a.bam.bwz", compress(b"BAM\x01\0\0\0\0\0\0\0\0", &[]));
+    for (file, advice) in [("a.gz", "--transcode"), ("a.tar", "zgrep"), ("a.zst", "zstd"), ("a.bam", "samtools view")] {
+        for args in
+            [format!("-c fatal {file}.bwz"), format!("-cw fatal {file}.bwz"), format!("-c fatal < <(cat {file}.bwz)")]
+        {
+            assert_eq!(sandbox.sh(&format!("bwz grep {args}")).code(1).says(&["warning", advice]).text(), "0\n");
+        }
     }
 }

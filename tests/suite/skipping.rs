@@ -108,6 +108,68 @@ fn no_skip_changes_the_result() {
     result.unwrap();
 }
 
+/// Stretches of these follow each other, with `@` for the minutes and the seconds.
+const FORMS: [&str; 16] = [
+    "2024-03-18 10:@ INFO",
+    "2024-03-18 10:@ PM",
+    "2024-03-18 10:@.25 CET",
+    "2024-03-18 10:@:123 +0100",
+    "[2024-03-18T10:@,125+01:00]",
+    "Mar 18 10:@ host",
+    "Mar 18 10:@ 2023",
+    "Mar 18 10:@ UTC 2023",
+    "10.0.0.1 - - [18/Mar/2024:10:@ +0000]",
+    "paid on 2024-03-18 10:@",
+    "\tat 2024-03-18 10:@",
+    "no time",
+    r#"{"t":{"$date":"2024-03-18T10:@.5Z"},"time":"2020-01-01T00:00:00Z"}"#,
+    r#"{"log":"sent at 2013-05-04 09:51:52","stream":"stdout","time":"2024-03-18T10:@.38259Z"}"#,
+    r#"{"ts":"2024-03-18T10:@Z","note":"some more text","stream":"stdout","time":"2024-03-18T10:30:00.38259Z"}"#,
+    "level=info at=2020-01-01T00:00:00Z time=2024-03-18T10:@Z",
+];
+
+fn assert_same_as_a_scan(archive: &Arc<Vec<u8>>, text: &[u8], since: &str, until: &str) {
+    let query = Query::every_line().since(since.parse().unwrap()).until(until.parse().unwrap());
+    let searcher = Searcher::new(&query, &Options::new().threads(1)).unwrap();
+    let expected = search(&searcher, Source::seekable(text.to_vec()));
+    assert!(search(&searcher, Source::seekable(Arc::clone(archive))) == expected, "{since} to {until}");
+}
+
+#[test]
+fn no_summary_of_times_hides_a_line() {
+    for seed in 0..6 {
+        let (random, mut form) = (noise(seed, 3 * 1500), 0);
+        let line = |(at, &[change, next, late]): (usize, &[u8; 3])| {
+            form = if change < 30 { usize::from(next) % FORMS.len() } else { form };
+            let second = if late < 3 { usize::from(next) * 14 } else { 2 * at };
+            FORMS[form].replace('@', &format!("{:02}:{:02}", second / 60, second % 60)) + "\n"
+        };
+        let text: String = random.as_chunks().0.iter().enumerate().map(line).collect();
+        let options = Options::new().level(1).threads(1).block_size(900 + 700 * seed as usize);
+        let archive = Arc::new(bwz::compress(text.as_bytes(), &options).unwrap());
+        for &[hour, minute, second] in noise(seed + 9, 3 * 25).as_chunks().0 {
+            let hour = ["2024-03-18 10", "2024-03-18 10", "2024-03-18 22", "2023-03-18 10", "2024-03-18 09"]
+                [usize::from(hour % 5)];
+            let at =
+                |minute| format!("{hour}:{minute:02}:{:02}{}", second % 60, if second % 3 == 0 { "Z" } else { "" });
+            assert_same_as_a_scan(&archive, text.as_bytes(), &at(minute % 59), &at(minute % 59 + 1));
+        }
+    }
+}
+
+/// Release 1.1.0 summarised these lines by the dates in their messages, and without their PM.
+#[test]
+fn a_summary_from_release_1_1_hides_no_line() {
+    let archive = Arc::new(include_bytes!("../golden/summary-times-1.1.bwz").to_vec());
+    let text = bwz::decompress(&archive).unwrap();
+    for minute in (0..55).step_by(5) {
+        let at = |minute| format!("2024-03-18 22:{minute:02}");
+        assert_same_as_a_scan(&archive, &text, &at(minute), &at(minute + 5));
+    }
+    let searcher = Searcher::new(&Query::every_line().since("2024-03-18 22:00".parse().unwrap()), &Options::new());
+    assert_eq!(search(&searcher.unwrap(), Source::seekable(archive)).0, 120);
+}
+
 struct Counted(Vec<u8>, AtomicU64);
 
 impl ReadAt for Counted {

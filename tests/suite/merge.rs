@@ -1,0 +1,88 @@
+//! `--merge`.
+
+use std::io::{BufRead, BufReader, Read, Write};
+
+use crate::common::{Printed, Sandbox, compress, noise, wait_for_exit};
+
+#[test]
+fn logs_of_any_format_become_one_with_their_stack_traces() {
+    let sandbox = Sandbox::new();
+    let web = "banner\n2024-03-08T10:00:01Z a\n2024-03-08T10:00:04Z failed\n\tat main\n2024-03-08T10:00:02Z late";
+    sandbox.write("logs/web.bwz", compress(web.as_bytes(), &["-b", "30"]));
+    sandbox.write("logs/db", "2024-03-08 12:00:03 b\n2024-03-08 12:00:04 main\n");
+    let run = |args: &str| sandbox.sh(&format!("cd logs; TZ=EET-2 bwz {args}")).success().stderr("").text();
+    let merged = [
+        "web.bwz:banner",
+        "web.bwz:2024-03-08T10:00:01Z a",
+        "web.bwz:2024-03-08T10:00:02Z late",
+        "db:2024-03-08 12:00:03 b",
+        "db:2024-03-08 12:00:04 main",
+        "web.bwz:2024-03-08T10:00:04Z failed",
+        "web.bwz:\tat main",
+    ];
+    assert_eq!(run("cat --merge -rH").lines().collect::<Vec<_>>(), merged);
+    assert_eq!(
+        run("cat --merge -r --until 2024-03-08T10:00:03Z"),
+        "2024-03-08T10:00:01Z a\n2024-03-08T10:00:02Z late\n"
+    );
+    let found = "web.bwz:5:2024-03-08T10:00:02Z late\ndb:2:2024-03-08 12:00:04 main\nweb.bwz:4:\tat main\n";
+    assert_eq!(run("grep --merge -rn 'main\\|late'"), found);
+
+    sandbox.write("words.bwz", compress(b"no time\n", &[]));
+    let result = sandbox.sh("bwz cat --merge words.bwz missing.bwz logs/web.bwz").code(1);
+    assert_eq!(result.says(&["words.bwz: no line has a timestamp", "missing.bwz"]).text().lines().count(), 6);
+}
+
+#[test]
+fn more_lines_than_fit_in_memory_are_sorted() {
+    let (sandbox, mut records) = (Sandbox::new(), Vec::new());
+    for file in 0..20 {
+        let start = records.len();
+        for (at, &luck) in noise(file, 2500).iter().enumerate() {
+            let second = 1_709_892_000 + at + usize::from(luck);
+            records.push((second, format!("{second}.0 file {file} line {at}\n\t{}\n", "trace ".repeat(12))));
+        }
+        let text: String = records[start..].iter().map(|(_, record)| &record[..]).collect();
+        sandbox.write(format!("{file:02}.bwz"), compress(text.as_bytes(), &["-1", "-b", "64K"]));
+    }
+    records.sort_by_key(|&(second, _)| second);
+    let expected: String = records.into_iter().map(|(_, record)| record).collect();
+    assert!(sandbox.sh("bwz cat --merge --memory 24M *.bwz").success().text() == expected);
+}
+
+#[test]
+fn tables_share_their_header() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.bwz", compress(b"n,time\n1,2024-03-08 10:02:00\n", &[]));
+    sandbox.write("b.bwz", compress(b"n,time\n2,2024-03-08 10:01:00\n", &[]));
+    let merged = sandbox.sh("bwz cat --merge --header a.bwz b.bwz").success().text();
+    assert_eq!(merged, "n,time\n2,2024-03-08 10:01:00\n1,2024-03-08 10:02:00\n");
+}
+
+#[test]
+fn several_live_logs_are_followed_until_all_are_finished() {
+    let sandbox = Sandbox::new();
+    let mut writers = ["a.bwz", "b.bwz"].map(|name| {
+        bwz::Encoder::new(std::fs::File::create(sandbox.path(name)).unwrap(), &bwz::Options::new()).unwrap()
+    });
+    let mut send = |file: usize, text: &str| {
+        writers[file].write_all(text.as_bytes()).and_then(|()| writers[file].flush()).unwrap();
+    };
+    send(0, "1709892002.0 second\n");
+    send(1, "1709892001.0 first\n1709892003.0 thi");
+    let mut child = sandbox.start(&["cat", "--merge", "--follow", "a.bwz", "b.bwz"]);
+    let (mut lines, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    let mut read_line = |text: &mut String| assert!(lines.read_line(text).unwrap() > 0);
+    read_line(&mut text);
+    read_line(&mut text);
+    send(1, "rd\n");
+    read_line(&mut text);
+    send(0, "1709892004.0 last");
+    assert!(child.try_wait().unwrap().is_none());
+    for writer in writers {
+        writer.finish().unwrap();
+    }
+    lines.read_to_string(&mut text).unwrap();
+    assert_eq!(text, "1709892001.0 first\n1709892002.0 second\n1709892003.0 third\n1709892004.0 last\n");
+    assert!(wait_for_exit(&mut child).success());
+}
