@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import logging
 import os
 import threading
 from collections.abc import Iterator
@@ -32,6 +33,38 @@ def test_lines_are_selected_by_time() -> None:
         bwz.lines(io.BytesIO(archive), since="noon")
     with pytest.raises(bwz.BwzError, match="timestamp"):
         list(bwz.lines(io.BytesIO(bwz.compress(b"words\n")), since="2h"))
+
+
+def packed(text: str) -> io.BytesIO:
+    return io.BytesIO(bwz.compress(text.encode()))
+
+
+def test_a_clock_can_be_named_and_is_logged(caplog: pytest.LogCaptureFixture) -> None:
+    table = "id,made,seen\n1,03/04/2024 09:00,05/04/2024 09:00\n2,03/04/2024 10:00,07/04/2024 09:00\n"
+    with pytest.raises(bwz.BwzError, match="day, month and year"):
+        bwz.lines(packed(table), since="2024-04-06")
+    with caplog.at_level(logging.INFO, "bwz"):
+        found = bwz.lines(packed(table), since="2024-04-06", time_field=3, time_format="%d/%m/%Y %R", header=True)
+    assert [(line.number, line.selected) for line in found] == [(1, False), (3, True)]
+    assert "column 3, 'seen'" in caplog.text
+    with pytest.raises(ValueError, match="invalid time_format"):
+        bwz.lines(packed(table), since="2h", time_format="%H")
+
+
+def test_doubts_are_warnings() -> None:
+    with pytest.warns(RuntimeWarning, match="zone that is ambiguous"):
+        assert numbers(bwz.lines(packed("2024-03-18 10:00:00 GST up\n"), since="2024-03-01T00:00Z")) == [1]
+    with pytest.warns(RuntimeWarning, match="gzip"):
+        assert numbers(bwz.grep("id7919", io.BytesIO(bwz.compress(gzip.compress(LOG))))) == []
+
+
+def test_logs_are_merged() -> None:
+    logs = ["2024-03-18T10:00Z a\n2024-03-18T10:02Z b\n  at c\n", "2024-03-18T11:01+01:00 c\n"]
+    merged = bwz.merge(map(packed, logs))
+    assert [(index, line.number) for index, line in merged] == [(0, 1), (1, 1), (0, 2), (0, 3)]
+    assert [line.text[-4:] for _, line in bwz.merge(map(packed, logs), "c$")] == [b"00 c", b"at c"]
+    with pytest.raises(bwz.BwzError, match="timestamp"):
+        list(bwz.merge([packed(logs[0]), packed("words\n")]))
 
 
 def test_an_index_changes_no_result_and_its_damage_is_a_warning() -> None:

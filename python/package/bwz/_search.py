@@ -1,6 +1,7 @@
 """Asking an archive for lines by pattern or by time, and for genomic regions."""
 
 import io
+import logging
 import os
 import warnings
 from collections.abc import Iterable, Iterator
@@ -12,6 +13,9 @@ from . import _native
 from ._files import File, check_process, source_of
 
 Time: TypeAlias = str | date | timedelta
+Syntax: TypeAlias = Literal["basic", "extended", "fixed", "perl"]
+
+_LOG = logging.getLogger("bwz")
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +27,7 @@ class Line:
     text: bytes
     """Without its line feed."""
     selected: bool
-    """False for a line of context."""
+    """False for a line of context, or of the header."""
 
 
 class Request(NamedTuple):
@@ -40,13 +44,17 @@ class Request(NamedTuple):
     until: str | None
     follow: bool
     any_format: bool
+    time_field: str | None
+    time_format: str | None
+    header: bool
+    describes_clock: bool
 
 
 def grep(
     pattern: str | bytes | Iterable[str | bytes],
     file: File,
     *,
-    syntax: Literal["basic", "extended", "fixed", "perl"] = "extended",
+    syntax: Syntax = "extended",
     ignore_case: bool = False,
     invert: bool = False,
     word: bool = False,
@@ -60,22 +68,24 @@ def grep(
     until: Time | None = None,
     follow: bool = False,
     any_format: bool = False,
+    time_field: str | int | None = None,
+    time_format: str | None = None,
+    header: bool = False,
 ) -> Iterator[Line]:
     """Gives the lines of the archive `file` that match `pattern`, or any of several, in order and as they are found.
 
     The keywords are grep's `-G`, `-E`, `-F` or `-P`, and `-i`, `-v`, `-w`, `-x`, `-m`, `-B` and `-A`. A fault in the
-    archive is raised after the lines that come before it. `since`, `until` and `follow` are as for `lines`. With
-    `any_format`, `file` may also be plain text or gzip.
+    archive is raised after the lines that come before it. With `any_format`, `file` may also be plain text or gzip.
+    The other keywords are as for `lines`. An original that is itself compressed, or is BAM, gives a `RuntimeWarning`.
     """
-    if min(limit or 0, before, after) < 0:
-        raise ValueError("limit, before and after must not be negative")
-    given = [pattern] if isinstance(pattern, str | bytes) else pattern
-    patterns = [each.encode(errors="surrogateescape") if isinstance(each, str) else each for each in given]
-    matching = (patterns, syntax, ignore_case, invert, word, whole_line)
-    request = Request(*matching, limit, before, after, _time_text(since), _time_text(until), follow, any_format)
+    matching = (_patterns(pattern), syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
+    period = (_time_text(since), _time_text(until))
+    request = Request(*matching, *period, follow, any_format, *_clock(time_field, time_format, header))
     search = _native.Search(request, source_of(file), _native.Options(threads=threads, memory=memory))
-    _warn(search.warnings())
-    return _lines(search, os.getpid())
+    if clock := search.clock():
+        _LOG.info("times are read from %s", clock)
+    _warn(problems := search.warnings())
+    return _lines(search, len(problems), os.getpid())
 
 
 def lines(
@@ -86,13 +96,69 @@ def lines(
     follow: bool = False,
     threads: int = 0,
     memory: int | None = None,
+    time_field: str | int | None = None,
+    time_format: str | None = None,
+    header: bool = False,
 ) -> Iterator[Line]:
     """Gives the lines of the archive `file` that have `since <= time < until`, as `bwz cat` does.
 
     A time is text as for `--since`, a `date` or `datetime`, or an age as a `timedelta`. With `follow`, lines are given
-    as they arrive, until the writer finishes the archive.
+    as they arrive, until the writer finishes the archive. `time_field`, `time_format` and `header` are the command's
+    flags of those names. Times that are in doubt give a `RuntimeWarning`, which may come as the lines are read. The
+    logger `bwz` tells at level INFO where the times are read from.
     """
-    return grep([], file, invert=True, since=since, until=until, follow=follow, threads=threads, memory=memory)
+    return grep(
+        [],
+        file,
+        invert=True,
+        since=since,
+        until=until,
+        follow=follow,
+        threads=threads,
+        memory=memory,
+        time_field=time_field,
+        time_format=time_format,
+        header=header,
+    )
+
+
+def merge(
+    files: Iterable[File],
+    pattern: str | bytes | Iterable[str | bytes] | None = None,
+    *,
+    syntax: Syntax = "extended",
+    ignore_case: bool = False,
+    invert: bool = False,
+    word: bool = False,
+    whole_line: bool = False,
+    limit: int | None = None,
+    before: int = 0,
+    after: int = 0,
+    threads: int = 0,
+    memory: int | None = None,
+    since: Time | None = None,
+    until: Time | None = None,
+    follow: bool = False,
+    any_format: bool = False,
+    time_field: str | int | None = None,
+    time_format: str | None = None,
+    header: bool = False,
+) -> Iterator[tuple[int, Line]]:
+    """Gives the lines of several logs in the order of their times, each after the index of its file in `files`.
+
+    With a `pattern` it gives the lines that `grep` would, whose keywords it has. A fault in a file is raised after the
+    lines that could be read, or at once with `follow`.
+    """
+    if isinstance(files, str | bytes) or hasattr(files, "read"):
+        raise TypeError("files must be several paths or file objects, and not one")
+    patterns, invert = ([], True) if pattern is None else (_patterns(pattern), invert)
+    matching = (patterns, syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
+    period = (_time_text(since), _time_text(until))
+    request = Request(*matching, *period, follow, any_format, *_clock(time_field, time_format, header))
+    merger = _native.Merge(request, _native.Options(threads=threads, memory=memory))
+    for file in files:
+        merger.add(source_of(file))
+    return _merged_lines(merger, follow, os.getpid())
 
 
 def region(
@@ -103,6 +169,21 @@ def region(
     text, problems = _native.region(given, header, source_of(file), _native.Options(threads=threads, memory=memory))
     _warn(problems)
     return text
+
+
+def _patterns(pattern: str | bytes | Iterable[str | bytes]) -> list[bytes]:
+    given = [pattern] if isinstance(pattern, str | bytes) else pattern
+    return [each.encode(errors="surrogateescape") if isinstance(each, str) else each for each in given]
+
+
+def _counts(limit: int | None, before: int, after: int) -> tuple[int | None, int, int]:
+    if min(limit or 0, before, after) < 0:
+        raise ValueError("limit, before and after must not be negative")
+    return limit, before, after
+
+
+def _clock(field: str | int | None, form: str | None, header: bool) -> tuple[str | None, str | None, bool, bool]:
+    return None if field is None else str(field), form, header, _LOG.isEnabledFor(logging.INFO)
 
 
 def _time_text(time: Time | None) -> str | None:
@@ -116,11 +197,40 @@ def _warn(problems: list[str]) -> None:
         warnings.warn(problem, RuntimeWarning, stacklevel=3)
 
 
-def _lines(search: _native.Search, process: int) -> Iterator[Line]:
+def _lines(search: _native.Search, warned: int, process: int) -> Iterator[Line]:
     while True:
         check_process(process)
-        if (runs := search.step()) is None:
+        try:
+            runs = search.step()
+        finally:
+            _warn(problems := search.warnings()[warned:])
+        warned += len(problems)
+        if runs is None:
             return
-        for first, text, selected in runs:
-            for number, line in enumerate(io.BytesIO(text), first):
-                yield Line(number, line.removesuffix(b"\n"), selected)
+        for run in runs:
+            yield from _lines_of_run(*run)
+
+
+def _merged_lines(merger: _native.Merge, follow: bool, process: int) -> Iterator[tuple[int, Line]]:
+    faults: list[Exception] = []
+    more = True
+    while more and not (follow and faults):
+        check_process(process)
+        runs, more = merger.step()
+        for index, fault, warning, clock in merger.notices():
+            if fault:
+                fault.add_note(f"in file {index} of the merge")
+                faults.append(fault)
+            if warning:
+                _warn([f"file {index}: {warning}"])
+            if clock:
+                _LOG.info("file %d: times are read from %s", index, clock)
+        for index, run in runs:
+            yield from ((index, line) for line in _lines_of_run(*run))
+    if faults:
+        raise faults[0]
+
+
+def _lines_of_run(first: int, text: bytes, selected: bool) -> Iterator[Line]:
+    for number, line in enumerate(io.BytesIO(text), first):
+        yield Line(number, line.removesuffix(b"\n"), selected)
