@@ -22,7 +22,7 @@ mod _native {
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
-        search::{Search, region},
+        search::{Merge, Search, region},
     };
 
     #[pymodule_export]

@@ -24,9 +24,13 @@ PARAMETERS = [
         bwz.grep,
         "(pattern, file, *, syntax='extended', ignore_case=False, invert=False, word=False, whole_line=False, "
         "limit=None, before=0, after=0, threads=0, memory=None, since=None, until=None, follow=False, "
-        "any_format=False)",
+        "any_format=False, time_field=None, time_format=None, header=False)",
     ),
-    (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
+    (
+        bwz.lines,
+        "(file, *, since=None, until=None, follow=False, threads=0, memory=None, time_field=None, time_format=None, "
+        "header=False)",
+    ),
     (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None)"),
@@ -49,7 +53,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair"}
+    jobs |= {"repair", "Repair", "merge"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")

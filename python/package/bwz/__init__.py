@@ -13,7 +13,7 @@ from ._errors import BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
 from ._recovery import Loss, Recovery, Repair, recover, repair
-from ._search import Line, grep, lines, region
+from ._search import Line, grep, lines, merge, region
 from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ __all__ = [
     "grep",
     "lines",
     "members",
+    "merge",
     "open",
     "pack",
     "recover",
