@@ -10,7 +10,7 @@ use bwz::{Error, Reader};
 use crate::common::{Printed, Sandbox};
 
 /// A released list is never edited, so each release that adds archives has its own.
-const DIGEST_LISTS: [&str; 2] = ["SHA256SUMS", "SHA256SUMS-2"];
+const DIGEST_LISTS: [&str; 3] = ["SHA256SUMS", "SHA256SUMS-2", "SHA256SUMS-3"];
 
 fn golden(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
@@ -92,10 +92,10 @@ fn the_member_table_lists_and_unpacks() {
 fn summaries_lead_to_the_right_block_and_spare_the_others() {
     let sandbox = Sandbox::new();
     for (name, block, query) in [
-        ("summary-log", 0, "cat --since 2024-03-08T14:01Z --until 2024-03-08T14:03Z"),
-        ("summary-log", 1, "cat --since 2024-03-08T11:01 --until 2024-03-08T11:03"),
-        ("summary-log", 2, "cat --since 2024-03-08T12:01 --until 2024-03-08T12:03"),
-        ("summary-log", 3, "cat --since 2024-03-08T13:00 --until 2024-03-08T13:01"),
+        ("summary-times", 0, "cat --since 2024-03-08T14:01Z --until 2024-03-08T14:03Z"),
+        ("summary-times", 1, "cat --since 2024-03-08T11:01 --until 2024-03-08T11:03"),
+        ("summary-times", 2, "cat --since 2024-03-08T12:01 --until 2024-03-08T12:03"),
+        ("summary-times", 3, "cat --since 2024-03-08T13:00 --until 2024-03-08T13:01"),
         ("summary-log", 1, "grep -w Request_b4ce5e"),
         ("summary-bed", 1, "cat --region contig3"),
         ("summary-bed", 2, "cat --region chr2:100-200"),

@@ -14,7 +14,7 @@ const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
 const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress \
     --parity --parity=10";
-const SCOPE: &str = "--since=2h --until=2024-03-18 --follow";
+const SCOPE: &str = "--since=2h --until=2024-03-18 --follow --merge --time-field=a --time-format=ms --header --verbose";
 const COMMON: &str = "-h --help -f --force -q --quiet";
 
 /// Each command's flags, with a value for those that take one. The main command has no name.
@@ -37,6 +37,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "cat",
         &[
             "-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1 --region=a:1-2 --header",
+            "-v -H --with-filename -r --recursive -R --dereference-recursive --include=a --exclude=a --exclude-dir=a",
             SCOPE,
             RESOURCES,
         ],

@@ -25,6 +25,7 @@ mod live;
 mod long;
 mod manual;
 mod memory;
+mod merge;
 mod pack;
 mod parity;
 mod pinned;
