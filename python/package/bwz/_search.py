@@ -79,8 +79,8 @@ def grep(
     The other keywords are as for `lines`. An original that is itself compressed, or is BAM, gives a `RuntimeWarning`.
     """
     matching = (_patterns(pattern), syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
-    period = (_time_text(since), _time_text(until))
-    request = Request(*matching, *period, follow, any_format, *_clock(time_field, time_format, header))
+    scope = (_time_text(since), _time_text(until), follow, any_format, *_clock(time_field, time_format, header))
+    request = Request(*matching, *scope)
     search = _native.Search(request, source_of(file), _native.Options(threads=threads, memory=memory))
     if clock := search.clock():
         _LOG.info("times are read from %s", clock)
@@ -153,8 +153,8 @@ def merge(
         raise TypeError("files must be several paths or file objects, and not one")
     patterns, invert = ([], True) if pattern is None else (_patterns(pattern), invert)
     matching = (patterns, syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
-    period = (_time_text(since), _time_text(until))
-    request = Request(*matching, *period, follow, any_format, *_clock(time_field, time_format, header))
+    scope = (_time_text(since), _time_text(until), follow, any_format, *_clock(time_field, time_format, header))
+    request = Request(*matching, *scope)
     merger = _native.Merge(request, _native.Options(threads=threads, memory=memory))
     for file in files:
         merger.add(source_of(file))
