@@ -24,7 +24,7 @@ mod _native {
         options::Options,
         recover::{recover, repair},
         region::region,
-        search::Search,
+        search::{Merge, Search},
     };
 
     #[pymodule_export]

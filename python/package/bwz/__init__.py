@@ -14,7 +14,7 @@ from ._files import File
 from ._fsspec import register_fsspec
 from ._recovery import Loss, Recovery, Repair, recover, repair
 from ._region import region
-from ._search import Line, grep, lines
+from ._search import Line, grep, lines, merge
 from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:
@@ -34,6 +34,7 @@ __all__ = [
     "grep",
     "lines",
     "members",
+    "merge",
     "open",
     "pack",
     "recover",

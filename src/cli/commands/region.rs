@@ -7,7 +7,7 @@ use crate::cli::files::input::{Input, is_standard};
 use crate::cli::terminal::message::{About, Failure};
 use crate::search::{Region, RegionColumns, RegionFormat, Regions};
 
-const OTHER_SELECTIONS: [&str; 6] = ["offset", "length", "lines", "tail", "since", "until"];
+const OTHER_SELECTIONS: [&str; 7] = ["offset", "length", "lines", "tail", "since", "until", "merge"];
 
 #[derive(clap::Args)]
 #[command(about = None, long_about = None)]
@@ -33,7 +33,10 @@ impl Args {
     /// The query for `archives`, if regions are asked for.
     pub(super) fn query(&self, archives: &[PathBuf], options: &Options) -> Result<Option<Regions>, Failure> {
         let regions = match &self.regions_file {
-            Some(path) if is_standard(path) && archives.iter().any(|archive| is_standard(archive)) => {
+            Some(path)
+                if is_standard(path)
+                    && (archives.is_empty() || archives.iter().any(|archive| is_standard(archive))) =>
+            {
                 return Err(Failure::new("standard input can't be both the list of regions and the archive"));
             }
             Some(path) => Regions::new(Region::read_bed(Input::open(path)?, options).about(path)?).merge(true),

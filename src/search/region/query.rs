@@ -94,7 +94,7 @@ impl Regions {
         let ending = match source.0 {
             Access::Sequential(stream) => walk.read(Blocks::from_pipe(stream, options, &ledger, ())?, None).map(drop),
             Access::Random(archive) => {
-                let mut catalog = Catalog::read(archive, options, &ledger)?;
+                let mut catalog = Catalog::read(archive, options, ledger.reservation())?;
                 let ending = walk.seek(&mut catalog);
                 copied.warnings = catalog.warnings;
                 ending.and(catalog.fault.filter(|_| !extractor.is_done()).map_or(Ok(()), Err))
