@@ -40,6 +40,14 @@ impl Encoder {
     }
 }
 
+/// The warning for transcoding an input that starts with `head`, and whether more of the input could still bring one.
+#[pyfunction]
+pub fn transcode_warning(head: &[u8]) -> (Option<String>, bool) {
+    let warning = bwz::TranscodeWarning::for_input(head).map(|warning| warning.to_string());
+    let needs_more = warning.is_none() && head.len() < bwz::TranscodeWarning::HEAD_LEN;
+    (warning, needs_more)
+}
+
 fn finished() -> PyErr {
     PyValueError::new_err("the archive is finished")
 }
@@ -108,9 +116,13 @@ fn read_into(reader: &mut (impl BufRead + Send), view: &Bound<'_, PyAny>) -> PyR
 
 /// The original bytes of block `number`, given its bytes in the archive and their offset.
 #[pyfunction]
-pub fn decode_block<'py>(py: Python<'py>, frame: &[u8], number: u64, offset: u64) -> PyResult<Bound<'py, PyBytes>> {
-    // Dask gives each task one core.
-    let options = bwz::Options::new().threads(1);
-    let original = release(py, || bwz::decode_block(frame, number, offset, &options)).map_err(raise)?;
+pub fn decode_block<'py>(
+    py: Python<'py>,
+    frame: &[u8],
+    number: u64,
+    offset: u64,
+    options: &Options,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let original = release(py, || bwz::decode_block(frame, number, offset, &options.0)).map_err(raise)?;
     Ok(PyBytes::new(py, &original))
 }

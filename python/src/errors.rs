@@ -8,13 +8,15 @@ use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::import_exception;
 use pyo3::prelude::*;
 
+import_exception!(bwz._errors, BaseError);
 import_exception!(bwz._errors, BwzError);
 import_exception!(bwz._errors, DamagedError);
 import_exception!(bwz._errors, UnfinishedError);
 
 /// Imports the exceptions, which can't be done once the interpreter shuts down.
 pub fn prepare(py: Python<'_>) {
-    let _ = (py.get_type::<BwzError>(), py.get_type::<DamagedError>(), py.get_type::<UnfinishedError>());
+    let _ = (py.get_type::<BaseError>(), py.get_type::<BwzError>());
+    let _ = (py.get_type::<DamagedError>(), py.get_type::<UnfinishedError>());
 }
 
 /// An exception that a Python file raised comes back as it was.
@@ -32,6 +34,7 @@ pub fn exception(error: &Error) -> PyErr {
         Error::Damaged { .. } | Error::TrailingBytes { .. } => DamagedError::new_err(message),
         Error::Io(error) if error.kind() == ErrorKind::InvalidData => DamagedError::new_err(message),
         Error::Unfinished { .. } => UnfinishedError::new_err(message),
+        Error::Base { .. } => BaseError::new_err(message),
         _ => BwzError::new_err(message),
     }
 }

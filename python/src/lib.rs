@@ -1,11 +1,13 @@
 //! The native part of the Python package: the library's public API, with the GIL released.
 
+mod base;
 mod callbacks;
 mod coders;
 mod errors;
 mod interpreter;
 mod options;
 mod recover;
+mod region;
 mod search;
 mod source;
 mod tar;
@@ -18,11 +20,13 @@ mod _native {
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]
     use crate::{
-        coders::{Decoder, Encoder, Reader, decode_block},
+        base::Base,
+        coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
-        search::{Search, region},
+        region::region,
+        search::{Merge, Search},
     };
 
     #[pymodule_export]

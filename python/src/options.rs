@@ -3,6 +3,8 @@
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
+use crate::base::Base;
+
 #[pyclass(frozen, module = "bwz._native")]
 pub struct Options(pub bwz::Options);
 
@@ -17,7 +19,7 @@ enum Long {
 impl Options {
     #[new]
     #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
-        long=Long::Flag(false), recompress=false, transcode=false, parity=0))]
+        long=Long::Flag(false), recompress=false, transcode=false, parity=0, bases=Vec::new()))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         level: i64,
@@ -30,6 +32,7 @@ impl Options {
         recompress: bool,
         transcode: bool,
         parity: i64,
+        bases: Vec<PyRef<Base>>,
     ) -> PyResult<Self> {
         let count = |name, value: i64| {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
@@ -47,6 +50,7 @@ impl Options {
         if let Some(bytes) = memory {
             options = options.memory(count("memory", bytes)? as u64);
         }
+        options = bases.iter().map(|base| base.0.clone()).fold(options, bwz::Options::base);
         options = match long {
             Long::Flag(false) => options,
             Long::Flag(true) => options.long(bwz::Options::DEFAULT_LONG),

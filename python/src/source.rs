@@ -44,6 +44,6 @@ fn is_url(path: &Path) -> bool {
 }
 
 /// A URL is left out of the exception, since it may hold a secret.
-fn about(path: &Path, error: io::Error) -> PyErr {
+pub fn about(path: &Path, error: io::Error) -> PyErr {
     if is_url(path) { error.into() } else { about_file(path, error) }
 }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::decompress::{Archive, BlockDecoder};
 use super::window::Window;
 use crate::base::{Base, Bases, Check, FileOpener, Origin, Resolved, SharedBytes, Unpacker, temporary_file};
-use crate::container::{Index, is_archive_start, read_frame};
+use crate::container::{HEADER_LEN, Index, is_archive_start, read_frame};
 use crate::os::sync::lock;
 use crate::source::{ReadAt, Span, as_url, without_secrets};
 use crate::{BlockInfo, Error, Options, Source, os};
@@ -20,13 +20,7 @@ impl Base {
     pub fn open(name: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name.as_ref();
         if let Some(url) = as_url(path) {
-            let file_name = without_secrets(url).rsplit('/').next().unwrap_or_default().into();
-            let mut stored = Source::url(url)?.into_seekable()?;
-            // An archive is fetched a block at a time, but a plain file would take a request for each page.
-            if !starts_as_archive(&stored)? {
-                stored = Source::stream(Source::seekable(stored).into_stream()).into_seekable()?;
-            }
-            return Self::with_origin(stored, Origin { file_name, file: None });
+            return Self::at_url(url);
         }
         let file = os::file::open(path)?;
         let status = os::file::status(&file)?;
@@ -47,8 +41,22 @@ impl Base {
         Self::new(Source::seekable(bytes.into()))
     }
 
+    fn at_url(url: &str) -> Result<Self, Error> {
+        let origin =
+            || Origin { file_name: without_secrets(url).rsplit('/').next().unwrap_or_default().into(), file: None };
+        let base = Self::with_origin(Source::url(url)?.into_seekable()?, origin())?;
+        if base.is_archive() {
+            return Ok(base);
+        }
+        // An archive is fetched a block at a time, but a plain file would take a request for each page.
+        let whole = Source::seekable(base.stored().clone()).into_stream();
+        Self::with_origin(Source::stream(whole).into_seekable()?, origin())
+    }
+
     fn with_origin(stored: SharedBytes, origin: Origin) -> Result<Self, Error> {
-        let unpacker: Option<Box<dyn Unpacker>> = if starts_as_archive(&stored)? {
+        let mut start = Vec::new();
+        Span { source: &stored, offset: 0, end: HEADER_LEN as u64 }.read_to_end(&mut start)?;
+        let unpacker: Option<Box<dyn Unpacker>> = if is_archive_start(&start) {
             let index = Index::read(&stored, &mut Options::new().ledger().reservation())?;
             Some(Box::new(ArchiveBase { source: stored.clone(), index: Arc::new(index), label: origin.label() }))
         } else {
@@ -56,11 +64,6 @@ impl Base {
         };
         Self::from_parts(stored, origin, unpacker)
     }
-}
-
-fn starts_as_archive(stored: &SharedBytes) -> io::Result<bool> {
-    let mut start = Vec::new();
-    Span { source: stored, offset: 0, end: 16 }.read_to_end(&mut start).map(|_| is_archive_start(&start))
 }
 
 impl Options {

@@ -12,7 +12,7 @@ const BLOCK: usize = 64 << 10;
 
 /// Something like x86 code: functions of random bytes, with calls of each other, and then a table of their addresses. A
 /// later `version` has grown a few of them, which changes most of the addresses.
-pub(crate) fn program(functions: usize, version: u64) -> Vec<u8> {
+fn program(functions: usize, version: u64) -> Vec<u8> {
     const CALLS: usize = 8;
     let growth = |number: usize| if number % 50 == 7 { 16 * version as usize } else { 0 };
     let stretch = |number: usize, call: usize| 9 + (number * 7 + call * 13) % 30;
@@ -323,7 +323,23 @@ fn with_recompress_a_changed_member_costs_little_more_than_its_change() {
         .success();
 }
 
-/// Runs the recipe in the docs for three builds, each of which has only what the one before left in the store.
+/// Each archive in `tests/golden/deltas` has a base among the other golden archives, which it names as its hint.
+#[test]
+fn the_golden_deltas_decode_in_one_pass_and_through_their_indexes() {
+    let dir = Sandbox::new();
+    let golden = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/golden");
+    dir.sh(&format!(
+        "export BWZ_BASE_PATH='{golden}:{golden}/deltas'
+        for read in 'bwz -dc' 'bwz cat' 'env BWZ_PORTABLE=1 bwz -dc'; do
+            for delta in '{golden}'/deltas/*.bwz; do $read \"$delta\" >$(basename \"$delta\" .bwz); done
+            sha256sum -c '{golden}/deltas/SHA256SUMS'
+        done"
+    ))
+    .success();
+    assert_eq!(dir.names("").len(), 3);
+}
+
+/// Runs the recipe in the docs for four builds, each of which has only what the one before left in the store.
 #[test]
 fn the_recipe_for_deltas_restores_each_build() {
     let page = include_str!("../../docs/artifacts.md");

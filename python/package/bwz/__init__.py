@@ -9,17 +9,21 @@ import os
 from typing import IO, TYPE_CHECKING, Literal, overload
 
 from . import _native, _reading, _writing
-from ._errors import BwzError, DamagedError, UnfinishedError
+from ._base import Base, Bases, handles
+from ._errors import BaseError, BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
 from ._recovery import Loss, Recovery, Repair, recover, repair
-from ._search import Line, grep, lines, region
+from ._region import region
+from ._search import Line, grep, lines, merge
 from ._tar import Member, members, pack, unpack
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 __all__ = [
+    "Base",
+    "BaseError",
     "BwzError",
     "DamagedError",
     "Line",
@@ -33,6 +37,7 @@ __all__ = [
     "grep",
     "lines",
     "members",
+    "merge",
     "open",
     "pack",
     "recover",
@@ -57,6 +62,7 @@ def compress(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    base: Bases = None,
 ) -> bytes:
     """Compresses `data` into an archive. The options are those of `open`."""
     archive = io.BytesIO()
@@ -73,14 +79,18 @@ def compress(
         recompress=recompress,
         transcode=transcode,
         parity=parity,
+        base=base,
     ) as f:
         f.write(data)
     return archive.getvalue()
 
 
-def decompress(data: ReadableBuffer, *, threads: int = 0, memory: int | None = None) -> bytes:
+def decompress(data: ReadableBuffer, *, threads: int = 0, memory: int | None = None,
+    base: Bases = None,
+) -> bytes:
     """Decompresses an archive, or several end to end."""
-    with open(io.BytesIO(data if isinstance(data, bytes) else memoryview(data)), threads=threads, memory=memory) as f:
+    archive = io.BytesIO(data if isinstance(data, bytes) else memoryview(data))
+    with open(archive, threads=threads, memory=memory, base=base) as f:
         return f.read()
 
 
@@ -99,6 +109,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    base: Bases = None,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -118,6 +129,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    base: Bases = None,
 ) -> io.TextIOWrapper: ...
 def open(
     filename: File,
@@ -136,6 +148,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    base: Bases = None,
 ) -> io.BufferedIOBase | io.TextIOWrapper:
     """Opens an archive, given its path or a binary file object, which is then left open.
 
@@ -146,9 +159,12 @@ def open(
     `memory` is a cap in bytes. `verify` decodes each block before it is written.
 
     `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
-    data, and gives the same bytes back. `transcode` replaces gzip data by its contents. `index` adds a filter of
-    each block's words, with which `grep` for whole words skips blocks. `parity` adds that many percent, up to 50,
-    from which `recover` and `repair` mend damage.
+    data, and gives the same bytes back. `transcode` replaces gzip data by its contents, and warns of BGZF and of
+    other compressed formats. `index` adds a filter of each block's words, with which `grep` for whole words skips
+    blocks. `parity` adds that many percent, up to 50, from which `recover` and `repair` mend damage.
+
+    `base` is a file to build on, such as an older version, which reading then needs too. It is a `Base`, anything that
+    one is made from, or a list of those.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -170,6 +186,7 @@ def open(
         recompress=recompress,
         transcode=transcode,
         parity=parity,
+        bases=handles(base, output=None if mode[0] == "r" else filename),
     )
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):
@@ -181,7 +198,7 @@ def open(
         return filename
 
     if mode[0] == "r":
-        reader = _reading.open_reader(open_file(), options, owns_file=is_path, is_local=is_path)
-        return io.TextIOWrapper(reader, encoding, errors, newline) if is_text else reader
-    writer = _writing.Writer(open_file, options, owns_file=is_path)
+        reader = _reading.Reader(open_file(), options, owns_file=is_path, is_local=is_path)
+        return _reading.TextReader(reader, encoding, errors, newline) if is_text else reader
+    writer = _writing.Writer(open_file, options, owns_file=is_path, transcodes=transcode)
     return _writing.TextWriter(writer, encoding, errors, newline) if is_text else writer

@@ -11,3 +11,7 @@ class DamagedError(BwzError):
 
 class UnfinishedError(BwzError):
     """An archive stops before its end: it was cut short, or is still being written."""
+
+
+class BaseError(BwzError):
+    """The base that an archive needs is missing, is the wrong one, or changed while it was in use."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from . import _native
+from ._base import Bases, handles
 from ._files import File, Path, is_same_file, output_to, source_of
 
 
@@ -55,6 +56,7 @@ def pack(
     long: bool | int = False,
     recompress: bool = False,
     parity: int = 0,
+    base: Bases = None,
 ) -> None:
     """Packs `paths`, which are looked for in `directory`, into the compressed tar `file`, as `bwz pack` does.
 
@@ -71,14 +73,15 @@ def pack(
         long=long,
         recompress=recompress,
         parity=parity,
+        bases=handles(base, output=file),
     )
     if source_date_epoch is None and (variable := os.environ.get("SOURCE_DATE_EPOCH")):
         source_date_epoch = int(variable)
-    names, base, patterns = _names(paths), os.fsdecode(directory), _names(exclude)
-    if names and all(is_same_file(os.path.join(base, name), file) for name in names):
+    names, folder, patterns = _names(paths), os.fsdecode(directory), _names(exclude)
+    if names and all(is_same_file(os.path.join(folder, name), file) for name in names):
         raise ValueError("the input and the archive are one file")
     with output_to(file, overwrite=overwrite) as (write, own_paths):
-        packing = Packing(names, base, patterns, own_paths, recursive, allow_changes, source_date_epoch)
+        packing = Packing(names, folder, patterns, own_paths, recursive, allow_changes, source_date_epoch)
         for warning in _native.pack(packing, write, options):
             warnings.warn(warning, RuntimeWarning, stacklevel=2)
 
@@ -92,13 +95,14 @@ def unpack(
     sparse: bool = True,
     threads: int = 0,
     memory: int | None = None,
+    base: Bases = None,
 ) -> None:
     """Extracts the compressed tar `file`, or only these `members`, into `directory`, as `bwz unpack` does.
 
     Nothing is written outside `directory`. A member that is refused or missing does not stop the others: the first
     such error is raised at the end, with the rest as its notes.
     """
-    options = _native.Options(threads=threads, memory=memory)
+    options = _native.Options(threads=threads, memory=memory, bases=handles(base))
     names = None if members is None else _names(members)
     if faults := _native.unpack(source_of(file), os.fsdecode(directory), names, overwrite, sparse, options):
         for fault in faults[1:]:
@@ -106,9 +110,11 @@ def unpack(
         raise faults[0]
 
 
-def members(file: File, *, threads: int = 0, memory: int | None = None) -> list[Member]:
+def members(file: File, *, threads: int = 0, memory: int | None = None,
+    base: Bases = None,
+) -> list[Member]:
     """Lists the compressed tar `file`, as `bwz ls` does."""
-    options = _native.Options(threads=threads, memory=memory)
+    options = _native.Options(threads=threads, memory=memory, bases=handles(base))
     return [Member(*fields) for fields in _native.members(source_of(file), options)]
 
 

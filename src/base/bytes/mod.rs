@@ -15,9 +15,7 @@ use std::thread;
 pub(crate) use index::SeedIndex;
 use texts::Texts;
 
-use super::Bases;
-use super::handle::{Base, SharedBytes, View};
-use super::name::{BaseName, Identity, Role};
+use super::{Base, BaseName, Bases, Identity, Role, SharedBytes, View};
 use crate::error::Error;
 use crate::os::sync::lock;
 use crate::source::Span;

@@ -29,7 +29,7 @@ pub(crate) const LONG: Kind =
     Kind { number: 29, name: "long", prefilters: Prefilters { has_copies: true, ..COPIED.prefilters }, ..RECOMPRESSED };
 
 pub(crate) const LONG_RECOMPRESSED: Kind = Kind {
-    number: 30,
+    number: 31,
     name: "long-recompressed",
     prefilters: Prefilters { is_inflated: true, ..LONG.prefilters },
     ..RECOMPRESSED

@@ -8,7 +8,7 @@ use super::format::{BaseUse, Header, MAX_PART_FRAMING, MAX_PARTS, STREAM_BLOCKS,
 use crate::base::bytes::BytesView;
 use crate::codec::{self, Prefilters, Settings};
 use crate::memory::{Arena, Ledger, Workspace};
-use crate::os::sync::{Helpers, lock};
+use crate::os::sync::{Helpers, lock, serially};
 use crate::prefilter::approximate::{self, ApproximateCopy, FIRST_LISTED};
 use crate::prefilter::base_copies::{BaseCopier, BaseCopies};
 use crate::prefilter::deflate::{self, Finder, Inflated, Piece};
@@ -226,8 +226,9 @@ impl Link {
         self.turn.as_ref().map(Later::wait).transpose()?;
         let block = Source { place, literals: self.literals.later(), stands: self.stands.later() };
         let mut matcher = lock(&self.matcher);
-        let (far, sources) =
-            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).find(block, content, &anchors, copies)?;
+        let (far, sources) = serially(|| {
+            matcher.get_or_insert_with(|| Matcher::new(self.tuning)).find(block, content, &anchors, copies)
+        })?;
         drop(matcher);
         self.next_turn.settle(Ok(()));
 

@@ -11,6 +11,7 @@ import dask.bag
 from fsspec.core import get_fs_token_paths
 
 from .. import _native
+from .._base import Base, Bases, handles, opened
 from .._errors import BwzError
 from .._files import random_access
 from ._source import Source
@@ -52,11 +53,13 @@ def read_text(
     encoding: str = "utf-8",
     errors: str = "strict",
     storage_options: dict[str, Any] | None = None,
+    base: Bases = None,
 ) -> dask.bag.Bag:
     """Gives a bag of the lines of one or more archives, in order and with their line ends.
 
     `paths` are paths, fsspec URLs or globs that every worker can read. Only the indexes are read now. A partition is
-    whole blocks, up to `blocksize` original bytes or else one block. Lines end at `\\n`.
+    whole blocks, up to `blocksize` original bytes or else one block. Lines end at `\\n`. A `base` is opened again
+    by each worker, which reads only the parts of it that it needs.
     """
     if b"\n".decode(encoding, "replace") != "\n":
         raise ValueError(f"{encoding} does not end lines with the byte 0x0A, so the index can't find them")
@@ -74,7 +77,7 @@ def read_text(
             blocks = [_Block(*fields) for fields in _native.Reader(*access, _native.Options()).blocks()]
         partitions += _partition(source, blocks, blocksize)
     bag: dask.bag.Bag = dask.bag.from_sequence(partitions, partition_size=1)
-    bag = bag.map_partitions(_read_lines, encoding, errors)
+    bag = bag.map_partitions(_read_lines, encoding, errors, opened(base))
     return bag
 
 
@@ -93,10 +96,12 @@ def _partition(source: Source, blocks: list[_Block], most: int | None) -> Iterat
             first, size = number + 1, 0
 
 
-def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str) -> list[str]:
+def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str, bases: list[Base]) -> list[str]:
+    # Dask gives each task one core.
+    options = _native.Options(threads=1, bases=handles(bases))
     lines: list[str] = []
     for partition in partitions:
-        pieces = _decode_all(partition)
+        pieces = _decode_all(partition, options)
         if partition.source.was_replaced_on_web():
             raise BwzError(f"{partition.source.path} has changed since its index was read")
         if partition.starts_in_line:
@@ -107,15 +112,13 @@ def _read_lines(partitions: Sequence[_Partition], encoding: str, errors: str) ->
     return lines
 
 
-def _decode_all(partition: _Partition) -> list[bytes]:
+def _decode_all(partition: _Partition, options: _native.Options) -> list[bytes]:
     source, blocks, first = partition.source, partition.blocks, partition.first_number
     if all(block.is_independent for block in blocks):
-        return [_decode(source, *block) for block in enumerate(blocks, first)]
+        return [_decode(source, *block, options) for block in enumerate(blocks, first)]
     # Only the index tells where the blocks are that these copy from.
     with _naming(source.path):
-        reader = _native.Reader(
-            lambda at, size: source.read(at, at + size), source.size or 0, _native.Options(threads=1)
-        )
+        reader = _native.Reader(lambda at, size: source.read(at, at + size), source.size or 0, options)
         if reader.blocks()[first : first + len(blocks)] != blocks:
             raise BwzError("the index is not the one that was read; has the file changed?")
         pieces = [bytearray(block.size) for block in blocks]
@@ -125,10 +128,10 @@ def _decode_all(partition: _Partition) -> list[bytes]:
     return [bytes(piece) for piece in pieces]
 
 
-def _decode(source: Source, number: int, block: _Block) -> bytes:
+def _decode(source: Source, number: int, block: _Block, options: _native.Options) -> bytes:
     frame = source.read(block.compressed_offset, block.compressed_offset + block.compressed_size)
     with _naming(source.path):
-        data = _native.decode_block(frame, number, block.compressed_offset)
+        data = _native.decode_block(frame, number, block.compressed_offset, options)
         if (len(data), data.count(b"\n"), data.endswith(b"\n")) != (
             block.size,
             block.newlines,

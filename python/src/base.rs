@@ -1,0 +1,32 @@
+//! A base, opened once.
+
+use bwz::Error;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::errors::raise;
+use crate::interpreter::release;
+use crate::source::{Source, about};
+
+#[pyclass(frozen, module = "bwz._native")]
+pub struct Base(pub bwz::Base);
+
+#[pymethods]
+impl Base {
+    /// Takes the base's own bytes, or else a [`Source`].
+    #[new]
+    fn new(py: Python<'_>, source: &Bound<'_, PyAny>) -> PyResult<Self> {
+        if source.is_instance_of::<PyBytes>() {
+            let bytes: &[u8] = source.extract()?;
+            return release(py, || bwz::Base::from_bytes(bytes)).map(Self).map_err(raise);
+        }
+        let opened = match source.extract()? {
+            Source::Path(path) => release(py, || bwz::Base::open(&path)).map_err(|error| match error {
+                Error::Io(error) => about(&path, error),
+                error => raise(error),
+            }),
+            source => source.open(py).and_then(|source| release(py, || bwz::Base::new(source)).map_err(raise)),
+        };
+        opened.map(Self)
+    }
+}
