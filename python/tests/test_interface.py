@@ -33,7 +33,8 @@ PARAMETERS = [
     ),
     (
         bwz.region,
-        "(file, regions=(), *, header=False, threads=0, memory=None, regions_file=None, format=None, columns=None, base=None)",
+        "(file, regions=(), *, header=False, threads=0, memory=None, regions_file=None, format=None, columns=None, "
+        "base=None)",
     ),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None, base=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None, base=None)"),
@@ -42,7 +43,10 @@ PARAMETERS = [
         "(paths, file, compresslevel=5, *, directory='.', exclude=(), recursive=True, allow_changes=False, "
         f"source_date_epoch=None, overwrite=False, {CODING}, parity=0, base=None)",
     ),
-    (bwz.unpack, "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None, base=None)"),
+    (
+        bwz.unpack,
+        "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None, base=None)",
+    ),
     (bwz.members, "(file, *, threads=0, memory=None, base=None)"),
     (bwz.register_fsspec, "()"),
     (bwz.dask.read_text, "(paths, blocksize=None, encoding='utf-8', errors='strict', storage_options=None, base=None)"),
@@ -56,7 +60,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BaseError", "BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair", "merge"}
+    jobs |= {"repair", "Repair", "merge", "Base"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")

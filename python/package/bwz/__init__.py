@@ -85,7 +85,11 @@ def compress(
     return archive.getvalue()
 
 
-def decompress(data: ReadableBuffer, *, threads: int = 0, memory: int | None = None,
+def decompress(
+    data: ReadableBuffer,
+    *,
+    threads: int = 0,
+    memory: int | None = None,
     base: Bases = None,
 ) -> bytes:
     """Decompresses an archive, or several end to end."""

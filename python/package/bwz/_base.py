@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Sequence
-from typing import IO, TypeAlias
+from typing import IO, TypeAlias, cast
 
 from . import _native
 from ._files import File, check_process, is_same_file, read_some
@@ -59,9 +59,8 @@ def opened(base: Bases) -> list[Base]:
     """Each base that a `base` argument gives."""
     if base is None:
         return []
-    if isinstance(base, Base | str | bytes | bytearray | memoryview) or not isinstance(base, Sequence):
-        return [base if isinstance(base, Base) else Base(base)]
-    return [each if isinstance(each, Base) else Base(each) for each in base]
+    given = base if isinstance(base, list | tuple) else [cast("Base | BaseSource", base)]
+    return [each if isinstance(each, Base) else Base(each) for each in given]
 
 
 def handles(base: Bases, *, output: File | None = None) -> list[_native.Base]:

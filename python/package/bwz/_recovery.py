@@ -59,7 +59,12 @@ class Repair:
 
 
 def recover(
-    file: File, output: File, *, overwrite: bool = False, threads: int = 0, memory: int | None = None,
+    file: File,
+    output: File,
+    *,
+    overwrite: bool = False,
+    threads: int = 0,
+    memory: int | None = None,
     base: Bases = None,
 ) -> Recovery:
     """Writes to `output` every block of the archive `file` that passes its checks, with nothing in place of the others.
@@ -74,7 +79,13 @@ def recover(
     return Recovery(complete, size, blocks, [Loss(*loss) for loss in losses], ranges, newer, repaired, retries)
 
 
-def repair(file: File, output: File, *, overwrite: bool = False, threads: int = 0, memory: int | None = None,
+def repair(
+    file: File,
+    output: File,
+    *,
+    overwrite: bool = False,
+    threads: int = 0,
+    memory: int | None = None,
     base: Bases = None,
 ) -> Repair:
     """Mends the archive `file` from its parity, and writes it to `output` byte for byte as it was.

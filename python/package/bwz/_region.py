@@ -44,7 +44,9 @@ def region(
         raise ValueError("give format or columns, and not both")
     bed = None if regions_file is None else os.fsdecode(regions_file)
     request = RegionRequest(given, bed, header, format, None if columns is None else _columns(columns), _name_of(file))
-    text, problems = _native.region(request, source_of(file), _native.Options(threads=threads, memory=memory, bases=handles(base)))
+    text, problems = _native.region(
+        request, source_of(file), _native.Options(threads=threads, memory=memory, bases=handles(base))
+    )
     for problem in problems:
         warnings.warn(problem, RuntimeWarning, stacklevel=2)
     return text

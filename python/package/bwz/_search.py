@@ -83,7 +83,9 @@ def grep(
     matching = (_patterns(pattern), syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
     scope = (_time_text(since), _time_text(until), follow, any_format, *_clock(time_field, time_format, header))
     request = Request(*matching, *scope)
-    search = _native.Search(request, source_of(file), _native.Options(threads=threads, memory=memory, bases=handles(base)))
+    search = _native.Search(
+        request, source_of(file), _native.Options(threads=threads, memory=memory, bases=handles(base))
+    )
     if clock := search.clock():
         _LOG.info("times are read from %s", clock)
     _warn(problems := search.warnings())
@@ -122,6 +124,7 @@ def lines(
         time_field=time_field,
         time_format=time_format,
         header=header,
+        base=base,
     )
 
 
@@ -146,6 +149,7 @@ def merge(
     time_field: str | int | None = None,
     time_format: str | None = None,
     header: bool = False,
+    base: Bases = None,
 ) -> Iterator[tuple[int, Line]]:
     """Gives the lines of several logs in the order of their times, each after the index of its file in `files`.
 

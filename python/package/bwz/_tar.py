@@ -110,7 +110,11 @@ def unpack(
         raise faults[0]
 
 
-def members(file: File, *, threads: int = 0, memory: int | None = None,
+def members(
+    file: File,
+    *,
+    threads: int = 0,
+    memory: int | None = None,
     base: Bases = None,
 ) -> list[Member]:
     """Lists the compressed tar `file`, as `bwz ls` does."""
