@@ -18,7 +18,9 @@ make() {
     *.bwz) make ${1%.bwz}; bwz --rm --parity ${1%.bwz} ;;
     *.gz) make ${1%.gz}; gzip ${1%.gz} ;;
     *.vcf) sed 's/^chr[0-9]*/chr7/' $SAMPLES/variants.vcf >$1 ;;
-    *.log | *.fq | *.sam | *.bam | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;
+    *.bed) cp $SAMPLES/peaks.bed $1 ;;
+    *.sam | *.bam) cp $SAMPLES/alignments.sam $1 ;;
+    *.log | *.fq | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;
     target | target/release) mkdir -p target/release; echo program >target/release/app ;;
     build | docs | jdk | logs | logs/ | old-logs/ | tree | ./var/log/*) mkdir -p $1; make $1/a.log ;;
     esac

@@ -304,3 +304,20 @@ fn a_file_without_timestamps_is_spoken_of() {
     sandbox.sh("cat a.bwz | bwz grep --until 2h INFO").code(2).says(&["no line has a timestamp"]);
     sandbox.sh("bwz </dev/null | bwz cat --since 2h").success();
 }
+
+#[test]
+fn a_zone_may_come_before_the_date() {
+    let form = "[PDT Mar  8 10:MM:07] error : down";
+    assert_eq!(
+        cat(&hour(form, 0..60), &["--since", "2024-03-08T17:20Z", "--until", "2024-03-08T17:30Z"]),
+        hour(form, 20..30)
+    );
+}
+
+#[test]
+fn records_of_several_lines_in_an_unknown_form_are_spoken_of() {
+    let sandbox = Sandbox::new();
+    let report = hour("=a very long title of a report==== 2024-03-08 11:MM:07 ===\nall is well", 0..4);
+    sandbox.write("a", hour("2024-03-08 10:MM:07 up", 0..60) + &report);
+    sandbox.sh("bwz a; bwz cat a.bwz --since '2024-03-08 11:00'").success().says(&["another place or form"]);
+}

@@ -16,7 +16,7 @@ use crate::summary::time::prefix::{is_continuation, starts_with_time_of_day};
 use crate::summary::time::stamp::Stamp;
 use crate::summary::time::{Scale, Times, Zone};
 
-/// So many lines in a row with stray timestamps may be a log of another format.
+/// So many lines with stray timestamps, and no line with its own between them, may be a log of another format.
 const STRAY_RUN: u32 = 3;
 
 /// A query's period, together with all that is needed to read one file's times.
@@ -65,7 +65,7 @@ impl Timeline {
                     }
                 }
                 Reading::Absent => {
-                    strays = if starts_with_time_of_day(&text[start..end]) { strays + 1 } else { 0 };
+                    strays += u32::from(starts_with_time_of_day(&text[start..end]));
                     tally.add_unstamped(1);
                     if strays >= STRAY_RUN {
                         tally.doubt(Doubt::StrayTimestamps);

@@ -78,6 +78,9 @@ impl ColonReader {
         let mut stamp = after_hour(known.day, known.hour, b':', &mut rest)?;
         if known.year_may_follow {
             stamp = with_year(stamp, &mut rest).unwrap_or(stamp);
+            if stamp.zone == Zone::Absent {
+                stamp.zone = Zone::before(&text[within.start..start]);
+            }
         }
         Some((stamp, start..within.end - rest.len()))
     }

@@ -27,6 +27,14 @@ impl Zone {
         };
         zone.inspect(|_| *rest = text).unwrap_or(Self::Absent)
     }
+
+    /// Reads the zone in the `[PDT ` that may come before a date, as it does in monit's log.
+    #[inline(always)]
+    pub(super) fn before(prefix: &[u8]) -> Self {
+        let mut name = prefix.strip_prefix(b"[").unwrap_or(prefix);
+        let zone = if matches!(name, [b'A'..=b'Z', .., b' ']) { Self::take(&mut name) } else { Self::Absent };
+        if name.trim_ascii().is_empty() { zone } else { Self::Absent }
+    }
 }
 
 /// Takes a sign and `HH`, `HHMM` or `HH:MM`. After a space, `-05` is more likely a number unless a break follows.
