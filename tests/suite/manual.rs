@@ -18,6 +18,7 @@ make() {
     *.bwz) make ${1%.bwz}; bwz --rm --parity ${1%.bwz} ;;
     *.gz) make ${1%.gz}; gzip ${1%.gz} ;;
     *.vcf) sed 's/^chr[0-9]*/chr7/' $SAMPLES/variants.vcf >$1 ;;
+    *.tsv) printf 'chrM\t1\t30\n' >$1 ;;
     *.bed) cp $SAMPLES/peaks.bed $1 ;;
     *.sam | *.bam) cp $SAMPLES/alignments.sam $1 ;;
     *.log | *.fq | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;

@@ -14,16 +14,20 @@ fn assert_within_cap(name: &str, data: &[u8], flags: &str) {
         return;
     }
     sandbox.write("a", data);
+    let read_peak = || String::from_utf8(sandbox.read("peak")).unwrap().trim().parse::<u64>().unwrap();
+    // The cap allows 8 MiB for the program itself, which a debug build exceeds before it has read any input.
+    sandbox.sh("echo | /usr/bin/time -f %M -o peak bwz >/dev/null").success();
+    let debug_code = if cfg!(debug_assertions) { read_peak().saturating_sub(8 << 10) } else { 0 };
     for command in [format!("bwz -T4 {BLOCK} {flags} -f a"), "bwz -T4 -df a.bwz -o b".into()] {
         let mut cap = 1;
         let peak = loop {
             let ran = sandbox.sh(&format!("/usr/bin/time -f %M -o peak {command} --memory {cap}M"));
             match String::from_utf8_lossy(&ran.output().stderr).split_once("one block needs ") {
                 Some((_, rest)) => cap = rest.split(' ').next().unwrap().parse::<u64>().unwrap().max(cap + 1),
-                None => break (ran.success(), String::from_utf8(sandbox.read("peak")).unwrap()).1,
+                None => break (ran.success(), read_peak() - debug_code).1,
             }
         };
-        assert!(peak.trim().parse::<u64>().unwrap() <= cap << 10, "{name}: {command} took {peak} KiB of {cap} MiB");
+        assert!(peak <= cap << 10, "{name}: {command} took {peak} KiB of {cap} MiB");
     }
     assert!(sandbox.read("b") == data);
 }

@@ -109,7 +109,7 @@ impl Sandbox {
         if !is_there {
             // The harness captures `eprintln!` and shows it only for a test that fails.
             let test = std::thread::current().name().unwrap_or("a test").to_owned();
-            writeln!(std::io::stderr(), "skipped: {test} needs {program}, which is not installed").unwrap();
+            let _ = writeln!(std::io::stderr(), "skipped: {test} needs {program}, which is not installed");
         }
         is_there
     }
