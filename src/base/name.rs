@@ -108,18 +108,14 @@ impl BaseName {
         put_sized(bytes, self.hint.as_bytes());
     }
 
-    pub(crate) fn parse(fields: &mut Cursor) -> Result<Self, Fault> {
+    /// Gives nothing if the role is unknown. The bytes are then some later field of the head, which a reader ignores.
+    pub(crate) fn parse(fields: &mut Cursor) -> Result<Option<Self>, Fault> {
         let first = fields.byte()?;
-        let role = *Role::ALL.get(usize::from(first >> 1)).ok_or(Fault::Newer("use of a base"))?;
+        let Some(&role) = Role::ALL.get(usize::from(first >> 1)) else { return Ok(None) };
         let (len, digest, hint) = (fields.varint()?, fields.sized()?, fields.sized()?);
         ensure((MIN_DIGEST_LEN..=DIGEST_LEN).contains(&digest.len()), "the digest of a base has an impossible length")?;
-        Ok(Self {
-            role,
-            is_needed: first & 1 == 1,
-            len,
-            digest: digest.into(),
-            hint: String::from_utf8_lossy(hint).into(),
-        })
+        let hint = String::from_utf8_lossy(hint).into();
+        Ok(Some(Self { role, is_needed: first & 1 == 1, len, digest: digest.into(), hint }))
     }
 }
 

@@ -147,7 +147,7 @@ impl Head {
 
     /// The base that this head names. `bytes` start with the head.
     pub(super) fn base_name(&self, bytes: &[u8]) -> Result<Option<BaseName>, Fault> {
-        self.base_at.map(|at| BaseName::parse(&mut Cursor(&bytes[at.into()..self.len - CRC_LEN]))).transpose()
+        self.base_at.map_or(Ok(None), |at| BaseName::parse(&mut Cursor(&bytes[at.into()..self.len - CRC_LEN])))
     }
 
     /// The length of the whole record.
