@@ -288,7 +288,7 @@ impl EditModel {
             }
         };
 
-        if is_operand || choice < 2 || choice >= PREDICTIONS {
+        if is_operand || !(2..PREDICTIONS).contains(&choice) {
             self.moved_regions[slots.0] = delta.wrapping_add(moved);
             self.moved_targets[slots.1] = delta.wrapping_add(moved);
         }
