@@ -2,6 +2,7 @@
 
 use super::locate::locate;
 use super::record::{Contents, Entry, Head, Listed, Summary};
+use crate::codec::kinds::adaptive::FRAMED;
 use crate::codec::{self, Prefilters};
 use crate::error::Error;
 use crate::wire::Fault;
@@ -49,6 +50,25 @@ impl BlockInfo {
         Prefilters::of(self.kind) != Prefilters::NONE
     }
 
+    /// Whether its body is frames, each of which has its own checks.
+    pub(crate) fn is_framed(&self) -> bool {
+        self.kind == FRAMED.number
+    }
+
+    /// What this framed block has gained since it was `earlier`, as if that were a block of its own.
+    pub(super) fn since(self, earlier: &Self) -> Self {
+        Self {
+            offset: earlier.offset + earlier.len,
+            len: self.len - earlier.len,
+            compressed_offset: earlier.compressed_offset + earlier.compressed_len,
+            compressed_len: self.compressed_len - earlier.compressed_len,
+            newlines_before: earlier.newlines_before + earlier.newlines,
+            newlines: self.newlines - earlier.newlines,
+            starts_line: earlier.ends_with_newline,
+            ..self
+        }
+    }
+
     /// The block that follows `previous` in the original, and whose record is at `compressed_offset`.
     pub(super) fn after(previous: Option<&Self>, compressed_offset: u64, entry: &Entry) -> Option<Self> {
         let Listed::Block(Summary { len, newlines, ends_with_newline, kind }) = entry.listed else { return None };
@@ -69,20 +89,21 @@ impl BlockInfo {
 
     /// What `frame` says of itself. Its offset and the lines before it in the original are left at 0.
     pub(crate) fn of_frame(frame: &[u8], number: u64, compressed_offset: u64) -> Result<Self, Error> {
-        let head = Head::parse(frame).map_err(|fault| locate(fault, Some(number), compressed_offset))?;
+        let head = Head::of_record(frame).map_err(|fault| locate(fault, Some(number), compressed_offset))?;
         let block = head.entry().and_then(|entry| Self::after(None, compressed_offset, &entry));
         block.map(|block| Self { number, ..block }).ok_or(locate(MISPLACED, Some(number), compressed_offset))
     }
 
     /// Checks the block's frame, which is its record, as far as that can be done without decoding it.
     pub(crate) fn check_frame(&self, frame: &[u8]) -> Result<(), Error> {
-        let checked = self.own_head(frame).and_then(|(head, _)| head.body.check(&frame[head.len..]));
-        checked.map_err(|fault| self.blame(fault))
+        let check_body =
+            |(head, _): (Head, _)| if self.is_framed() { Ok(()) } else { head.body.check(&frame[head.len..]) };
+        self.own_head(frame).and_then(check_body).map_err(|fault| self.blame(fault))
     }
 
     /// The head and the checksum of the original, if `bytes` start with the whole frame of this very block.
     pub(super) fn own_head(&self, bytes: &[u8]) -> Result<(Head, u32), Fault> {
-        let head = Head::parse(bytes.get(..self.compressed_len as usize).ok_or(MISPLACED)?)?;
+        let head = Head::of_record(bytes.get(..self.compressed_len as usize).ok_or(MISPLACED)?)?;
         match head.contents {
             Contents::Block { original_crc, .. } if head.entry() == Some(self.entry()) => Ok((head, original_crc)),
             _ => Err(MISPLACED),

@@ -28,6 +28,10 @@ impl Extras {
         put_sized(&mut self.0[home_of(field)], value);
     }
 
+    pub(super) fn has_filter(&self) -> bool {
+        !self.0[home_of(Field::Tokens as u64)].is_empty()
+    }
+
     /// Appends the rows that the block with this position and head checksum needs.
     pub(super) fn put_rows(&self, sections: &mut [Vec<u8>; TAGS.len()], position: u64, head_crc: u32) {
         for (rows, fields) in sections.iter_mut().zip(&self.0).filter(|(_, fields)| !fields.is_empty()) {

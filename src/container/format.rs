@@ -11,6 +11,10 @@ pub(crate) const FOOTER_LEN: usize = 12;
 
 // The tags of records. Lower-case ones are sections, which any reader may skip.
 pub(super) const BLOCK: u8 = b'B';
+/// A block that is alone in its stream, and ends it with no index and no footer.
+pub(super) const LONE_BLOCK: u8 = b'L';
+/// Opens a block of frames.
+pub(super) const FRAMES: u8 = b'F';
 pub(super) const INDEX: u8 = b'I';
 /// Lists the members of a tar.
 pub(crate) const MEMBER_TABLE: u8 = b'm';
@@ -28,6 +32,10 @@ pub(super) const MAX_HEAD_LEN: usize = PREFIX_LEN + u8::MAX as usize + CRC_LEN;
 
 /// The most original bytes in a block.
 pub(super) const MAX_BLOCK_LEN: u64 = 1 << 30;
+/// The most original bytes in a frame.
+pub(crate) const MAX_FRAME_LEN: usize = 512 << 10;
+/// How much longer the frames of a block may be than their original.
+pub(crate) const MAX_FRAME_EXCESS: u64 = 1 << 20;
 /// The longest body of a section.
 pub(super) const MAX_SECTION_LEN: u64 = 1 << 30;
 /// The longest body of an index.

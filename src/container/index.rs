@@ -115,6 +115,13 @@ impl Index {
                     scanner.stream_base().map_or(Ok(()), |name| add_base(&mut self.bases, name, quota))?;
                     pass(scanner).and_then(|()| quota.push(&mut self.blocks, block, THE_INDEX))?;
                 }
+                Step::Frames(run) if run.is_first() => {
+                    if let Ok(Some(name)) = run.base_name() {
+                        add_base(&mut self.bases, name, quota)?;
+                    }
+                    quota.push(&mut self.blocks, run.block, THE_INDEX)?;
+                }
+                Step::Frames(run) => *self.blocks.last_mut().expect("the first run was listed") = run.block,
                 Step::Section(it) => pass(scanner).and_then(|()| quota.push(&mut self.sections, it, THE_INDEX))?,
                 Step::Framing => {}
                 Step::End => return Ok(()),

@@ -2,7 +2,7 @@
 
 use super::block_info::BlockInfo;
 use super::body::apply_mask;
-use super::record::Contents;
+use super::record::{Contents, Head};
 use crate::Error;
 use crate::base::BaseName;
 use crate::wire::Fault;
@@ -24,7 +24,7 @@ impl BlockInfo {
 
     /// The reach alone, from the head that starts `bytes`.
     pub(crate) fn reach(&self, bytes: &[u8]) -> u64 {
-        match self.own_head(bytes).map(|(head, _)| head.contents) {
+        match Head::parse(bytes).map(|head| head.contents) {
             Ok(Contents::Block { reach, .. }) => reach,
             _ => 0,
         }

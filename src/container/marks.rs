@@ -10,7 +10,7 @@ use super::record::Head;
 use super::tuning::PIECE_LEN;
 use crate::error::Error;
 use crate::memory::Quota;
-use crate::source::ReadAt;
+use crate::source::{ReadAt, Span};
 use crate::wire::Fault;
 
 pub(super) const THE_MARKS: &str = "the list of what is left of the archive";
@@ -77,7 +77,20 @@ impl Marks {
                 }
             }
         }
+        marks.add_frames(source, size)?;
         Ok(marks)
+    }
+
+    /// Makes the opening of each framed block stand for the block, as far as its frames are good.
+    fn add_frames(&mut self, source: &(impl ReadAt + ?Sized), size: u64) -> Result<(), Error> {
+        let mut end = size;
+        for (offset, mark) in self.list.iter_mut().rev() {
+            if let Mark::Record(head) = mark {
+                *head = head.with_frames_from(Span { source, offset: end.min(*offset + head.len as u64), end })?;
+            }
+            end = *offset;
+        }
+        Ok(())
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) fn hide_framing(bytes: &mut [u8]) -> Body {
     Body { mask, ..Body::plain(bytes) }
 }
 
-fn holds_framing(bytes: &[u8]) -> bool {
+pub(super) fn holds_framing(bytes: &[u8]) -> bool {
     memchr::memmem::find_iter(bytes, &MARKER).any(|at| {
         Head::is_at(&bytes[at..])
             || ends::opening(&bytes[at..]) == Opening::Header

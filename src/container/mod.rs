@@ -6,7 +6,7 @@
 //! record  = head, body
 //! ```
 //!
-//! `writer` writes it. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
+//! `frames` has the blocks that grow by the flush. `writer` writes it all. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
 //! after damage (`survey`). `parity` protects it, and mends it. The constants in `format` are frozen, and those in
 //! `tuning` are free.
 //!
@@ -20,6 +20,7 @@ mod extras;
 mod fetch;
 mod footers;
 mod format;
+mod frames;
 mod index;
 mod links;
 mod locate;
@@ -38,12 +39,14 @@ mod writer;
 
 pub use block_info::BlockInfo;
 pub(crate) use ends::{is_archive_start, is_footer};
+pub(crate) use extras::Extras;
 pub(crate) use fetch::read_frame;
-pub(crate) use format::{FOOTER_LEN, MEMBER_TABLE, PARITY};
+pub(crate) use format::{FOOTER_LEN, MAX_FRAME_EXCESS, MAX_FRAME_LEN, MEMBER_TABLE, PARITY};
+pub(crate) use frames::{Frame, MAX_FRAME_OVERHEAD, PackedFrame};
 pub(crate) use index::Index;
 pub(crate) use packed::Packed;
 pub(crate) use parity::{Mended, parity_memory};
-pub(crate) use scan::{Scanner, Step};
+pub(crate) use scan::{FrameRun, Scanner, Step};
 pub(crate) use survey::Survey;
 pub use writer::Totals;
 pub(crate) use writer::Writer;

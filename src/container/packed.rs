@@ -9,6 +9,7 @@ use super::extras::Extras;
 use super::mask::hide_framing;
 use super::record::Summary;
 use crate::base::BaseName;
+use crate::codec::kinds::adaptive::CONTINUED;
 use crate::error::Error;
 use crate::os::memory::reserve_huge;
 use crate::wire::Fault;
@@ -22,6 +23,7 @@ pub(crate) struct Packed {
     pub reach: u64,
     /// The base that it was coded with.
     pub base: Option<BaseName>,
+    pub(super) is_whole_archive: bool,
     pub(super) body: Body,
     pub(super) summary: Summary,
     pub(super) original_crc: u32,
@@ -37,13 +39,32 @@ impl Packed {
         } else {
             buffer[..payload.len()].copy_from_slice(payload);
         }
-        Self { buffer, extras: Extras::default(), reach: 0, base: None, body, summary, original_crc }
+        Self {
+            buffer,
+            extras: Extras::default(),
+            reach: 0,
+            base: None,
+            is_whole_archive: false,
+            body,
+            summary,
+            original_crc,
+        }
     }
 
     /// `data` coded at level 1.
     #[cfg(test)]
     pub(crate) fn of(data: &[u8]) -> Self {
         Self::new(data.to_vec(), data.len(), &mut crate::codec::testing::round_trip(data, 1))
+    }
+
+    /// Says whether nothing comes before or after the block in its archive, which allows lean framing.
+    pub(crate) fn alone(self, is_whole_archive: bool) -> Self {
+        Self { is_whole_archive, ..self }
+    }
+
+    /// Whether it goes on from the state of a base.
+    pub(crate) fn is_continued(&self) -> bool {
+        self.summary.kind == CONTINUED.number
     }
 
     pub(crate) fn payload_len(&self) -> u64 {
@@ -70,7 +91,9 @@ impl BlockInfo {
             scratch.extend_from_slice(&buffer[..record_len]);
         }
         let payload = &mut scratch[head.len..record_len];
-        head.body.open(payload).map_err(|fault| self.blame(fault))?;
+        if !self.is_framed() {
+            head.body.open(payload).map_err(|fault| self.blame(fault))?;
+        }
         if buffer.capacity() < len {
             // Blocks differ a little in length, and the next should fit too.
             *buffer = Vec::new();

@@ -3,11 +3,12 @@
 use super::body::Body;
 use super::checksum::{seal, unseal};
 use super::format::{
-    BLOCK, CRC_LEN, INDEX, MARKER, MAX_BLOCK_LEN, MAX_HEAD_LEN, MAX_INDEX_LEN, MAX_POSITION, MAX_SECTION_LEN,
-    PREFIX_LEN,
+    BLOCK, CRC_LEN, FRAMES, INDEX, LONE_BLOCK, MARKER, MAX_BLOCK_LEN, MAX_FRAME_EXCESS, MAX_HEAD_LEN, MAX_INDEX_LEN,
+    MAX_POSITION, MAX_SECTION_LEN, PREFIX_LEN,
 };
 use crate::base::BaseName;
 use crate::codec;
+use crate::codec::kinds::adaptive::FRAMED;
 use crate::wire::Fault;
 use crate::wire::bytes::{Cursor, put_varint};
 
@@ -40,7 +41,9 @@ impl Summary {
 
     fn parse(fields: &mut Cursor, body_len: u64) -> Result<Self, Fault> {
         let (len, lines, kind) = (fields.varint()?, fields.varint()?, fields.byte()?);
-        if !(1..=MAX_BLOCK_LEN).contains(&len) || body_len > codec::max_payload(len as usize) as u64 {
+        let max_body_len =
+            || if kind == FRAMED.number { len + MAX_FRAME_EXCESS } else { codec::max_payload(len as usize) as u64 };
+        if !(1..=MAX_BLOCK_LEN).contains(&len) || body_len > max_body_len() {
             return Err(Fault::Damaged("a block's size is past the format's limits"));
         }
         if lines >> 1 > len || lines == 1 {
@@ -53,9 +56,22 @@ impl Summary {
 /// What a record holds. `position` counts the original bytes that come before it in its stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Contents {
-    Block { position: u64, summary: Summary, original_crc: u32, reach: u64 },
-    Index { position: u64 },
-    Section { tag: u8 },
+    Block {
+        position: u64,
+        summary: Summary,
+        original_crc: u32,
+        reach: u64,
+    },
+    /// The opening of a framed block. With its frames, it stands for a `Block`.
+    Frames {
+        position: u64,
+    },
+    Index {
+        position: u64,
+    },
+    Section {
+        tag: u8,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,17 +83,19 @@ pub(super) struct Head {
     /// Its checksum. That covers the body's, so it stands for the whole record.
     pub crc: u32,
     /// Where the name of a base starts in the head, if it has one.
-    base_at: Option<u16>,
+    pub(super) base_at: Option<u16>,
+    /// Whether the stream ends with this record, which is a block.
+    pub is_lone: bool,
 }
 
 impl Head {
     /// A new head, and its bytes.
     pub(super) fn build(contents: Contents, body: Body) -> (Self, Vec<u8>) {
-        Self::build_with_base(contents, body, None)
+        Self::build_as(contents, body, None, false)
     }
 
-    /// Only a block's head can name a `base`.
-    pub(super) fn build_with_base(contents: Contents, body: Body, base: Option<&BaseName>) -> (Self, Vec<u8>) {
+    /// Only a block's head can name a `base`, or say that it `is_lone`.
+    pub(super) fn build_as(contents: Contents, body: Body, base: Option<&BaseName>, is_lone: bool) -> (Self, Vec<u8>) {
         let mut fields = Vec::new();
         put_varint(&mut fields, body.len);
         fields.push(body.mask);
@@ -90,7 +108,11 @@ impl Head {
                 if reach > 0 || base.is_some() {
                     put_varint(&mut fields, reach);
                 }
-                BLOCK
+                if is_lone { LONE_BLOCK } else { BLOCK }
+            }
+            Contents::Frames { position } => {
+                put_varint(&mut fields, position);
+                FRAMES
             }
             Contents::Index { position } => {
                 put_varint(&mut fields, position);
@@ -103,7 +125,7 @@ impl Head {
         let fields_len = fields.len() as u8;
         let mut bytes = [&MARKER[..], &[tag, fields_len, !fields_len], &fields].concat();
         let crc = seal(&mut bytes);
-        (Self { contents, body, len: bytes.len(), crc, base_at }, bytes)
+        (Self { contents, body, len: bytes.len(), crc, base_at, is_lone }, bytes)
     }
 
     /// The length of the head that starts `bytes`.
@@ -130,19 +152,27 @@ impl Head {
         let mut fields = Cursor(&covered[PREFIX_LEN..]);
         let body = Body { len: fields.varint()?, mask: fields.byte()?, crc: word(&mut fields)? };
         let contents = match tag {
-            BLOCK => Contents::Block {
+            BLOCK | LONE_BLOCK => Contents::Block {
                 position: position(&mut fields)?,
                 summary: Summary::parse(&mut fields, body.len)?,
                 original_crc: word(&mut fields)?,
                 reach: fields.varint().unwrap_or(0),
             },
+            FRAMES if body != Body::plain(&[]) => {
+                return Err(Fault::Damaged("the opening of a framed block has a body"));
+            }
+            FRAMES => Contents::Frames { position: position(&mut fields)? },
             INDEX if body.len > MAX_INDEX_LEN || body.mask != 0 => return Err(INDEX_TOO_LARGE),
             INDEX => Contents::Index { position: position(&mut fields)? },
             _ if body.len > MAX_SECTION_LEN => return Err(SECTION_TOO_LARGE),
             _ => Contents::Section { tag },
         };
-        let base_at = (tag == BLOCK && !fields.is_empty()).then(|| (covered.len() - fields.0.len()) as u16);
-        Ok(Self { contents, body, len: head.len(), crc, base_at })
+        if matches!(contents, Contents::Block { summary, .. } if summary.kind == FRAMED.number) {
+            return Err(Fault::Damaged("a block of the framed kind has no frames"));
+        }
+        let base_at = (matches!(tag, BLOCK | LONE_BLOCK | FRAMES) && !fields.is_empty())
+            .then(|| (covered.len() - fields.0.len()) as u16);
+        Ok(Self { contents, body, len: head.len(), crc, base_at, is_lone: tag == LONE_BLOCK })
     }
 
     /// The base that this head names. `bytes` start with the head.
@@ -155,12 +185,12 @@ impl Head {
         self.len as u64 + self.body.len
     }
 
-    /// The record's entry in the index. The index has none for itself.
+    /// The record's entry in the index. The index has none for itself, nor for an opening without its frames.
     pub(super) fn entry(&self) -> Option<Entry> {
         let listed = match self.contents {
             Contents::Block { summary, .. } => Listed::Block(summary),
             Contents::Section { tag } => Listed::Section(tag),
-            Contents::Index { .. } => return None,
+            Contents::Frames { .. } | Contents::Index { .. } => return None,
         };
         Some(Entry { listed, record_len: self.record_len(), head_crc: self.crc })
     }
@@ -177,7 +207,11 @@ fn position(fields: &mut Cursor) -> Result<u64, Fault> {
 }
 
 fn check_tag(tag: u8) -> Result<(), Fault> {
-    if matches!(tag, BLOCK | INDEX | b'a'..=b'z') { Ok(()) } else { Err(Fault::Newer("kind of record")) }
+    if matches!(tag, BLOCK | LONE_BLOCK | FRAMES | INDEX | b'a'..=b'z') {
+        Ok(())
+    } else {
+        Err(Fault::Newer("kind of record"))
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -210,7 +244,9 @@ impl Entry {
         let (record_len, head_crc) = (fields.varint()?, word(fields)?);
         let least_body_len = record_len.saturating_sub(MAX_HEAD_LEN as u64);
         let listed = match tag {
-            _ if tag == INDEX || record_len < (PREFIX_LEN + CRC_LEN) as u64 => return Err(NO_RECORD),
+            _ if matches!(tag, INDEX | LONE_BLOCK | FRAMES) || record_len < (PREFIX_LEN + CRC_LEN) as u64 => {
+                return Err(NO_RECORD);
+            }
             BLOCK => Listed::Block(Summary::parse(fields, least_body_len)?),
             _ if least_body_len > MAX_SECTION_LEN => return Err(SECTION_TOO_LARGE),
             _ => Listed::Section(tag),

@@ -1,13 +1,15 @@
 //! Reading an archive in one pass from its start, checking everything but the bodies of blocks.
 
 use std::io::Read;
+use std::mem;
 
 use super::block_info::BlockInfo;
 use super::body::FAILS_CHECKSUM;
 use super::ends::{self, Opening};
-use super::format::{BLOCK, FOOTER_LEN, HEADER_LEN, MARKER, PREFIX_LEN};
+use super::format::{BLOCK, FOOTER_LEN, FRAMES, HEADER_LEN, LONE_BLOCK, MARKER, PREFIX_LEN};
+use super::frames::{Chain, NO_FRAME, Stop, starts_frame};
 use super::locate::locate;
-use super::record::{Contents, Head, NO_RECORD};
+use super::record::{Contents, Entry, Head, Listed, NO_RECORD};
 use super::section::SectionInfo;
 use crate::base::BaseName;
 use crate::error::Error;
@@ -17,10 +19,44 @@ use crate::wire::Fault;
 /// What a scan has come to. A record that is not read or skipped is checked by the next step.
 pub(crate) enum Step {
     Block(BlockInfo),
+    Frames(FrameRun),
     Section(SectionInfo),
-    /// A header, the body of a record, or an index with its footer.
+    /// A header, the body of a record, the start or end of a framed block, or an index with its footer.
     Framing,
     End,
+}
+
+/// The next frames of a framed block, which have passed their checksums.
+pub(crate) struct FrameRun {
+    /// The block up to the end of these frames.
+    pub block: BlockInfo,
+    /// These frames alone, as if they were a block.
+    pub part: BlockInfo,
+    /// The block's opening head, if these are its first frames. Otherwise it is empty.
+    pub opening: Vec<u8>,
+    pub frames: Vec<u8>,
+}
+
+impl FrameRun {
+    pub(crate) fn is_first(&self) -> bool {
+        !self.opening.is_empty()
+    }
+
+    /// The base that the first run of a block names.
+    pub(crate) fn base_name(&self) -> Result<Option<BaseName>, Error> {
+        Head::parse(&self.opening)
+            .and_then(|head| head.base_name(&self.opening))
+            .map_err(|fault| self.block.blame(fault))
+    }
+}
+
+/// A framed block whose end has not been seen.
+struct OpenBlock {
+    chain: Chain,
+    offset: u64,
+    /// The bytes of its opening head, until they have gone out with its first frames.
+    opening: Vec<u8>,
+    previous: Option<BlockInfo>,
 }
 
 /// What the index of the stream being read will have to say.
@@ -31,6 +67,18 @@ struct Expected {
     index_crc: crc32fast::Hasher,
 }
 
+impl Expected {
+    fn list(&mut self, entry: &Entry) {
+        let mut listed = Vec::new();
+        entry.put(&mut listed);
+        self.index_len += listed.len() as u64;
+        self.index_crc.update(&listed);
+        if let Listed::Block(summary) = entry.listed {
+            self.position += summary.len;
+        }
+    }
+}
+
 pub(crate) struct Scanner<R> {
     source: Lookahead<R>,
     /// Nothing between streams.
@@ -38,6 +86,7 @@ pub(crate) struct Scanner<R> {
     streams: u64,
     /// The record that the source stands at, and the block if it is one.
     found: Option<(Head, Option<BlockInfo>)>,
+    open: Option<OpenBlock>,
     last: Option<BlockInfo>,
     /// An unfinished stream that another was appended to. It is reported after the data of both.
     abandoned: Option<Error>,
@@ -45,7 +94,15 @@ pub(crate) struct Scanner<R> {
 
 impl<R: Read> Scanner<R> {
     pub(crate) fn new(reader: R) -> Self {
-        Self { source: Lookahead::new(reader), stream: None, streams: 0, found: None, last: None, abandoned: None }
+        Self {
+            source: Lookahead::new(reader),
+            stream: None,
+            streams: 0,
+            found: None,
+            open: None,
+            last: None,
+            abandoned: None,
+        }
     }
 
     /// How many bytes have been consumed.
@@ -71,7 +128,10 @@ impl<R: Read> Scanner<R> {
     pub(crate) fn step(&mut self) -> Result<Step, Error> {
         match (&self.found, &self.stream) {
             (Some(_), _) => self.check_record().map(|()| Step::Framing),
-            (None, Some(_)) => self.record(),
+            (None, Some(_)) => match self.open.take() {
+                Some(open) => self.frames(open),
+                None => self.record(),
+            },
             (None, None) => self.header(),
         }
     }
@@ -98,6 +158,9 @@ impl<R: Read> Scanner<R> {
     fn passed(&mut self, whole: bool) -> Result<(), Error> {
         if !whole {
             return Err(self.unfinished(0));
+        }
+        if self.found.is_some_and(|(head, _)| head.is_lone) {
+            self.stream = None;
         }
         self.last = self.found.take().and_then(|(_, block)| block).or(self.last);
         Ok(())
@@ -131,18 +194,20 @@ impl<R: Read> Scanner<R> {
             return self.header();
         };
         let expected = self.stream.get_or_insert_default();
-        let Some(entry) = head.entry() else { return self.index(&head) };
-        let mut listed = Vec::new();
-        entry.put(&mut listed);
-        expected.index_len += listed.len() as u64;
-        expected.index_crc.update(&listed);
-        if let Contents::Block { position, summary, .. } = head.contents {
-            if position != expected.position {
-                let reason = "the block is out of place: blocks are missing, repeated or swapped";
-                return Err(Error::Damaged { block: Some(number), offset, reason });
-            }
-            expected.position += summary.len;
+        if let Contents::Block { position, .. } | Contents::Frames { position } = head.contents
+            && (position != expected.position || head.is_lone && expected.index_len > 0)
+        {
+            let reason = "the block is out of place: blocks are missing, repeated or swapped";
+            return Err(Error::Damaged { block: Some(number), offset, reason });
         }
+        if let Some(chain) = Chain::after(head) {
+            self.open =
+                Some(OpenBlock { chain, offset, opening: self.source.peek(head.len)?.to_vec(), previous: self.last });
+            self.source.consume(head.len);
+            return Ok(Step::Framing);
+        }
+        let Some(entry) = head.entry() else { return self.index(&head) };
+        expected.list(&entry);
         let stream_offset = self.last.map_or(0, |block| block.offset + block.len).saturating_sub(expected.position);
         let block = BlockInfo::after(self.last.as_ref(), offset, &entry);
         self.found = Some((head, block));
@@ -150,12 +215,42 @@ impl<R: Read> Scanner<R> {
         block.map(Step::Block).or_else(section).ok_or(locate(NO_RECORD, None, offset))
     }
 
+    /// Reads the next frames of the `open` block, or ends it.
+    fn frames(&mut self, mut open: OpenBlock) -> Result<Step, Error> {
+        let (number, offset) = (open.previous.map_or(0, |block| block.number + 1), self.position());
+        let entry = |chain: &Chain| chain.head().and_then(|head| head.entry());
+        if !starts_frame(self.source.peek(1)?) {
+            match entry(&open.chain) {
+                Some(entry) => self.stream.get_or_insert_default().list(&entry),
+                // Only a stream that breaks off may have an opening with no frame.
+                None if self.head()?.is_some() => return Err(locate(NO_FRAME, Some(number), open.offset)),
+                None => {}
+            }
+            return Ok(Step::Framing);
+        }
+        let frames = open.chain.read(&mut self.source).map_err(|stop| match stop {
+            Stop::Io(error) => error.into(),
+            Stop::Cut(peeked) => self.unfinished(peeked),
+            Stop::Faulty(fault) => locate(fault, Some(number), offset),
+        })?;
+        let block = entry(&open.chain).and_then(|entry| BlockInfo::after(open.previous.as_ref(), open.offset, &entry));
+        let (block, opening) = (block.expect("the block has a frame"), mem::take(&mut open.opening));
+        let earlier = self.last.replace(block).filter(|_| opening.is_empty());
+        self.open = Some(open);
+        Ok(Step::Frames(FrameRun {
+            block,
+            part: earlier.map_or(block, |earlier| block.since(&earlier)),
+            opening,
+            frames,
+        }))
+    }
+
     /// Peeks at the next head. Gives nothing if a new stream starts in its place.
     fn head(&mut self) -> Result<Option<Head>, Error> {
         let (number, offset) = (self.next_number(), self.position());
         let prefix = self.source.peek(PREFIX_LEN)?;
         let tag = prefix.get(MARKER.len()).copied();
-        let fail = |fault| locate(fault, (tag == Some(BLOCK)).then_some(number), offset);
+        let fail = |fault| locate(fault, matches!(tag, Some(BLOCK | LONE_BLOCK | FRAMES)).then_some(number), offset);
         let len = match Head::measure(prefix) {
             Some(len) => len,
             None if prefix.len() < PREFIX_LEN => PREFIX_LEN,

@@ -24,3 +24,9 @@ pub(super) const DEBRIS_LEN: u64 = 48;
 
 /// How much of a base's digest a block repeats, once its stream has named the base in full.
 pub(super) const SHORT_DIGEST_LEN: usize = 4;
+
+/// An archive with a base gets lean framing if its only block is no longer than this. A longer one can afford an index,
+/// and the base's whole digest and file name.
+pub(super) const MAX_LEAN_LEN: u64 = 128 << 10;
+/// How much of a base's digest lean framing keeps.
+pub(super) const LEAN_DIGEST_LEN: usize = 8;

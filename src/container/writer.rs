@@ -2,14 +2,19 @@
 
 use std::io::{self, Write};
 
+use super::body::Body;
 use super::ends;
-use super::extras::TAGS;
+use super::extras::{Extras, TAGS};
 use super::format::{MAX_SECTION_LEN, PARITY};
+use super::frames::{Chain, Frame};
 use super::mask::hide_framing;
 use super::packed::Packed;
 use super::parity::Protector;
 use super::record::{Contents, Head};
-use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING, SHORT_DIGEST_LEN};
+use super::tuning::{
+    FULL_EXTRAS_LEN, FULL_INDEX_LEN, LEAN_DIGEST_LEN, LONE_SUMMARY_SHARE, MAX_LEAN_LEN, SECTION_FRAMING,
+    SHORT_DIGEST_LEN,
+};
 use crate::base::BaseName;
 
 /// How much has been compressed or decompressed.
@@ -29,6 +34,10 @@ pub(crate) struct Writer<W> {
     pub output: W,
     pub totals: Totals,
     in_stream: bool,
+    /// Whether a lone block has ended the stream.
+    is_lean: bool,
+    /// The framed block that is open.
+    chain: Option<Chain>,
     /// The original bytes in this stream so far.
     position: u64,
     index: Vec<u8>,
@@ -50,6 +59,8 @@ impl<W: Write> Writer<W> {
             output,
             totals: Totals::default(),
             in_stream: false,
+            is_lean: false,
+            chain: None,
             position: 0,
             index: Vec::new(),
             named_bases: Vec::new(),
@@ -86,13 +97,54 @@ impl<W: Write> Writer<W> {
         }
         let Packed { summary, original_crc, reach, body, .. } = *packed;
         let contents = Contents::Block { position: self.position, summary, original_crc, reach };
-        let base = packed.base.as_ref().map(|name| self.shorten_if_named(name));
-        let head =
-            self.record(Head::build_with_base(contents, body, base.as_ref()), &packed.buffer[..body.len as usize])?;
-        packed.extras.put_rows(&mut self.extras, self.position, head.crc);
-        self.position += summary.len;
+        let needs_sections = self.parity > 0 || packed.extras.has_filter();
+        self.is_lean =
+            packed.is_whole_archive && packed.base.is_some() && summary.len <= MAX_LEAN_LEN && !needs_sections;
+        let name =
+            |name: &BaseName| if self.is_lean { name.shortened(LEAN_DIGEST_LEN) } else { self.shorten_if_named(name) };
+        let base = packed.base.as_ref().map(name);
+        let head = Head::build_as(contents, body, base.as_ref(), self.is_lean);
+        let head = self.record(head, &packed.buffer[..body.len as usize])?;
         self.totals.original += summary.len;
         self.totals.blocks += 1;
+        if self.is_lean { Ok(()) } else { self.end_block(&head, summary.len, &packed.extras) }
+    }
+
+    /// Adds a frame to the open block, in one write. If there is no such block, it opens one that names `base`.
+    pub(crate) fn frame(&mut self, frame: &Frame, base: Option<&BaseName>) -> io::Result<()> {
+        let (mut chain, mut bytes) = match self.chain {
+            Some(chain) => (chain, Vec::new()),
+            None => self.open_frames(base)?,
+        };
+        chain.write(frame, &mut bytes);
+        self.chain = Some(chain);
+        self.totals.original += frame.summary.len;
+        self.put(&bytes)
+    }
+
+    fn open_frames(&mut self, base: Option<&BaseName>) -> io::Result<(Chain, Vec<u8>)> {
+        if self.index.len() >= FULL_INDEX_LEN {
+            self.finish()?;
+        }
+        self.begin()?;
+        let (contents, base) =
+            (Contents::Frames { position: self.position }, base.map(|name| self.shorten_if_named(name)));
+        let (opening, bytes) = Head::build_as(contents, Body::plain(&[]), base.as_ref(), false);
+        self.totals.blocks += 1;
+        Ok((Chain::after(opening).expect("the head opens frames"), bytes))
+    }
+
+    /// Ends the open block, as must be done before any other record is written.
+    pub(crate) fn end_frames(&mut self, extras: &Extras) -> io::Result<()> {
+        let Some(head) = self.chain.take().and_then(|chain| chain.head()) else { return Ok(()) };
+        let Contents::Block { summary, .. } = head.contents else { unreachable!("frames add up to a block") };
+        head.entry().inspect(|entry| entry.put(&mut self.index));
+        self.end_block(&head, summary.len, extras)
+    }
+
+    fn end_block(&mut self, head: &Head, len: u64, extras: &Extras) -> io::Result<()> {
+        extras.put_rows(&mut self.extras, self.position, head.crc);
+        self.position += len;
         self.write_extras(FULL_EXTRAS_LEN)?;
         self.write_due_parity()
     }
@@ -110,6 +162,9 @@ impl<W: Write> Writer<W> {
 
     /// Writes the last of the parity, the index and the footer.
     pub(crate) fn finish(&mut self) -> io::Result<()> {
+        if self.is_lean {
+            return self.output.flush();
+        }
         self.begin()?;
         let summaries = &mut self.extras[0];
         let cost = summaries.len() as u64 + SECTION_FRAMING;

@@ -79,7 +79,7 @@ impl Batch {
                     self.window.admit(block.len as usize).and_then(|()| scanner.read_frame(&block, &mut bytes)).ok()?;
                     only = Some(block);
                 }
-                Step::Block(_) => return None,
+                Step::Block(_) | Step::Frames(_) => return None,
                 Step::Section(_) | Step::Framing => {}
                 Step::End => break,
             }
@@ -103,7 +103,7 @@ impl Coded {
         match self {
             Self::Compressed { packed, parity } => {
                 let mut writer = Writer::new(io::BufWriter::new(output)).with_parity(parity, 1);
-                packed.map_or(Ok(()), |packed| writer.block(&packed))?;
+                packed.map_or(Ok(()), |packed| writer.block(&packed.alone(true)))?;
                 writer.finish()?;
                 Ok(writer.totals)
             }

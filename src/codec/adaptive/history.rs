@@ -5,8 +5,9 @@
 use std::mem;
 use std::sync::Arc;
 
-use super::token::{MAX_LEN, Token, window};
+use super::token::{MAX_LEN, Token};
 use crate::simd::Vector;
+use crate::wire::bytes::window;
 
 /// How many tokens back a lookup may point.
 const REACH: u32 = 1 << 18;
@@ -95,7 +96,7 @@ impl History {
     #[inline(always)]
     pub(super) fn token<V: Vector>(&self, number: u32) -> Token {
         let (text, stored) = self.find(number);
-        Token::new::<V>(&window(&text[(stored.place >> 8) as usize..]), (stored.place & 0xFF) as usize)
+        Token::new::<V>(&window(text, (stored.place >> 8) as usize), (stored.place & 0xFF) as usize)
     }
 
     #[inline(always)]

@@ -123,7 +123,10 @@ impl TextModel {
                 mix(mix(self.place.last_token, hashes[at]), rank.min(1)),
             ];
             if self.weights.decide(coder, contexts, hashes[at] == wanted.hash && bytes == wanted.bytes()) {
-                return Some((candidates[at], if rank == 0 { Outcome::FirstCandidate } else { Outcome::LaterCandidate }));
+                return Some((
+                    candidates[at],
+                    if rank == 0 { Outcome::FirstCandidate } else { Outcome::LaterCandidate },
+                ));
             }
             rank += 1;
         }

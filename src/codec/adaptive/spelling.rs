@@ -188,7 +188,8 @@ impl<'a> Speller<'a> {
             return b'0' + first;
         }
         contexts.iter_mut().for_each(|context| *context = mix(*context, first.into()));
-        let second = self.weights.symbol::<V>(coder, &contexts, if first == ESCAPE { wanted >> 4 } else { symbols & 15 });
+        let second =
+            self.weights.symbol::<V>(coder, &contexts, if first == ESCAPE { wanted >> 4 } else { symbols & 15 });
         if first < ESCAPE {
             return GROUPS[usize::from((first - FIRST_GROUP) << 4 | second)];
         }

@@ -3,6 +3,7 @@
 //! FROZEN: all of this is part of the format.
 
 use crate::simd::{AsciiSet, Vector};
+use crate::wire::bytes::window;
 
 /// A token also ends at this length, at a line feed, and at the end of its piece of text.
 pub(super) const MAX_LEN: usize = 32;
@@ -44,7 +45,7 @@ impl Token {
     /// The token that starts `text`, which is not empty.
     #[inline(always)]
     pub(super) fn first_of<V: Vector>(text: &[u8]) -> Self {
-        let window = window(text);
+        let window = window(text, 0);
         let separators = V::member_mask(&window, &SEPARATORS);
         let ends = separators & !separators << 1 | V::equal_mask(&window, &[b'\n'; MAX_LEN]);
         Self::new::<V>(&window, (ends.trailing_zeros() as usize + 1).min(MAX_LEN).min(text.len()))
@@ -77,16 +78,6 @@ impl Token {
     pub(super) fn bytes(&self) -> &[u8] {
         &self.window[..self.len]
     }
-}
-
-/// The first bytes of `text`, with zeros after them if it is short.
-#[inline(always)]
-pub(super) fn window(text: &[u8]) -> [u8; MAX_LEN] {
-    text.first_chunk().copied().unwrap_or_else(|| {
-        let mut window = [0; MAX_LEN];
-        window[..text.len()].copy_from_slice(text);
-        window
-    })
 }
 
 /// The word of a token, and the separator after it if there is one.

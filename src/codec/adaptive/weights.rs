@@ -73,12 +73,7 @@ impl Weights {
 
     /// Codes a symbol below 16, and teaches it to the contexts.
     #[inline(always)]
-    pub(super) fn symbol<V: Vector>(
-        &mut self,
-        coder: &mut impl Coder,
-        contexts: &[u32; CONTEXTS],
-        symbol: u8,
-    ) -> u8 {
+    pub(super) fn symbol<V: Vector>(&mut self, coder: &mut impl Coder, contexts: &[u32; CONTEXTS], symbol: u8) -> u8 {
         let place = |context: u32| (context >> (32 - SYMBOL_BITS)) as usize;
         // Two contexts may share a row, so the mixer works on copies.
         let mut rows = [Row([0; 16]); CONTEXTS];

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::io::{self, Write};
 
-use super::chunker::Chunker;
-use super::{write_next, writer};
-use crate::container::{Packed, Writer};
+use super::chunker::{Cause, Chunker};
+use super::{Output, write_next, writer};
+use crate::container::Writer;
 use crate::error::Fuse;
 use crate::memory::Ledger;
 use crate::pipeline::window::Window;
@@ -18,7 +18,8 @@ use crate::{Error, Options};
 /// what it left as [`Error::Unfinished`]. After any error, every later call fails too.
 ///
 /// [`flush`](Write::flush) ends the current block and writes it, so that a reader can decode all that was written so
-/// far. Short blocks compress worse. Without flushes, the archive is the same as [`compress`](crate::compress) makes.
+/// far. Short blocks compress worse, so a log that flushes often wants [`Options::frames`]. Without flushes, the archive
+/// is the same as [`compress`](crate::compress) makes.
 ///
 /// ```
 /// use std::io::Write;
@@ -33,7 +34,7 @@ pub struct Encoder<W> {
     writer: Writer<W>,
     transcoder: Option<Transcoder>,
     chunker: Chunker,
-    window: Window<Packed>,
+    window: Window<Output>,
     fuse: Fuse,
 }
 
@@ -63,7 +64,7 @@ impl<W: Write> Encoder<W> {
     /// Finishes with skippable sections before the index, each a lower-case tag and its contents.
     pub(crate) fn finish_with(mut self, sections: &[(u8, &[u8])]) -> Result<W, Error> {
         self.fuse.arm()?;
-        self.write_out(true)?;
+        self.write_out(if sections.is_empty() { Cause::End } else { Cause::EndBeforeSections })?;
         for (tag, contents) in sections {
             self.writer.section(*tag, contents)?;
         }
@@ -97,9 +98,9 @@ impl<W: Write> Encoder<W> {
         }
     }
 
-    fn write_out(&mut self, has_ended: bool) -> Result<(), Error> {
-        self.drain_transcoder(has_ended)?;
-        while self.chunker.cut(0, &self.window)? {
+    fn write_out(&mut self, cause: Cause) -> Result<(), Error> {
+        self.drain_transcoder(cause != Cause::Flush)?;
+        while self.chunker.cut(0, cause, &self.window)? {
             self.make_way()?;
         }
         while !self.window.is_empty() {
@@ -127,7 +128,7 @@ impl<W: Write> Write for Encoder<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.fuse.arm()?;
-        let result = self.write_out(false).and_then(|()| Ok(self.writer.output.flush()?));
+        let result = self.write_out(Cause::Flush).and_then(|()| Ok(self.writer.output.flush()?));
         Ok(self.fuse.watch(result)?)
     }
 }

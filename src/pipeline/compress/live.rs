@@ -1,10 +1,16 @@
-//! Cutting blocks by the clock, for a source that fills them slowly.
+//! Flushing by the clock, for a source that fills blocks slowly.
 
 use std::time::{Duration, Instant};
 
+/// A read this long shows a source that was ahead of us. It has more at once, and longer blocks code it better and sooner.
+const BACKLOG_LEN: usize = 16 << 10;
+/// Such a source may go on past the deadline by this much, so long as it never pauses for longer than the second time.
+const MAX_OVERTIME: Duration = Duration::from_millis(50);
+const MAX_PAUSE: Duration = Duration::from_millis(5);
+
 /// How to keep up with a slow source.
 pub(crate) struct Live {
-    /// The longest that a byte waits for its block to be cut.
+    /// The longest that a byte waits to be flushed.
     pub every: Duration,
     /// Waits at most this long for the source, and says whether a read would now return at once.
     pub readable_within: Box<dyn FnMut(Duration) -> bool + Send>,
@@ -17,15 +23,17 @@ pub(super) struct FlushTimer {
     oldest: Option<Instant>,
     /// When the first byte after the last line end did.
     last_line: Option<Instant>,
+    has_backlog: bool,
 }
 
 impl FlushTimer {
     pub(super) fn new(live: Live) -> Self {
-        Self { live, oldest: None, last_line: None }
+        Self { live, oldest: None, last_line: None, has_backlog: false }
     }
 
     pub(super) fn arrived(&mut self, bytes: &[u8], now: Instant) {
         self.oldest.get_or_insert(now);
+        self.has_backlog = bytes.len() >= BACKLOG_LEN;
         self.last_line = match memchr::memrchr(b'\n', bytes) {
             Some(at) => (at + 1 < bytes.len()).then_some(now),
             None => self.last_line.or(Some(now)),
@@ -51,6 +59,10 @@ impl FlushTimer {
                 time if (self.live.readable_within)(time) => return None,
                 _ => {}
             }
+        }
+        let may_run_over = self.has_backlog && self.oldest?.elapsed().saturating_sub(self.live.every) < MAX_OVERTIME;
+        if may_run_over && (self.live.readable_within)(MAX_PAUSE) {
+            return None;
         }
         // Half a line stays behind for as long as its own time allows.
         self.last_line = self.last_line.filter(|&since| !left(since).is_zero());

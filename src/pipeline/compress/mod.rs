@@ -1,7 +1,9 @@
 //! Compressing: `chunker` cuts the input into blocks, a `job` codes each, and the caller's thread writes them in order.
+//! A flush may instead become a frame, which the `framer` codes.
 
 mod chunker;
 mod encoder;
+mod framer;
 mod job;
 mod live;
 
@@ -9,18 +11,32 @@ use std::io::{Read, Write};
 use std::ops::ControlFlow;
 use std::time::Instant;
 
-use chunker::Chunker;
+use chunker::{Cause, Chunker};
 pub use encoder::Encoder;
 pub(super) use job::EncodeJob;
 use live::FlushTimer;
 pub(crate) use live::Live;
 
 use super::window::{BlockSource, Intake, Window};
-use crate::container::{Packed, Totals, Writer};
+use crate::base::BaseName;
+use crate::container::{Extras, Packed, PackedFrame, Totals, Writer};
 use crate::prefilter::composite::STREAM_BLOCKS;
 use crate::prefilter::transcode::Transcoded;
 use crate::source::read_some;
 use crate::{Error, Options};
+
+/// What the writer is given, in order.
+enum Output {
+    Block(Packed),
+    /// The first frame of a block comes with the block's base. The window's buffer comes too, and is free again once the
+    /// frame is written, so frames can't pile up behind a slow output.
+    Frame {
+        frame: PackedFrame,
+        base: Option<BaseName>,
+        buffer: Vec<u8>,
+    },
+    EndOfFrames(Extras),
+}
 
 /// Compresses `data` into an archive.
 ///
@@ -65,6 +81,7 @@ pub(crate) fn compress_pipe(
     live: Option<Live>,
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
+    let options = &options.clone().frames(live.is_some());
     let (source, window) = InputBlocks::new(input, options, live)?;
     let mut writer = writer(output, options, &window);
     if source.timer.is_some() {
@@ -77,12 +94,12 @@ pub(crate) fn compress_pipe(
     write_blocks(window, writer, progress)
 }
 
-fn writer<W: Write>(output: W, options: &Options, _window: &Window<Packed>) -> Writer<W> {
+fn writer<W: Write>(output: W, options: &Options, _window: &Window<Output>) -> Writer<W> {
     Writer::new(output).with_parity(options.parity, options.thread_count())
 }
 
 fn write_blocks(
-    mut window: Window<Packed>,
+    mut window: Window<Output>,
     mut writer: Writer<impl Write>,
     mut progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
@@ -95,9 +112,21 @@ fn write_blocks(
     Ok(writer.totals)
 }
 
-/// Waits for the next block, writes it, and recycles its buffer. Says whether there was one.
-fn write_next(window: &mut Window<Packed>, writer: &mut Writer<impl Write>) -> Result<bool, Error> {
-    let Some(packed) = window.next()? else { return Ok(false) };
+/// Waits for the next output, writes it, and recycles its buffer. Says whether there was one.
+fn write_next(window: &mut Window<Output>, writer: &mut Writer<impl Write>) -> Result<bool, Error> {
+    match window.next()? {
+        Some(Output::Block(packed)) => write_block(packed, window, writer)?,
+        Some(Output::Frame { frame, base, buffer }) => {
+            writer.frame(&frame.frame(), base.as_ref())?;
+            window.recycle(buffer);
+        }
+        Some(Output::EndOfFrames(extras)) => writer.end_frames(&extras)?,
+        None => return Ok(false),
+    }
+    Ok(true)
+}
+
+fn write_block(packed: Packed, window: &Window<Output>, writer: &mut Writer<impl Write>) -> Result<(), Error> {
     // The matcher of far copies starts afresh at the same block.
     if packed.reach > 0 && writer.totals.blocks > 0 && writer.totals.blocks.is_multiple_of(STREAM_BLOCKS as u64) {
         writer.finish()?;
@@ -105,7 +134,7 @@ fn write_next(window: &mut Window<Packed>, writer: &mut Writer<impl Write>) -> R
     writer.block(&packed)?;
     window.note_payload(packed.payload_len());
     window.recycle(packed.buffer);
-    Ok(true)
+    Ok(())
 }
 
 /// The reader thread's work: it fills the chunker from the input.
@@ -117,19 +146,19 @@ struct InputBlocks<R> {
 }
 
 impl<R: Read> InputBlocks<R> {
-    fn new(input: R, options: &Options, live: Option<Live>) -> Result<(Self, Window<Packed>), Error> {
+    fn new(input: R, options: &Options, live: Option<Live>) -> Result<(Self, Window<Output>), Error> {
         let (chunker, window) = Chunker::new(options, &options.ledger())?;
         let input = Transcoded::new(input, options, window.helpers());
         Ok((Self { input, chunker, timer: live.map(FlushTimer::new), bytes_read: 0 }, window))
     }
 }
 
-impl<R: Read> BlockSource<Packed> for InputBlocks<R> {
-    fn step(&mut self, intake: &Intake<Packed>) -> Result<ControlFlow<u64>, Error> {
+impl<R: Read> BlockSource<Output> for InputBlocks<R> {
+    fn step(&mut self, intake: &Intake<Output>) -> Result<ControlFlow<u64>, Error> {
         let Self { input, chunker, timer, bytes_read } = self;
         while let Some(len) = timer.as_mut().and_then(|timer| timer.overdue(chunker.gathered())) {
             let left = chunker.gathered().len() - len;
-            while chunker.cut(left, intake)? {}
+            while chunker.cut(left, Cause::Flush, intake)? {}
         }
         let room = chunker.room(intake)?;
         let len = match read_some(input, room) {
@@ -137,7 +166,8 @@ impl<R: Read> BlockSource<Packed> for InputBlocks<R> {
             Err(error) if timer.is_none() => return Err(error.into()),
             // What a live source gave before it failed can't be read again.
             end => {
-                while chunker.cut(0, intake)? {}
+                let cause = if end.is_ok() { Cause::End } else { Cause::Flush };
+                while chunker.cut(0, cause, intake)? {}
                 return Ok(end.map(|_| ControlFlow::Break(*bytes_read))?);
             }
         };

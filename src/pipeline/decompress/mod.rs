@@ -3,6 +3,7 @@
 
 mod blocks;
 mod decoder;
+mod frames;
 mod job;
 mod sources;
 
@@ -10,6 +11,7 @@ use std::io::{self, BufRead, Read, Write};
 
 pub(crate) use blocks::Blocks;
 pub use decoder::Decoder;
+pub(super) use frames::FrameDecoder;
 pub(super) use job::DecodeJob;
 pub(crate) use job::{Archive, BlockDecoder};
 use sources::ScannedBlocks;

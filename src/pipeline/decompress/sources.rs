@@ -3,9 +3,11 @@
 use std::io::Read;
 use std::ops::ControlFlow;
 
+use super::frames::FrameDecoder;
 use super::job::{Archive, BlockDecoder};
 use crate::Error;
-use crate::container::{BlockInfo, Scanner, Step, read_frame};
+use crate::base::Check;
+use crate::container::{BlockInfo, FrameRun, Scanner, Step, read_frame};
 use crate::pipeline::window::{BlockSource, Intake};
 use crate::source::ReadAt;
 
@@ -61,26 +63,63 @@ fn submit<I: Inspector>(
 /// Every block of a stream, in one pass.
 pub(super) struct ScannedBlocks<R, I> {
     scanner: Scanner<R>,
-    /// A block whose head has been read. Its length may leave the window no free buffer, so it waits for the next step.
-    found: Option<BlockInfo>,
+    /// What the last step came to. Its length may leave the window no free buffer, so it waits for the next step.
+    found: Option<Found>,
+    /// The state after the frames so far, while a framed block is open.
+    frames: Option<FrameDecoder>,
     work: (BlockDecoder, I),
 }
 
+enum Found {
+    Block(BlockInfo),
+    Frames(FrameRun),
+}
+
+/// The decoder of frames takes no more memory than that of an ordinary block of this length.
+const FRAMES_EQUIVALENT_LEN: u64 = 4 << 20;
+
 impl<R: Read, I> ScannedBlocks<R, I> {
     pub(super) fn new(input: R, decoder: BlockDecoder, inspector: I) -> Self {
-        Self { scanner: Scanner::new(input), found: None, work: (decoder, inspector) }
+        Self { scanner: Scanner::new(input), found: None, frames: None, work: (decoder, inspector) }
+    }
+}
+
+impl<R, I: Inspector> ScannedBlocks<R, I> {
+    /// Decodes `run` on this thread, since each frame has to wait for the one before. A worker inspects the result.
+    fn submit_frames(&mut self, run: FrameRun, intake: &Intake<Decoded<I::Findings>>) -> Result<(), Error> {
+        let (decoder, inspector) = (&self.work.0, self.work.1.clone());
+        let frames = match &mut self.frames {
+            Some(frames) if !run.is_first() => frames,
+            other => other.insert(FrameDecoder::new(decoder.find_named(run.base_name()?, Check::Digest)?.as_ref())),
+        };
+        let (block, mut bytes) = (run.part, intake.take_buffer()?);
+        frames.decode_all(&run.frames, &mut bytes).map_err(|fault| block.blame(fault))?;
+        intake.submit(bytes.len(), move |_| {
+            Ok(Decoded { block, findings: Ok(Some(inspector.inspect(&block, &bytes))), bytes })
+        })
     }
 }
 
 impl<R: Read, I: Inspector> BlockSource<Decoded<I::Findings>> for ScannedBlocks<R, I> {
     fn step(&mut self, intake: &Intake<Decoded<I::Findings>>) -> Result<ControlFlow<u64>, Error> {
-        if let Some(block) = self.found.take() {
-            let mut frame = intake.take_buffer()?;
-            self.scanner.read_frame(&block, &mut frame)?;
-            return submit(block, frame, None, &self.work, intake).map(ControlFlow::Continue);
+        match self.found.take() {
+            Some(Found::Block(block)) => {
+                let mut frame = intake.take_buffer()?;
+                self.scanner.read_frame(&block, &mut frame)?;
+                return submit(block, frame, None, &self.work, intake).map(ControlFlow::Continue);
+            }
+            Some(Found::Frames(run)) => return self.submit_frames(run, intake).map(ControlFlow::Continue),
+            None => {}
         }
         match self.scanner.step()? {
-            Step::Block(block) => expect(self.found.insert(block), intake)?,
+            Step::Block(block) => {
+                expect(&block, intake)?;
+                (self.found, self.frames) = (Some(Found::Block(block)), None);
+            }
+            Step::Frames(run) => {
+                intake.admit(run.block.len.min(FRAMES_EQUIVALENT_LEN) as usize)?;
+                self.found = Some(Found::Frames(run));
+            }
             Step::Section(_) | Step::Framing => {}
             Step::End => return Ok(ControlFlow::Break(self.scanner.position())),
         }
