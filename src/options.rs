@@ -32,6 +32,7 @@ pub struct Options {
     pub(crate) transcode: bool,
     pub(crate) index: bool,
     pub(crate) parity: u8,
+    frames: bool,
     pub(crate) bases: Vec<Base>,
 }
 
@@ -67,6 +68,7 @@ impl Options {
             transcode: false,
             index: false,
             parity: 0,
+            frames: false,
             bases: Vec::new(),
         }
     }
@@ -162,6 +164,32 @@ impl Options {
     /// [`repair`](crate::repair) mend damage. The default, 0, adds none, and 5 is usual.
     pub fn parity(self, percent: u8) -> Self {
         Self { parity: percent, ..self }
+    }
+
+    /// Sets whether [`flush`](std::io::Write::flush) adds a frame to the open block, instead of ending it. Off by default.
+    ///
+    /// A frame goes on from all that the block has so far, so a few lines cost little. It has no effect together with
+    /// [`long`](Self::long) or [`recompress`](Self::recompress).
+    ///
+    /// ```
+    /// use std::io::Write;
+    ///
+    /// let mut encoder = bwz::Encoder::new(Vec::new(), &bwz::Options::new().frames(true))?;
+    /// for request in 0..100 {
+    ///     writeln!(encoder, "GET /index.html 200 request={request}")?;
+    ///     encoder.flush()?;
+    /// }
+    /// let archive = encoder.finish()?;
+    /// assert_eq!(bwz::Reader::new(&archive)?.blocks().len(), 1);
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn frames(self, frames: bool) -> Self {
+        Self { frames, ..self }
+    }
+
+    /// The prefilters work on whole blocks, so they rule frames out.
+    pub(crate) fn flushes_frames(&self) -> bool {
+        self.frames && self.long.is_none() && !self.recompress
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {

@@ -11,6 +11,7 @@ mod handle;
 mod lookup;
 mod name;
 mod roles;
+mod state;
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};

@@ -7,7 +7,9 @@ use super::bytes::BytesView;
 use super::handle::Base;
 use super::lookup::Check;
 use super::name::{BaseName, Role};
+use super::state::StateView;
 use crate::codec::Context;
+use crate::codec::adaptive::TextModel;
 use crate::error::Error;
 
 /// A base in the role that it plays for one block.
@@ -20,17 +22,26 @@ pub(crate) struct Resolved {
 #[derive(Clone)]
 enum RoleView {
     Bytes(Arc<BytesView>),
+
+    State(Arc<StateView>),
 }
 
 impl Resolved {
     /// Picks the role in which the first of `bases` serves `block`. Gives nothing if there is no base.
-    pub(crate) fn for_encoding(bases: &Bases, _block: &[u8]) -> Result<Option<Self>, Error> {
+    pub(crate) fn for_encoding(bases: &Bases, block: &[u8]) -> Result<Option<Self>, Error> {
         let Some(base) = bases.given.first() else { return Ok(None) };
         let resolved = |view| Ok(Some(Self { base: base.clone(), view }));
 
         // A genome serves FASTQ, SAM and BAM as `Role::Sequences`.
 
         // The archive of a like log serves text as `Role::Archive`.
+        if StateView::may_serve(block)
+            && let Some(view) = base.view::<StateView>(bases)?
+            && view.is_text()
+            && !view.has_version_of(block)
+        {
+            return resolved(RoleView::State(view));
+        }
 
         resolved(RoleView::Bytes(base.view(bases)?.expect("every base has bytes")))
     }
@@ -42,7 +53,7 @@ impl Resolved {
 
             Role::Sequences => return Err(name.error("this bwz can't use a genome")),
 
-            Role::Archive => return Err(name.error("this bwz can't go on from an archive")),
+            Role::Archive => bases.find(name, Check::Digest).map(|(base, view)| (base, RoleView::State(view)))?,
         };
         Ok(Self { base, view })
     }
@@ -51,6 +62,8 @@ impl Resolved {
     pub(crate) fn name(&self) -> Result<BaseName, Error> {
         match &self.view {
             RoleView::Bytes(view) => self.base.name(&**view),
+
+            RoleView::State(view) => self.base.name(&**view),
         }
     }
 
@@ -58,6 +71,8 @@ impl Resolved {
     pub(crate) fn context(&self) -> Context<'_> {
         match &self.view {
             RoleView::Bytes(_) => Context::default(),
+
+            RoleView::State(view) => Context { text_model: Some(view.model()), ..Context::default() },
         }
     }
 
@@ -65,6 +80,19 @@ impl Resolved {
     pub(crate) fn bytes(&self) -> Option<&Arc<BytesView>> {
         match &self.view {
             RoleView::Bytes(view) => Some(view),
+            _ => None,
         }
+    }
+
+    /// The first of `bases`, if frames can go on from it.
+    pub(crate) fn for_frames(bases: &Bases) -> Result<Option<Self>, Error> {
+        let Some(base) = bases.given.first() else { return Ok(None) };
+        let view = base.view::<StateView>(bases)?.filter(|view| view.is_text());
+        Ok(view.map(|view| Self { base: base.clone(), view: RoleView::State(view) }))
+    }
+
+    /// The model for the first frame of a block.
+    pub(crate) fn first_model(base: Option<&Self>) -> TextModel {
+        base.and_then(|base| base.context().text_model).map_or_else(TextModel::new, TextModel::clone)
     }
 }

@@ -1,5 +1,6 @@
 //! What a kind or a method is told besides its own bytes.
 
+use super::adaptive::TextModel;
 use super::level::{DEFAULT_LEVEL, Level};
 use super::meter::{Meter, Stage};
 
@@ -9,6 +10,8 @@ pub(crate) struct Context<'a> {
     /// Only encoders read this.
     pub level: &'static Level,
     pub meter: Meter<'a>,
+    /// The state at the end of a base, from which a small block of text may go on.
+    pub text_model: Option<&'a TextModel>,
 }
 
 impl Default for Context<'_> {
@@ -19,7 +22,7 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), meter: Meter::OFF }
+        Self { level: Level::of(number), meter: Meter::OFF, text_model: None }
     }
 
     /// The same context for work whose costs are not counted, such as coding a sample.

@@ -6,6 +6,7 @@
 //! What a decoder depends on is marked `FROZEN`, and never changes. In a file's header the mark covers the file.
 //! Elsewhere it covers the item, or the group of constants, below it. Constants without it are tuning.
 
+pub(crate) mod adaptive;
 mod context;
 pub(crate) mod entropy;
 pub(crate) mod kinds;
@@ -59,7 +60,8 @@ pub(crate) fn encode(
     payload: &mut Vec<u8>,
 ) {
     let start = payload.len();
-    for settings in settings.tried_on(block) {
+    let is_settled = context.text_model.is_some_and(|model| kinds::adaptive::encode(model, block, payload));
+    for settings in (!is_settled).then(|| settings.tried_on(block)).into_iter().flatten() {
         let end = payload.len();
         encode_at(settings, block, workspace, Context { level: settings.level, ..context }, payload);
         keep_shorter(payload, start, end);
@@ -177,6 +179,9 @@ pub(crate) fn decode_unless_ruled_out(
         block.clear();
         block.extend_from_slice(rest);
         return Ok(true);
+    }
+    if kind == kinds::adaptive::CONTINUED {
+        return kinds::adaptive::decode(context.text_model, rest, len, block).map(|()| true);
     }
     let mut streams = streams::CodedStreams::parse(rest, len, workspace, context)?;
     // A fault that the probe meets is left for the decoding to report.

@@ -21,6 +21,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::words::KIND,
     kinds::plain::KIND,
     kinds::stored::KIND,
+    kinds::adaptive::CONTINUED,
+    kinds::adaptive::FRAMED,
     kinds::composite::LONG,
     kinds::composite::RECOMPRESSED,
     kinds::composite::LONG_RECOMPRESSED,

@@ -37,16 +37,25 @@ impl Tail {
 
     fn follow(&mut self, mut scanner: Scanner<impl Read>, lines: u64, quota: &mut Quota) -> Result<(), Error> {
         loop {
+            let mut frame = Vec::new();
             let block = match scanner.step()? {
-                Step::Block(block) => block,
+                Step::Block(block) => {
+                    quota.take(OVERHEAD, THE_TAIL)?;
+                    quota.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
+                    scanner.read_frame(&block, &mut frame)?;
+                    block.check_frame(&frame).map(|()| block)?
+                }
+                Step::Frames(run) => {
+                    match self.0.pop_back_if(|_| !run.is_first()) {
+                        Some((_, earlier)) => frame = earlier,
+                        None => quota.take(OVERHEAD, THE_TAIL)?,
+                    }
+                    [run.opening, run.frames].iter().try_for_each(|bytes| quota.extend(&mut frame, bytes, THE_TAIL))?;
+                    run.block
+                }
                 Step::Section(_) | Step::Framing => continue,
                 Step::End => return Ok(()),
             };
-            let mut frame = Vec::new();
-            quota.take(OVERHEAD, THE_TAIL)?;
-            quota.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
-            scanner.read_frame(&block, &mut frame)?;
-            block.check_frame(&frame)?;
             self.0.push_back((block, frame));
 
             let first_line = lines_begun(&block).saturating_sub(lines);

@@ -10,6 +10,7 @@ pub(crate) mod mixer;
 pub(crate) mod noise;
 pub(crate) mod numbers;
 pub(crate) mod prefix_code;
+pub(crate) mod range;
 pub(crate) mod rans;
 pub(crate) mod segments;
 mod statistics;

@@ -38,7 +38,11 @@ impl<N: Narrow> Coder for N {
     fn code_bit(&mut self, chance: u16, yes: bool) -> bool {
         let no = SLOTS - u32::from(chance);
         let yes = self.slot().map_or(yes, |slot| slot >= no);
-        if yes { self.narrow(no, chance.into()) } else { self.narrow(0, no) }
+        if yes {
+            self.narrow(no, chance.into())
+        } else {
+            self.narrow(0, no)
+        }
         yes
     }
 

@@ -2,6 +2,7 @@
 //!
 //! They may use each other, `methods` and what is under those. `sequences` is what the genomic kinds share.
 
+pub(crate) mod adaptive;
 pub(crate) mod bam;
 pub(crate) mod binary;
 pub(crate) mod composite;

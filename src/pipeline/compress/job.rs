@@ -41,9 +41,9 @@ impl EncodeJob {
         let mut packed = Packed::new(buffer, self.len, payload);
         summaries.iter().for_each(|(field, value)| packed.extras.add(*field as u64, value));
         packed.reach = self.options.long.unwrap_or(0);
-        if let Some(base) = base {
+        if let Some(base) = &base {
             let mut name = base.name()?;
-            name.is_needed = base.bytes().is_none();
+            name.is_needed = base.bytes().is_none() && (context.text_model.is_none() || packed.is_continued());
             packed.base = Some(name);
             base.base.check_unchanged()?;
         }

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::base::{Bases, Check, Resolved};
+use super::frames::FrameDecoder;
+use crate::base::{BaseName, Bases, Check, Resolved};
 use crate::codec::{self, Context};
 use crate::container::{BlockInfo, read_frame};
 use crate::memory::{Arena, Ledger};
@@ -88,7 +89,11 @@ impl BlockDecoder {
 
     /// The base that `block` needs, if any.
     fn find_base(&self, block: &BlockInfo, frame: &[u8], check: Check) -> Result<Option<Resolved>, Error> {
-        let name = block.base_name(frame)?.filter(|name| name.is_needed);
+        self.find_named(block.base_name(frame)?, check)
+    }
+
+    pub(super) fn find_named(&self, name: Option<BaseName>, check: Check) -> Result<Option<Resolved>, Error> {
+        let name = name.filter(|name| name.is_needed);
         name.map(|name| Resolved::for_decoding(&self.bases, &name, check)).transpose()
     }
 }
@@ -163,6 +168,9 @@ impl DecodeJob {
         let context = base.map_or_else(Context::default, Resolved::context);
         let (len, blame) = (block.len as usize, |fault| block.blame(fault));
         let record = block.open(buffer, &mut arena.payload)?;
+        if block.is_framed() {
+            return FrameDecoder::new(base).decode_all(record.payload, buffer).map(|()| true).map_err(blame);
+        }
         if block.is_composite() {
             let assembly = decode_literals(record.payload, len, &mut arena.workspace, buffer).map_err(blame)?;
             dependencies.keep(buffer);

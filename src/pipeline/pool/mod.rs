@@ -39,6 +39,13 @@ pub(crate) struct Pending<T> {
 }
 
 impl<T> Pending<T> {
+    /// A result that needed no job.
+    pub(crate) fn ready(value: T) -> Self {
+        let (sender, result) = crossbeam_channel::bounded(1);
+        sender.send(Ok(Ok(value))).expect("the channel has room and a receiver");
+        Self { result, _wanted: Arc::new(()) }
+    }
+
     /// Waits for the result. If the job panicked, so does this.
     pub(crate) fn wait(self) -> Result<T, Error> {
         self.result.recv().map_err(|_| Error::stopped())?.unwrap_or_else(|panic| panic::resume_unwind(panic))
