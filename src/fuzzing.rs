@@ -1,6 +1,6 @@
 //! What the targets in `fuzz/` run. It is compiled only for them, with every checksum passing.
 
-use std::io::{self, Read};
+use std::io::{self, Read, Write};
 use std::sync::Once;
 
 use crate::codec::kinds::testing::check_split;
@@ -12,7 +12,7 @@ use crate::memory::Workspace;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
-use crate::{Decoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
+use crate::{Base, Decoder, Encoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -117,6 +117,36 @@ fn there_and_back(data: &[u8], options: Options, rng: &mut Rng) {
         archive[at] ^= 1 << rng.below(8);
         container(&archive);
     }
+}
+
+/// Takes the start of `data` as a base, and codes the rest as frames and as a small file. Reads those whole, damaged, and
+/// from the state of another base or a damaged one.
+pub fn frames(data: &[u8]) {
+    let mut rng = choices(data);
+    let (sample, text) = data.split_at(rng.below(data.len() + 1));
+    let mut stored = compress(sample, &frugal().level(1).block_size(1 << 20)).expect("it compresses");
+    let base = Base::from_bytes(stored.clone()).expect("it opens");
+    let options = frugal().frames(true).block_size(rng.pick(&[300, 1 << 20])).base(base);
+    let mut encoder = Encoder::new(Vec::new(), &options).expect("valid options");
+    for piece in text.chunks(rng.pick(&[3, 70, 1000]).max(text.len() / 200)) {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).expect("it compresses");
+    }
+    for mut archive in [encoder.finish(), compress(text, &options)].map(|it| it.expect("it compresses")) {
+        let mut decoded = Vec::new();
+        Decoder::with_options(&archive[..], &options).read_to_end(&mut decoded).expect("it decompresses");
+        assert!(decoded == text);
+        for _ in 0..3 {
+            rng.damage(&mut archive);
+            let _ = io::copy(&mut Decoder::with_options(&archive[..], &options).take(MOST_READ), &mut io::sink());
+            let _ = recover(Source::seekable(archive.clone()), io::sink(), &options);
+        }
+    }
+
+    // A digest keeps a wrong base from the codec, so its state is put there directly.
+    let coded = codec::adaptive::TextModel::of_base(sample).encode(text).bytes;
+    let _ = codec::adaptive::TextModel::of_base(text).decode(&coded, text.len(), &mut Vec::new());
+    rng.damage(&mut stored);
+    let _ = Base::from_bytes(stored).and_then(|base| compress(text, &frugal().block_size(1 << 20).base(base)));
 }
 
 /// Mends `archive` from its parity. Then gives `archive` parity of its own, and mends a damaged copy of that.

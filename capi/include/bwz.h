@@ -65,7 +65,8 @@ enum {
     BWZ_OPTION_INDEX = 8,       /* 1 to add a filter of each block's words, for `bwz grep` */
     BWZ_OPTION_VERIFY = 9,      /* 1 to decode each block and compare it before writing it */
     BWZ_OPTION_RECOMPRESS = 10, /* 1 to shrink gzip and zip data, and give the same bytes back */
-    BWZ_OPTION_TRANSCODE = 11   /* 1 to replace gzip input by its contents */
+    BWZ_OPTION_TRANSCODE = 11,  /* 1 to replace gzip input by its contents */
+    BWZ_OPTION_FRAMES = 12      /* 1 for a flush to add a small frame to the open block, instead of ending it */
 };
 
 int bwz_options_new(bwz_options **handle);
@@ -99,7 +100,7 @@ typedef int (*bwz_write_fn)(void *context, const void *bytes, size_t length);
 int bwz_encoder_new(const bwz_options *options, bwz_write_fn callback, void *context, bwz_encoder **handle);
 /* Takes all of the bytes. However they are divided, the archive is the one that bwz_compress makes. */
 int bwz_encoder_write(bwz_encoder *encoder, const void *source, size_t source_length);
-/* Ends the block, so that everything so far can be decoded. Short blocks compress worse. */
+/* Ends the block, so that everything so far can be decoded. Short blocks compress worse: see BWZ_OPTION_FRAMES. */
 int bwz_encoder_flush(bwz_encoder *encoder);
 /* Writes the rest of the archive. Whatever the result, the encoder can then only be freed. */
 int bwz_encoder_finish(bwz_encoder *encoder);

@@ -17,6 +17,7 @@ pub const BWZ_OPTION_INDEX: c_int = 8;
 pub const BWZ_OPTION_VERIFY: c_int = 9;
 pub const BWZ_OPTION_RECOMPRESS: c_int = 10;
 pub const BWZ_OPTION_TRANSCODE: c_int = 11;
+pub const BWZ_OPTION_FRAMES: c_int = 12;
 
 struct Row {
     key: c_int,
@@ -33,7 +34,7 @@ const fn row(key: c_int, name: &'static str, range: RangeInclusive<u64>, apply: 
 
 const MAX_BLOCK_SIZE: u64 = bwz::Options::MAX_BLOCK_SIZE as u64;
 
-static ROWS: [Row; 11] = [
+static ROWS: [Row; 12] = [
     row(BWZ_OPTION_LEVEL, "the level", 1..=9, |it, level| it.level(level as u8)),
     row(BWZ_OPTION_BLOCK_SIZE, "the block size", 0..=MAX_BLOCK_SIZE, |it, bytes| match bytes {
         0 => it,
@@ -48,6 +49,7 @@ static ROWS: [Row; 11] = [
     row(BWZ_OPTION_VERIFY, "verify", 0..=1, |it, flag| it.verify(flag == 1)),
     row(BWZ_OPTION_RECOMPRESS, "recompress", 0..=1, |it, flag| it.recompress(flag == 1)),
     row(BWZ_OPTION_TRANSCODE, "transcode", 0..=1, |it, flag| it.transcode(flag == 1)),
+    row(BWZ_OPTION_FRAMES, "frames", 0..=1, |it, flag| it.frames(flag == 1)),
 ];
 
 /// The value that was set for each row, if any.

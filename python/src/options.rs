@@ -17,7 +17,7 @@ enum Long {
 impl Options {
     #[new]
     #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
-        long=Long::Flag(false), recompress=false, transcode=false, parity=0))]
+        long=Long::Flag(false), recompress=false, transcode=false, parity=0, frames=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         level: i64,
@@ -30,6 +30,7 @@ impl Options {
         recompress: bool,
         transcode: bool,
         parity: i64,
+        frames: bool,
     ) -> PyResult<Self> {
         let count = |name, value: i64| {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
@@ -52,6 +53,6 @@ impl Options {
             Long::Flag(true) => options.long(bwz::Options::DEFAULT_LONG),
             Long::Bytes(bytes) => options.long(count("long", bytes)? as u64),
         };
-        Ok(Self(options.recompress(recompress).transcode(transcode)))
+        Ok(Self(options.recompress(recompress).transcode(transcode).frames(frames)))
     }
 }

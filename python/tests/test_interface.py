@@ -18,7 +18,7 @@ PARAMETERS = [
     (
         bwz.open,
         "(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, "
-        f"{CODING}, transcode=False, parity=0)",
+        f"{CODING}, transcode=False, parity=0, frames=False)",
     ),
     (
         bwz.grep,

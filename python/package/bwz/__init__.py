@@ -99,6 +99,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    frames: bool = False,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -118,6 +119,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    frames: bool = False,
 ) -> io.TextIOWrapper: ...
 def open(
     filename: File,
@@ -136,6 +138,7 @@ def open(
     recompress: bool = False,
     transcode: bool = False,
     parity: int = 0,
+    frames: bool = False,
 ) -> io.BufferedIOBase | io.TextIOWrapper:
     """Opens an archive, given its path or a binary file object, which is then left open.
 
@@ -148,7 +151,8 @@ def open(
     `long` lets blocks copy from this many bytes back, or from 2 GiB if it is `True`. `recompress` shrinks gzip and zip
     data, and gives the same bytes back. `transcode` replaces gzip data by its contents. `index` adds a filter of
     each block's words, with which `grep` for whole words skips blocks. `parity` adds that many percent, up to 50,
-    from which `recover` and `repair` mend damage.
+    from which `recover` and `repair` mend damage. `frames` makes `flush` add a small frame to the open block, which
+    suits a log, instead of ending the block.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -170,6 +174,7 @@ def open(
         recompress=recompress,
         transcode=transcode,
         parity=parity,
+        frames=frames,
     )
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):

@@ -28,6 +28,7 @@ class Options:
         recompress: bool = False,
         transcode: bool = False,
         parity: int = 0,
+        frames: bool = False,
     ) -> Options: ...
 
 @final

@@ -142,7 +142,7 @@ class Writer(io.BufferedIOBase):
             return sum(self.write(bytes(view[at : at + PIECE_SIZE])) for at in range(0, len(view), PIECE_SIZE))
 
     def flush(self) -> None:
-        """Ends the current block and writes it, so that a reader can decode everything so far."""
+        """Ends the current block, or adds a frame to it, so that a reader can decode everything so far."""
         encoder = self._stream.open_encoder()
         with self._stream.lock:
             encoder.flush()
