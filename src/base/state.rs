@@ -1,7 +1,7 @@
 //! The archive of a like log as a base: the state of the adaptive text coder at its end.
 
 use std::io::{self, Read};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::Bases;
 use super::handle::{Base, SharedBytes, View};
@@ -19,12 +19,13 @@ const MIN_VERSION_LEN: usize = 16 << 10;
 const PROBES: usize = 8;
 const PROBE_LEN: usize = 512;
 
+/// Nothing is decoded until it is asked for, since a search for a base opens views that it then rejects.
 pub(crate) struct StateView {
     archive: SharedBytes,
+    contents: SharedBytes,
     identity: OnceLock<Identity>,
-    /// The end of the archive's contents.
-    text: Vec<u8>,
-    /// Made on first use, since a search for a base opens views that it then rejects.
+    /// The end of the contents.
+    text: OnceLock<Vec<u8>>,
     model: OnceLock<TextModel>,
 }
 
@@ -32,13 +33,9 @@ impl View for StateView {
     const ROLE: Role = Role::Archive;
 
     fn open(base: &Base, bases: &Bases) -> Result<Option<Self>, Error> {
-        if !base.is_archive() {
-            return Ok(None);
-        }
-        let end = base.contents_len();
-        let mut text = vec![0; end.min(MAX_PIECE_LEN as u64) as usize];
-        Span { source: &base.contents(bases)?, offset: end - text.len() as u64, end }.read_exact(&mut text)?;
-        Ok(Some(Self { archive: base.stored().clone(), identity: OnceLock::new(), text, model: OnceLock::new() }))
+        let (archive, contents) = (base.stored().clone(), base.contents(bases)?);
+        let (identity, text, model) = Default::default();
+        Ok(base.is_archive().then_some(Self { archive, contents, identity, text, model }))
     }
 
     fn may_have_name(base: &Base, name: &BaseName) -> bool {
@@ -57,24 +54,47 @@ impl View for StateView {
 }
 
 impl StateView {
-    pub(crate) fn model(&self) -> &TextModel {
-        self.model.get_or_init(|| TextModel::of_base(&self.text))
+    /// Gives the view of `base` if it is an archive that ends with text, and `block` is better for its state than for
+    /// copies. With no block, the state is wanted for frames.
+    pub(super) fn for_encoding(base: &Base, bases: &Bases, block: Option<&[u8]>) -> Result<Option<Arc<Self>>, Error> {
+        if block.is_some_and(|block| block.len() > MAX_CONTINUED_LEN || !is_text(block)) {
+            return Ok(None);
+        }
+        let Some(view) = base.view::<Self>(bases)? else { return Ok(None) };
+        let text = view.text()?;
+        if !is_text(text) || block.is_some_and(|block| is_version_of(block, text)) {
+            return Ok(None);
+        }
+        view.prepared().map(Some)
     }
 
-    /// Whether `block` is worth opening a base's state for.
-    pub(super) fn may_serve(block: &[u8]) -> bool {
-        block.len() <= MAX_CONTINUED_LEN && is_text(block)
+    /// Makes the model, unless that is done.
+    pub(super) fn prepared(self: Arc<Self>) -> Result<Arc<Self>, Error> {
+        let text = self.text()?;
+        self.model.get_or_init(|| TextModel::of_base(text));
+        Ok(self)
     }
 
-    pub(super) fn is_text(&self) -> bool {
-        is_text(&self.text)
+    /// The model, once the view is [`prepared`](Self::prepared).
+    pub(super) fn model(&self) -> Option<&TextModel> {
+        self.model.get()
     }
 
-    /// Whether `block` seems to be an edited copy of the base's end, which copies serve better.
-    pub(super) fn has_version_of(&self, block: &[u8]) -> bool {
-        let is_found = |part: &&[u8]| memchr::memmem::find(&self.text, &part[..PROBE_LEN]).is_some();
-        block.len() >= MIN_VERSION_LEN && block.chunks_exact(block.len() / PROBES).filter(is_found).count() > PROBES / 2
+    fn text(&self) -> Result<&[u8], Error> {
+        if let Some(text) = self.text.get() {
+            return Ok(text);
+        }
+        let end = self.contents.size()?;
+        let mut text = vec![0; end.min(MAX_PIECE_LEN as u64) as usize];
+        Span { source: &self.contents, offset: end - text.len() as u64, end }.read_exact(&mut text)?;
+        Ok(self.text.get_or_init(|| text))
     }
+}
+
+/// Whether `block` seems to be an edited copy of some of `text`.
+fn is_version_of(block: &[u8], text: &[u8]) -> bool {
+    let is_found = |part: &&[u8]| memchr::memmem::find(text, &part[..PROBE_LEN]).is_some();
+    block.len() >= MIN_VERSION_LEN && block.chunks_exact(block.len() / PROBES).filter(is_found).count() > PROBES / 2
 }
 
 /// Text has next to no zeros, and most other data has many or is noise. Only the end is looked at.
