@@ -79,6 +79,7 @@ static void each_option_takes_its_range(void) {
         {BWZ_OPTION_LEVEL, 9},      {BWZ_OPTION_BLOCK_SIZE, 1 << 30}, {BWZ_OPTION_LONG, 1ull << 40},
         {BWZ_OPTION_PARITY, 50},    {BWZ_OPTION_SPLIT, 1},            {BWZ_OPTION_INDEX, 1},
         {BWZ_OPTION_VERIFY, 1},     {BWZ_OPTION_RECOMPRESS, 1},       {BWZ_OPTION_TRANSCODE, 1},
+        {BWZ_OPTION_FRAMES, 1},
     };
     bwz_options *options = OPTIONS(BWZ_OPTION_THREADS, SIZE_MAX, BWZ_OPTION_MEMORY, UINT64_MAX);
     for (size_t at = 0; at < COUNT(most); at++) {
@@ -152,6 +153,26 @@ static void an_abandoned_stream_holds_what_was_flushed(void) {
     free(to.contents.data);
 }
 
+static size_t size_of_many_flushes(uint64_t frames) {
+    channel to = {0};
+    bwz_options *options = OPTIONS(BWZ_OPTION_FRAMES, frames);
+    bwz_encoder *encoder;
+    OK(bwz_encoder_new(options, append, &to, &encoder));
+    for (size_t at = 0; at < 400; at += 8) {
+        OK(bwz_encoder_write(encoder, text.data + at, 8));
+        OK(bwz_encoder_flush(encoder));
+    }
+    bwz_encoder_free(encoder);
+    bwz_options_free(options);
+    CHECK(streamed(to, 400) == BWZ_ERROR_UNFINISHED);
+    free(to.contents.data);
+    return to.contents.length;
+}
+
+static void frames_make_flushes_cheap(void) {
+    CHECK(size_of_many_flushes(1) < size_of_many_flushes(0) * 2 / 3);
+}
+
 static void a_failed_callback_fails_its_stream_for_good(void) {
     channel to = {.failure = 28};
     bwz_encoder *encoder;
@@ -222,7 +243,7 @@ static void the_released_numbers_stay(void) {
     const int keys[] = {
         BWZ_OPTION_LEVEL, BWZ_OPTION_BLOCK_SIZE, BWZ_OPTION_THREADS, BWZ_OPTION_MEMORY,
         BWZ_OPTION_LONG, BWZ_OPTION_PARITY, BWZ_OPTION_SPLIT, BWZ_OPTION_INDEX,
-        BWZ_OPTION_VERIFY, BWZ_OPTION_RECOMPRESS, BWZ_OPTION_TRANSCODE,
+        BWZ_OPTION_VERIFY, BWZ_OPTION_RECOMPRESS, BWZ_OPTION_TRANSCODE, BWZ_OPTION_FRAMES,
     };
     for (size_t at = 0; at < COUNT(statuses); at++) CHECK(statuses[at] == (int)at);
     for (size_t at = 0; at < COUNT(keys); at++) CHECK(keys[at] == (int)at + 1);
@@ -302,6 +323,7 @@ int main(void) {
     each_fault_has_its_own_status();
     streams_give_the_same_bytes_as_buffers();
     an_abandoned_stream_holds_what_was_flushed();
+    frames_make_flushes_cheap();
     a_failed_callback_fails_its_stream_for_good();
     threads_share_a_reader_but_not_their_errors();
     a_read_that_failed_can_be_tried_again();

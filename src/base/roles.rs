@@ -35,11 +35,7 @@ impl Resolved {
         // A genome serves FASTQ, SAM and BAM as `Role::Sequences`.
 
         // The archive of a like log serves text as `Role::Archive`.
-        if StateView::may_serve(block)
-            && let Some(view) = base.view::<StateView>(bases)?
-            && view.is_text()
-            && !view.has_version_of(block)
-        {
+        if let Some(view) = StateView::for_encoding(base, bases, Some(block))? {
             return resolved(RoleView::State(view));
         }
 
@@ -53,7 +49,10 @@ impl Resolved {
 
             Role::Sequences => return Err(name.error("this bwz can't use a genome")),
 
-            Role::Archive => bases.find(name, Check::Digest).map(|(base, view)| (base, RoleView::State(view)))?,
+            Role::Archive => {
+                let (base, view) = bases.find::<StateView>(name, Check::Digest)?;
+                (base, RoleView::State(view.prepared()?))
+            }
         };
         Ok(Self { base, view })
     }
@@ -72,7 +71,7 @@ impl Resolved {
         match &self.view {
             RoleView::Bytes(_) => Context::default(),
 
-            RoleView::State(view) => Context { text_model: Some(view.model()), ..Context::default() },
+            RoleView::State(view) => Context { text_model: view.model(), ..Context::default() },
         }
     }
 
@@ -87,7 +86,7 @@ impl Resolved {
     /// The first of `bases`, if frames can go on from it.
     pub(crate) fn for_frames(bases: &Bases) -> Result<Option<Self>, Error> {
         let Some(base) = bases.given.first() else { return Ok(None) };
-        let view = base.view::<StateView>(bases)?.filter(|view| view.is_text());
+        let view = StateView::for_encoding(base, bases, None)?;
         Ok(view.map(|view| Self { base: base.clone(), view: RoleView::State(view) }))
     }
 

@@ -106,7 +106,7 @@ pub(super) struct Cli {
     /// With -d, write every zero
     #[arg(long, overrides_with = "sparse")]
     pub no_sparse: bool,
-    /// End a block when its first byte has waited this long, for live logs
+    /// Write out each line within this time, as a small frame, for live logs
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub flush_every: Option<Duration>,
 
