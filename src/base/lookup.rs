@@ -40,7 +40,15 @@ impl Bases {
         memory: Option<u64>,
         open_file: fn(&Path) -> Result<Base, Error>,
     ) -> Self {
-        Self { given, opening: Vec::new(), threads, memory, open_file, searches: Arc::<Mutex<Searches>>::default() }
+        Self {
+            given,
+            is_for_long_input: false,
+            opening: Vec::new(),
+            threads,
+            memory,
+            open_file,
+            searches: Arc::<Mutex<Searches>>::default(),
+        }
     }
 
     /// The base that has `name`, with its view.

@@ -30,6 +30,8 @@ use crate::error::Error;
 pub(crate) struct Bases {
     /// The first is the one to compress with.
     pub given: Vec<Base>,
+    /// Whether the block in hand is part of a long input. Even a short last block then uses the base as the others do.
+    pub is_for_long_input: bool,
     pub threads: usize,
     pub memory: Option<u64>,
     /// The archives whose own bases are being searched for.
