@@ -13,9 +13,7 @@ use crate::source::Span;
 /// A longer block learns enough from itself, and the other kinds code it several times as quickly.
 const MAX_CONTINUED_LEN: usize = 512 << 10;
 
-/// A block is taken for a new version of the base if most of a few stretches of it are in the base. A shorter block than
-/// this costs little either way, and is not worth the search.
-const MIN_VERSION_LEN: usize = 16 << 10;
+/// A block is taken for a new version of the base if most of a few stretches of it are in the base.
 const PROBES: usize = 8;
 const PROBE_LEN: usize = 512;
 
@@ -57,7 +55,7 @@ impl StateView {
     /// Gives the view of `base` if it is an archive that ends with text, and `block` is better for its state than for
     /// copies. With no block, the state is wanted for frames.
     pub(super) fn for_encoding(base: &Base, bases: &Bases, block: Option<&[u8]>) -> Result<Option<Arc<Self>>, Error> {
-        if block.is_some_and(|block| block.len() > MAX_CONTINUED_LEN || !is_text(block)) {
+        if bases.is_for_long_input || block.is_some_and(|block| block.len() > MAX_CONTINUED_LEN || !is_text(block)) {
             return Ok(None);
         }
         let Some(view) = base.view::<Self>(bases)? else { return Ok(None) };
@@ -91,10 +89,11 @@ impl StateView {
     }
 }
 
-/// Whether `block` seems to be an edited copy of some of `text`.
+/// Whether `block` seems to be an edited copy of `text`, which copies serve better.
 fn is_version_of(block: &[u8], text: &[u8]) -> bool {
-    let is_found = |part: &&[u8]| memchr::memmem::find(text, &part[..PROBE_LEN]).is_some();
-    block.len() >= MIN_VERSION_LEN && block.chunks_exact(block.len() / PROBES).filter(is_found).count() > PROBES / 2
+    let is_found = |part: &&[u8]| memchr::memmem::find(text, &part[..part.len().min(PROBE_LEN)]).is_some();
+    let parts = block.chunks(block.len().div_ceil(PROBES).max(1));
+    text.len() < 2 * block.len() && parts.filter(is_found).count() > PROBES / 2
 }
 
 /// Text has next to no zeros, and most other data has many or is noise. Only the end is looked at.

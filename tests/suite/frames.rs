@@ -181,7 +181,8 @@ fn frames_that_are_dropped_repeated_or_swapped_are_noticed() {
         order.iter().chain(&[4]).for_each(|&number| changed.extend(part(number)));
         assert!(matches!(in_one_pass(&changed).1, Some(Error::Damaged { .. })), "{order:?}");
         assert!(matches!(by_listing(&changed).1, Some(Error::Damaged { .. })), "{order:?}");
-        assert!(!recovered(&changed).1.is_complete(), "{order:?}");
+        let (saved, recovery) = recovered(&changed);
+        assert_eq!(recovery.is_complete(), saved == b"one\ntwo\nsix\nten\n", "{order:?}");
     }
 }
 

@@ -156,4 +156,9 @@ fn a_new_version_of_the_base_is_left_to_copies() {
     let old = log_text(1, 100_000);
     let archive = compress(&[&old[..50_000], b"an edit", &old[50_000..]].concat(), &going_on_from(&old)).unwrap();
     assert_eq!(Listing::read(Source::seekable(archive), &Options::new()).unwrap().bases()[0].role(), "bytes");
+
+    // So is every block of a long input, and then the base's contents will do in its place.
+    let new = log_text(2, 25_000);
+    let archive = compress(&new, &going_on_from(&old).block_size(10_000)).unwrap();
+    assert_eq!(decompress(&archive, &Options::new().base(Base::from_bytes(old).unwrap())).unwrap(), new);
 }

@@ -29,7 +29,7 @@ pub(crate) const MAX_PIECE_LEN: usize = 1 << 20;
 // FROZEN: coding all of a base would take too long, so weights are learnt only from its last stripes, and from about as
 // many others that are spread over it.
 const STRIPE_LEN: usize = 2048;
-const LEARNT_STRIPES: usize = 16;
+const LEARNT_STRIPES: usize = 10;
 
 /// A coded piece.
 pub(crate) struct CodedPiece {

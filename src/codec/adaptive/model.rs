@@ -87,7 +87,13 @@ impl TextModel {
         self.sequel += u32::from(self.sequel != NO_TOKEN);
         self.anchor += u32::from(self.anchor != NO_TOKEN);
         self.outcomes = self.outcomes << 2 | outcome as u32;
-        self.remember(&token);
+        if hashes[FIELD] != token.hash {
+            if candidates[FIELD] != NO_TOKEN {
+                self.history.note(key_before(&self.place), candidates[FIELD]);
+            }
+            spelling::note_prefixes(&mut self.history, &self.place, &token);
+        }
+        self.remember(&token, [self.place.phrase(), self.place.pair, self.place.field, self.place.column()]);
         (token, source)
     }
 
@@ -133,24 +139,23 @@ impl TextModel {
         None
     }
 
-    /// Remembers a token without learning any weights from it, which is several times quicker than coding it.
+    /// Remembers a token without coding it. That is many times quicker, since it reads no table.
     #[inline(always)]
     pub(super) fn skim(&mut self, token: &Token) {
         (self.sequel, self.anchor) = (NO_TOKEN, NO_TOKEN);
-        self.remember(token);
+        // The short contexts are left to the learnt text, and a word without a digit is seldom rare enough to complete.
+        if token.has_digit {
+            spelling::note_prefixes(&mut self.history, &self.place, token);
+        }
+        self.remember(token, [self.place.phrase(), self.place.pair]);
     }
 
+    /// Notes the token under `keys`, and moves past it.
     #[inline(always)]
-    fn remember(&mut self, token: &Token) {
+    fn remember<const N: usize>(&mut self, token: &Token, keys: [u32; N]) {
         let Self { history, place, .. } = self;
-        let (number, previous) = (history.next_number(), history.look_up(place.field));
-        if history.hash(previous) != token.hash {
-            if previous != NO_TOKEN {
-                history.note(key_before(place), previous);
-            }
-            spelling::note_prefixes(history, place, token);
-        }
-        for key in [place.phrase(), place.pair, place.field, place.column()] {
+        let number = history.next_number();
+        for key in keys {
             history.note(key, number);
         }
         history.push(token);

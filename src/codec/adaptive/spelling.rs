@@ -8,6 +8,7 @@ use super::token::{MAX_LEN, Token, is_separator, mix, word_and_end};
 use super::weights::Weights;
 use crate::codec::entropy::rans::Coder;
 use crate::simd::Vector;
+use crate::wire::bytes::word_at;
 
 /// Earlier words are looked up by this many bytes, and whether only among the values of the same field.
 const PREFIXES: [(usize, bool); 3] = [(2, true), (2, false), (5, false)];
@@ -34,17 +35,19 @@ const NO_BYTE: u32 = 256;
 /// Makes a token's word available for completions.
 #[inline(always)]
 pub(super) fn note_prefixes(history: &mut History, place: &Place, token: &Token) {
-    let word = &token.bytes()[token.word_start..];
+    let first_bytes = word_at(&token.window, token.word_start);
     for (len, is_of_field) in PREFIXES {
-        if word.len() > len + 1 {
-            history.note(prefix_key(&word[..len], is_of_field, place), history.next_number());
+        if token.len > token.word_start + len + 1 {
+            history.note(prefix_key(first_bytes, len, is_of_field, place), history.next_number());
         }
     }
 }
 
+/// The key of the first `len` bytes of a word, given its `first_bytes` as a little-endian number.
 #[inline(always)]
-fn prefix_key(prefix: &[u8], is_of_field: bool, place: &Place) -> u32 {
-    prefix.iter().fold(if is_of_field { place.field } else { 5 }, |key, &byte| mix(key, byte.into()))
+fn prefix_key(first_bytes: u64, len: usize, is_of_field: bool, place: &Place) -> u32 {
+    let prefix = first_bytes & ((1 << (8 * len)) - 1);
+    mix(if is_of_field { place.field } else { (prefix >> 32) as u32 }, prefix as u32)
 }
 
 /// What the refused candidates still tell about a token.
@@ -108,7 +111,7 @@ impl<'a> Speller<'a> {
             }
             for (which, (len, is_of_field)) in PREFIXES.into_iter().enumerate() {
                 if self.word_len == len && self.completed == NO_TOKEN {
-                    let key = prefix_key(&self.bytes[self.len - len..self.len], is_of_field, self.place);
+                    let key = prefix_key(word_at(&self.bytes, self.len - len), len, is_of_field, self.place);
                     self.offer(coder, self.history.look_up(key), which as u32, wanted, room);
                 }
             }

@@ -159,14 +159,10 @@ impl Chunker {
         self.carried.extend_from_slice(&buffer[len..self.filled]);
         // A short block may inflate to enough work for every thread.
         let work_len = if prefilters.as_ref().is_some_and(|job| job.inflates()) { self.block_len } else { len };
-        let job = EncodeJob {
-            number: self.blocks,
-            len,
-            options: self.options.clone(),
-            bases: self.bases.clone(),
-            prefilters,
-        };
         let is_whole_archive = self.blocks == 0 && cause == Some(Cause::End) && self.carried.is_empty();
+        let mut bases = self.bases.clone();
+        bases.is_for_long_input = !is_whole_archive && cause != Some(Cause::Flush);
+        let job = EncodeJob { number: self.blocks, len, options: self.options.clone(), bases, prefilters };
         self.blocks += 1;
         intake.submit(work_len, move |arena| Ok(Output::Block(job.run(arena, buffer)?.alone(is_whole_archive))))
     }
