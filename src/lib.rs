@@ -33,6 +33,7 @@ pub use container::{BlockInfo, Totals};
 pub use error::Error;
 pub use options::Options;
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
+pub use prefilter::transcode::TranscodeWarning;
 pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
 pub use recover::{Loss, Recovery, Repair, recover, repair};
 pub use source::{ReadAt, Source};

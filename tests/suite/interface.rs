@@ -14,7 +14,7 @@ const RESOURCES: &str = "-T=1 --threads=1 --memory=1G";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
 const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress \
     --parity --parity=10";
-const SCOPE: &str = "--since=2h --until=2024-03-18 --follow";
+const SCOPE: &str = "--since=2h --until=2024-03-18 --follow --merge --time-field=a --time-format=ms --header --verbose";
 const COMMON: &str = "-h --help -f --force -q --quiet";
 
 /// Each command's flags, with a value for those that take one. The main command has no name.
@@ -37,6 +37,8 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "cat",
         &[
             "-h --help --offset=1K --length=1K --lines=1-2 --lines=1- --lines=1 --tail=1 --region=a:1-2 --header",
+            "--regions-file=a --region-format=bed --region-columns=1,2 --region-columns=1,2,3",
+            "-v -H --with-filename -r --recursive -R --dereference-recursive --include=a --exclude=a --exclude-dir=a",
             SCOPE,
             RESOURCES,
         ],
@@ -74,7 +76,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "bench",
         &[
             "-h --help -l=1-9 --levels=1,5 --level=1 -b=1M --block-sizes=1M,4M --block-size=1M -T=1 --threads=1,0",
-            "-r=1 --runs=1 --stages --peers --peers=default,all --json --csv --plot=a -f --force",
+            "-r=1 --runs=1 --stages --ceilings --peers --peers=default,all --json --csv --plot=a -f --force",
             LEVELS,
         ],
     ),
@@ -161,7 +163,10 @@ fn a_listing_has_the_promised_fields() {
 #[test]
 fn a_benchmark_has_the_promised_fields_and_columns() {
     let report = json(&["bench", "-r1", "-T1", "--stages", "--json", "-"], log_text(1, 5000));
-    assert_eq!(shape(&report), "version:string runs:integer missing_peers:array results:array stages:array");
+    assert_eq!(
+        shape(&report),
+        "version:string runs:integer missing_peers:array results:array stages:array ceilings:array"
+    );
     for records in ["results", "stages"] {
         assert!(report[records][0].as_object().unwrap().keys().eq(BENCH_FIELDS.split(',')), "{records}");
     }
@@ -185,6 +190,7 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: fn(Options, u64) -> Options = Options::memory;
     let _: [fn(Options, bool) -> Options; 3] = [Options::verify, Options::split, Options::index];
     let _: [fn(Options, bool) -> Options; 2] = [Options::recompress, Options::transcode];
+    let _: fn(&[u8]) -> Option<bwz::TranscodeWarning> = bwz::TranscodeWarning::for_input;
     let _: fn(Options, u64) -> Options = Options::long;
     let _: fn(&BlockInfo) -> bool = BlockInfo::is_independent;
 
@@ -252,6 +258,7 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
     let _: fn(Repair) -> [bool; 3] = |it| [it.is_complete(), it.has_parity, it.repaired];
     let _: fn(Repair) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.fault);
     let _: fn(Recovery) -> bool = |it| it.repaired;
+    let _: fn(Recovery, Repair) -> [Vec<u64>; 2] = |recovery, repair| [recovery.retries, repair.retries];
     let _: fn(Recovery) -> (u64, Option<Error>) = |it| (it.unexplained[0].end, it.newer);
     let _: fn(Loss) -> (usize, u64, Option<u64>, u64) = |it| (it.origin, it.start, it.len, it.output_offset);
 
