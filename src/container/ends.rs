@@ -2,7 +2,7 @@
 
 use super::body::Body;
 use super::checksum::{seal, unseal};
-use super::format::{END_MAGIC, FOOTER_LEN, HEADER_LEN, MAGIC, VERSION};
+use super::format::{END_MAGIC, FOOTER_LEN, HEADER_LEN, LONE_BLOCK, MAGIC, MARKER, VERSION};
 use super::record::{Contents, Head};
 use crate::wire::Fault;
 
@@ -88,6 +88,12 @@ pub(super) fn parse_footer(bytes: &[u8]) -> Option<u64> {
 
 pub(crate) fn is_footer(bytes: &[u8]) -> bool {
     parse_footer(bytes).is_some()
+}
+
+/// Where the last lone block ends whose head is in `bytes`. That may be past their end.
+pub(crate) fn lone_block_end(bytes: &[u8]) -> Option<u64> {
+    let end = |at: usize| Head::parse(&bytes[at..]).ok().map(|head| at as u64 + head.record_len());
+    memchr::memmem::find_iter(bytes, &[MARKER[0], MARKER[1], MARKER[2], LONE_BLOCK]).filter_map(end).last()
 }
 
 /// The start of the footer whose marker is at `marker` in `bytes`, if there is one, and the length that it gives.

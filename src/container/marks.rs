@@ -37,6 +37,10 @@ impl Mark {
             Self::Footer { .. } => FOOTER_LEN as u64,
         }
     }
+
+    pub(crate) fn ends_stream(&self) -> bool {
+        matches!(self, Self::Footer { .. } | Self::Record(Head { is_lone: true, .. }))
+    }
 }
 
 /// All the framing in an archive.

@@ -40,7 +40,7 @@ pub(crate) mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;
-pub(crate) use ends::{foreign_format, is_archive_start, is_footer};
+pub(crate) use ends::{foreign_format, is_archive_start, is_footer, lone_block_end};
 pub(crate) use extras::Extras;
 pub(crate) use fetch::read_frame;
 pub(crate) use format::{FOOTER_LEN, HEADER_LEN, MAX_FRAME_EXCESS, MAX_FRAME_LEN, MEMBER_TABLE, PARITY};

@@ -82,6 +82,8 @@ pub(crate) struct Head {
     pub len: usize,
     /// Its checksum. That covers the body's, so it stands for the whole record.
     pub crc: u32,
+    /// The checksum that the head itself ends with. For a framed block it differs, and stays the same if frames are lost.
+    pub own_crc: u32,
     /// Where the name of a base starts in the head, if it has one.
     pub(super) base_at: Option<u16>,
     /// Whether the stream ends with this record, which is a block.
@@ -125,7 +127,7 @@ impl Head {
         let fields_len = fields.len() as u8;
         let mut bytes = [&MARKER[..], &[tag, fields_len, !fields_len], &fields].concat();
         let crc = seal(&mut bytes);
-        (Self { contents, body, len: bytes.len(), crc, base_at, is_lone }, bytes)
+        (Self { contents, body, len: bytes.len(), crc, own_crc: crc, base_at, is_lone }, bytes)
     }
 
     /// The length of the head that starts `bytes`.
@@ -172,7 +174,7 @@ impl Head {
         }
         let base_at = (matches!(tag, BLOCK | LONE_BLOCK | FRAMES) && !fields.is_empty())
             .then(|| (covered.len() - fields.0.len()) as u16);
-        Ok(Self { contents, body, len: head.len(), crc, base_at, is_lone: tag == LONE_BLOCK })
+        Ok(Self { contents, body, len: head.len(), crc, own_crc: crc, base_at, is_lone: tag == LONE_BLOCK })
     }
 
     /// The base that this head names. `bytes` start with the head.

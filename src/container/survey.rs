@@ -10,9 +10,10 @@ use super::body::Body;
 use super::ends;
 use super::fetch::{read_exactly, read_record};
 use super::marks::{Mark, Marks, THE_MARKS};
-use super::record::{Contents, Head, entries, listed_len};
+use super::record::{Contents, Head, Listed, entries, listed_len};
 use super::section::SectionInfo;
 use super::tuning::{DEBRIS_LEN, PIECE_LEN};
+use crate::codec::kinds::adaptive::FRAMED;
 use crate::error::Error;
 use crate::memory::Quota;
 use crate::source::{ReadAt, Span};
@@ -63,11 +64,11 @@ impl Survey {
             return Err(survey.newer.unwrap_or(Error::NotBwz { format: ends::foreign_format(&start) }));
         }
         let mut stream = Gathered::default();
-        let (mut previous_end, mut previous_is_footer) = (0, true);
+        let (mut previous_end, mut follows_stream_end) = (0, true);
         for (at, &(offset, ref mark)) in marks.iter().enumerate() {
             let gap = previous_end..offset;
             if !stream.begun {
-                survey.explain(source, gap.clone(), previous_is_footer && matches!(mark, Mark::Header))?;
+                survey.explain(source, gap.clone(), follows_stream_end && matches!(mark, Mark::Header))?;
             }
             // No body holds framing, so a record that runs into the next mark has lost bytes.
             let limit = marks.get(at + 1).map_or(size, |next| next.0);
@@ -81,19 +82,23 @@ impl Survey {
                         survey.close_with_index(source, mem::take(&mut stream), offset, head, position, quota)?;
                     }
                     _ if offset + head.record_len() > limit => stream.begun = true,
+                    Contents::Block { position, summary, .. } if head.is_lone => {
+                        survey.add(&mut stream, offset, head, gap);
+                        survey.close(mem::take(&mut stream), Some(position + summary.len));
+                    }
                     _ => survey.add(&mut stream, offset, head, gap),
                 },
-                Mark::Footer { index_len } if stream.begun || previous_is_footer => {
+                Mark::Footer { index_len } if stream.begun || follows_stream_end => {
                     stream.begun = true;
                     let len = stream.len_if(|index| index.record_len() == *index_len);
                     survey.close(mem::take(&mut stream), len);
                 }
                 Mark::Footer { .. } => {}
             }
-            (previous_end, previous_is_footer) = (limit.min(offset + mark.len()), matches!(mark, Mark::Footer { .. }));
+            (previous_end, follows_stream_end) = (limit.min(offset + mark.len()), mark.ends_stream());
         }
         if !stream.begun {
-            survey.explain(source, previous_end..size, previous_is_footer)?;
+            survey.explain(source, previous_end..size, follows_stream_end)?;
         }
         survey.close(stream, None);
         quota.free(marks);
@@ -144,7 +149,7 @@ impl Survey {
         len: u64,
         quota: &mut Quota,
     ) -> Result<(), Error> {
-        let listed = listed_checksums(source, offset, head, quota)?;
+        let listed = ListedRecords::read(source, offset, head, quota)?;
         stream.begun = true;
         let Some(listed) = listed else {
             // Blocks that leave no hole may still be of two streams, and then they fail the index's checksum.
@@ -153,9 +158,9 @@ impl Survey {
             self.close(stream, (fits && !is_mixed).then_some(len));
             return Ok(());
         };
-        let is_listed = |(_, head): &(u64, &Head)| listed.binary_search(&head.crc).is_ok();
-        let (own, others): (_, Vec<_>) = stream.records.into_iter().partition(is_listed);
-        quota.free(listed);
+        let (own, others): (_, Vec<_>) = stream.records.into_iter().partition(|(_, head)| listed.has(head));
+        quota.free(listed.checksums);
+        quota.free(listed.framed);
         self.close(Gathered { begun: !others.is_empty(), records: others, ..Gathered::default() }, None);
         self.close(Gathered { records: own, ..stream }, Some(len));
         Ok(())
@@ -179,25 +184,54 @@ impl Survey {
     }
 }
 
-/// The sorted head checksums that the index at `offset` lists, unless it is damaged.
-fn listed_checksums(
-    source: &(impl ReadAt + ?Sized),
-    offset: u64,
-    head: &Head,
-    quota: &mut Quota,
-) -> Result<Option<Vec<u32>>, Error> {
-    let body = match read_record(source, offset, head.record_len(), quota) {
-        Ok((_, body)) => body,
-        Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
-        Err(_) => return Ok(None),
-    };
-    let mut listed = listed_len(head, &body).ok().map(|_| Vec::new());
-    if let Some(listed) = &mut listed {
-        entries(&body).flatten().try_for_each(|entry| quota.push(listed, entry.head_crc, THE_MARKS))?;
-        listed.sort_unstable();
+/// What an index says of the records of its stream.
+#[derive(Default)]
+struct ListedRecords {
+    /// Sorted.
+    checksums: Vec<u32>,
+    /// The position and the length of each framed block, in order.
+    framed: Vec<(u64, u64)>,
+}
+
+impl ListedRecords {
+    /// Reads the index at `offset`, unless it is damaged.
+    fn read(
+        source: &(impl ReadAt + ?Sized),
+        offset: u64,
+        head: &Head,
+        quota: &mut Quota,
+    ) -> Result<Option<Self>, Error> {
+        let body = match read_record(source, offset, head.record_len(), quota) {
+            Ok((_, body)) => body,
+            Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
+            Err(_) => return Ok(None),
+        };
+        let (mut listed, mut position) = (listed_len(head, &body).ok().map(|_| Self::default()), 0);
+        if let Some(Self { checksums, framed }) = &mut listed {
+            for entry in entries(&body).flatten() {
+                quota.push(checksums, entry.head_crc, THE_MARKS)?;
+                let Listed::Block(summary) = entry.listed else { continue };
+                if summary.kind == FRAMED.number {
+                    quota.push(framed, (position, summary.len), THE_MARKS)?;
+                }
+                position += summary.len;
+            }
+            checksums.sort_unstable();
+        }
+        quota.free(body);
+        Ok(listed)
     }
-    quota.free(body);
-    Ok(listed)
+
+    /// A framed block that has lost its end has lost its checksum too, so it is known by its position.
+    fn has(&self, head: &Head) -> bool {
+        let (position, len) = match head.contents {
+            _ if self.checksums.binary_search(&head.crc).is_ok() => return true,
+            Contents::Block { position, summary, .. } if summary.kind == FRAMED.number => (position, summary.len),
+            Contents::Frames { position } => (position, 0),
+            _ => return false,
+        };
+        self.framed.binary_search_by_key(&position, |block| block.0).is_ok_and(|at| len < self.framed[at].1)
+    }
 }
 
 impl Gathered<'_> {

@@ -57,9 +57,9 @@ impl Joins {
             let (end, next_start) = (offset + mark.len(), next.map_or(size, |next| next.0));
             let gap = end.min(next_start)..next_start;
             let is_explained = match (mark, next.map(|next| next.1)) {
-                (Mark::Footer { .. }, next) => {
+                (_, next) if mark.ends_stream() => {
                     (stream_start, follows_cut) = (next_start, mended.missing_footers.binary_search(&end).is_ok());
-                    is_join(archive, end, next_start, next)?
+                    is_join(archive, mark, end, next_start, next)?
                 }
                 // A footer belongs to this stream only if it leads back to where this stream's index starts.
                 (_, Some(Mark::Footer { index_len })) => {
@@ -67,7 +67,7 @@ impl Joins {
                 }
                 (_, next) if is_index(&mark) || matches!(next, Some(Mark::Header)) => {
                     (stream_start, follows_cut) = (next_start, true);
-                    is_join(archive, end + FOOTER_LEN as u64, next_start, next)?
+                    is_join(archive, mark, end + FOOTER_LEN as u64, next_start, next)?
                 }
                 // Two streams that start alike look like one if the first's end and the second's start are lost. The gap
                 // then holds the second's copy of all that came before it.
@@ -86,8 +86,9 @@ fn is_index(mark: &Mark) -> bool {
     matches!(mark, Mark::Record(head) if matches!(head.contents, Contents::Index { .. }))
 }
 
-/// Whether the bytes between a stream's `end` and the `next` framing are no more and no less than a join needs.
-fn is_join(archive: &impl ReadAt, end: u64, next_start: u64, next: Option<Mark>) -> Result<bool, Error> {
+/// Whether the bytes between a stream's `end` and the `next` framing are no more and no less than a join needs. `last`
+/// is the last framing that is left of the stream.
+fn is_join(archive: &impl ReadAt, last: Mark, end: u64, next_start: u64, next: Option<Mark>) -> Result<bool, Error> {
     let header_len = if matches!(next, None | Some(Mark::Header)) { 0 } else { HEADER_LEN as u64 };
     let start = next_start.saturating_sub(header_len);
     if start < end {
@@ -98,7 +99,7 @@ fn is_join(archive: &impl ReadAt, end: u64, next_start: u64, next: Option<Mark>)
         return Ok(true);
     }
     // Zeros are padding only if they stop at intact framing on both sides. Otherwise they are a part of the damage.
-    Ok(has_at(archive, end - END_MAGIC.len() as u64, &END_MAGIC)?
+    Ok((last.ends_stream() || has_at(archive, end - END_MAGIC.len() as u64, &END_MAGIC)?)
         && (next.is_none() || has_at(archive, start, &MAGIC)?)
         && without_zeros(archive, end..start)?.is_empty())
 }

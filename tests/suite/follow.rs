@@ -5,11 +5,12 @@ use std::io::{BufRead, BufReader, Read, Write};
 use crate::common::{Printed, Sandbox, wait_for_exit};
 
 #[test]
-fn blocks_are_printed_as_they_arrive_until_the_archive_is_finished() {
-    for (command, first) in [(&["cat"][..], "one\n"), (&["cat", "--tail", "1"], "two\n"), (&["grep", "t"], "two\n")] {
+fn blocks_and_frames_are_printed_as_they_arrive_until_the_archive_is_finished() {
+    let commands = [(&["cat"][..], "one\n"), (&["cat", "--tail", "1"], "two\n"), (&["grep", "t"], "two\n")];
+    for ((command, first), frames) in commands.into_iter().flat_map(|command| [(command, false), (command, true)]) {
         let sandbox = Sandbox::new();
         let file = std::fs::File::create(sandbox.path("live.bwz")).unwrap();
-        let mut writer = bwz::Encoder::new(file, &bwz::Options::new()).unwrap();
+        let mut writer = bwz::Encoder::new(file, &bwz::Options::new().frames(frames)).unwrap();
         let mut send = |text: &str| writer.write_all(text.as_bytes()).and_then(|()| writer.flush()).unwrap();
         send("one\ntwo\n");
         let mut child = sandbox.start(&[command, &["--follow", "live.bwz"]].concat());
@@ -53,4 +54,21 @@ fn a_finished_archive_ends_at_once_and_a_shrinking_one_is_an_error() {
         .sh("echo one | bwz | head -c -5 >b.bwz; bwz cat --follow b.bwz | { read -r; : >b.bwz; }")
         .code(1)
         .says(&["cut short"]);
+}
+
+#[test]
+fn whole_frames_are_printed_while_the_next_is_half_written() {
+    let (sandbox, mut encoder) =
+        (Sandbox::new(), bwz::Encoder::new(Vec::new(), &bwz::Options::new().frames(true)).unwrap());
+    for text in ["one\n", "the second line, which is longer\n"] {
+        encoder.write_all(text.as_bytes()).and_then(|()| encoder.flush()).unwrap();
+    }
+    let cut = encoder.get_ref().len() - 3;
+    let (archive, mut file) = (encoder.finish().unwrap(), std::fs::File::create(sandbox.path("live.bwz")).unwrap());
+    file.write_all(&archive[..cut]).unwrap();
+    let mut child = sandbox.start(&["cat", "--follow", "live.bwz"]);
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    assert_eq!(lines.next().unwrap(), "one");
+    file.write_all(&archive[cut..]).unwrap();
+    assert!(lines.eq(["the second line, which is longer"]) && wait_for_exit(&mut child).success());
 }

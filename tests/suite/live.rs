@@ -55,6 +55,8 @@ fn a_log_that_ends_is_whole_and_can_be_appended_to() {
     log(&sandbox, &mut writer, "one\n");
     log(&sandbox, &mut writer, "two\n");
     assert!(writer.wait().unwrap().success());
+    let kinds: Vec<_> = bwz::Reader::new(sandbox.read("a.bwz")).unwrap().blocks().iter().map(|it| it.kind()).collect();
+    assert_eq!(kinds, ["framed"]);
     sandbox.sh("echo three >more; bwz -c more >>a.bwz; bwz -t a.bwz").success();
     sandbox.sh("bwz cat a.bwz --tail 2; bwz grep -n three a.bwz").success().stdout("two\nthree\n3:three\n");
 }

@@ -162,3 +162,17 @@ fn a_new_version_of_the_base_is_left_to_copies() {
     let archive = compress(&new, &going_on_from(&old).block_size(10_000)).unwrap();
     assert_eq!(decompress(&archive, &Options::new().base(Base::from_bytes(old).unwrap())).unwrap(), new);
 }
+
+#[test]
+fn the_golden_archives_go_on_from_their_base() {
+    let (sandbox, golden) = (Sandbox::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden"));
+    let script = r#"for archive in "$GOLDEN"/continued/*.bwz; do
+            bwz $COMMAND -D "$GOLDEN"/continued-base.bwz "$archive" >"$(basename "$archive" .bwz)"
+        done
+        sha256sum -c "$GOLDEN"/continued/SHA256SUMS"#;
+    for (command, portable) in [("-dc", "0"), ("-dc", "1"), ("cat --offset 0", "0")] {
+        let mut bash = sandbox.process("bash");
+        bash.env("GOLDEN", &golden).env("COMMAND", command).env("BWZ_PORTABLE", portable).args(["-ec", script]);
+        assert_eq!(bash.output().unwrap().stdout, b"lone: OK\nframed: OK\n", "{command}");
+    }
+}

@@ -18,7 +18,7 @@ use crate::container::record::{Contents, Head};
 use crate::container::tuning::DEBRIS_LEN;
 use crate::error::Error;
 use crate::memory::Quota;
-use crate::source::ReadAt;
+use crate::source::{ReadAt, Span};
 
 /// Real groups don't overlap, so together they are no longer than the archive was. Groups that claim more are searched
 /// for only until the archive has been read this many times.
@@ -204,6 +204,8 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
         let (mut index, mut position) = (Vec::new(), 0);
         while offset < end && index.len() as u64 <= MAX_INDEX_LEN {
             let head = Head::parse(&read(&self.archive, offset..end.min(offset + MAX_HEAD_LEN as u64))?).ok();
+            let body = |head: &Head| Span { source: &self.archive, offset: offset + head.len as u64, end };
+            let head = head.map(|head| head.with_frames_from(body(&head))).transpose()?;
             let Some((head, entry)) = head.and_then(|head| Some((head, head.entry()?))) else { break };
             entry.put(&mut index);
             if let Contents::Block { summary, .. } = head.contents {
@@ -226,7 +228,7 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
 
 fn head_crc((_, mark): &(u64, Mark)) -> Option<u32> {
     match mark {
-        Mark::Record(head) => Some(head.crc),
+        Mark::Record(head) => Some(head.own_crc),
         _ => None,
     }
 }

@@ -56,7 +56,7 @@ impl Edge {
 fn identity(mark: &Mark) -> Option<u64> {
     match mark {
         Mark::Header => None,
-        Mark::Record(head) => Some(head.crc.into()),
+        Mark::Record(head) => Some(head.own_crc.into()),
         Mark::Footer { index_len } => Some(!index_len),
     }
 }
