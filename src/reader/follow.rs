@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use crate::Source;
-use crate::container::{FOOTER_LEN, is_footer};
+use crate::container::{FOOTER_LEN, is_footer, lone_block_end};
 use crate::os;
 use crate::source::Span;
 
@@ -29,7 +29,7 @@ impl Source {
         if os::file::status(&file).is_ok_and(|status| status.is_file())
             && let Ok(offset) = file.stream_position()
         {
-            Self::stream(Growing { file, offset, recent: Vec::new(), last_bytes: Vec::new(), zeros: 0 })
+            Self::stream(Growing { file, offset, recent: Vec::new(), last_bytes: Vec::new(), zeros: 0, lone_end: None })
         } else {
             Self::stream(file)
         }
@@ -44,6 +44,8 @@ struct Growing {
     /// As many as a footer has, up to any zeros at the end. No record's body holds one, so they show a stream's end.
     last_bytes: Vec<u8>,
     zeros: usize,
+    /// Where a lone block ends its stream, if nothing but zeros has been read after that.
+    lone_end: Option<u64>,
 }
 
 impl Growing {
@@ -60,6 +62,10 @@ impl Growing {
     }
 
     fn note(&mut self, bytes: &[u8]) {
+        let seen = [&self.recent, bytes].concat();
+        let start = self.offset - self.recent.len() as u64;
+        let data_end = seen.iter().rposition(|&byte| byte != 0).map_or(0, |last| start + last as u64 + 1);
+        self.lone_end = lone_block_end(&seen).map(|end| start + end).or(self.lone_end).filter(|&end| end >= data_end);
         self.offset += bytes.len() as u64;
         self.recent.extend(&bytes[bytes.len().saturating_sub(RECENT_LEN)..]);
         self.recent.drain(..self.recent.len().saturating_sub(RECENT_LEN));
@@ -84,7 +90,7 @@ impl Read for Growing {
                 self.note(&buffer[..len]);
                 return Ok(len);
             }
-            was_finished = is_footer(&self.last_bytes);
+            was_finished = is_footer(&self.last_bytes) || self.lone_end.is_some_and(|end| end <= self.offset);
             std::thread::sleep(POLL);
         }
     }

@@ -35,11 +35,6 @@ impl<R: Read> Lookahead<R> {
         self.position + (self.end - self.start) as u64
     }
 
-    /// The next bytes, as far as they have been read.
-    pub(crate) fn buffered(&self) -> &[u8] {
-        &self.buffer[self.start..self.end]
-    }
-
     /// The next `len` bytes, or fewer at the end. `len` is small.
     pub(crate) fn peek(&mut self, len: usize) -> io::Result<&[u8]> {
         while self.end - self.start < len {

@@ -10,7 +10,7 @@ use bwz::{Error, Reader};
 use crate::common::{Printed, Sandbox};
 
 /// A released list is never edited, so each release that adds archives has its own.
-const DIGEST_LISTS: [&str; 3] = ["SHA256SUMS", "SHA256SUMS-2", "SHA256SUMS-3"];
+const DIGEST_LISTS: [&str; 4] = ["SHA256SUMS", "SHA256SUMS-2", "SHA256SUMS-3", "SHA256SUMS-3-live"];
 
 fn golden(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
@@ -191,7 +191,7 @@ fn no_file_is_left_unchecked() {
         entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
     };
     let mut valid: BTreeSet<String> = digests().iter().map(|(name, _)| format!("{name}.bwz")).collect();
-    valid.extend(["README.md", "invalid"].into_iter().chain(DIGEST_LISTS).map(String::from));
+    valid.extend(["README.md", "continued", "invalid"].into_iter().chain(DIGEST_LISTS).map(String::from));
     assert_eq!(names_in(""), valid);
     let invalid: BTreeSet<String> = INVALID.iter().map(|(name, ..)| format!("{name}.bwz")).collect();
     assert_eq!(names_in("invalid"), invalid);

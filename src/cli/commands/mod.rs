@@ -28,7 +28,7 @@ use crate::os::signal;
 
 /// Does what the process's arguments ask.
 pub(super) fn run() -> ExitCode {
-    let cli = signal::postpone_during(|| args::parse().inspect(convert::prepare_for_signals));
+    let cli = signal::postpone_during(|| args::parse().inspect(|(cli, _)| convert::prepare_for_signals(cli)));
     // To grep, 1 means that nothing was found.
     let trouble = if matches!(cli, Ok((Cli { command: Some(Command::Grep(_)), .. }, _))) { 2 } else { 1 };
     let start = |(cli, matches)| {

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::{KINDS, METHODS};
-use crate::codec::kinds::{Prefilters, stored};
+use crate::codec::kinds::{Prefilters, adaptive, stored};
 use crate::codec::testing::{methods, survives_damage};
 use crate::wire::bytes::Cursor;
 
@@ -79,6 +79,9 @@ fn payloads_in(archive: &[u8]) -> Vec<(Vec<u8>, usize)> {
     let reader = crate::Reader::new(archive).unwrap();
     let payloads = reader.blocks().iter().map(|block| {
         let record = &archive[block.compressed_offset as usize..][..block.compressed_len as usize];
+        if block.is_framed() {
+            return (vec![adaptive::FRAMED.number], block.len as usize);
+        }
         let mut fields = Cursor(&record[6..]);
         let (body_len, mask) = (fields.size(record.len()).unwrap(), fields.byte().unwrap());
         (record[record.len() - body_len..].iter().map(|byte| byte ^ mask).collect(), block.len as usize)
@@ -86,16 +89,17 @@ fn payloads_in(archive: &[u8]) -> Vec<(Vec<u8>, usize)> {
     payloads.collect()
 }
 
-fn is_composite(number: u8) -> bool {
-    super::kind(number).is_some_and(|kind| kind.prefilters != Prefilters::NONE)
+/// Whether a payload of this kind goes on with a table of streams.
+fn has_streams(number: u8) -> bool {
+    let others = [stored::KIND, adaptive::CONTINUED, adaptive::FRAMED];
+    super::kind(number).is_some_and(|kind| kind.prefilters == Prefilters::NONE && !others.contains(&kind))
 }
 
 /// A retired decoder has no encoder to make its tests' input.
 #[test]
 fn golden_payloads_of_retired_kinds_survive_damage() {
     let archives = entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz"));
-    let is_retired =
-        |number: u8| super::kind(number).is_some_and(|kind| kind.encoder.is_none()) && !is_composite(number);
+    let is_retired = |number: u8| super::kind(number).is_some_and(|kind| kind.encoder.is_none()) && has_streams(number);
     let payloads = archives.flat_map(|path| payloads_in(&fs::read(path).unwrap()));
     let retired: Vec<_> = payloads.filter(|(payload, len)| is_retired(payload[0]) && *len < 200_000).collect();
     assert!(retired.len() > 10);
@@ -105,10 +109,11 @@ fn golden_payloads_of_retired_kinds_survive_damage() {
 #[test]
 fn every_row_is_in_a_golden_archive() {
     let mut found = BTreeSet::new();
-    for path in entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
+    let paths = entries("tests/golden").chain(entries("tests/golden/continued"));
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
         for (payload, len) in payloads_in(&fs::read(path).unwrap()) {
             found.insert(("kind", payload[0]));
-            if payload[0] != stored::KIND.number && !is_composite(payload[0]) {
+            if has_streams(payload[0]) {
                 found.extend(methods(&payload, len).iter().map(|method| ("method", method.number)));
             }
         }
