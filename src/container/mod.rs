@@ -8,8 +8,8 @@
 //!
 //! `frames` has the blocks that grow by the flush.
 //!
-//! `writer` writes it all. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
-//! after damage (`survey`). `parity` protects it. The constants in `format` are frozen, and those in
+//! `writer` writes it all. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by
+//! searching after damage (`survey`). `parity` protects it. The constants in `format` are frozen, and those in
 //! `tuning` are free.
 //!
 //! It codes no block and starts no thread. From `codec` and `summary` it takes only numbers, names and limits.
