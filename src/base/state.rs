@@ -3,9 +3,7 @@
 use std::io::{self, Read};
 use std::sync::{Arc, OnceLock};
 
-use super::Bases;
-use super::handle::{Base, SharedBytes, View};
-use super::name::{BaseName, Identity, Role};
+use super::{Base, BaseName, Bases, Identity, Role, SharedBytes, View};
 use crate::codec::adaptive::{MAX_PIECE_LEN, TextModel};
 use crate::error::Error;
 use crate::source::Span;

@@ -32,10 +32,13 @@ pub(crate) const MAX_HEAD_LEN: usize = PREFIX_LEN + u8::MAX as usize + CRC_LEN;
 
 /// The most original bytes in a block.
 pub(super) const MAX_BLOCK_LEN: u64 = 1 << 30;
+
+// FROZEN
 /// The most original bytes in a frame.
 pub(crate) const MAX_FRAME_LEN: usize = 512 << 10;
 /// How much longer the frames of a block may be than their original.
 pub(crate) const MAX_FRAME_EXCESS: u64 = 1 << 20;
+
 /// The longest body of a section.
 pub(super) const MAX_SECTION_LEN: u64 = 1 << 30;
 /// The longest body of an index.

@@ -23,11 +23,13 @@ use super::entropy::rans::Coder;
 use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::{Fault, ensure};
 
-/// FROZEN: the longest piece, and how much of the end of a base a model is made from.
+// FROZEN
+/// The longest piece, and how much of the end of a base a model is made from.
 pub(crate) const MAX_PIECE_LEN: usize = 1 << 20;
 
-// FROZEN: coding all of a base would take too long, so weights are learnt only from its last stripes, and from about as
-// many others that are spread over it.
+// Coding all of a base would take too long, so weights are learnt only from its last stripes, and from about as many
+// others that are spread over it.
+// FROZEN
 const STRIPE_LEN: usize = 2048;
 const LEARNT_STRIPES: usize = 10;
 
