@@ -46,9 +46,10 @@ impl Tail {
                     block.check_frame(&frame).map(|()| block)?
                 }
                 Step::Frames(run) => {
-                    match self.0.pop_back_if(|_| !run.is_first()) {
-                        Some((_, earlier)) => frame = earlier,
-                        None => quota.take(OVERHEAD, THE_TAIL)?,
+                    if run.is_first() {
+                        quota.take(OVERHEAD, THE_TAIL)?;
+                    } else if let Some((_, earlier)) = self.0.pop_back() {
+                        frame = earlier;
                     }
                     [run.opening, run.frames].iter().try_for_each(|bytes| quota.extend(&mut frame, bytes, THE_TAIL))?;
                     run.block
