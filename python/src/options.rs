@@ -19,7 +19,7 @@ enum Long {
 impl Options {
     #[new]
     #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
-        long=Long::Flag(false), recompress=false, transcode=false, parity=0, bases=Vec::new()))]
+        long=Long::Flag(false), recompress=false, transcode=false, parity=0, bases=Vec::new(), frames=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         level: i64,
@@ -33,6 +33,7 @@ impl Options {
         transcode: bool,
         parity: i64,
         bases: Vec<PyRef<Base>>,
+        frames: bool,
     ) -> PyResult<Self> {
         let count = |name, value: i64| {
             usize::try_from(value).map_err(|_| PyValueError::new_err(format!("{name} must not be negative")))
@@ -56,6 +57,6 @@ impl Options {
             Long::Flag(true) => options.long(bwz::Options::DEFAULT_LONG),
             Long::Bytes(bytes) => options.long(count("long", bytes)? as u64),
         };
-        Ok(Self(options.recompress(recompress).transcode(transcode)))
+        Ok(Self(options.recompress(recompress).transcode(transcode).frames(frames)))
     }
 }

@@ -18,7 +18,7 @@ PARAMETERS = [
     (
         bwz.open,
         "(filename, mode='rb', compresslevel=5, encoding=None, errors=None, newline=None, *, "
-        f"{CODING}, transcode=False, parity=0, base=None)",
+        f"{CODING}, transcode=False, parity=0, base=None, frames=False)",
     ),
     (
         bwz.grep,

@@ -12,6 +12,7 @@ mod in_use;
 mod lookup;
 mod name;
 mod roles;
+mod state;
 
 use std::fs::File;
 use std::path::Path;
@@ -35,6 +36,8 @@ pub(crate) type FileOpener = fn(&Path) -> Result<Base, Error>;
 pub(crate) struct Bases {
     /// The first is the one to compress with.
     pub given: Vec<Base>,
+    /// Whether the block in hand is part of a long input. Even a short last block then uses the base as the others do.
+    pub is_for_long_input: bool,
     pub threads: usize,
     pub memory: Option<u64>,
     /// The archives whose own bases are being searched for.

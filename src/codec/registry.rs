@@ -23,6 +23,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::stored::KIND,
     kinds::composite::COPIED,
     kinds::composite::COPIED_RECOMPRESSED,
+    kinds::adaptive::CONTINUED,
+    kinds::adaptive::FRAMED,
     kinds::composite::LONG,
     kinds::composite::RECOMPRESSED,
     kinds::composite::LONG_RECOMPRESSED,

@@ -39,7 +39,7 @@ impl BlockInfo {
 
     /// The reach alone, from the head that starts `bytes`.
     pub(crate) fn reach(&self, bytes: &[u8]) -> u64 {
-        match self.own_head(bytes).map(|(head, _)| head.contents) {
+        match Head::parse(bytes).map(|head| head.contents) {
             Ok(Contents::Block { reach, .. }) => reach,
             _ => 0,
         }

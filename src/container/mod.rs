@@ -6,8 +6,10 @@
 //! record  = head, body
 //! ```
 //!
-//! `writer` writes it. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by searching
-//! after damage (`survey`). `parity` protects it. The constants in `format` are frozen, and those in
+//! `frames` has the blocks that grow by the flush.
+//!
+//! `writer` writes it all. There are three ways to read it: in one pass (`scan`), from its end (`index`), and by
+//! searching after damage (`survey`). `parity` protects it. The constants in `format` are frozen, and those in
 //! `tuning` are free.
 //!
 //! It codes no block and starts no thread. From `codec` and `summary` it takes only numbers, names and limits.
@@ -20,6 +22,7 @@ mod extras;
 pub(crate) mod fetch;
 mod footers;
 pub(crate) mod format;
+mod frames;
 mod index;
 mod links;
 mod locate;
@@ -37,13 +40,15 @@ pub(crate) mod tuning;
 mod writer;
 
 pub use block_info::BlockInfo;
-pub(crate) use ends::{foreign_format, is_archive_start, is_footer};
+pub(crate) use ends::{foreign_format, is_archive_start, is_footer, lone_block_end};
+pub(crate) use extras::Extras;
 pub(crate) use fetch::read_frame;
-pub(crate) use format::{FOOTER_LEN, HEADER_LEN, MEMBER_TABLE, PARITY};
+pub(crate) use format::{FOOTER_LEN, HEADER_LEN, MAX_FRAME_EXCESS, MAX_FRAME_LEN, MEMBER_TABLE, PARITY};
+pub(crate) use frames::{Frame, MAX_FRAME_OVERHEAD, PackedFrame};
 pub(crate) use index::Index;
 pub(crate) use packed::Packed;
 pub(crate) use parity::parity_memory;
-pub(crate) use scan::{Scanner, Step};
+pub(crate) use scan::{FrameRun, Scanner, Step};
 pub(crate) use survey::Survey;
 pub use writer::Totals;
 pub(crate) use writer::Writer;

@@ -37,16 +37,26 @@ impl Tail {
 
     fn follow(&mut self, mut scanner: Scanner<impl Read>, lines: u64, quota: &mut Quota) -> Result<(), Error> {
         loop {
+            let mut frame = Vec::new();
             let block = match scanner.step()? {
-                Step::Block(block) => block,
+                Step::Block(block) => {
+                    quota.take(OVERHEAD, THE_TAIL)?;
+                    quota.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
+                    scanner.read_frame(&block, &mut frame)?;
+                    block.check_frame(&frame).map(|()| block)?
+                }
+                Step::Frames(run) => {
+                    if run.is_first() {
+                        quota.take(OVERHEAD, THE_TAIL)?;
+                    } else if let Some((_, earlier)) = self.0.pop_back() {
+                        frame = earlier;
+                    }
+                    [run.opening, run.frames].iter().try_for_each(|bytes| quota.extend(&mut frame, bytes, THE_TAIL))?;
+                    run.block
+                }
                 Step::Section(_) | Step::Framing => continue,
                 Step::End => return Ok(()),
             };
-            let mut frame = Vec::new();
-            quota.take(OVERHEAD, THE_TAIL)?;
-            quota.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
-            scanner.read_frame(&block, &mut frame)?;
-            block.check_frame(&frame)?;
             self.0.push_back((block, frame));
 
             let first_line = lines_begun(&block).saturating_sub(lines);

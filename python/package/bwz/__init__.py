@@ -114,6 +114,7 @@ def open(
     transcode: bool = False,
     parity: int = 0,
     base: Bases = None,
+    frames: bool = False,
 ) -> io.BufferedIOBase: ...
 @overload
 def open(
@@ -134,6 +135,7 @@ def open(
     transcode: bool = False,
     parity: int = 0,
     base: Bases = None,
+    frames: bool = False,
 ) -> io.TextIOWrapper: ...
 def open(
     filename: File,
@@ -153,6 +155,7 @@ def open(
     transcode: bool = False,
     parity: int = 0,
     base: Bases = None,
+    frames: bool = False,
 ) -> io.BufferedIOBase | io.TextIOWrapper:
     """Opens an archive, given its path or a binary file object, which is then left open.
 
@@ -169,6 +172,7 @@ def open(
 
     `base` is a file to build on, such as an older version, which reading then needs too. It is a `Base`, anything that
     one is made from, or a list of those.
+    `frames` makes `flush` add a small frame to the open block, which suits a log, instead of ending the block.
     """
     if mode[:1] not in ("r", "w", "x", "a") or mode[1:] not in ("", "b", "t"):
         raise ValueError(f"invalid mode: {mode!r}")
@@ -191,6 +195,7 @@ def open(
         transcode=transcode,
         parity=parity,
         bases=handles(base, output=None if mode[0] == "r" else filename),
+        frames=frames,
     )
     is_path = isinstance(filename, str | bytes | os.PathLike)
     if not is_path and not hasattr(filename, "read" if mode[0] == "r" else "write"):

@@ -34,6 +34,7 @@ class Options:
         transcode: bool = False,
         parity: int = 0,
         bases: list[Base] = ...,
+        frames: bool = False,
     ) -> Options: ...
 
 @final

@@ -154,7 +154,7 @@ class Writer(io.BufferedIOBase):
             warnings.warn(warning, RuntimeWarning, stacklevel=3)
 
     def flush(self) -> None:
-        """Ends the current block and writes it, so that a reader can decode everything so far."""
+        """Ends the current block, or adds a frame to it, so that a reader can decode everything so far."""
         encoder = self._stream.open_encoder()
         with self._stream.lock:
             encoder.flush()

@@ -29,6 +29,7 @@ fn hollow(len: u64) -> Packed {
         original_crc: 0,
         reach: 0,
         base: None,
+        is_whole_archive: false,
     }
 }
 

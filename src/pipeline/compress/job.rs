@@ -54,7 +54,10 @@ impl EncodeJob {
         packed.reach = self.options.long.unwrap_or(0);
         if let Some(base) = &base {
             let mut name = base.name()?;
-            name.is_needed = composed.map_or(bytes.is_none(), |composed| composed.uses_base);
+            name.is_needed = match composed {
+                Some(composed) => composed.uses_base,
+                None => bytes.is_none() && (context.text_model.is_none() || packed.is_continued()),
+            };
             packed.base = Some(name);
         }
         Ok(packed)

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard};
 
+use super::frames::FrameDecoder;
 use crate::base::{BaseName, Bases, Check, Resolved};
 use crate::codec::{self, Context};
 use crate::container::{BlockInfo, read_frame};
@@ -109,6 +110,12 @@ impl BlockDecoder {
         Resolved::for_decoding(&self.bases, &name, check).map(|base| Some((name, base)))
     }
 
+    /// The base that a live block's first frame names, if the block needs it.
+    pub(super) fn find_named(&self, name: Option<BaseName>, check: Check) -> Result<Option<Resolved>, Error> {
+        let name = name.filter(|name| name.is_needed);
+        name.map(|name| Resolved::for_decoding(&self.bases, &name, check)).transpose()
+    }
+
     /// `name` as the first block of the stream has it, with the whole digest and the hint.
     fn in_full(&self, name: BaseName, block: &BlockInfo, frame: &[u8], archive: Option<Archive>) -> BaseName {
         let mut full = lock(&self.full_name);
@@ -200,6 +207,9 @@ impl DecodeJob {
         let context = base.map_or_else(Context::default, Resolved::context);
         let (len, blame) = (block.len as usize, |fault| block.blame(fault));
         let record = block.open(buffer, &mut arena.payload)?;
+        if block.is_framed() {
+            return FrameDecoder::new(base).decode_all(record.payload, buffer).map(|()| true).map_err(blame);
+        }
         if block.is_composite() {
             let assembly = decode_literals(record.payload, len, &mut arena.workspace, buffer).map_err(blame)?;
             dependencies.keep(buffer);
