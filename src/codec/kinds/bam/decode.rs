@@ -1,9 +1,10 @@
 //! Reads each line of the table, and writes its record.
 
 use super::format::{REVERSE_STRAND, max_table, usual_bin};
-use crate::codec::kinds::sam::{Alignment, ReadJoiner};
+use crate::codec::kinds::sam::{Alignment, Dialect, LineRestorer, ReadJoiner, max_reduced_table};
 use crate::codec::kinds::sequences::{fill_text, join_text};
 use crate::codec::kinds::{Sink, Sources};
+use crate::codec::reference::Reference;
 use crate::wire::bam::{BASES, HEAD_LEN, OPERATIONS, width_of};
 use crate::wire::bytes::Cursor;
 use crate::wire::digits::{digit_run, digits_value};
@@ -20,18 +21,28 @@ static CODES: [u8; 256] = {
     codes
 };
 
-pub(super) fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+pub(super) fn join(reference: Option<&dyn Reference>, sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
+    let mut restorer = reference.map(|reference| LineRestorer::new(sources, reference, Dialect::Bam)).transpose()?;
+    let max_table = if restorer.is_some() { max_reduced_table(block.len()) } else { max_table(block.len()) };
     let (mut layout, mut strays, arrays) = (sources.take()?, sources.take()?, sources.take()?);
     let mut joiner = Joiner { reads: ReadJoiner::new(sources)?, arrays, cigar: vec![], tags: vec![], letters: vec![] };
-    let table = join_text(fill_text, sources, &mut layout, max_table(block.len()))?;
-    let (mut table, mut sink) = (Cursor(&table), Sink::new(block));
+    let table = join_text(fill_text, sources, &mut layout, max_table)?;
+    let (mut rest, mut sink) = (Cursor(&table), Sink::new(block));
     while !layout.is_empty() {
         for _ in 0..layout.varint()? {
-            joiner.put(table.until(b'\n')?, &mut sink)?;
+            let (start, line) = (table.len() - rest.0.len(), rest.until(b'\n')?);
+            let scores = joiner.reads.scores.next_scores()?;
+            if let Some(restorer) = &mut restorer {
+                let reduced = (&table[..], start..start + line.len() + 1);
+                let (line, bases) = restorer.restore(reduced, scores.len(), scores, &mut joiner.reads)?;
+                joiner.put(Cursor(line).until(b'\n')?, Some(bases), scores, &mut sink)?;
+            } else {
+                joiner.put(line, None, scores, &mut sink)?;
+            }
         }
         sink.put(strays.take(layout.size(usize::MAX)?)?)?;
     }
-    sink.finish()
+    sink.finish().and(restorer.map_or(Ok(()), LineRestorer::finish))
 }
 
 /// Takes the number that `text` starts with, and gives its low 32 bits.
@@ -66,8 +77,9 @@ struct Joiner<'a> {
 }
 
 impl Joiner<'_> {
+    /// Writes the record of `line`. Its `bases` are predicted from the reads before it, unless they are given.
     #[inline(always)]
-    fn put(&mut self, line: &[u8], sink: &mut Sink) -> Result<(), Fault> {
+    fn put(&mut self, line: &[u8], bases: Option<&[u8]>, scores: &[u8], sink: &mut Sink) -> Result<(), Fault> {
         let line = &mut Cursor(line);
         let (name, flag, reference, position, quality) =
             (string(line)?, cell(line)?, cell(line)?, cell(line)?, cell(line)?);
@@ -76,13 +88,16 @@ impl Joiner<'_> {
         self.read_cigar(Cursor(cigar))?;
         let (mate_reference, mate_position, span) = (cell(line)?, cell(line)?, cell(line)?);
         let bin = cell(line)? ^ u32::from(usual_bin(position, &self.cigar));
-        let (scores, tags) = (self.reads.scores.next_scores()?, line.0);
+        let tags = line.0;
         self.read_tags(line)?;
 
         self.letters.clear();
         self.letters.resize(scores.len().next_multiple_of(2), BASES[0]);
         let alignment = Alignment { reference: &reference.to_le_bytes(), position, cigar, tags };
-        self.reads.fill_bases(&alignment, &mut self.letters[..scores.len()])?;
+        match bases {
+            Some(bases) => self.letters[..scores.len()].copy_from_slice(bases),
+            None => self.reads.fill_bases(&alignment, &mut self.letters[..scores.len()])?,
+        }
         ensure(name.len() < 255, "a read's name is too long")?;
         let len = HEAD_LEN - 4
             + name.len()

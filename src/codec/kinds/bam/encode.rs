@@ -1,9 +1,10 @@
 //! Writes each record as a line of the table, and takes out its bases, scores and arrays.
 
 use super::format::{REVERSE_STRAND, max_table, usual_bin};
-use crate::codec::kinds::sam::{Alignment, ReadSplitter};
+use crate::codec::kinds::sam::{Alignment, Dialect, LineReducer, ReadSplitter};
 use crate::codec::kinds::sequences::{buffer, layout_stream, split_text};
 use crate::codec::kinds::{Content, Stream};
+use crate::codec::reference::Reference;
 use crate::wire::bam::{BASES, OPERATIONS, Record, find_start, width_of};
 use crate::wire::bytes::{put_size, word_at};
 use crate::wire::digits::{Room, print_digits};
@@ -21,9 +22,10 @@ fn is_read(bytes: &[u8]) -> bool {
     Record::parse(bytes).is_some_and(|record| record.name.iter().all(u8::is_ascii_graphic))
 }
 
-pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
+pub(super) fn split(block: &[u8], reference: Option<&dyn Reference>) -> Vec<Stream<'static>> {
     let mut reads = ReadSplitter::new(block.len() * 2 / 3);
-    let mut table = Table { text: buffer(block.len()), arrays: Vec::new(), letters: Vec::new(), room: [0; _] };
+    let reducer = reference.map(|reference| LineReducer::new(reference, Dialect::Bam, block.len()));
+    let mut table = Table { text: buffer(block.len()), arrays: Vec::new(), letters: Vec::new(), room: [0; _], reducer };
     // The header, or the end of a cut record, might pass for one record by itself.
     let (head, mut rest) = block.split_at(find_start(block, block.len()).unwrap_or(0));
     let (mut layout, mut strays, mut records) = (vec![0], head.to_vec(), 0);
@@ -46,21 +48,23 @@ pub(super) fn split(block: &[u8]) -> Vec<Stream<'static>> {
     }
     put_size(&mut layout, records);
     put_size(&mut layout, 0);
-    let mut streams = vec![layout_stream(table.text.len(), &layout)];
+    let mut streams = Vec::from_iter(table.reducer.into_iter().flat_map(LineReducer::finish));
+    streams.push(layout_stream(table.text.len(), &layout));
     streams.extend([Stream::new(Content::Text, strays), Stream::new(Content::Text, table.arrays)]);
     reads.finish(&mut streams);
     split_text(table.text, Some(b'\t'), &mut streams);
     streams
 }
 
-struct Table {
+struct Table<'a> {
     text: Vec<u8>,
     arrays: Vec<u8>,
     letters: Vec<u8>,
     room: Room,
+    reducer: Option<LineReducer<'a>>,
 }
 
-impl Table {
+impl Table<'_> {
     #[inline(always)]
     fn number(&mut self, number: i64) {
         if number < 0 {
@@ -87,6 +91,7 @@ impl Table {
     #[inline(always)]
     fn add(&mut self, record: &Record, limit: usize, reads: &mut ReadSplitter) -> Option<()> {
         let (signed, flag) = (|index| i64::from(record.word(index) as i32), (record.word(4) >> 16) as u16);
+        let start = self.text.len();
         self.string(record.name)?;
         [flag.into(), signed(1), signed(2), (record.word(3) >> 8 & 255).into()]
             .into_iter()
@@ -112,11 +117,12 @@ impl Table {
         }
         let (letters, padding) = self.letters.split_at(record.scores.len());
         (matches!(padding, [] | [b'=']) && self.text.len() <= limit).then_some(())?;
-        let (reference, position) = (&record.whole[4..8], record.word(2));
-        reads.add_bases(
-            &Alignment { reference, position, cigar: &self.text[cigar], tags: &self.text[tags_start..] },
-            letters,
-        );
+        if let Some(reducer) = &mut self.reducer {
+            reducer.reduce((&mut self.text, start), letters, record.scores, reads);
+        } else {
+            let (reference, position, tags) = (&record.whole[4..8], record.word(2), &self.text[tags_start..]);
+            reads.add_bases(&Alignment { reference, position, cigar: &self.text[cigar], tags }, letters);
+        }
         reads.add_scores(record.scores, flag & REVERSE_STRAND != 0);
         Some(())
     }

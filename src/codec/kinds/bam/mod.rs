@@ -14,8 +14,23 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, _| Some(encode::split(block)),
+        split: |block, _| Some(encode::split(block, None)),
     }),
-    decoder: |sources, block, _| decode::join(sources, block),
+    decoder: |sources, block, _| decode::join(None, sources, block),
+    with_reference: Some(&REFERENCED),
+    ..Kind::BASIC
+};
+
+pub(crate) const REFERENCED: Kind = Kind {
+    number: 38,
+    name: "bam-ref",
+    spec: "codec/reference.md",
+    encoder: Some(Splitter {
+        detect: |_| false,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, context| Some(encode::split(block, Some(context.reference?))),
+    }),
+    decoder: |sources, block, context| decode::join(Some(context.required_reference()?), sources, block),
     ..Kind::BASIC
 };

@@ -3,12 +3,14 @@
 use super::assembly::{Assembly, assemble};
 use super::contigs;
 use super::format::{BARE, COMMENT, ENDINGS, NAME_AGAIN, STRAY_LINE};
+use super::referenced::ReadPlacer;
 use crate::codec::kinds::sequences::letters::Packer;
 use crate::codec::kinds::sequences::qualities::Collector;
 use crate::codec::kinds::sequences::{glance, layout_stream, split_text, take_line, votes};
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::level::Level;
 use crate::codec::methods;
+use crate::codec::reference::Reference;
 use crate::wire::bytes::put_sized;
 
 pub(super) fn is_likely(block: &[u8]) -> bool {
@@ -78,7 +80,15 @@ pub(crate) fn last_record_end(text: &[u8]) -> Option<usize> {
     })
 }
 
-pub(super) fn split(block: &[u8], level: &Level) -> Vec<Stream<'static>> {
+/// The streams of `block` against `reference`, unless hardly any of its reads are there.
+pub(super) fn split_referenced(block: &[u8], level: &Level, reference: &dyn Reference) -> Option<Vec<Stream<'static>>> {
+    let mut placer = ReadPlacer::new(reference);
+    let others = split(block, level, Some(&mut placer));
+    Some(placer.finish()?.into_iter().chain(others).collect())
+}
+
+/// The bases of the reads that `placer` takes are left out.
+pub(super) fn split(block: &[u8], level: &Level, mut placer: Option<&mut ReadPlacer>) -> Vec<Stream<'static>> {
     let (mut layout, mut strays, mut names) = (Vec::new(), Vec::new(), Vec::new());
     let (mut packer, mut qualities) = (Packer::new(block.len() / 2), Collector::new(block.len()));
     let (mut rest, mut endings) = (block, [&b"\n"[..]; 4]);
@@ -107,13 +117,16 @@ pub(super) fn split(block: &[u8], level: &Level) -> Vec<Stream<'static>> {
         }
         names.extend_from_slice(name.text);
         names.push(b'\n');
+        qualities.push(scores.text);
+        if placer.as_mut().is_some_and(|placer| placer.place(bases.text, scores.text)) {
+            continue;
+        }
         if held.len() + passed < max_held {
             held.push(bases.text);
         } else {
             passed += 1 + held.len();
             held.drain(..).chain([bases.text]).for_each(|read| packer.push(read));
         }
-        qualities.push(scores.text);
     }
     let Assembly { contigs, places } = assemble(&held).unwrap_or_default();
     let mut streams = Vec::new();

@@ -8,6 +8,7 @@ mod contigs;
 mod decode;
 mod encode;
 mod format;
+mod referenced;
 
 pub(crate) use encode::last_record_end;
 
@@ -25,8 +26,23 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, context| Some(encode::split(block, context.level)),
+        split: |block, context| Some(encode::split(block, context.level, None)),
     }),
     decoder: |sources, block, _| join(fill_text, Placed::new(sources, block.len())?, sources, block),
+    with_reference: Some(&REFERENCED),
+    ..Kind::BASIC
+};
+
+pub(crate) const REFERENCED: Kind = Kind {
+    number: 36,
+    name: "fastq-ref",
+    spec: "codec/reference.md",
+    encoder: Some(Splitter {
+        detect: |_| false,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, context| encode::split_referenced(block, context.level, context.reference?),
+    }),
+    decoder: |sources, block, context| decode::join_referenced(context.required_reference()?, sources, block),
     ..Kind::BASIC
 };

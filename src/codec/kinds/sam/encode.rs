@@ -2,8 +2,10 @@
 
 use super::format::{BASES, BASES_AND_SCORES, NOTHING, Record};
 use super::reads::ReadSplitter;
+use super::referenced::{Dialect, LineReducer};
 use crate::codec::kinds::Stream;
 use crate::codec::kinds::sequences::{buffer, glance, layout_stream, split_text, take_line, votes};
+use crate::codec::reference::Reference;
 use crate::wire::bytes::put_size;
 
 /// One vote is enough: a long header can take up much of a file, and nothing else looks like its records.
@@ -21,7 +23,8 @@ fn is_near(text: &[u8]) -> bool {
     })
 }
 
-pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
+pub(super) fn split(mut block: &[u8], reference: Option<&dyn Reference>) -> Vec<Stream<'static>> {
+    let mut reducer = reference.map(|reference| LineReducer::new(reference, Dialect::Sam, block.len()));
     let (mut layout, mut table, mut reads) = (Vec::new(), buffer(block.len()), ReadSplitter::new(block.len() / 2));
     while !block.is_empty() {
         let line = take_line(&mut block);
@@ -30,10 +33,10 @@ pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
             table.extend_from_slice(line);
             continue;
         };
-        reads.add_bases(&record.alignment, record.bases);
+        let (start, has_scores) = (table.len(), record.scores.len() == record.bases.len());
         table.extend_from_slice(record.front);
         table.push(b'\t');
-        if record.scores.len() == record.bases.len() {
+        if has_scores {
             layout.push(BASES_AND_SCORES);
             reads.add_scores(record.scores, record.is_reverse);
         } else {
@@ -42,8 +45,16 @@ pub(super) fn split(mut block: &[u8]) -> Vec<Stream<'static>> {
             table.extend_from_slice(record.scores);
         }
         table.extend_from_slice(record.alignment.tags);
+        match &mut reducer {
+            Some(reducer) => {
+                let scores = if has_scores { record.scores } else { &[] };
+                reducer.reduce((&mut table, start), record.bases, scores, &mut reads);
+            }
+            None => reads.add_bases(&record.alignment, record.bases),
+        }
     }
-    let mut streams = vec![layout_stream(table.len(), &layout)];
+    let mut streams = Vec::from_iter(reducer.into_iter().flat_map(LineReducer::finish));
+    streams.push(layout_stream(table.len(), &layout));
     reads.finish(&mut streams);
     split_text(table, Some(b'\t'), &mut streams);
     streams

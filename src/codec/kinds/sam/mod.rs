@@ -7,9 +7,11 @@ mod encode;
 mod format;
 mod overlap;
 mod reads;
+mod referenced;
 
 pub(super) use overlap::Alignment;
 pub(super) use reads::{ReadJoiner, ReadSplitter};
+pub(super) use referenced::{Dialect, LineReducer, LineRestorer, max_reduced_table};
 
 pub(crate) use decode::join;
 
@@ -24,8 +26,23 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: true,
         sorts_most: false,
-        split: |block, _| Some(encode::split(block)),
+        split: |block, _| Some(encode::split(block, None)),
     }),
     decoder: |sources, block, _| join(fill_text, sources, block),
+    with_reference: Some(&REFERENCED),
+    ..Kind::BASIC
+};
+
+pub(crate) const REFERENCED: Kind = Kind {
+    number: 37,
+    name: "sam-ref",
+    spec: "codec/reference.md",
+    encoder: Some(Splitter {
+        detect: |_| false,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, context| Some(encode::split(block, Some(context.reference?))),
+    }),
+    decoder: |sources, block, context| decode::join_referenced(context.required_reference()?, sources, block),
     ..Kind::BASIC
 };

@@ -27,6 +27,11 @@ pub(crate) struct Alignment<'a> {
     pub tags: &'a [u8],
 }
 
+impl Alignment<'_> {
+    /// For bases that nothing here predicts.
+    pub(crate) const NONE: Self = Self { reference: &[], position: 0, cigar: &[], tags: &[] };
+}
+
 /// Takes the digits that `text` starts with, and the byte after them.
 #[inline(always)]
 fn counted(text: &mut &[u8]) -> Option<(usize, u8)> {

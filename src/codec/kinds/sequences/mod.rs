@@ -5,6 +5,7 @@ mod codec_tests;
 pub(super) mod letters;
 pub(super) mod misses;
 pub(super) mod qualities;
+pub(super) mod substitutions;
 #[cfg(test)]
 mod tests;
 
