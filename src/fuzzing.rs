@@ -161,6 +161,28 @@ pub fn split(data: &[u8]) {
     }
 }
 
+/// Takes a FASTA file, a zero and a block of reads. Codes the reads against that genome, and reads the archive whole and
+/// damaged.
+pub fn reference(data: &[u8]) {
+    let Some(end) = memchr::memchr(0, data) else { return };
+    let (fasta, reads, mut rng) = (&data[..end], &data[end + 1..], choices(data));
+    let letters: Vec<u8> = fasta.iter().copied().filter(u8::is_ascii_uppercase).collect();
+    codec::reference::testing::check_splits(&letters, reads, 8);
+
+    let Ok(base) = crate::Base::from_bytes(fasta) else { return };
+    let options = frugal().level(1).block_size(rng.pick(&[3000, 1 << 20])).base(base);
+    // A header may rightly rule the genome out.
+    let Ok(mut archive) = compress(reads, &options) else { return };
+    let mut restored = Vec::new();
+    Decoder::with_options(&archive[..], &options).read_to_end(&mut restored).expect("it decompresses");
+    assert!(restored == reads);
+    for _ in 0..4 {
+        let at = rng.below(archive.len());
+        archive[at] ^= 1 << rng.below(8);
+        let _ = io::copy(&mut Decoder::with_options(&archive[..], &options).take(MOST_READ), &mut io::sink());
+    }
+}
+
 /// Compresses and decompresses `data`, or some copies of it.
 pub fn round_trip(data: &[u8]) {
     let mut rng = choices(data);

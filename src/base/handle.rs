@@ -54,6 +54,8 @@ struct Shared {
 pub(crate) struct Origin {
     /// The last part of its path or URL, or nothing.
     pub file_name: String,
+    /// Set for a regular file.
+    pub path: Option<std::path::PathBuf>,
     /// A regular file, and its status on opening.
     pub file: Option<(Arc<File>, Status)>,
 }

@@ -7,6 +7,7 @@
 //! It may use `codec` and the layers below that. A base that is an archive is opened by `pipeline`, which can decode it.
 
 pub(crate) mod bytes;
+pub(crate) mod genome;
 mod handle;
 mod lookup;
 mod name;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Bases;
 use super::bytes::BytesView;
+use super::genome::{self, GenomeView, Use};
 use super::handle::Base;
 use super::lookup::Check;
 use super::name::{BaseName, Role};
@@ -20,15 +21,21 @@ pub(crate) struct Resolved {
 #[derive(Clone)]
 enum RoleView {
     Bytes(Arc<BytesView>),
+    Sequences(Arc<GenomeView>),
 }
 
 impl Resolved {
     /// Picks the role in which the first of `bases` serves `block`. Gives nothing if there is no base.
-    pub(crate) fn for_encoding(bases: &Bases, _block: &[u8]) -> Result<Option<Self>, Error> {
+    pub(crate) fn for_encoding(bases: &Bases, block: &[u8]) -> Result<Option<Self>, Error> {
         let Some(base) = bases.given.first() else { return Ok(None) };
         let resolved = |view| Ok(Some(Self { base: base.clone(), view }));
 
         // A genome serves FASTQ, SAM and BAM as `Role::Sequences`.
+        match genome::use_for(block, base, bases)? {
+            Use::Reference(view) => return resolved(RoleView::Sequences(view)),
+            Use::Nothing => return Ok(None),
+            Use::Other => {}
+        }
 
         // The archive of a like log serves text as `Role::Archive`.
 
@@ -40,7 +47,9 @@ impl Resolved {
         let (base, view) = match name.role {
             Role::Bytes => bases.find(name, check).map(|(base, view)| (base, RoleView::Bytes(view)))?,
 
-            Role::Sequences => return Err(name.error("this bwz can't use a genome")),
+            Role::Sequences => {
+                genome::find(bases, name, check).map(|(base, view)| (base, RoleView::Sequences(view)))?
+            }
 
             Role::Archive => return Err(name.error("this bwz can't go on from an archive")),
         };
@@ -51,6 +60,7 @@ impl Resolved {
     pub(crate) fn name(&self) -> Result<BaseName, Error> {
         match &self.view {
             RoleView::Bytes(view) => self.base.name(&**view),
+            RoleView::Sequences(view) => self.base.name(&**view),
         }
     }
 
@@ -58,6 +68,7 @@ impl Resolved {
     pub(crate) fn context(&self) -> Context<'_> {
         match &self.view {
             RoleView::Bytes(_) => Context::default(),
+            RoleView::Sequences(view) => Context { reference: Some(&**view), ..Context::default() },
         }
     }
 
@@ -65,6 +76,7 @@ impl Resolved {
     pub(crate) fn bytes(&self) -> Option<&Arc<BytesView>> {
         match &self.view {
             RoleView::Bytes(view) => Some(view),
+            _ => None,
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use super::level::{DEFAULT_LEVEL, Level};
 use super::meter::{Meter, Stage};
+use super::reference::Reference;
+use crate::wire::Fault;
 
 /// The one argument through which anything from outside a block reaches its kind and its methods, in both directions.
 #[derive(Clone, Copy)]
@@ -9,6 +11,7 @@ pub(crate) struct Context<'a> {
     /// Only encoders read this.
     pub level: &'static Level,
     pub meter: Meter<'a>,
+    pub reference: Option<&'a dyn Reference>,
 }
 
 impl Default for Context<'_> {
@@ -19,7 +22,12 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), meter: Meter::OFF }
+        Self { level: Level::of(number), meter: Meter::OFF, reference: None }
+    }
+
+    /// The reference, for a decoder that can't do without one.
+    pub(crate) fn required_reference(&self) -> Result<&dyn Reference, Fault> {
+        self.reference.ok_or(Fault::Damaged("a block needs a reference, and names none"))
     }
 
     /// The same context for work whose costs are not counted, such as coding a sample.

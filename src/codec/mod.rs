@@ -12,6 +12,7 @@ pub(crate) mod kinds;
 mod level;
 mod meter;
 mod methods;
+pub(crate) mod reference;
 pub(crate) mod registry;
 mod retired;
 mod select;
@@ -115,6 +116,9 @@ fn keep_shorter(payloads: &mut Vec<u8>, first: usize, second: usize) {
 
 /// Appends the payload of `block` split as `kind`, unless it does not split so.
 fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, context: Context, payload: &mut Vec<u8>) -> bool {
+    if kind.with_reference.is_some_and(|&better| encode_as(better, block, workspace, context, payload)) {
+        return true;
+    }
     let Some(streams) = context.meter.encoding(Stage::Split, || split_exactly(kind, block, context, workspace)) else {
         return false;
     };

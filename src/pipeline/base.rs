@@ -21,7 +21,7 @@ impl Base {
         let path = name.as_ref();
         if let Some(url) = as_url(path) {
             let file_name = without_secrets(url).rsplit('/').next().unwrap_or_default().into();
-            return Self::with_origin(Source::url(url)?.into_seekable()?, Origin { file_name, file: None });
+            return Self::with_origin(Source::url(url)?.into_seekable()?, Origin { file_name, ..Origin::default() });
         }
         let file = os::file::open(path)?;
         let status = os::file::status(&file)?;
@@ -29,7 +29,7 @@ impl Base {
             return Self::new(Source::stream(file));
         }
         let (file, file_name) = (Arc::new(file), path.file_name().unwrap_or_default().to_string_lossy().into());
-        Self::with_origin(file.clone(), Origin { file_name, file: Some((file, status)) })
+        Self::with_origin(file.clone(), Origin { file_name, path: Some(path.into()), file: Some((file, status)) })
     }
 
     /// A base from any source. A stream is first copied to a temporary file.

@@ -38,7 +38,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "transform",
             "entropy",
             "context",
-            "level meter",
+            "level meter reference",
         ],
     ),
 ];

@@ -30,6 +30,7 @@ mod parity;
 mod pinned;
 mod portable;
 mod reader;
+mod reference;
 mod regions;
 mod skipping;
 mod source_text;

@@ -10,6 +10,7 @@ use crossbeam_channel::{RecvTimeoutError, Sender};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 use super::escape;
+use crate::base::genome;
 use crate::os::sync::lock;
 
 const DELAY: Duration = Duration::from_millis(500);
@@ -43,6 +44,9 @@ impl Progress {
                 drawn.set_draw_target(ProgressDrawTarget::term_like_with_hz(Box::new(console::Term::stderr()), 10));
                 drawn.tick();
                 while goes_on(REDRAW) {
+                    if genome::progress::latest().is_some() {
+                        drawn.suspend(|| show_preparation(|| goes_on(REDRAW)));
+                    }
                     drawn.tick();
                 }
                 drawn.finish_and_clear();
@@ -67,6 +71,22 @@ impl Drop for Progress {
             *lock(&CURRENT) = None;
         }
     }
+}
+
+/// Draws a bar for the reading or the indexing of a genome, for as long as that lasts.
+fn show_preparation(goes_on: impl Fn() -> bool) {
+    let style = ProgressStyle::with_template("{prefix} [{wide_bar}] {percent:>3}%").expect("the template is valid");
+    let target = ProgressDrawTarget::term_like_with_hz(Box::new(console::Term::stderr()), 10);
+    let bar = ProgressBar::with_draw_target(Some(1), target).with_style(style.progress_chars("=> "));
+    while let Some((step, done, total)) = genome::progress::latest() {
+        bar.set_prefix(step);
+        bar.set_length(total);
+        bar.set_position(done);
+        if !goes_on() {
+            break;
+        }
+    }
+    bar.finish_and_clear();
 }
 
 /// Takes the bar off the screen while `print` runs.

@@ -24,4 +24,5 @@ pub(crate) mod vcf;
 pub(crate) mod words;
 
 pub(crate) use row::{Kind, LazyStreams, Prefilters, Splitter};
+pub(crate) use sequences::letters::are_bases;
 pub(crate) use stream::{Content, MAX_STREAMS, Sink, Sources, Stream, counted_len, max_total};

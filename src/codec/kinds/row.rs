@@ -22,6 +22,8 @@ pub(crate) struct Kind {
     pub decoder: fn(&mut Sources, &mut [u8], Context) -> Result<(), Fault>,
     pub probe: Option<Probe>,
     pub prefilters: Prefilters,
+    /// The kind that takes this one's place when there is a reference genome.
+    pub with_reference: Option<&'static Kind>,
 }
 
 /// Tells from a few of a block's streams, and its length, whether the block may contain one of some literals. A search
@@ -72,6 +74,7 @@ impl Kind {
         decoder: |_, _, _| Err(Fault::Newer("block kind")),
         probe: None,
         prefilters: Prefilters::NONE,
+        with_reference: None,
     };
 
     /// The streams of `block`, if it splits within the format's limits.

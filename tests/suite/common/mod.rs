@@ -1,5 +1,6 @@
 //! What the tests of the real binary share. Declare it as `pub mod common;`, so that each may use only a part.
 
+pub mod genomes;
 pub mod terminal;
 
 use std::fs;
