@@ -11,6 +11,7 @@ use super::parity::Protector;
 use super::record::{Contents, Head};
 use super::tuning::{FULL_EXTRAS_LEN, FULL_INDEX_LEN, LONE_SUMMARY_SHARE, SECTION_FRAMING, SHORT_DIGEST_LEN};
 use crate::base::BaseName;
+use crate::os::sync::Helpers;
 
 /// How much has been compressed or decompressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -38,10 +39,10 @@ pub(crate) struct Writer<W> {
     extras: [Vec<u8>; TAGS.len()],
     /// In percent.
     parity: u8,
-    /// How many may work on the parity at the end of a stream.
-    threads: usize,
-    /// Of this stream.
-    pub(super) protector: Option<Protector>,
+    /// They share the work on the parity.
+    helpers: Helpers,
+    /// The current stream's parity encoder.
+    pub(crate) protector: Option<Protector>,
 }
 
 impl<W: Write> Writer<W> {
@@ -55,17 +56,17 @@ impl<W: Write> Writer<W> {
             named_bases: Vec::new(),
             extras: Default::default(),
             parity: 0,
-            threads: 1,
+            helpers: Helpers::default(),
             protector: None,
         }
     }
 
     /// Gives each stream `percent` of parity.
-    pub(crate) fn with_parity(self, percent: u8, threads: usize) -> Self {
-        Self { parity: percent, threads, protector: Protector::new(percent), ..self }
+    pub(crate) fn with_parity(self, percent: u8, helpers: Helpers) -> Self {
+        Self { parity: percent, protector: Protector::new(percent, &helpers), helpers, ..self }
     }
 
-    /// For a caller that is waiting for the first block: does now what would otherwise delay the end.
+    /// Builds the Reed-Solomon tables early, while the caller waits for the first block.
     pub(crate) fn prepare(&self) {
         self.protector.iter().for_each(Protector::prepare);
     }
@@ -119,10 +120,10 @@ impl<W: Write> Writer<W> {
         self.write_extras(1)?;
         self.write_due_parity()?;
         if let Some(protector) = self.protector.take() {
-            protector.finish(self.threads).try_for_each(|body| self.section_record(PARITY, body))?;
+            protector.finish().try_for_each(|body| self.section_record(PARITY, body))?;
         }
         self.put(&ends::closing(self.position, &self.index))?;
-        self.protector = Protector::new(self.parity);
+        self.protector = Protector::new(self.parity, &self.helpers);
         self.index.clear();
         self.named_bases.clear();
         (self.in_stream, self.position) = (false, 0);

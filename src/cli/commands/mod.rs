@@ -13,6 +13,7 @@ mod ls;
 mod pack;
 mod question;
 mod recover;
+mod region;
 mod stage;
 mod unpack;
 
@@ -23,10 +24,11 @@ use args::{Cli, Command};
 use super::bases;
 use super::files::stdio;
 use super::terminal::message::{self, Failure};
+use crate::os::signal;
 
 /// Does what the process's arguments ask.
 pub(super) fn run() -> ExitCode {
-    let cli = args::parse();
+    let cli = signal::postpone_during(|| args::parse().inspect(|(cli, _)| convert::prepare_for_signals(cli)));
     // To grep, 1 means that nothing was found.
     let trouble = if matches!(cli, Ok((Cli { command: Some(Command::Grep(_)), .. }, _))) { 2 } else { 1 };
     let start = |(cli, matches)| {

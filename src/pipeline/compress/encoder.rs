@@ -4,7 +4,7 @@ use std::fmt;
 use std::io::{self, Write};
 
 use super::chunker::Chunker;
-use super::{write_next, writer};
+use super::write_next;
 use crate::container::{Packed, Writer};
 use crate::error::Fuse;
 use crate::memory::Ledger;
@@ -46,7 +46,10 @@ impl<W: Write> Encoder<W> {
     /// For a caller that holds other things in `ledger`. The more it holds, the fewer blocks are in flight.
     pub(crate) fn beside(output: W, options: &Options, ledger: &Ledger) -> Result<Self, Error> {
         let (chunker, window) = Chunker::new(options, ledger)?;
-        let (writer, transcoder) = (writer(output, options, &window), Transcoder::new(options, window.helpers()));
+        let (writer, transcoder) = (
+            Writer::new(output).with_parity(options.parity, window.helpers()),
+            Transcoder::new(options, window.helpers()),
+        );
         Ok(Self { writer, transcoder, chunker, window, fuse: Fuse::default() })
     }
 

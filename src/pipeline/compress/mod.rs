@@ -52,7 +52,7 @@ pub fn compress_stream(input: impl Read + Send, output: impl Write, options: &Op
     let (source, window) = InputBlocks::new(input, options, None)?;
     std::thread::scope(|scope| {
         window.read_from_scoped(scope, source)?;
-        let writer = writer(output, options, &window);
+        let writer = Writer::new(output).with_parity(options.parity, window.helpers());
         write_blocks(window, writer, |_| {})
     })
 }
@@ -66,7 +66,7 @@ pub(crate) fn compress_pipe(
     progress: impl FnMut(Totals),
 ) -> Result<Totals, Error> {
     let (source, window) = InputBlocks::new(input, options, live)?;
-    let mut writer = writer(output, options, &window);
+    let mut writer = Writer::new(output).with_parity(options.parity, window.helpers());
     if source.timer.is_some() {
         // A refusal hours from now, when the first block fills, would lose input that can't be read again.
         window.admit(options.block_len())?;
@@ -75,10 +75,6 @@ pub(crate) fn compress_pipe(
     }
     window.read_from(source)?;
     write_blocks(window, writer, progress)
-}
-
-fn writer<W: Write>(output: W, options: &Options, _window: &Window<Packed>) -> Writer<W> {
-    Writer::new(output).with_parity(options.parity, options.thread_count())
 }
 
 fn write_blocks(
