@@ -10,7 +10,7 @@ const PRELUDE: &str = r#"
 set -o pipefail; export HOME=$PWD; fpath=(. .)
 mkdir -p bin usr/local/share/man/man1 .local/share/bash-completion/completions .config/fish/completions
 producer() { echo produced; }; ssh() { sh -c "$2"; }; tail() { cat "$2"; }; s() { bwz stage "$@"; }
-lnav() { cat; }; samtools() { cat; }; bcftools() { cat; }
+lnav() { cat; }; samtools() { cat; }; bcftools() { cat; }; bwa() { cat; }; minimap2() { cat; }
 make() {
     case $1 in
     book.coded) make book; s bwt <book | s mtf | s huffman >$1 ;;
@@ -20,7 +20,7 @@ make() {
     *.vcf) sed 's/^chr[0-9]*/chr7/' $SAMPLES/variants.vcf >$1 ;;
     *.bed) cp $SAMPLES/peaks.bed $1 ;;
     *.sam | *.bam) cp $SAMPLES/alignments.sam $1 ;;
-    *.log | *.fq | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;
+    *.log | *.fa | *.fq | *.tar | book) head -n 150 $SAMPLES/service.log >$1 ;;
     target | target/release) mkdir -p target/release; echo program >target/release/app ;;
     build | docs | jdk | logs | logs/ | old-logs/ | tree | ./var/log/*) mkdir -p $1; make $1/a.log ;;
     esac

@@ -105,7 +105,8 @@ fn golden_payloads_of_retired_kinds_survive_damage() {
 #[test]
 fn every_row_is_in_a_golden_archive() {
     let mut found = BTreeSet::new();
-    for path in entries("tests/golden").filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
+    let paths = entries("tests/golden").chain(entries("tests/golden/referenced"));
+    for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
         for (payload, len) in payloads_in(&fs::read(path).unwrap()) {
             found.insert(("kind", payload[0]));
             if payload[0] != stored::KIND.number && !is_composite(payload[0]) {
