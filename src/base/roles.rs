@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Bases;
 use super::bytes::BytesView;
+use super::genome::{self, GenomeView, Use};
 use super::handle::Base;
 use super::lookup::Check;
 use super::name::{BaseName, Role};
@@ -22,8 +23,8 @@ pub(crate) struct Resolved {
 #[derive(Clone)]
 enum RoleView {
     Bytes(Arc<BytesView>),
-
     State(Arc<StateView>),
+    Sequences(Arc<GenomeView>),
 }
 
 impl Resolved {
@@ -33,6 +34,11 @@ impl Resolved {
         let resolved = |view| Ok(Some(Self { base: base.clone(), view }));
 
         // A genome serves FASTQ, SAM and BAM as `Role::Sequences`.
+        match genome::use_for(block, base, bases)? {
+            Use::Reference(view) => return resolved(RoleView::Sequences(view)),
+            Use::Nothing => return Ok(None),
+            Use::Other => {}
+        }
 
         // The archive of a like log serves text as `Role::Archive`.
         if let Some(view) = StateView::for_encoding(base, bases, Some(block))? {
@@ -46,8 +52,9 @@ impl Resolved {
     pub(crate) fn for_decoding(bases: &Bases, name: &BaseName, check: Check) -> Result<Self, Error> {
         let (base, view) = match name.role {
             Role::Bytes => bases.find(name, check).map(|(base, view)| (base, RoleView::Bytes(view)))?,
-
-            Role::Sequences => return Err(name.error("this bwz can't use a genome")),
+            Role::Sequences => {
+                genome::find(bases, name, check).map(|(base, view)| (base, RoleView::Sequences(view)))?
+            }
 
             Role::Archive => {
                 let (base, view) = bases.find::<StateView>(name, Check::Digest)?;
@@ -61,8 +68,8 @@ impl Resolved {
     pub(crate) fn name(&self) -> Result<BaseName, Error> {
         match &self.view {
             RoleView::Bytes(view) => self.base.name(&**view),
-
             RoleView::State(view) => self.base.name(&**view),
+            RoleView::Sequences(view) => self.base.name(&**view),
         }
     }
 
@@ -70,8 +77,8 @@ impl Resolved {
     pub(crate) fn context(&self) -> Context<'_> {
         match &self.view {
             RoleView::Bytes(_) => Context::default(),
-
             RoleView::State(view) => Context { text_model: view.model(), ..Context::default() },
+            RoleView::Sequences(view) => Context { reference: Some(&**view), ..Context::default() },
         }
     }
 

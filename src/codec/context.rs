@@ -3,6 +3,8 @@
 use super::adaptive::TextModel;
 use super::level::{DEFAULT_LEVEL, Level};
 use super::meter::{Meter, Stage};
+use super::reference::Reference;
+use crate::wire::Fault;
 
 /// The one argument through which anything from outside a block reaches its kind and its methods, in both directions.
 #[derive(Clone, Copy)]
@@ -12,6 +14,7 @@ pub(crate) struct Context<'a> {
     pub meter: Meter<'a>,
     /// The state at the end of a base, from which a small block of text may go on.
     pub text_model: Option<&'a TextModel>,
+    pub reference: Option<&'a dyn Reference>,
 }
 
 impl Default for Context<'_> {
@@ -22,7 +25,12 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), meter: Meter::OFF, text_model: None }
+        Self { level: Level::of(number), meter: Meter::OFF, text_model: None, reference: None }
+    }
+
+    /// The reference, for a decoder that can't do without one.
+    pub(crate) fn required_reference(&self) -> Result<&dyn Reference, Fault> {
+        self.reference.ok_or(Fault::Damaged("a block needs a reference, and names none"))
     }
 
     /// The same context for work whose costs are not counted, such as coding a sample.

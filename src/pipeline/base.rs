@@ -28,7 +28,7 @@ impl Base {
             return Self::new(Source::stream(file));
         }
         let (file, file_name) = (Arc::new(file), path.file_name().unwrap_or_default().to_string_lossy().into());
-        Self::with_origin(file.clone(), Origin { file_name, file: Some((file, status)) })
+        Self::with_origin(file.clone(), Origin { file_name, path: Some(path.into()), file: Some((file, status)) })
     }
 
     /// A base from any source. A stream is first copied to a temporary file.

@@ -126,7 +126,8 @@ fn the_bytes_depend_on_neither_threads_nor_pipes_nor_the_form_of_the_base() {
 fn the_name_has_the_blake3_digest_of_the_contents() {
     for len in [0, 1, 256 << 10, (256 << 10) + 1, 768 << 10, (5 << 20) + 77] {
         let old = noise(1, len);
-        let delta = bwz::compress(b"new", &with_base(&old).threads(3)).unwrap();
+        // A shorter input would get lean framing, which keeps only the start of the digest.
+        let delta = bwz::compress(&[0; 200 << 10], &with_base(&old).threads(3)).unwrap();
         for source in [Source::seekable(delta.clone()), Source::stream(io::Cursor::new(delta))] {
             let listing = Listing::read(source, &Options::new()).unwrap();
             let [name] = listing.bases() else { panic!("{listing:?}") };

@@ -39,7 +39,7 @@ const LAYERS: &[(&str, &[&str])] = &[
             "context",
             "adaptive",
             "entropy",
-            "level meter",
+            "level meter reference",
         ],
     ),
 ];

@@ -40,6 +40,7 @@ mod portable;
 mod probe;
 mod proxies;
 mod reader;
+mod reference;
 mod region_formats;
 mod region_skipping;
 mod regions;
