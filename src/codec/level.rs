@@ -8,6 +8,8 @@ pub(crate) struct Level {
     /// The length of a full block. Each level keeps or doubles it, so that a higher level cuts the input only near where
     /// a lower one does, and parts no repeats that the lower one keeps together.
     pub block_len: usize,
+    /// Whether to keep pace with `zstd -3`, by the quickest kinds alone and with Zstandard for their streams.
+    pub is_fastest: bool,
     /// Whether long streams are sorted or modelled. If not, they go to LZ77.
     pub sorts: bool,
     /// Repeats of this length are removed before the sort. Shorter ones cost less if they stay, but slow the sort.
@@ -67,6 +69,7 @@ const BEST: Planning = Planning { sample: (4, 8192, 32768), ..STRONG };
 
 const LEVEL_1: Level = Level {
     block_len: 4 << 20,
+    is_fastest: true,
     sorts: false,
     min_repeat_len: 24,
     has_strong_models: false,
@@ -75,8 +78,9 @@ const LEVEL_1: Level = Level {
     residue_rivals: 0,
     plannings: &[QUICK],
 };
-const LEVEL_2: Level = Level { block_len: 8 << 20, ..LEVEL_1 };
+const LEVEL_2: Level = Level { is_fastest: false, ..LEVEL_1 };
 const LEVEL_3: Level = Level {
+    block_len: 8 << 20,
     sorts: true,
     min_repeat_len: 80,
     bases: BaseCoding { literals: LiteralCoding::Tables, ..LEVEL_2.bases },

@@ -120,7 +120,8 @@ fn encode_as(kind: Kind, block: &[u8], workspace: &mut Workspace, context: Conte
     };
     context.meter.bytes(Stage::Split, block.len(), streams.iter().map(|stream| stream.bytes.len()).sum());
     payload.push(kind.number);
-    streams::encode(streams, select::method::choose, workspace, context, payload);
+    let choose = if context.level.is_fastest { select::fastest::choose } else { select::method::choose };
+    streams::encode(streams, choose, workspace, context, payload);
     true
 }
 
@@ -135,7 +136,8 @@ fn split_exactly<'a>(
         workspace.shrink_to(block.len() * 3 / 4);
     }
     let streams = kind.split(block, context)?;
-    if kind != kinds::plain::KIND {
+    // A split by shapes has compared or copied every byte already, so only tests and fuzzing join it again.
+    if kind != kinds::plain::KIND && (kind != kinds::shapes::KIND || cfg!(debug_assertions)) {
         let joined = workspace.bytes(block.len());
         let sources: Vec<&[u8]> = streams.iter().map(|stream| &*stream.bytes).collect();
         let exact = kind.join(&sources, joined, context).is_ok() && joined == block;

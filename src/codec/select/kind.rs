@@ -3,9 +3,9 @@
 //! The cost of a kind is its size on the sample, as a share of the plain path's. Splitters learn more slowly than the
 //! sort does, so that share falls as the sample grows, and a small sample can only show a clear win or a clear loss.
 
-use super::cut::cut_point;
-use super::method;
+use super::sample::sample;
 use super::settings::{Settings, TINY};
+use super::{fastest, method};
 use crate::codec::context::Context;
 use crate::codec::entropy::noise;
 use crate::codec::kinds::{Content, Kind, plain};
@@ -34,15 +34,21 @@ const ROUNDS: [Round; 3] = [
     Round { share: 8, wins_below: 99, loses_from: 104, trust: 2, is_last: true, min_lines: 20 },
 ];
 
-/// The fast levels have time for one round, so it must decide.
+/// In a block this long, a sample of a 256th is still far from the whole: the costs of real logs fell by a further 25
+/// or more. A second round would take up to a third of the block's time.
+const LONG: usize = 8 << 20;
+const LONG_ROUNDS: [Round; 3] = {
+    let [first, second, third] = ROUNDS;
+    [Round { wins_below: 110, trust: 6, ..first }, second, third]
+};
+
+/// Level 2 has time for one round, so it must decide.
 const HURRIED_ROUND: Round =
     Round { share: 96, wins_below: 140, loses_from: 140, trust: 0, is_last: true, min_lines: 0 };
 
 /// A short block is quicker to code both ways than to sample again, so only a clear outcome counts.
 const SHORT_ROUND: Round = Round { wins_below: 70, loses_from: 200, ..ROUNDS[0] };
 
-const MIN_SAMPLE: usize = 24 << 10;
-const PIECES: usize = 4;
 /// In a file or the end of one that is up to this long, a kind in doubt is coded in full.
 pub(crate) const SHORT: usize = 1 << 20;
 /// Up to here the plain path may beat a general kind, whose dictionary has yet to pay for itself.
@@ -52,6 +58,9 @@ const VERY_SHORT: usize = 256 << 10;
 pub(crate) fn shortlist(block: &[u8], settings: Settings, context: Context, workspace: &mut Workspace) -> Vec<Kind> {
     if noise::is_noise(block) {
         return Vec::new();
+    }
+    if settings.level.is_fastest && settings.split {
+        return fastest::shortlist(block, context.unmetered(), workspace);
     }
     let likely = if settings.split { registry::candidates(block) } else { Vec::new() };
     let (is_short, is_thorough) = (block.len() <= SHORT.min(settings.block_size / 2), settings.level.has_strong_models);
@@ -87,6 +96,7 @@ impl Race<'_> {
             level if !level.sorts => &[HURRIED_ROUND],
             level if level.has_strong_models => &ROUNDS[1..],
             _ if is_short => &[SHORT_ROUND],
+            _ if self.block.len() > LONG => &LONG_ROUNDS,
             _ => &ROUNDS,
         };
         for (index, round) in rounds.iter().enumerate() {
@@ -143,16 +153,4 @@ impl Race<'_> {
 
 fn is_sure_of(kind: Kind) -> bool {
     kind.encoder.is_some_and(|splitter| splitter.is_conclusive)
-}
-
-/// A part of `block` in a few pieces from all over it, cut at line ends where there are any.
-fn sample(block: &[u8], share: usize) -> Vec<u8> {
-    let piece_len = (block.len() / share).max(MIN_SAMPLE) / PIECES;
-    let pieces = (0..PIECES).map(|piece| {
-        let piece = &block[(2 * piece + 1) * (block.len() / (2 * PIECES)) - piece_len / 2..][..piece_len];
-        let line_end = |byte: u8| memchr::memchr(byte, &piece[..piece_len / 4]);
-        let start = line_end(b'\n').or_else(|| line_end(b'\r')).map_or(0, |at| at + 1);
-        &piece[start..cut_point(piece)]
-    });
-    pieces.collect::<Vec<_>>().concat()
 }

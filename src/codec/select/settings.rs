@@ -1,5 +1,6 @@
 //! The caller's settings, and the levels that a block is tried at.
 
+use crate::codec::kinds::{fasta, fastq};
 use crate::codec::level::{DEFAULT_LEVEL, Level};
 use crate::codec::transform::repeats;
 
@@ -15,7 +16,10 @@ pub(crate) struct Settings {
 
 /// A block up to this long is coded every likely way, as samples would save little.
 pub(super) const TINY: usize = 64 << 10;
-/// Splitting a longer one again, at the fastest level, would double its time and seldom gain.
+/// A block up to this long goes to Zstandard alone. On average that is smaller than the best of all the other ways,
+/// which have had no time to learn, and it takes a twentieth of their time.
+const PAGE: usize = 4 << 10;
+/// Splitting a longer one again, at a fast level, would double its time and seldom gain.
 const SPLIT_TWICE: usize = 16 << 10;
 
 impl Settings {
@@ -29,10 +33,24 @@ impl Settings {
     /// have learnt much, so simpler ones may win: above all those that copy short repeats, if it has any.
     pub(crate) fn tried_on(self, block: &[u8]) -> impl Iterator<Item = Self> {
         let is_tiny = block.len() <= TINY.min(self.block_size / 2);
-        let default =
-            (is_tiny && self.level.has_strong_models).then_some(Self { level: Level::of(DEFAULT_LEVEL), ..self });
-        let fast = Self { level: Level::of(2), split: self.split && block.len() <= SPLIT_TWICE, ..self };
-        let fast = (is_tiny && self.level.sorts && repeats::is_worthwhile(block, 16)).then_some(fast);
-        [Some(self), default, fast].into_iter().flatten()
+        let at = |number: u8, split: bool| Self { level: Level::of(number), split: self.split && split, ..self };
+        let is_page = is_tiny && block.len() <= PAGE && !self.level.has_strong_models && !has_sequences(block);
+        let tried = if is_page {
+            [Some(at(1, false)), None, None, None]
+        } else {
+            let is_short = block.len() <= SPLIT_TWICE;
+            [
+                Some(self),
+                (is_tiny && self.level.has_strong_models).then_some(at(DEFAULT_LEVEL, true)),
+                (is_tiny && self.level.sorts && repeats::is_worthwhile(block, 16)).then_some(at(2, is_short)),
+                (is_tiny && !self.level.is_fastest).then_some(at(1, is_short)),
+            ]
+        };
+        tried.into_iter().flatten()
     }
+}
+
+/// Whether `block` looks like FASTA or FASTQ, whose bases are a quarter smaller when packed, however few they are.
+fn has_sequences(block: &[u8]) -> bool {
+    [fasta::KIND, fastq::KIND].iter().any(|kind| kind.is_likely(block))
 }
