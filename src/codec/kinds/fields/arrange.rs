@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::AHEAD;
 use super::field::{Field, Part};
 use super::format::{FIRST_STYLE, MAY_BE_HEX};
-use super::parse::{Parsed, Template, Variation};
+use super::parsed::{Parsed, Template, Variation};
 use super::spelling::{self, STYLES};
 use super::survey::hash;
 use crate::codec::methods::columns::layout::{

@@ -7,7 +7,7 @@ use super::spelling::{self, STYLES};
 use super::strings::Dictionary;
 use crate::codec::kinds::{Sink, Sources};
 use crate::codec::methods::columns::layout::{COLUMNS, FIRST_LITERAL, Layout, Part, for_each_part};
-use crate::codec::methods::columns::value::Value;
+use crate::codec::methods::columns::value::{Value, format};
 use crate::simd::{Kernel, Vector, dispatch, prefetch};
 use crate::wire::bytes::Cursor;
 use crate::wire::{Fault, ensure};
@@ -28,13 +28,16 @@ struct Templates {
     pieces: Vec<TemplatePiece>,
     /// Each template's first piece, and the number of pieces.
     firsts: Vec<u32>,
+    layout: Layout,
 }
 
 impl Templates {
     fn parse(templates: &[u8], max_pieces: usize) -> Result<Self, Fault> {
         let (mut text, mut pieces, mut firsts) = (Vec::with_capacity(templates.len() + 64), Vec::new(), vec![0]);
         let (mut piece, mut style) = (TemplatePiece::default(), 0);
+        let mut layout = Layout::new();
         for_each_part(templates, |part| {
+            layout.add(&part);
             match part {
                 Part::Literal(literal) => text.extend_from_slice(literal),
                 Part::Escape(byte @ ..FIRST_LITERAL) => text.push(byte),
@@ -52,7 +55,7 @@ impl Templates {
             ensure(pieces.len() <= max_pieces, "templates have too many fields")
         })?;
         text.extend_from_slice(&[0; 64]);
-        Ok(Self { text, pieces, firsts })
+        Ok(Self { text, pieces, firsts, layout })
     }
 }
 
@@ -65,9 +68,17 @@ pub(crate) fn join(sources: &mut Sources, text: &mut [u8]) -> Result<(), Fault> 
     let (records, values) = values
         .and_then(|(count, values)| Some((values.get(..count.index())?, values)))
         .ok_or(Fault::Damaged("columns lack their records"))?;
-    let next = Layout::parse(coded_templates)?.column_bounds(records, values.len())?;
+    let next = templates.layout.column_bounds(records, values.len())?;
     let repeats = [sources.take()?, sources.take()?, sources.take()?];
     dispatch(Join { templates: &templates, strings: &strings, records, values, next, repeats, text })
+}
+
+/// A column's last time, address or fraction, and where its text is. These are slow to spell, and often come again.
+#[derive(Clone, Copy, Default)]
+struct Spelled {
+    value: Value,
+    start: u32,
+    len: u32,
 }
 
 struct Join<'a> {
@@ -88,6 +99,7 @@ impl Kernel for Join<'_> {
     fn run<V: Vector>(self) -> Self::Output {
         let Self { templates, strings, mut records, values, mut next, mut repeats, text } = self;
         let (mut sink, literals) = (Sink::new(text), &templates.text[..]);
+        let mut spelled = [Spelled::default(); COLUMNS];
         loop {
             let repeat = repeats::read(&mut repeats, records.len())?;
             for template in
@@ -107,11 +119,22 @@ impl Kernel for Join<'_> {
                             return Err(Fault::Damaged("a field has no string"));
                         };
                         sink.put_padded(&strings.text[start as usize..], (end - start) as usize)?;
-                    } else if piece.style == 0 {
+                    } else if piece.style == 0 && value.format() == format::DECIMAL {
                         sink.put_with(
                             #[inline(always)]
                             |room| spelling::print(value, room),
                         )?;
+                    } else if piece.style == 0 {
+                        let (last, start) = (&mut spelled[usize::from(piece.column)], sink.len());
+                        if last.value == value {
+                            sink.repeat(last.start as usize, last.len as usize)?;
+                        } else {
+                            sink.put_with(
+                                #[inline(always)]
+                                |room| spelling::print(value, room),
+                            )?;
+                            *last = Spelled { value, start: start as u32, len: (sink.len() - start) as u32 };
+                        }
                     } else {
                         let mut room = [0; _];
                         let len = STYLES[usize::from(piece.style) - 1].print(value, &mut room);

@@ -23,8 +23,12 @@ pub(super) fn is_text(block: &[u8]) -> bool {
 
 /// Whether more than a 64th of a glance at `block` is among `bytes`.
 fn is_common(block: &[u8], bytes: RangeInclusive<u8>) -> bool {
-    let glance = places(block).flat_map(|rest| &rest[..rest.len().min(GLANCE)]);
-    64 * glance.clone().filter(|byte| bytes.contains(byte)).count() > glance.count()
+    let glance = places(block).map(|rest| &rest[..rest.len().min(GLANCE)]);
+    let (first, last) = bytes.into_inner();
+    let count = |piece: &[u8]| {
+        piece.iter().fold(0u16, |count, &byte| count + u16::from(byte.wrapping_sub(first) <= last - first))
+    };
+    64 * glance.clone().map(|piece| usize::from(count(piece))).sum::<usize>() > glance.map(<[u8]>::len).sum()
 }
 
 /// The byte that divides most lines of `block` into cells, if one does.
@@ -53,11 +57,11 @@ pub(crate) fn separator(block: &[u8]) -> Option<u8> {
         .map(|separator| SEPARATORS[separator])
 }
 
-/// Takes the next row that is not blank, and counts each of `separators` outside its quotes. JSON has none.
+/// Takes the next row that is not blank, and counts each of `separators` outside its quotes. Only tabs divide JSON.
 fn count_in_row(rest: &mut &[u8], separators: &[u8; 4]) -> Option<[usize; 4]> {
     // Tabs that indent divide no cells.
     *rest = Some(rest.trim_ascii_start()).filter(|rest| !rest.is_empty())?;
-    let (mut counts, mut is_quoted, mut is_json) = ([0; 4], false, false);
+    let (mut counts, mut is_quoted) = ([0; 4], false);
     // A quote opens only a cell, or follows the one that it doubles. So a start inside quotes spoils one row alone.
     let mut may_open = true;
     while let Some(&byte) = rest.split_off_first() {
@@ -66,12 +70,15 @@ fn count_in_row(rest: &mut &[u8], separators: &[u8; 4]) -> Option<[usize; 4]> {
             b'"' => is_quoted = opens && !is_quoted,
             _ if is_quoted => {}
             b'\n' | b'\r' => break,
-            b'{' => is_json = true,
+            b'{' => {
+                let json = rest.split_off(..memchr::memchr2(b'\n', b'\r', rest).unwrap_or(rest.len()))?;
+                return Some([counts[0] + memchr::memchr_iter(separators[0], json).count(), 0, 0, 0]);
+            }
             _ => counts
                 .iter_mut()
                 .zip(separators)
                 .for_each(|(count, &separator)| *count += usize::from(byte == separator)),
         }
     }
-    Some(if is_json { [counts[0], 0, 0, 0] } else { counts })
+    Some(counts)
 }

@@ -4,18 +4,12 @@ use std::ops::Range;
 
 use super::numbers;
 use super::spelling::STYLES;
+pub(super) use crate::codec::kinds::shapes::shape::GAPS;
 use crate::codec::methods::columns::value::Value;
 use crate::simd::{AsciiSet, Vector};
 use crate::wire::bytes::window;
 use crate::wire::digits::digit_run;
 
-/// What ends a word: all of ASCII but letters, digits, `-` and `_`.
-pub(super) const GAPS: AsciiSet = AsciiSet::EMPTY
-    .with_range(0, b',')
-    .with(b"./`")
-    .with_range(b':', b'@')
-    .with_range(b'[', b'^')
-    .with_range(b'{', 0x7F);
 const LINE_ENDS: AsciiSet = AsciiSet::EMPTY.with(b"\0\r\n");
 const QUOTED_ENDS: AsciiSet = LINE_ENDS.with(b"\"");
 
@@ -54,6 +48,12 @@ pub(super) struct Part {
     pub field: Field,
     /// The cell that it is in, from 1, or else 0.
     pub cell: u8,
+}
+
+/// A field of a record, and its place in the text.
+pub(super) struct Span {
+    pub field: Field,
+    pub place: Range<u32>,
 }
 
 /// What a field holds. After a tag of one byte a value would be copied in overlapping pieces, and reading it back

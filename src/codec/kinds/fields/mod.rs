@@ -5,7 +5,7 @@
 //! CLP, so that a search can rule a block out from those alone. Other kinds use `split` and `join` for their text.
 //!
 //! ```text
-//! survey -> parse: repeats, trie, scanner -> arrange -> templates, columns, strings, packed ids, repeats
+//! survey -> parse: repeats, recall, trie, scanner -> arrange -> templates, columns, strings, packed ids, repeats
 //! ```
 
 mod arrange;
@@ -17,8 +17,10 @@ mod format;
 mod interner;
 mod numbers;
 mod parse;
+mod parsed;
 mod parts;
 mod probe;
+mod recall;
 mod repeats;
 mod scanner;
 mod spelling;

@@ -1,44 +1,14 @@
 //! Text to records: a template each, and the values of its fields.
 
-use std::ops::Range;
-
-use super::field::{Content, Part, Text};
+use super::field::{Content, Span, Text};
 use super::format::{max_pieces, max_strings};
-use super::interner::Interner;
+use super::parsed::{Parsed, Template, Variation};
+use super::recall::Recall;
 use super::repeats::{Repeat, RepeatFinder};
 use super::scanner::Scanner;
 use super::trie::Trie;
-use crate::codec::methods::columns::value::Value;
 use crate::os::memory::reserve_huge;
 use crate::simd::{Kernel, Vector};
-
-pub(super) struct Template {
-    /// Its fields among all the templates' parts.
-    pub parts: Range<usize>,
-    /// The literal text after the last.
-    pub tail: Range<usize>,
-    pub uses: usize,
-}
-
-/// A field's first value, and the bits in which any other has differed from it.
-#[derive(Clone, Copy)]
-pub(super) struct Variation {
-    pub first: Value,
-    pub differences: u64,
-}
-
-#[derive(Default)]
-pub(super) struct Parsed {
-    pub templates: Vec<Template>,
-    pub parts: Vec<Part>,
-    /// One for each part.
-    pub variations: Vec<Variation>,
-    /// The template of each record, and the values of all records in the order of the text.
-    pub records: Vec<u32>,
-    pub values: Vec<Value>,
-    pub strings: Interner,
-    pub repeats: Vec<Repeat>,
-}
 
 /// The most bytes that the values, records, strings and templates of `len` bytes may take, from here to their coder.
 fn memory_limit(len: usize) -> usize {
@@ -57,33 +27,37 @@ impl Kernel for Parse<'_> {
         let (mut parsed, mut trie, mut scanner) = (Parsed::default(), Trie::new(), Scanner::new::<V>(text));
         reserve_huge(&mut parsed.values, memory_limit(len) / 16 + 256);
         let (mut at, mut finder, mut room) = (0, RepeatFinder::new(len), memory_limit(len));
+        let mut recall = Recall::new(len);
         while at < len {
             if let Some((distance, len)) = finder.find(text.bytes, at) {
                 parsed.repeats.push(Repeat { records: parsed.records.len(), distance, len });
+                recall.abandon_line();
                 at += len;
                 continue;
             }
-            let first = parsed.values.len();
-            let template;
-            (template, at) = match trie.walk::<V>(&text, at, &mut parsed.strings, &mut parsed.values) {
-                Some((template, end)) if end > at => (template, end),
-                _ => {
-                    parsed.values.truncate(first);
-                    let end = scanner.scan::<V>(at);
-                    let template = parsed.add_scanned::<V>(&text, &mut trie, &scanner, end)?;
-                    let pieces = parsed.parts.len() + parsed.templates.len();
-                    room = memory_limit(len)
-                        .checked_sub(trie.memory() + 64 * pieces)
-                        .filter(|_| pieces <= max_pieces(len))?;
-                    (template, end)
-                }
-            };
-            parsed.records.push(template as u32);
-            let template = &mut parsed.templates[template];
-            template.uses += 1;
-            for (variation, value) in parsed.variations[template.parts.clone()].iter_mut().zip(&parsed.values[first..])
-            {
-                variation.differences |= variation.first.bits() ^ value.bits();
+            if let Some(end) = recall.parse::<V>(&text, at, &mut parsed) {
+                at = end;
+            } else {
+                let (first, first_span) = (parsed.values.len(), recall.spans.len());
+                let template;
+                (template, at) =
+                    match trie.walk::<V>(&text, at, &mut parsed.strings, &mut parsed.values, &mut recall.spans) {
+                        Some((template, end)) if end > at => (template, end),
+                        _ => {
+                            parsed.values.truncate(first);
+                            recall.spans.truncate(first_span);
+                            let end = scanner.scan::<V>(at);
+                            let template =
+                                parsed.add_scanned::<V>(&text, &mut trie, &scanner, end, &mut recall.spans)?;
+                            let pieces = parsed.parts.len() + parsed.templates.len();
+                            room = memory_limit(len)
+                                .checked_sub(trie.memory() + 64 * pieces)
+                                .filter(|_| pieces <= max_pieces(len))?;
+                            (template, end)
+                        }
+                    };
+                parsed.add_record(template, first);
+                recall.end_record(at, &parsed);
             }
             let memory = 16 * parsed.values.len() + 24 * parsed.records.len() + 32 * parsed.strings.len();
             if memory > room || parsed.strings.len() > max_strings(len) {
@@ -95,12 +69,32 @@ impl Kernel for Parse<'_> {
 }
 
 impl Parsed {
-    /// Adds the values of the record that `scanner` has just found, which stops at `end`, and gives its template.
+    /// Adds a record of `template`, whose values are those from `first` on.
     #[inline(always)]
-    fn add_scanned<V: Vector>(&mut self, text: &Text, trie: &mut Trie, scanner: &Scanner, end: usize) -> Option<usize> {
+    fn add_record(&mut self, template: usize, first: usize) {
+        self.records.push(template as u32);
+        let template = &mut self.templates[template];
+        template.uses += 1;
+        for (variation, &value) in self.variations[template.parts.clone()].iter_mut().zip(&self.values[first..]) {
+            variation.add(value);
+        }
+    }
+
+    /// Adds the values and the spans of the record that `scanner` has just found, which stops at `end`, and gives its template.
+    #[inline(always)]
+    fn add_scanned<V: Vector>(
+        &mut self,
+        text: &Text,
+        trie: &mut Trie,
+        scanner: &Scanner,
+        end: usize,
+        spans: &mut Vec<Span>,
+    ) -> Option<usize> {
         let first = self.values.len();
         for part in &scanner.parts {
-            self.values.push(match text.read::<V>(part.field, part.literal.end)?.0 {
+            let (content, end) = text.read::<V>(part.field, part.literal.end)?;
+            spans.push(Span { field: part.field, place: part.literal.end as u32..end as u32 });
+            self.values.push(match content {
                 Content::Number(value) => value,
                 Content::String(range) => self.strings.intern(text.bytes, range),
             });

@@ -65,11 +65,17 @@ impl Matcher {
                 (0..len).for_each(|state| by_string[state] |= 1 << state);
                 continue;
             };
-            for start in bits(steps[usize::from(first)] >> 1) {
+            // A second byte rules out most of the places that an id's first or last digit would leave to compare.
+            let (mut starts, mut ends) = (steps[usize::from(first)] >> 1, steps[usize::from(last)]);
+            if let ([_, second, ..], [.., before_last, _]) = (string, string) {
+                starts &= steps[usize::from(*second)] >> 2 | 1 << (len - 1);
+                ends &= steps[usize::from(*before_last)] << 1 | 1 << 1;
+            }
+            for start in bits(starts) {
                 let shared = string.len().min(len - start);
                 by_string[start] |= u64::from(string[..shared] == literal[start..start + shared]) << (start + shared);
             }
-            for end in bits(steps[usize::from(last)]) {
+            for end in bits(ends) {
                 by_string[0] |= u64::from(string.ends_with(&literal[..end])) << end;
             }
         }

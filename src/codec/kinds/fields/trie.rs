@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use hashbrown::HashMap;
 
-use super::field::{Content, Field, Part, Text};
+use super::field::{Content, Field, Part, Span, Text};
 use super::interner::Interner;
 use crate::codec::methods::columns::value::Value;
 use crate::simd::Vector;
@@ -103,8 +103,8 @@ impl Trie {
         size_of_val(&self.nodes[..]) + self.literals.len()
     }
 
-    /// Appends the values of the record at `at`, and gives its template and its end. If it fits none, any values that
-    /// were appended are of no use.
+    /// Appends the values and the spans of the record at `at`, and gives its template and its end. If it fits none, any
+    /// that were appended are of no use.
     #[inline(always)]
     pub(super) fn walk<V: Vector>(
         &self,
@@ -112,6 +112,7 @@ impl Trie {
         mut at: usize,
         strings: &mut Interner,
         values: &mut Vec<Value>,
+        spans: &mut Vec<Span>,
     ) -> Option<(usize, usize)> {
         let (mut choices, mut count, mut retries) = ([Choice::default(); MAX_CHOICES], 0usize, MAX_CHOICES);
         let (mut number, mut node) = (0, &self.nodes[0]);
@@ -119,7 +120,8 @@ impl Trie {
         loop {
             while child != NONE {
                 let edge = &self.nodes[child as usize];
-                if let Some((content, end)) = text.read::<V>(edge.field?, at)
+                let field = edge.field?;
+                if let Some((content, end)) = text.read::<V>(field, at)
                     && self.is_at::<V>(edge, text.bytes, end)
                 {
                     if edge.next_field | node.children[0] != NONE {
@@ -129,6 +131,7 @@ impl Trie {
                             Choice { node: number, child: edge.next_field, at: at as u32, values: values.len() as u32 };
                         count += 1;
                     }
+                    spans.push(Span { field, place: at as u32..end as u32 });
                     values.push(match content {
                         Content::Number(value) => value,
                         Content::String(range) => strings.intern(text.bytes, range),
@@ -150,6 +153,7 @@ impl Trie {
             }
             (count, retries) = (count.checked_sub(1)?, retries.checked_sub(1)?);
             let choice = choices[count];
+            spans.truncate(spans.len() - (values.len() - choice.values as usize));
             values.truncate(choice.values as usize);
             (number, node, at, child) =
                 (choice.node, &self.nodes[choice.node as usize], choice.at as usize, choice.child);

@@ -81,22 +81,32 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    pub(crate) fn new() -> Self {
+        Self { columns: Vec::new(), bounds: vec![0] }
+    }
+
     pub(crate) fn parse(templates: &[u8]) -> Result<Self, Fault> {
-        let mut layout = Self { columns: Vec::new(), bounds: vec![0] };
+        let mut layout = Self::new();
         for_each_part(templates, |part| {
-            match part {
-                Part::Field { column } => layout.columns.push(column),
-                Part::End => layout.bounds.push(layout.columns.len() as u32),
-                Part::Literal(_) | Part::Escape(_) => {}
-            }
+            layout.add(&part);
             Ok(())
         })?;
         Ok(layout)
     }
 
+    /// Takes the next part of the templates.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, part: &Part) {
+        match *part {
+            Part::Field { column } => self.columns.push(column),
+            Part::End => self.bounds.push(self.columns.len() as u32),
+            Part::Literal(_) | Part::Escape(_) => {}
+        }
+    }
+
     /// The same templates, with only the columns that `keep` passes.
     pub(super) fn filtered(&self, keep: impl Fn(&u8) -> bool) -> Self {
-        let mut kept = Self { columns: Vec::new(), bounds: vec![0] };
+        let mut kept = Self::new();
         for template in 0..self.len() {
             kept.columns.extend(self.columns_of(template).iter().copied().filter(&keep));
             kept.bounds.push(kept.columns.len() as u32);
