@@ -13,7 +13,7 @@ here=$(dirname -- "${BASH_SOURCE[0]}")
 source "$here/common.sh"
 
 readonly ARM=aarch64-unknown-linux-gnu
-readonly LEVELS=(1 5 9)
+readonly LEVELS=(1 2 5 9)
 # The unit tests that compare a kernel's vector form with its portable twin.
 readonly TWIN_TESTS=(simd:: portable)
 
@@ -51,7 +51,7 @@ install_std() {
 lint() {
   local target=$1
   install_std "$target"
-  # The C of libsais and ring would need the system's own headers. Clippy links nothing, so empty objects will do.
+  # The C of libsais, libzstd and ring would need the system's own headers. Clippy links nothing, so empty objects will do.
   local stub=$PWD/scripts/platforms/no-compiler
   env "CC_${target//-/_}=$stub" "AR_${target//-/_}=$stub" cargo clippy --locked --target "$target" -- -D warnings
 }

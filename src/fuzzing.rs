@@ -149,7 +149,7 @@ pub fn block(data: &[u8]) {
         );
     }
     let kind = rng.pick(KINDS);
-    if let Some(payload) = payload_as(kind, data, rng.pick(&[1, 5, 9])) {
+    if let Some(payload) = payload_as(kind, data, rng.pick(&[1, 2, 5, 9])) {
         survives_damage(&payload, data.len(), 6);
     }
 }
@@ -165,7 +165,7 @@ pub fn split(data: &[u8]) {
 pub fn round_trip(data: &[u8]) {
     let mut rng = choices(data);
     let data = data.repeat(rng.pick(&[1, 1, 1, 2, 9]));
-    let options = Options::new().threads(1).level(rng.pick(&[1, 5, 9])).block_size(rng.pick(&[3000, 1 << 20]));
+    let options = Options::new().threads(1).level(rng.pick(&[1, 2, 5, 9])).block_size(rng.pick(&[3000, 1 << 20]));
     assert!(
         decompress(&compress(&data, &options.index(true)).expect("it compresses")).expect("it decompresses") == data
     );

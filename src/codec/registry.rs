@@ -20,6 +20,8 @@ pub(crate) const KINDS: &[Kind] = &[
     kinds::markup::KIND,
     kinds::words::KIND,
     kinds::plain::KIND,
+    kinds::shapes::KIND,
+    kinds::cells::KIND,
     kinds::stored::KIND,
     kinds::composite::LONG,
     kinds::composite::RECOMPRESSED,
@@ -48,6 +50,7 @@ pub(crate) const METHODS: &[Method] = &[
     methods::transposed::METHOD,
     methods::copies::METHOD,
     methods::patches::REVERSED,
+    methods::zstandard::METHOD,
 ];
 
 pub(crate) fn kind(number: u8) -> Option<Kind> {

@@ -21,6 +21,7 @@ fn every_size_up_to_300_comes_back() {
     let text = Rng(1).prose(300);
     for len in 0..=300 {
         round_trip(&text[..len], 5);
+        round_trip(&text[..len], 7);
         round_trip(&vec![b'a'; len], 1);
     }
 }
@@ -32,15 +33,15 @@ fn prose_with_numbers_in_it_is_not_taken_for_a_log() {
         text.extend_from_slice(line);
         text.extend_from_slice(if number % 2 == 0 { b" [1913]\n" } else { b"\n" });
     }
-    assert_eq!([1, 5].map(|level| kind_name(round_trip(&text, level)[0])), ["words"; 2]);
+    assert_eq!([2, 5].map(|level| kind_name(round_trip(&text, level)[0])), ["words"; 2]);
 }
 
 #[test]
 fn higher_levels_give_fewer_bytes() {
     let text = Rng(2).prose(400_000);
-    let payloads = [1, 5, 9].map(|level| round_trip(&text, level));
+    let payloads = [1, 2, 5, 9].map(|level| round_trip(&text, level));
     assert!(payloads.is_sorted_by(|fast, strong| fast.len() > strong.len()));
-    survives_damage(&payloads[0], text.len(), 40);
+    payloads[..2].iter().for_each(|payload| survives_damage(payload, text.len(), 40));
 }
 
 #[test]
@@ -51,7 +52,7 @@ fn no_level_is_over_a_hundredth_larger_than_a_lower_one_on_any_sample() {
         for block in [&whole, &whole[..5000]] {
             let mut least = usize::MAX;
             // One level of each effort, as a sample is less than a block.
-            for level in [1, 3, 5, 6, 7, 9] {
+            for level in [1, 2, 3, 5, 6, 7, 9] {
                 let size = round_trip(block, level).len();
                 least = least.min(size);
                 assert!(100 * size <= 101 * least, "{} of {path:?} at {level}: {size} against {least}", block.len());
@@ -66,7 +67,7 @@ fn long_runs_and_all_symbols_come_back_at_every_level() {
     let mut block: Vec<u8> = (0..200_000).map(|_| (rng.below(16) * rng.below(18)) as u8).collect();
     // Too short to be removed as repeats, these sort into one run of over two million bytes.
     block.extend((0..100_000).flat_map(|_| [&[0; 30][..], &rng.bytes(1)].concat()));
-    for level in [1, 5, 9] {
+    for level in [1, 2, 5, 9] {
         round_trip(&block, level);
     }
 }
@@ -82,7 +83,7 @@ fn random_bytes_are_stored_but_their_copies_are_not() {
 fn self_similar_text_shrinks_to_next_to_nothing() {
     let word = fibonacci_word(1 << 20);
     // LZ77 takes the nearest match, which is seldom the longest here.
-    for (level, ratio) in [(1, 50), (3, 1000), (5, 1000), (9, 1000)] {
+    for (level, ratio) in [(1, 50), (2, 50), (3, 1000), (5, 1000), (9, 1000)] {
         assert!(round_trip(&word, level).len() < word.len() / ratio);
     }
 }
@@ -101,7 +102,7 @@ fn every_splitter_takes_every_sample_at_every_level() {
     let mut payloads = 0;
     for sample in samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()) {
         let block = &sample[1000..9000];
-        for (kind, level) in registry::KINDS.iter().copied().flat_map(|kind| [(kind, 1), (kind, 5), (kind, 9)]) {
+        for (kind, level) in registry::KINDS.iter().copied().flat_map(|kind| [1, 2, 5, 9].map(|level| (kind, level))) {
             if let Some(payload) = payload_as(kind, block, level) {
                 survives_damage(&payload, block.len(), 4);
                 payloads += 1;

@@ -13,6 +13,7 @@ mod cli_special;
 mod cli_usage;
 mod damage;
 mod deflated;
+mod fastest;
 mod follow;
 mod foreign_tars;
 mod golden;

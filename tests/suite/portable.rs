@@ -25,7 +25,7 @@ fn every_sample_gives_the_same_bytes_with_and_without_vector_instructions() {
     let samples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples")).unwrap();
     let mut inputs: Vec<Vec<u8>> = samples.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();
     inputs.push(std::fs::read("/bin/sh").unwrap());
-    for (input, level) in inputs.iter().flat_map(|input| ["-1", "-5", "-9"].map(|level| (input, level))) {
+    for (input, level) in inputs.iter().flat_map(|input| ["-1", "-2", "-5", "-9"].map(|level| (input, level))) {
         let run = |flag: &str, portable: &str, input: &[u8]| {
             let result = sandbox.bwz(&[flag]).env("BWZ_PORTABLE", portable).write_stdin(input).assert().success();
             result.get_output().stdout.clone()

@@ -4,6 +4,7 @@
 
 pub(crate) mod bam;
 pub(crate) mod binary;
+pub(crate) mod cells;
 pub(crate) mod composite;
 pub(crate) mod fasta;
 pub(crate) mod fastq;
@@ -15,6 +16,7 @@ pub(crate) mod plain;
 mod row;
 pub(crate) mod sam;
 mod sequences;
+pub(crate) mod shapes;
 pub(crate) mod stored;
 mod stream;
 #[cfg(any(test, fuzzing))]

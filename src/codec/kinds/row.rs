@@ -74,6 +74,11 @@ impl Kind {
         prefilters: Prefilters::NONE,
     };
 
+    /// Whether a quick look at `block` shows this kind to be worth a try.
+    pub(crate) fn is_likely(self, block: &[u8]) -> bool {
+        self.encoder.is_some_and(|splitter| (splitter.detect)(block))
+    }
+
     /// The streams of `block`, if it splits within the format's limits.
     pub(crate) fn split<'a>(self, block: &'a [u8], context: Context) -> Option<Vec<Stream<'a>>> {
         let streams = (self.encoder?.split)(block, context)?;

@@ -15,5 +15,6 @@ pub(crate) mod samples;
 pub(crate) mod sorted;
 pub(crate) mod stored;
 pub(crate) mod transposed;
+pub(crate) mod zstandard;
 
 pub(crate) use row::Method;

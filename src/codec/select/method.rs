@@ -11,7 +11,7 @@ use crate::codec::streams::Choice;
 use crate::codec::transform::transpose;
 
 /// A shorter stream is smaller as it is than any coder's header.
-const MIN_CODED_LEN: usize = 24;
+pub(super) const MIN_CODED_LEN: usize = 24;
 /// A shorter stream takes the sort little time, and would not pay for the tables of LZ77.
 const MIN_LZ77_LEN: usize = 16 << 10;
 
@@ -139,8 +139,8 @@ mod tests {
         let packed = rng.bytes(20_000);
         let mixture = [&packed[..], &linked_records(rng, 70_000), &rng.prose(9000), &packed].concat();
         let samples = &samples(rng, 30_003)[1..];
-        // Level 1 gives the records to LZ77.
-        let cases = [(samples, 5, 36_000), (&mixture, 1, 37_000), (&mixture, 5, 36_000), (&mixture, 9, 36_000)];
+        // Level 2 gives the records to LZ77.
+        let cases = [(samples, 5, 36_000), (&mixture, 2, 37_000), (&mixture, 5, 36_000), (&mixture, 9, 36_000)];
         for (block, level, limit) in cases {
             let payload = round_trip(block, level);
             assert_eq!(crate::codec::kind_name(payload[0]), "binary");

@@ -3,6 +3,8 @@
 //! It may use the registry, `streams` and all that is under them.
 
 pub(crate) mod cut;
-pub(crate) mod kind;
+pub(super) mod fastest;
+pub(super) mod kind;
 pub(crate) mod method;
+mod sample;
 pub(crate) mod settings;

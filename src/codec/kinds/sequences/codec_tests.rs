@@ -26,7 +26,7 @@ fn every_kind_comes_back_at_every_effort() {
     ];
     for (kind, file) in files {
         assert_eq!(candidates(&file), [kind]);
-        for level in [1, 5, 9] {
+        for level in [1, 2, 5, 9] {
             round_trip(&file, level);
             let payload = payload_as(kind, &file, level).unwrap();
             survives_damage(&payload, file.len(), 4);
@@ -94,7 +94,7 @@ fn a_plus_line_that_repeats_the_name_costs_nothing() {
 #[test]
 fn scores_that_the_sort_codes_better_are_sorted() {
     let file = fastq(&mut Rng(1), 6000, 100);
-    for level in [1, 5] {
+    for level in [2, 5] {
         let chosen = round_trip(&file, level);
         assert_eq!(kind_name(chosen[0]), "fastq");
         assert!(!methods(&chosen, file.len()).contains(&qualities::METHOD));

@@ -61,6 +61,10 @@ pub(super) fn split(mut block: &[u8], level: &Level) -> Vec<Stream<'static>> {
     let mut streams = vec![layout_stream(sites.len(), &layout), Stream::new(Content::Text, header)];
     streams.push(Stream::new(Content::For(genotypes::METHOD), matrix));
     cells.finish(level, &mut streams);
-    split_text(sites, Some(b'\t'), &mut streams);
+    if level.is_fastest {
+        streams.push(Stream::new(Content::Text, sites));
+    } else {
+        split_text(sites, Some(b'\t'), &mut streams);
+    }
     streams
 }
