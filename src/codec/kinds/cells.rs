@@ -128,15 +128,23 @@ impl Kernel for Join<'_> {
     }
 }
 
-#[test]
-fn rows_of_any_width_join_exactly_and_survive_damage() {
-    let mut rng = crate::testing::Rng(1);
-    for width in [3, MAX_COLUMNS - 1, MAX_COLUMNS, MAX_COLUMNS + 1] {
-        let mut cell =
-            |at: usize| "x".repeat(1 + rng.below(2 * CHUNK)) + if (at + 1).is_multiple_of(width) { "\n" } else { "," };
-        let table: String = (0..90 * width).map(&mut cell).collect();
-        for cut in [0, 1, 2, 9, CHUNK, 2 * CHUNK] {
-            assert!(super::testing::check_split(KIND, &table.as_bytes()[..table.len() - cut]));
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::kinds::testing::check_split;
+    use crate::testing::Rng;
+
+    #[test]
+    fn rows_of_any_width_join_exactly_and_survive_damage() {
+        let mut rng = Rng(1);
+        for width in [3, MAX_COLUMNS - 1, MAX_COLUMNS, MAX_COLUMNS + 1] {
+            let mut cell = |at: usize| {
+                "x".repeat(1 + rng.below(2 * CHUNK)) + if (at + 1).is_multiple_of(width) { "\n" } else { "," }
+            };
+            let table: String = (0..90 * width).map(&mut cell).collect();
+            for cut in [0, 1, 2, 9, CHUNK, 2 * CHUNK] {
+                assert!(check_split(KIND, &table.as_bytes()[..table.len() - cut]));
+            }
         }
     }
 }

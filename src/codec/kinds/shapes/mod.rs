@@ -41,17 +41,24 @@ fn join(sources: &mut Sources, block: &mut [u8]) -> Result<(), Fault> {
     dispatch(decode::Join { steps, prefixes, holes, values, templates, block })
 }
 
-#[test]
-fn lines_of_a_few_shapes_join_exactly_and_survive_damage() {
-    let mut rng = crate::testing::Rng(1);
-    for len in [1, 2, 17, 63, 64, 65, 129, 300] {
-        let mut line = rng.prose(len);
-        line.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = b' ');
-        let mut block = Vec::new();
-        for _ in 0..60 {
-            line[rng.below(len)] = rng.pick(b"0123456789 ");
-            block.extend(line.iter().chain(b"\n"));
-            assert!(super::testing::check_split(KIND, &block[..block.len() - rng.below(2)]));
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::kinds::testing::check_split;
+    use crate::testing::Rng;
+
+    #[test]
+    fn lines_of_a_few_shapes_join_exactly_and_survive_damage() {
+        let mut rng = Rng(1);
+        for len in [1, 2, 17, 63, 64, 65, 129, 300] {
+            let mut line = rng.prose(len);
+            line.iter_mut().filter(|byte| **byte == b'\n').for_each(|byte| *byte = b' ');
+            let mut block = Vec::new();
+            for _ in 0..60 {
+                line[rng.below(len)] = rng.pick(b"0123456789 ");
+                block.extend(line.iter().chain(b"\n"));
+                assert!(check_split(KIND, &block[..block.len() - rng.below(2)]));
+            }
         }
     }
 }
