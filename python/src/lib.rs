@@ -6,6 +6,7 @@ mod errors;
 mod interpreter;
 mod options;
 mod recover;
+mod region;
 mod search;
 mod source;
 mod tar;
@@ -18,11 +19,12 @@ mod _native {
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]
     use crate::{
-        coders::{Decoder, Encoder, Reader, decode_block},
+        coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
-        search::{Search, region},
+        region::region,
+        search::{Merge, Search},
     };
 
     #[pymodule_export]

@@ -24,10 +24,17 @@ PARAMETERS = [
         bwz.grep,
         "(pattern, file, *, syntax='extended', ignore_case=False, invert=False, word=False, whole_line=False, "
         "limit=None, before=0, after=0, threads=0, memory=None, since=None, until=None, follow=False, "
-        "any_format=False)",
+        "any_format=False, time_field=None, time_format=None, header=False)",
     ),
-    (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
-    (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
+    (
+        bwz.lines,
+        "(file, *, since=None, until=None, follow=False, threads=0, memory=None, time_field=None, time_format=None, "
+        "header=False)",
+    ),
+    (
+        bwz.region,
+        "(file, regions=(), *, header=False, threads=0, memory=None, regions_file=None, format=None, columns=None)",
+    ),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (
@@ -49,7 +56,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair"}
+    jobs |= {"repair", "Repair", "merge"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")
@@ -72,8 +79,8 @@ def test_results_keep_their_fields() -> None:
         (bwz.Line, "number text selected"),
         (bwz.Loss, "start size output_offset origin"),
         (bwz.Member, "name kind size mode mtime link"),
-        (bwz.Recovery, "complete size blocks losses unexplained newer repaired"),
-        (bwz.Repair, "complete repaired unexplained"),
+        (bwz.Recovery, "complete size blocks losses unexplained newer repaired retries"),
+        (bwz.Repair, "complete repaired unexplained retries"),
     ]:
         assert [field.name for field in dataclasses.fields(result)] == promised.split()
 

@@ -45,6 +45,10 @@ impl BlockInfo {
         !Prefilters::of(self.kind).has_copies
     }
 
+    pub(crate) fn prefilters(&self) -> Prefilters {
+        Prefilters::of(self.kind)
+    }
+
     pub(crate) fn is_composite(&self) -> bool {
         Prefilters::of(self.kind) != Prefilters::NONE
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::container::Index;
-use crate::memory::{Ledger, Quota};
+use crate::memory::Quota;
 use crate::pipeline::{Blocks, Inspector};
 use crate::summary::Field;
 use crate::{BlockInfo, Error, Options, ReadAt};
@@ -14,7 +14,7 @@ pub(super) struct Catalog {
     source: Shared,
     index: Index,
     options: Options,
-    quota: Quota,
+    pub quota: Quota,
     /// What stands in place of the archive's proper end. It is the query's error, after the blocks before it.
     pub fault: Option<Error>,
     /// Damage to summaries, which costs only time.
@@ -22,18 +22,13 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn read(source: Shared, options: &Options, ledger: &Ledger) -> Result<Self, Error> {
-        let mut quota = ledger.reservation();
+    pub(super) fn read(source: Shared, options: &Options, mut quota: Quota) -> Result<Self, Error> {
         let (index, fault) = Index::read_available(&source, &mut quota)?;
         Ok(Self { source, index, options: options.clone(), quota, fault, warnings: Vec::new() })
     }
 
     pub(super) fn blocks(&self) -> &[BlockInfo] {
         &self.index.blocks
-    }
-
-    pub(super) fn ledger(&self) -> &Ledger {
-        self.quota.ledger()
     }
 
     /// Whether a block shares no line with another. Only then does its summary speak for its lines.
@@ -75,7 +70,7 @@ impl Catalog {
             self.blocks().to_vec(),
             is_needed,
             &self.options,
-            self.ledger(),
+            self.quota.ledger(),
             inspector,
         )
     }
