@@ -98,7 +98,7 @@ fn a_folder_moves_over_and_no_output_replaces_another() {
 }
 
 fn recompressed(input: &[u8], options: Options) -> Vec<u8> {
-    let archive = bwz::compress(input, &options.level(1).recompress(true)).unwrap();
+    let archive = bwz::compress(input, &options.level(2).recompress(true)).unwrap();
     assert!(bwz::decompress(&archive).unwrap() == input);
     archive
 }
@@ -120,7 +120,7 @@ fn a_long_member_is_cut_into_blocks_that_decode_alone() {
     dir.write("log", log_text(4, 3 << 20));
     let input = dir.sh("gzip -1 <log").success().bytes();
     let archive = recompressed(&input, Options::new().block_size(1 << 20).threads(3));
-    assert!(compress(&input, &["-1", "--recompress", "-b1M", "-T1"]) == archive);
+    assert!(compress(&input, &["-2", "--recompress", "-b1M", "-T1"]) == archive);
     let blocks = Reader::new(&archive).unwrap().blocks().to_vec();
     assert!(blocks.len() > 2 && blocks.iter().all(|block| block.kind() == "recompressed"), "{blocks:?}");
     assert!(archive.len() < input.len() / 2, "a piece was kept as it is: {blocks:?}");
@@ -160,7 +160,7 @@ fn short_lines_from_gzip_need_next_to_no_corrections() {
     let reads = std::fs::read(concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples/reads.fq")).unwrap();
     sandbox.write("reads", &reads);
     sandbox.sh("gzip reads").success();
-    let (archive, plain) = (recompressed(&sandbox.read("reads.gz"), Options::new()), compress(&reads, &["-1"]));
+    let (archive, plain) = (recompressed(&sandbox.read("reads.gz"), Options::new()), compress(&reads, &["-2"]));
     assert!(archive.len() < plain.len() + 300, "{} against {}", archive.len(), plain.len());
 }
 
