@@ -5,6 +5,7 @@
 pub(crate) mod adaptive;
 pub(crate) mod bam;
 pub(crate) mod binary;
+pub(crate) mod cells;
 pub(crate) mod composite;
 pub(crate) mod fasta;
 pub(crate) mod fastq;
@@ -16,6 +17,7 @@ pub(crate) mod plain;
 mod row;
 pub(crate) mod sam;
 mod sequences;
+pub(crate) mod shapes;
 pub(crate) mod stored;
 mod stream;
 #[cfg(any(test, fuzzing))]
