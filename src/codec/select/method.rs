@@ -6,8 +6,9 @@ use crate::codec::context::Context;
 use crate::codec::entropy::noise;
 use crate::codec::kinds::{Content, Stream};
 use crate::codec::meter::Stage;
-use crate::codec::methods::{Method, copies, lz77, patches, qualities, sorted, stored, transposed};
+use crate::codec::methods::{Method, copies, lz77, mixed, patches, qualities, sorted, stored, transposed};
 use crate::codec::streams::Choice;
+use crate::codec::transform::sample::stretches;
 use crate::codec::transform::transpose;
 
 /// A shorter stream is smaller as it is than any coder's header.
@@ -19,6 +20,10 @@ pub(crate) fn choose(stream: &Stream, context: Context) -> Choice {
     let bytes = &*stream.bytes;
     let method = match stream.content {
         _ if bytes.len() < MIN_CODED_LEN => stored::METHOD,
+        // A sample only suggests mixing, so it has to beat the best of the faster methods on the whole stream.
+        Content::For(method) if method == mixed::METHOD => {
+            return Choice { rival: Some(mixed_bytes), ..choose(&Stream::new(Content::Binary, bytes), context) };
+        }
         Content::For(method) => method,
         Content::Text if noise::is_noise(bytes) => stored::METHOD,
         Content::Text | Content::Binary if !context.level.sorts => quick_method(bytes.len()),
@@ -38,7 +43,7 @@ fn quick_method(len: usize) -> Method {
 fn best_method(bytes: &[u8], context: Context) -> Method {
     let least = if context.level.has_strong_models { 192 << 10 } else { 48 << 10 };
     let width = transpose::record_width(bytes);
-    let sample = sample(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
+    let sample = stretches(bytes, (bytes.len() / 128).clamp(least, 512 << 10), width.unwrap_or(1));
     let mut work = vec![0; sample.len().max((patches::METHOD.work_len)(sample.len()))];
     let mut size = |method: Method| {
         let work = &mut work[..(method.work_len)(sample.len())];
@@ -64,27 +69,24 @@ fn best_method(bytes: &[u8], context: Context) -> Method {
     sizes.into_iter().min_by_key(|&(size, _)| size).map_or(sorted::METHOD, |(_, method)| method)
 }
 
+/// The mixed form of `bytes`, if it is enough shorter than `other_len` to pay for its time.
+fn mixed_bytes(bytes: &[u8], other_len: usize, work: &mut [u32], context: Context) -> Option<(Method, Vec<u8>)> {
+    let (work_len, mut literals) = ((mixed::METHOD.work_len)(bytes.len()), 0);
+    let work = if work.len() < work_len { &mut vec![0; work_len] } else { work };
+    let coded = context.modelled(bytes.len(), |out| literals = mixed::encode(bytes, work, out));
+    mixed::is_worthwhile(coded.len(), literals, other_len).then_some((mixed::METHOD, coded))
+}
+
 /// The sorted form of `scores`, if it is shorter than `modelled_len`. The sort wins where reads repeat their scores, or
 /// where those depend on more than the model looks at.
 fn sorted_scores(scores: &[u8], modelled_len: usize, work: &mut [u32], context: Context) -> Option<(Method, Vec<u8>)> {
     let mut sort =
         |bytes: &[u8], context| sorted::METHOD.code(bytes.into(), &[], &mut work[..bytes.len()], context).to_vec();
-    let sample = sample(scores, (scores.len() / 256).max(8 << 10), 1);
+    let sample = stretches(scores, (scores.len() / 256).max(8 << 10), 1);
     let sample_len = context.meter.encoding(Stage::Choose, || sort(&sample, context.unmetered())).len();
     let estimate = sample_len as u64 * scores.len() as u64 / sample.len() as u64;
     let coded = (estimate < modelled_len as u64).then(|| sort(scores, context))?;
     (coded.len() < modelled_len).then_some((sorted::METHOD, coded))
-}
-
-/// About `len` of `bytes`, in a few stretches of whole records.
-fn sample(bytes: &[u8], len: usize, width: usize) -> Cow<'_, [u8]> {
-    const STRETCHES: usize = 4;
-    if bytes.len() <= len + len / 2 {
-        return bytes.into();
-    }
-    let (step, stretch) = (bytes.len() / STRETCHES, len / STRETCHES);
-    let starts = (0..STRETCHES).map(|index| (index * step + (step - stretch) / 2) / width * width);
-    starts.map(|start| &bytes[start..start + stretch / width * width]).collect::<Vec<_>>().concat().into()
 }
 
 #[cfg(test)]

@@ -6,4 +6,5 @@ pub(crate) mod bwt;
 pub(crate) mod copies;
 pub(crate) mod mtf;
 pub(crate) mod repeats;
+pub(crate) mod sample;
 pub(crate) mod transpose;

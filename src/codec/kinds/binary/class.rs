@@ -53,6 +53,11 @@ impl Class {
     }
 }
 
+/// Whether `cell` has control characters that text does not, as the strings in a database have between them.
+pub(super) fn has_binary_fields(cell: &[u8; CELL]) -> bool {
+    cell.iter().filter(|byte| matches!(byte, 1..=6 | 0x0E..=0x1A)).count() >= 4
+}
+
 /// The top bytes of the most frequent AArch64 instructions.
 pub(super) const ARM64_OPCODES: [u8; 12] = [0x2A, 0x52, 0x54, 0x91, 0x94, 0x97, 0xA9, 0xAA, 0xB9, 0xD2, 0xEB, 0xF9];
 

@@ -10,6 +10,7 @@ mod format;
 mod pieces;
 #[cfg(test)]
 mod tests;
+mod trial;
 
 use super::{Kind, Splitter};
 
@@ -21,7 +22,7 @@ pub(crate) const KIND: Kind = Kind {
         detect: encode::is_likely,
         is_conclusive: false,
         sorts_most: true,
-        split: |block, _| Some(encode::split(block)),
+        split: |block, context| Some(encode::split(block, context)),
     }),
     decoder: |sources, block, _| decode::join(sources, block),
     ..Kind::BASIC

@@ -5,6 +5,7 @@ use super::class::CELL;
 use super::encode::{is_likely, split};
 use super::format::{Class, convert};
 use super::*;
+use crate::codec::context::Context;
 use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::candidates;
 use crate::testing::{Rng, seeded};
@@ -106,7 +107,7 @@ fn calls_that_are_not_yet_linked_stay_as_they_are() {
 fn a_second_copy_of_a_program_is_in_no_stream() {
     let program = x86_code(&mut Rng(7), 40_000);
     let block = [&program[..], b"padding", &program].concat();
-    let streams = split(&block);
+    let streams = split(&block, Context::default());
     assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < 40_100);
     assert!(check_split(KIND, &block));
 }
@@ -124,7 +125,7 @@ fn much_text_between_compressed_files_gets_word_codes() {
     let mut rng = Rng(8);
     let text = rng.prose(800 * CELL);
     let block: Vec<u8> = text.chunks(80 * CELL).flat_map(|text| [text, &rng.bytes(20 * CELL)].concat()).collect();
-    let streams = split(&block);
+    let streams = split(&block, Context::default());
     assert!(streams.iter().map(|stream| stream.bytes.len()).sum::<usize>() < block.len() * 3 / 4);
     assert!(check_split(KIND, &block));
 }

@@ -3,6 +3,7 @@
 //! It is nearest to VCFShark. Rows that hold genotypes alone are a matrix of `alleles`, and the rest are `cells`.
 
 mod alleles;
+mod bcf;
 mod cells;
 mod decode;
 mod encode;
@@ -23,5 +24,19 @@ pub(crate) const KIND: Kind = Kind {
         split: |block, context| Some(encode::split(block, context.level)),
     }),
     decoder: |sources, block, _| decode::join(sources, block),
+    ..Kind::BASIC
+};
+
+pub(crate) const BCF: Kind = Kind {
+    number: 42,
+    name: "bcf",
+    spec: "codec/variants.md",
+    encoder: Some(Splitter {
+        detect: bcf::is_likely,
+        is_conclusive: true,
+        sorts_most: false,
+        split: |block, context| Some(bcf::split(block, context.level)),
+    }),
+    decoder: |sources, block, _| bcf::join(sources, block),
     ..Kind::BASIC
 };
