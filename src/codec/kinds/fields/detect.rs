@@ -51,6 +51,24 @@ pub(crate) fn separator(block: &[u8]) -> Option<u8> {
         .into_iter()
         .find(|&separator| 3 * votes[separator] >= 2 * PLACES)
         .map(|separator| SEPARATORS[separator])
+        .or_else(|| is_dense_table(block, b' ').then_some(b' '))
+}
+
+/// Whether most lines of `block` are equally many short numbers, with one `separator` between each two. As a log, such a
+/// block would take too much memory. Longer cells, and columns that are lined up, do as well as a log.
+pub(super) fn is_dense_table(block: &[u8], separator: u8) -> bool {
+    const LONGEST_MEAN_CELL: usize = 8;
+    let gaps = |row: &[u8]| {
+        let gaps = row.iter().filter(|&&byte| byte == separator).count();
+        let digits = row.iter().filter(|byte| byte.is_ascii_digit()).count();
+        let is_dense = row.len() <= LONGEST_MEAN_CELL * (gaps + 1) && 2 * digits > row.len() - gaps;
+        (is_dense && gaps > 0 && !row.windows(2).any(|pair| pair == b"  ")).then_some(gaps)
+    };
+    let has_even_rows = |rest: &&[u8]| {
+        let mut rows = rest[..rest.len().min(3 * LONGEST_ROW)].split(|&byte| byte == b'\n').skip(1).map(gaps);
+        rows.next().is_some_and(|first| first.is_some() && rows.next() == Some(first))
+    };
+    3 * places(block).filter(has_even_rows).count() >= 2 * PLACES
 }
 
 /// Takes the next row that is not blank, and counts each of `separators` outside its quotes. JSON has none.

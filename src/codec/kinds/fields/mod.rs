@@ -42,7 +42,7 @@ pub(crate) const LOG: Kind = Kind {
     name: "log",
     spec: "codec/fields.md",
     encoder: Some(Splitter {
-        detect: has_fields,
+        detect: |block| has_fields(block) && !separator(block).is_some_and(|byte| detect::is_dense_table(block, byte)),
         is_conclusive: false,
         sorts_most: false,
         split: |block, _| split(block, None),

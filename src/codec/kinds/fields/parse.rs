@@ -41,22 +41,22 @@ pub(super) struct Parsed {
 }
 
 /// The most bytes that the values, records, strings and templates of `len` bytes may take, from here to their coder.
-fn memory_limit(len: usize) -> usize {
+pub(super) fn memory_limit(len: usize) -> usize {
     5 * len + (1 << 20)
 }
 
-/// Gives nothing if the text shows so little structure that going on would only take memory.
-pub(super) struct Parse<'a>(pub Text<'a>);
+/// Gives nothing if the text shows so little structure that going on would take more memory than the limit given.
+pub(super) struct Parse<'a>(pub Text<'a>, pub usize);
 
 impl Kernel for Parse<'_> {
     type Output = Option<Parsed>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Option<Parsed> {
-        let (text, len) = (self.0, self.0.bytes.len());
+        let (text, len, limit) = (self.0, self.0.bytes.len(), self.1);
         let (mut parsed, mut trie, mut scanner) = (Parsed::default(), Trie::new(), Scanner::new::<V>(text));
-        reserve_huge(&mut parsed.values, memory_limit(len) / 16 + 256);
-        let (mut at, mut finder, mut room) = (0, RepeatFinder::new(len), memory_limit(len));
+        reserve_huge(&mut parsed.values, limit / 16 + 256);
+        let (mut at, mut finder, mut room) = (0, RepeatFinder::new(len), limit);
         while at < len {
             if let Some((distance, len)) = finder.find(text.bytes, at) {
                 parsed.repeats.push(Repeat { records: parsed.records.len(), distance, len });
@@ -72,9 +72,7 @@ impl Kernel for Parse<'_> {
                     let end = scanner.scan::<V>(at);
                     let template = parsed.add_scanned::<V>(&text, &mut trie, &scanner, end)?;
                     let pieces = parsed.parts.len() + parsed.templates.len();
-                    room = memory_limit(len)
-                        .checked_sub(trie.memory() + 64 * pieces)
-                        .filter(|_| pieces <= max_pieces(len))?;
+                    room = limit.checked_sub(trie.memory() + 64 * pieces).filter(|_| pieces <= max_pieces(len))?;
                     (template, end)
                 }
             };

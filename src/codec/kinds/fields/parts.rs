@@ -4,6 +4,7 @@
 use rayon::prelude::*;
 
 use super::format::STREAMS;
+use super::parse::memory_limit;
 use super::{decode, encode};
 use crate::codec::kinds::{Content, Sources, Stream};
 use crate::codec::level::Level;
@@ -18,12 +19,21 @@ pub(super) fn split(block: &[u8], separator: u8, level: &Level) -> Option<Vec<St
     let cut = memchr::memchr(b'\n', &block[half..])
         .or_else(|| memchr::memchr(b'\r', &block[half..]))
         .map(|end| half + end + 1);
-    let cut = cut.filter(|&cut| !level.has_strong_models && block.len() - cut >= MIN_PART);
+    let side_by_side = cut.filter(|&cut| !level.has_strong_models && block.len() - cut >= MIN_PART);
+    // Rows of a few short numbers take more memory than a part may. Halves that take turns can each have most of the block's.
+    let in_turn = |part: &&[u8]| encode::split_within(part, Some(separator), memory_limit(block.len()) / 5 * 4);
+    split_at(block, side_by_side, |parts| parts.par_iter().map(|part| encode::split(part, Some(separator))).collect())
+        .or_else(|| split_at(block, Some(cut?), |parts| parts.iter().map(in_turn).collect()))
+}
+
+fn split_at(
+    block: &[u8],
+    cut: Option<usize>,
+    split_parts: impl Fn(&[&[u8]]) -> Option<Vec<Vec<Stream<'static>>>>,
+) -> Option<Vec<Stream<'static>>> {
     let (parts, mut lens) = (cut.map_or(vec![block], |cut| vec![&block[..cut], &block[cut..]]), Vec::new());
     cut.inspect(|&cut| put_size(&mut lens, cut));
-    let parts: Vec<_> =
-        parts.into_par_iter().map(|part| encode::split(part, Some(separator))).collect::<Option<_>>()?;
-    Some([Stream::new(Content::Text, lens)].into_iter().chain(parts.into_iter().flatten()).collect())
+    Some([Stream::new(Content::Text, lens)].into_iter().chain(split_parts(&parts)?.into_iter().flatten()).collect())
 }
 
 pub(super) fn join(sources: &mut Sources, mut block: &mut [u8]) -> Result<(), Fault> {
