@@ -14,6 +14,8 @@ pub(crate) struct Level {
     pub min_repeat_len: usize,
     /// Whether to use the slowest models, and larger samples to choose among them.
     pub has_strong_models: bool,
+    /// Whether binary data may go to context mixing, which is slower than the sort both ways.
+    pub mixes_bytes: bool,
     pub bases: BaseCoding,
     /// The search for similar proteins hashes one seed in this many.
     pub residue_sparsity: u32,
@@ -70,6 +72,7 @@ const LEVEL_1: Level = Level {
     sorts: false,
     min_repeat_len: 24,
     has_strong_models: false,
+    mixes_bytes: false,
     bases: BaseCoding { all_pairs: false, rivals: 0, literals: LiteralCoding::Stored },
     residue_sparsity: 16,
     residue_rivals: 0,
@@ -87,6 +90,7 @@ const LEVEL_3: Level = Level {
 };
 const LEVEL_4: Level = Level { block_len: 16 << 20, ..LEVEL_3 };
 const LEVEL_5: Level = Level {
+    mixes_bytes: true,
     bases: BaseCoding { rivals: 1, ..LEVEL_4.bases },
     residue_sparsity: 8,
     residue_rivals: 2,

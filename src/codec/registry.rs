@@ -7,6 +7,7 @@ use super::{kinds, methods, retired};
 /// In the order in which they are offered a block: the most specific first.
 pub(crate) const KINDS: &[Kind] = &[
     kinds::bam::KIND,
+    kinds::vcf::BCF,
     kinds::sam::KIND,
     kinds::vcf::KIND,
     kinds::maf::KIND,
@@ -48,6 +49,7 @@ pub(crate) const METHODS: &[Method] = &[
     methods::transposed::METHOD,
     methods::copies::METHOD,
     methods::patches::REVERSED,
+    methods::mixed::METHOD,
 ];
 
 pub(crate) fn kind(number: u8) -> Option<Kind> {

@@ -7,6 +7,7 @@ pub(crate) mod columns;
 pub(crate) mod copies;
 pub(crate) mod genotypes;
 pub(crate) mod lz77;
+pub(crate) mod mixed;
 pub(crate) mod patches;
 pub(crate) mod qualities;
 pub(crate) mod residues;
