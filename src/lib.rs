@@ -30,7 +30,7 @@ mod wire;
 pub use container::{BlockInfo, Totals};
 pub use error::Error;
 pub use options::Options;
-pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream};
+pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream, decompress_to_bgzf};
 pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
 pub use recover::{Loss, Recovery, Repair, recover, repair};
 pub use source::{ReadAt, Source};

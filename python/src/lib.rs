@@ -1,5 +1,6 @@
 //! The native part of the Python package: the library's public API, with the GIL released.
 
+mod bgzf;
 mod callbacks;
 mod coders;
 mod errors;
@@ -18,6 +19,7 @@ mod _native {
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]
     use crate::{
+        bgzf::decompress_to_bgzf,
         coders::{Decoder, Encoder, Reader, decode_block},
         interpreter::Anchor,
         options::Options,

@@ -29,6 +29,7 @@ PARAMETERS = [
     (bwz.lines, "(file, *, since=None, until=None, follow=False, threads=0, memory=None)"),
     (bwz.region, "(file, regions, *, header=False, threads=0, memory=None)"),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None)"),
+    (bwz.decompress_to_bgzf, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None)"),
     (
         bwz.pack,
@@ -49,7 +50,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair"}
+    jobs |= {"repair", "Repair", "decompress_to_bgzf"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")

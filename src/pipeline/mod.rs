@@ -22,7 +22,8 @@ pub use compress::{Encoder, compress, compress_stream};
 pub(crate) use compress::{Live, compress_pipe};
 pub(crate) use decompress::{
     Archive, BlockDecoder, Blocks, Decoded, Inspector, ListedBlocks, decompress_beside, decompress_pipe,
+    decompress_pipe_to_bgzf,
 };
-pub use decompress::{Decoder, decompress, decompress_stream};
+pub use decompress::{Decoder, decompress, decompress_stream, decompress_to_bgzf};
 pub(crate) use pool::{Pending, reuse_threads};
 pub(crate) use window::Window;

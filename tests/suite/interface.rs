@@ -25,7 +25,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
             "-z --compress -d --decompress --uncompress -t --test -l --list --json -c --stdout --to-stdout",
             "-o=a --output=a -k --keep --rm -r --recursive --flush-every=0.5 -v --verbose -V --version",
             "--output-dir-flat=a --output-dir-mirror=a --filelist=a --null --exclude-compressed --transcode",
-            "--pass-through --no-pass-through --sparse --no-sparse",
+            "--pass-through --no-pass-through --sparse --no-sparse --bgzf",
             "--generate=man --generate=bash --generate=zsh --generate=fish",
             COMMON,
             LEVELS,
@@ -181,6 +181,7 @@ fn the_library_has_the_promised_signatures_and_traits() {
     let _: fn(&[u8]) -> Fallible<Vec<u8>> = bwz::decompress;
     type Stream = fn(File, File, &Options) -> Fallible<Totals>;
     let _: [Stream; 2] = [bwz::compress_stream, bwz::decompress_stream];
+    let _: fn(bwz::Source, File, &Options) -> Fallible<Totals> = bwz::decompress_to_bgzf;
     let _: fn(Totals) -> [u64; 3] = |totals| [totals.original, totals.compressed, totals.blocks];
 
     let _: fn(Options, u8) -> Options = Options::level;

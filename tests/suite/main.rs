@@ -3,6 +3,7 @@
 pub mod common;
 
 mod bench;
+mod bgzf;
 mod cat;
 mod cli_faults;
 mod cli_files;
@@ -36,6 +37,7 @@ mod regions;
 mod skipping;
 mod source_text;
 mod stage;
+mod structured;
 mod times;
 mod unpack_safety;
 #[cfg(feature = "http")]

@@ -9,6 +9,7 @@ import os
 from typing import IO, TYPE_CHECKING, Literal, overload
 
 from . import _native, _reading, _writing
+from ._bgzf import decompress_to_bgzf
 from ._errors import BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
@@ -30,6 +31,7 @@ __all__ = [
     "UnfinishedError",
     "compress",
     "decompress",
+    "decompress_to_bgzf",
     "grep",
     "lines",
     "members",

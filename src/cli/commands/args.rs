@@ -94,6 +94,9 @@ pub(super) struct Cli {
     /// Compress the contents of gzip, BGZF and BAM input: FILE.gz becomes FILE.bwz
     #[arg(long, conflicts_with = "flush_every")]
     pub transcode: bool,
+    /// With -d, write BGZF, which samtools and tabix index: FILE.vcf.bwz becomes FILE.vcf.gz
+    #[arg(long, requires = "decompress", conflicts_with = "pass_through")]
+    bgzf: bool,
     /// With -d, copy what is no archive as it is
     #[arg(long, overrides_with = "no_pass_through")]
     pub pass_through: bool,
@@ -156,6 +159,11 @@ impl Cli {
     /// Whether the mode has any output.
     pub(super) fn writes(&self) -> bool {
         matches!(self.mode(), Mode::Compress | Mode::Decompress)
+    }
+
+    /// Whether what is decompressed is written as BGZF.
+    pub(super) fn writes_bgzf(&self) -> bool {
+        self.bgzf && self.mode() == Mode::Decompress
     }
 
     /// Whether each file gets an output of its own, named after it.

@@ -1,6 +1,7 @@
 //! Decompressing: one of the `sources` finds the blocks, a `job` decodes and checks each, and `blocks` hands them to the
 //! caller in order.
 
+mod bgzf;
 mod blocks;
 mod decoder;
 mod job;
@@ -8,6 +9,8 @@ mod sources;
 
 use std::io::{self, BufRead, Read, Write};
 
+pub(crate) use bgzf::decompress_pipe_to_bgzf;
+pub use bgzf::decompress_to_bgzf;
 pub(crate) use blocks::Blocks;
 pub use decoder::Decoder;
 pub(super) use job::DecodeJob;

@@ -75,7 +75,7 @@ fn start(cli: &Cli, batch: &Batch, path: &Path) -> Option<Status> {
     let kind = fs::symlink_metadata(path).ok()?;
     let is_plain = kind.is_file() || kind.is_symlink() && path.is_file() && !names_a_descriptor(path);
     let would_be_refused = cli.writes_files() && !cli.force && names::derive(cli, path).is_ok_and(|to| to.exists());
-    if is_standard(path) || !is_plain || would_be_refused {
+    if is_standard(path) || !is_plain || would_be_refused || cli.writes_bgzf() {
         return None;
     }
     let file = file::open_at_once(path).ok()?;

@@ -18,7 +18,7 @@ use crate::cli::terminal::size;
 use crate::os::file;
 use crate::os::name::names_a_descriptor;
 use crate::os::status::{FileType, Status};
-use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe};
+use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe, decompress_pipe_to_bgzf};
 use crate::{Error, Totals};
 
 /// Does all that is asked for `input`. `coded` is its result, if that was worked out ahead.
@@ -46,6 +46,9 @@ pub(super) fn convert(
         output.refuse_terminal()?;
         compress(cli, input, coded, &mut output)
     } else {
+        if cli.writes_bgzf() {
+            output.refuse_terminal()?;
+        }
         if cli.sparse || output.is_new_file() && !cli.no_sparse {
             output.make_sparse();
         }
@@ -134,7 +137,8 @@ fn decompress(
         Box::new(input.duplicate()?)
     };
     let progress = start_progress(cli, input, shows_progress);
-    decompress_pipe(source, output, &cli.options(), |totals| progress.reach(totals.compressed))
+    let decompress = if cli.writes_bgzf() { decompress_pipe_to_bgzf } else { decompress_pipe };
+    decompress(source, output, &cli.options(), |totals: Totals| progress.reach(totals.compressed))
 }
 
 fn pass_through(source: impl Read, mut output: impl Write) -> io::Result<Totals> {

@@ -1,6 +1,7 @@
 //! What each output is called.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fs;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
@@ -102,6 +103,7 @@ pub(super) fn derive(cli: &Cli, source: &Path) -> Result<PathBuf, &'static str> 
         Mode::Compress => archive_name(source),
         _ => original_name(source).ok_or("unknown suffix, expected .bwz; name the output with -o, or use -c")?,
     };
+    let beside = if cli.writes_bgzf() { bgzf_name(beside) } else { beside };
     match (&cli.output_dir_flat, &cli.output_dir_mirror) {
         (Some(folder), _) => Ok(folder.join(beside.file_name().unwrap_or_default())),
         (_, Some(_)) if source.components().any(|part| part == Component::ParentDir) => {
@@ -145,6 +147,14 @@ fn inflated_name(path: &Path) -> PathBuf {
         }
         Some(b"tgz") => path.with_extension("tar"),
         _ => path.to_owned(),
+    }
+}
+
+/// `FILE.gz` for `FILE`, unless its extension stands for BGZF already.
+fn bgzf_name(path: PathBuf) -> PathBuf {
+    match path.extension().map(|extension| extension.as_encoded_bytes().to_ascii_lowercase()).as_deref() {
+        Some(b"bam" | b"bcf" | b"gz" | b"bgz" | b"bgzf") => path,
+        _ => OsString::from_iter([path.as_os_str(), ".gz".as_ref()]).into(),
     }
 }
 

@@ -7,9 +7,9 @@ use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::terminal::progress::Progress;
-use crate::pipeline::decompress_pipe;
+use crate::pipeline::{decompress_pipe, decompress_pipe_to_bgzf};
 use crate::source::without_secrets;
-use crate::{Error, Source};
+use crate::{Error, Source, Totals};
 
 /// The output is named after the last part of the URL's path, and goes in the current folder.
 pub(super) fn decompress(cli: &Cli, url: &str, destinations: &mut Destinations) -> Result<(), Failure> {
@@ -20,13 +20,17 @@ pub(super) fn decompress(cli: &Cli, url: &str, destinations: &mut Destinations) 
     let source = Source::url(url).about(path)?.into_stream();
     let copy = |output: &mut dyn Write, shows_progress: bool| {
         let progress = Progress::start(shows_progress && !cli.quiet, path, None);
-        decompress_pipe(source, output, &cli.options(), |totals| progress.reach(totals.compressed))
+        let decompress = if cli.writes_bgzf() { decompress_pipe_to_bgzf } else { decompress_pipe };
+        decompress(source, output, &cli.options(), |totals: Totals| progress.reach(totals.compressed))
     };
     if cli.mode() == Mode::Test {
         return copy(&mut io::sink(), true).map(drop).about(path);
     }
     let public = without_secrets(url);
     let mut output = destinations.open_for_url(path, Path::new(public.rsplit('/').next().unwrap_or_default()))?;
+    if cli.writes_bgzf() {
+        output.refuse_terminal()?;
+    }
     let is_new_file = output.is_new_file();
     if cli.sparse || is_new_file && !cli.no_sparse {
         output.make_sparse();
