@@ -44,6 +44,7 @@ pub(crate) const METHODS: &[Method] = &[
     methods::qualities::METHOD,
     methods::genotypes::METHOD,
     methods::samples::METHOD,
+    methods::samples::QUICK,
     methods::residues::METHOD,
     methods::patches::METHOD,
     methods::transposed::METHOD,
