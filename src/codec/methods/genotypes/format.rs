@@ -27,8 +27,8 @@ const LEARNING_RATE: LearningRate = LearningRate::new(1200, 25);
 #[derive(Default)]
 pub(super) struct Order {
     pub haplotypes: Vec<u32>,
-    /// The next order, in two parts.
-    references: Vec<u32>,
+    /// The next order starts with this many of `haplotypes`, which have moved up in place, and ends with the `others`.
+    references: usize,
     others: Vec<u32>,
 }
 
@@ -43,15 +43,18 @@ impl Order {
 
     #[inline(always)]
     pub(super) fn add_run(&mut self, allele: u8, run: Range<usize>) {
-        let is_reference = matches!(allele % OTHER_PHASE, 0 | MISSING);
-        let part = if is_reference { &mut self.references } else { &mut self.others };
-        part.extend_from_slice(&self.haplotypes[run]);
+        if !matches!(allele % OTHER_PHASE, 0 | MISSING) {
+            return self.others.extend_from_slice(&self.haplotypes[run]);
+        }
+        if !self.others.is_empty() {
+            self.haplotypes.copy_within(run.clone(), self.references);
+        }
+        self.references += run.len();
     }
 
     pub(super) fn end_row(&mut self) {
-        self.references.append(&mut self.others);
-        mem::swap(&mut self.haplotypes, &mut self.references);
-        self.references.clear();
+        self.haplotypes.truncate(mem::take(&mut self.references));
+        self.haplotypes.append(&mut self.others);
     }
 }
 

@@ -1,6 +1,6 @@
 //! Copies and edits back to bytes.
 
-use super::format::{SPAN, take_marks};
+use super::format::{BLENDED, MIXED, SINGLE, SPAN, take_marks};
 use super::model::Model;
 use super::state::{Edit, State, WORD};
 use crate::codec::entropy::rans::Decoder;
@@ -16,26 +16,27 @@ pub(super) fn decode(coded: &[u8], text: &mut [u8], work: &mut [u32]) -> Result<
     text[..first].copy_from_slice(coded.take(first)?);
     let coder = Decoder::new(coded.0)?;
     match model {
-        0 => dispatch(Decode::<false> { coder, text, work }),
-        1 => dispatch(Decode::<true> { coder, text, work }),
+        BLENDED => dispatch(Decode::<BLENDED> { coder, text, work }),
+        MIXED => dispatch(Decode::<MIXED> { coder, text, work }),
+        SINGLE => dispatch(Decode::<SINGLE> { coder, text, work }),
         _ => Err(Fault::Newer("model of patches")),
     }
 }
 
-struct Decode<'a, const STRONG: bool> {
+struct Decode<'a, const MODEL: u8> {
     coder: Decoder<'a>,
     text: &'a mut [u8],
     work: &'a mut [u32],
 }
 
-impl<const STRONG: bool> Kernel for Decode<'_, STRONG> {
+impl<const MODEL: u8> Kernel for Decode<'_, MODEL> {
     type Output = Result<(), Fault>;
 
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
         const OVERRUN: &str = "a patched copy is out of range";
         let Self { mut coder, text, work } = self;
-        let (mut model, mut state) = (Model::<STRONG>::new(take_marks(work, text.len()).0), State::new());
+        let (mut model, mut state) = (Model::<MODEL>::new(take_marks(work, text.len()).0), State::new());
         let mut stalled = false;
         while state.at < text.len() {
             let (len, at, source) = (model.copy_len::<V>(&mut coder, &state, 0), state.at, state.source());

@@ -1,6 +1,11 @@
-//! The marks, which remember where each edit was made. `state` and `model` have the rest of the format.
+//! The models' numbers, and the marks, which remember where each edit was made. `state` and `model` have the rest of the format.
 //!
 //! FROZEN: all of this is part of the format.
+
+/// The models, by the byte that names each. The number of contexts that a token has is the main difference.
+pub(super) const BLENDED: u8 = 0;
+pub(super) const MIXED: u8 = 1;
+pub(super) const SINGLE: u8 = 2;
 
 /// The bytes that are looked at in one step.
 pub(super) const SPAN: usize = 32;

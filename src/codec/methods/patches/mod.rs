@@ -21,8 +21,9 @@ use encode::encode;
 
 use super::Method;
 use super::row::reversed;
+use crate::codec::level::Level;
 use crate::codec::meter::Stage;
-use format::mark_words;
+use format::{BLENDED, MIXED, SINGLE, mark_words};
 use index::Index;
 
 pub(crate) const METHOD: Method = Method {
@@ -31,7 +32,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/binaries.md",
     work_len,
     encode: Some(|bytes, _, work, context| {
-        context.modelled(bytes.len(), |out| encode(&bytes, context.level.has_strong_models, work, out)).into()
+        context.modelled(bytes.len(), |out| encode(&bytes, model_for(bytes.len(), context.level), work, out)).into()
     }),
     decode: |coded, _, bytes, work, context| context.meter.decoding(Stage::Models, || decode(coded, bytes, work)),
 };
@@ -47,6 +48,16 @@ pub(crate) const REVERSED: Method = Method {
         (METHOD.decode)(coded, guide, bytes, work, context).map(|()| bytes.reverse())
     },
 };
+
+/// The quickest model takes a third less time than the next, and is about 3% larger. That pays only on a long stream.
+fn model_for(len: usize, level: &Level) -> u8 {
+    const LONG: usize = 2 << 20;
+    match len {
+        _ if level.has_strong_models => MIXED,
+        LONG.. => SINGLE,
+        _ => BLENDED,
+    }
+}
 
 /// The words of work space that `len` bytes need.
 fn work_len(len: usize) -> usize {

@@ -2,7 +2,7 @@
 //!
 //! FROZEN: all of this is part of the format.
 
-use super::format::SPAN;
+use super::format::{BLENDED, MIXED, SINGLE, SPAN};
 use super::state::{Edit, State, TRACKS, hash, op};
 use crate::codec::entropy::classes::Classes;
 use crate::codec::entropy::mixer::{LearningRate, Table};
@@ -16,57 +16,66 @@ static SIXTEENS: Classes = Classes::new([0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 3, 4, 5, 
 /// The mark of a `TRACK` edit is this plus its track. Other edits leave one more than their kind.
 pub(super) const TRACK_MARK: usize = 17;
 
-/// The contexts of one kind of token. `STRONG` mixes all three, and otherwise the first two are averaged.
-struct Tables<const STRONG: bool, const A: usize, const B: usize, const C: usize> {
+/// The contexts of one kind of token. A model mixes all three, averages the first two, or uses the first alone.
+struct Tables<const MODEL: u8, const A: usize, const B: usize, const C: usize> {
     first: Table<A>,
-    second: Table<B>,
+    second: Option<Table<B>>,
     third: Option<Table<C>>,
 }
 
 const BLEND_RATES: [i16; 2] = [1400, 1700];
+const SINGLE_RATE: i16 = 600;
 const RATES: [LearningRate; 3] =
     [LearningRate::new(2250, 625), LearningRate::new(2250, 900), LearningRate::new(2250, 1350)];
 
-impl<const STRONG: bool, const A: usize, const B: usize, const C: usize> Tables<STRONG, A, B, C> {
+impl<const MODEL: u8, const A: usize, const B: usize, const C: usize> Tables<MODEL, A, B, C> {
     fn new() -> Self {
-        let [first, second] = if STRONG { [RATES[0].even(), RATES[1].blank()] } else { [blend::even::<2>(); 2] };
+        let [first, second] = match MODEL {
+            MIXED => [RATES[0].even(), RATES[1].blank()],
+            BLENDED => [blend::even::<2>(); 2],
+            _ => [blend::even::<1>(); 2],
+        };
         Self {
             first: Table::new(first),
-            second: Table::new(second),
-            third: STRONG.then(|| Table::new(RATES[2].blank())),
+            second: (MODEL != SINGLE).then(|| Table::new(second)),
+            third: (MODEL == MIXED).then(|| Table::new(RATES[2].blank())),
         }
     }
 
     #[inline(always)]
     fn code<V: Vector>(&mut self, coder: &mut impl Coder, contexts: [usize; 3], token: usize) -> usize {
-        let (first, second) = (self.first.row(contexts[0]), self.second.row(contexts[1]));
-        match &mut self.third {
-            Some(third) if STRONG => {
-                let rows = [(first, RATES[0]), (second, RATES[1]), (third.row(contexts[2]), RATES[2])];
+        let first = self.first.row(contexts[0]);
+        match (&mut self.second, &mut self.third) {
+            (Some(second), Some(third)) if MODEL == MIXED => {
+                let rows = [(first, RATES[0]), (second.row(contexts[1]), RATES[1]), (third.row(contexts[2]), RATES[2])];
                 mixer::code::<V, 3>(coder, rows, token)
             }
-            _ => blend::code::<V, 2>(coder, [(first, BLEND_RATES[0]), (second, BLEND_RATES[1])], token),
+            (second, _) if MODEL == BLENDED => {
+                let second = second.as_mut().expect("this model has two tables").row(contexts[1]);
+                blend::code::<V, 2>(coder, [(first, BLEND_RATES[0]), (second, BLEND_RATES[1])], token)
+            }
+            _ => blend::code::<V, 1>(coder, [(first, SINGLE_RATE)], token),
         }
     }
 }
 
-pub(super) struct Model<'a, const STRONG: bool> {
+pub(super) struct Model<'a, const MODEL: u8> {
     /// For each byte of the text, the edit that began there, or zero.
     marks: &'a mut [u8],
     /// The latest lengths and kinds of edit, four bits each.
     history: u32,
     /// The mark of the latest edit.
     last: usize,
-    lens: Tables<STRONG, 1024, 4096, 4096>,
-    long_lens: Tables<STRONG, 2, 128, 512>,
-    ops: Tables<STRONG, 512, 4096, 4096>,
-    bytes: Tables<STRONG, 8192, 8192, 1024>,
-    tracks: Tables<STRONG, 32, 512, 1024>,
-    numbers: Tables<STRONG, 512, 4096, 4096>,
-    distances: Tables<STRONG, 64, 512, 512>,
+    lens: Tables<MODEL, 1024, 4096, 4096>,
+    long_lens: Tables<MODEL, 2, 128, 512>,
+    ops: Tables<MODEL, 512, 4096, 4096>,
+    bytes: Tables<MODEL, 8192, 8192, 1024>,
+    tracks: Tables<MODEL, 32, 512, 1024>,
+    numbers: Tables<MODEL, 512, 4096, 4096>,
+    distances: Tables<MODEL, 64, 512, 512>,
 }
 
-impl<'a, const STRONG: bool> Model<'a, STRONG> {
+impl<'a, const MODEL: u8> Model<'a, MODEL> {
     pub(super) fn new(marks: &'a mut [u8]) -> Self {
         Self {
             marks,
@@ -101,7 +110,7 @@ impl<'a, const STRONG: bool> Model<'a, STRONG> {
         let first = marked.trailing_zeros().min(31) as usize;
         let second = (marked & marked.wrapping_sub(1)).trailing_zeros().min(15) as usize;
         let by_marks = (first.min(15) << 4 | second) << 4 | usize::from(ahead[first]).min(15);
-        let contexts = [self.last << 5 | first, self.recent(if STRONG { 5 } else { 3 }, 12), by_marks];
+        let contexts = [self.last << 5 | first, self.recent(if MODEL == MIXED { 5 } else { 3 }, 12), by_marks];
         let class = self.lens.code::<V>(coder, contexts, if len < 30 { len.min(14) } else { 15 });
         self.history = self.history << 4 | class as u32;
         if class < 14 {

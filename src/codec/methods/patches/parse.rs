@@ -1,6 +1,6 @@
 //! The encoder's choice of edits: greedy, by how alike the next bytes are to those at each possible source.
 
-use super::format::SPAN;
+use super::format::{MIXED, SINGLE, SPAN};
 use super::index::Index;
 use super::model::TRACK_MARK;
 use super::state::{Edit, State, WORD, op};
@@ -12,6 +12,7 @@ const MAX_NUMBER: u32 = 1 << 25;
 
 /// Where an edit in place leads on for this many bytes, no other source is looked at.
 const GOOD_RUN: u32 = 16;
+const HASTY_GOOD_RUN: u32 = 10;
 
 /// About what each edit costs, on the scale of `worth`. Found by trial on debug information and machine code.
 mod cost {
@@ -76,16 +77,16 @@ impl<'a> Parser<'a> {
         Self { text, index: Index::new(text, work, strong), indexed: 0 }
     }
 
-    /// The edit to make where a copy has stopped. `expected` is the mark at its source. `STRONG` can jump to any
-    /// earlier place, and otherwise only those of edits are remembered.
+    /// The edit to make where a copy has stopped. `expected` is the mark at its source. The strongest model can
+    /// jump to any earlier place, and the others only to those of edits.
     #[inline(always)]
-    pub(super) fn choose<V: Vector, const STRONG: bool>(&mut self, state: &State, expected: usize) -> Edit {
+    pub(super) fn choose<V: Vector, const MODEL: u8>(&mut self, state: &State, expected: usize) -> Edit {
         let (text, at) = (self.text, state.at);
         let Some(ahead) = text[at..].first_chunk::<SPAN>() else {
             return Edit { op: op::LITERAL, track: 0, value: text[at].into() };
         };
         let (word, byte) = (word_at(ahead, 0) as u32, ahead[0]);
-        if STRONG {
+        if MODEL == MIXED {
             for place in self.indexed..at {
                 self.index.prefetch(place + 16);
                 self.index.visit(place, 0);
@@ -130,14 +131,15 @@ impl<'a> Parser<'a> {
                 as_word - least - cost::NUMBER_BIT * size_of(magnitude) + cost::HINT * i32::from(mark == expected);
             best = best.max(Best::new(gain, op, number).only_if(magnitude < MAX_NUMBER));
         }
-        if (same | 0xF).trailing_ones() >= GOOD_RUN {
+        if (same | 0xF).trailing_ones() >= if MODEL == SINGLE { HASTY_GOOD_RUN } else { GOOD_RUN } {
             return best.edit(track);
         }
 
         let distance = state.record_distance(byte) as usize;
         let gain = worth(same_at::<V>(text, ahead, at - distance) | 1, nonzero) - cost::RECORD;
         best = best.max(Best::new(gain, op::RECORD, byte.into()).only_if(distance >= WORD));
-        for place in 1..state.distances.len() {
+        // Going back to an earlier distance gains a fifth of a percent, for a tenth of the time.
+        for place in 1..if MODEL == SINGLE { 1 } else { state.distances.len() } {
             best = best.max(self.jump::<V>(at, nonzero, op::RETURN + place - 1, state.distances[place], cost::RETURN));
         }
         for source in sources {

@@ -10,8 +10,8 @@ use crate::wire::filler::Filler;
 use crate::wire::{Fault, ensure};
 
 /// Fills `cells` from what `encode` wrote.
-pub(super) fn decode(coded: &[u8], shapes: &[u8], cells: &mut [u8]) -> Result<(), Fault> {
-    let (mut coded, model) = (Cursor(coded), Model::new(cells.len()));
+pub(super) fn decode<M: Model>(coded: &[u8], shapes: &[u8], cells: &mut [u8]) -> Result<(), Fault> {
+    let (mut coded, model) = (Cursor(coded), M::new(cells.len()));
     let (rows_len, mut head) = (coded.size(cells.len())?, Filler::new(cells));
     head.varint(rows_len as u32)?;
     let start = head.len();
@@ -20,15 +20,15 @@ pub(super) fn decode(coded: &[u8], shapes: &[u8], cells: &mut [u8]) -> Result<()
     dispatch(Decode { decoder: Decoder::new(coded.0)?, model, columns: Columns::parse(shapes)?, rows, numbers })
 }
 
-struct Decode<'a> {
+struct Decode<'a, M> {
     decoder: Decoder<'a>,
-    model: Model,
+    model: M,
     columns: Columns,
     rows: Filler<'a>,
     numbers: Filler<'a>,
 }
 
-impl Kernel for Decode<'_> {
+impl<M: Model> Kernel for Decode<'_, M> {
     type Output = Result<(), Fault>;
 
     #[inline(always)]
@@ -37,11 +37,11 @@ impl Kernel for Decode<'_> {
         while !rows.is_full() {
             let width = model.width::<V>(&mut decoder, 0);
             ensure(width <= MAX_SAMPLES, "a row has too many samples")?;
-            model.cells.resize(width, Cell::default());
+            model.cells().resize(width, Cell::default());
             rows.varint(width as u32)?;
             for sample in 0..width {
                 let Some(shape) = model.shape::<V>(&mut decoder, &columns, sample, None) else {
-                    let above = &model.cells[sample];
+                    let above = &model.cells()[sample];
                     rows.varint(above.shape)?;
                     numbers.repeat(above.numbers.start as usize..above.numbers.end as usize)?;
                     continue;
@@ -51,7 +51,7 @@ impl Kernel for Decode<'_> {
                 for &column in columns.of(shape)? {
                     numbers.varint(model.number::<V>(&mut decoder, sample, column, 0))?;
                 }
-                model.cells[sample].numbers = start as u32..numbers.len() as u32;
+                model.cells()[sample].numbers = start as u32..numbers.len() as u32;
             }
         }
         ensure(numbers.is_full(), "numbers do not fill their stream").and(decoder.finish())

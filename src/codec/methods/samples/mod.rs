@@ -9,10 +9,14 @@
 mod decode;
 mod encode;
 mod model;
+mod quick;
 pub(crate) mod shapes;
+mod thorough;
 
 use super::Method;
 use crate::codec::meter::Stage;
+use quick::Quick;
+use thorough::Thorough;
 
 pub(crate) const METHOD: Method = Method {
     number: 11,
@@ -20,9 +24,35 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/variants.md",
     work_len: |_| 0,
     encode: Some(|cells, shapes, _, context| {
-        context.modelled(cells.len(), |out| encode::encode(&cells, shapes, out)).into()
+        context.modelled(cells.len(), |out| encode::encode::<Thorough>(&cells, shapes, out)).into()
     }),
     decode: |coded, shapes, cells, _, context| {
-        context.meter.decoding(Stage::Models, || decode::decode(coded, shapes, cells))
+        context.meter.decoding(Stage::Models, || decode::decode::<Thorough>(coded, shapes, cells))
     },
 };
+
+/// The same stream by a model that takes half the time.
+pub(crate) const QUICK: Method = Method {
+    number: 37,
+    name: "samples-quick",
+    encode: Some(|cells, shapes, _, context| {
+        context.modelled(cells.len(), |out| encode::encode::<Quick>(&cells, shapes, out)).into()
+    }),
+    decode: |coded, shapes, cells, _, context| {
+        context.meter.decoding(Stage::Models, || decode::decode::<Quick>(coded, shapes, cells))
+    },
+    ..METHOD
+};
+
+/// Whether `cells` are long enough for time to matter, and the quick model loses little on their start. It does on depths
+/// and integer likelihoods, and loses more where numbers follow from each other, or samples are many and related.
+pub(crate) fn suits_quick(cells: &[u8], shapes: &[u8]) -> bool {
+    const SAMPLE_LEN: usize = 32 << 10;
+    if cells.len() < 16 * SAMPLE_LEN {
+        return false;
+    }
+    let (mut quick, mut thorough) = (Vec::new(), Vec::new());
+    encode::encode_start::<Quick>(cells, shapes, SAMPLE_LEN, &mut quick);
+    encode::encode_start::<Thorough>(cells, shapes, SAMPLE_LEN, &mut thorough);
+    quick.len() <= thorough.len() + thorough.len() / 8
+}

@@ -176,11 +176,12 @@ impl Splitter {
         let (mut cells, mut head) = (self.numbers, Vec::new());
         put_sized(&mut head, &rows);
         cells.splice(..0, head);
+        let is_quick = level.sorts && !level.has_strong_models && samples::suits_quick(&cells, &text);
         streams.push(Stream::new(Content::Text, text));
         streams.push(match level.sorts {
             // The model takes longer than all the rest of a block.
             false => Stream::new(Content::Text, cells),
-            true => Stream::guided(Content::For(samples::METHOD), cells),
+            true => Stream::guided(Content::For(if is_quick { samples::QUICK } else { samples::METHOD }), cells),
         });
     }
 }
