@@ -7,6 +7,7 @@ mod errors;
 mod interpreter;
 mod options;
 mod recover;
+mod region;
 mod search;
 mod source;
 mod tar;
@@ -20,11 +21,12 @@ mod _native {
     #[pymodule_export]
     use crate::{
         bgzf::decompress_to_bgzf,
-        coders::{Decoder, Encoder, Reader, decode_block},
+        coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
-        search::{Search, region},
+        region::region,
+        search::{Merge, Search},
     };
 
     #[pymodule_export]
