@@ -58,8 +58,8 @@ pub enum TranscodeWarning {
     /// The input is BGZF, as a BAM or the output of bgzip is. Its contents come back without the blocks that indexes
     /// refer to.
     #[error(
-        "transcoding takes off its BGZF, so samtools and tabix can index what comes back only after `bgzip`, and an \
-         old index will not fit it; the recompress option gives these very bytes back"
+        "transcoding takes off its BGZF, so samtools and tabix can index what comes back only with `bwz -d --bgzf`, \
+         and an old index will not fit it; the recompress option gives these very bytes back"
     )]
     BgzfRemoved,
 }

@@ -27,8 +27,8 @@ fn transcoding_warns_that_bgzf_must_be_put_back_for_an_index() {
         dir.write("a.sam", "@HD\tSO:coordinate\n@SQ\tSN:c\tLN:99\nr\t0\tc\t1\t60\t2M\t*\t0\t0\tAC\tFF\n");
         dir.sh("samtools view -bo a.bam a.sam").success();
         assert_eq!(TranscodeWarning::for_input(&dir.read("a.bam")), Some(TranscodeWarning::BgzfRemoved));
-        dir.sh("bwz --transcode --rm a.bam").success().says(&["a.bam: warning", "`bgzip`", "recompress"]);
-        dir.sh("bwz -dc a.bam.bwz | bgzip >b.bam; samtools index b.bam").success();
+        dir.sh("bwz --transcode --rm a.bam").success().says(&["a.bam: warning", "`bwz -d --bgzf`", "recompress"]);
+        dir.sh("bwz -d --bgzf a.bam.bwz -o b.bam; samtools index b.bam").success();
         dir.sh("bgzip a.sam; bwz --transcode a.sam.gz").success().says(&["a.sam.gz: warning", "tabix"]);
     }
 }
