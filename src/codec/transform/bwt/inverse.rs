@@ -61,10 +61,16 @@ fn link_rows(column: &[u8], links: &mut [u32], link: impl Fn(u32, u8) -> u32 + S
         total
     });
     column.par_chunks(PIECE).zip(links.par_chunks_mut(PIECE)).zip(ranks).for_each(|((column, links), mut ranks)| {
-        for (&byte, entry) in column.iter().zip(links) {
-            let rank = ranks[usize::from(byte)];
-            ranks[usize::from(byte)] = rank + 1;
-            *entry = link(rank, byte);
+        // The column is mostly runs, in which each count waits for the store of the last. Pairs wait half as often.
+        let ((pairs, odd_byte), (entries, odd_entry)) = (column.as_chunks(), links.as_chunks_mut());
+        for (&[first, second], entries) in pairs.iter().zip(entries) {
+            let both = [ranks[usize::from(first)], ranks[usize::from(second)] + u32::from(first == second)];
+            ranks[usize::from(first)] = both[0] + 1;
+            ranks[usize::from(second)] = both[1] + 1;
+            *entries = [link(both[0], first), link(both[1], second)];
+        }
+        if let (&[byte], [entry]) = (odd_byte, odd_entry) {
+            *entry = link(ranks[usize::from(byte)], byte);
         }
     });
     ends
