@@ -75,7 +75,7 @@ fn samtools_indexes_a_restored_bam() {
     let read = |at: u32| format!("r{at}\t0\tchr1\t{}\t60\t8M\t*\t0\t0\tACGTTGCA\tIIIIHHHH\n", 1 + 7 * at);
     sandbox.write("a.sam", "@SQ\tSN:chr1\tLN:900000\n".to_owned() + &(0..20_000).map(read).collect::<String>());
     let script = "samtools view -b -o a.bam a.sam; samtools index a.bam; samtools view a.bam chr1:90000-91000 >wanted
-        bwz --transcode --rm a.bam; rm a.bam.bai; bwz -d --bgzf a.bam.bwz
+        bwz -q --transcode --rm a.bam; rm a.bam.bai; bwz -d --bgzf a.bam.bwz
         samtools quickcheck a.bam; samtools index a.bam; samtools view a.bam chr1:90000-91000 | cmp - wanted; wc -l <wanted";
     assert_eq!(sandbox.sh(script).success().stderr("").text().trim(), "144");
 }
@@ -87,7 +87,8 @@ fn tabix_and_bcftools_index_restored_variants() {
         return;
     }
     sandbox.write("a.vcf", crate::structured::variants(6000));
-    let script = "bcftools view -Ob -o b.bcf a.vcf; bwz --transcode --rm a.vcf b.bcf; bwz -d --bgzf a.vcf.bwz b.bcf.bwz
+    let script =
+        "bcftools view -Ob -o b.bcf a.vcf; bwz -q --transcode --rm a.vcf b.bcf; bwz -d --bgzf a.vcf.bwz b.bcf.bwz
         tabix -p vcf a.vcf.gz; bcftools index b.bcf
         tabix a.vcf.gz chr1:400001-410000 | cut -f2 >wanted
         bcftools view -H b.bcf chr1:400001-410000 | cut -f2 | cmp - wanted; wc -l <wanted";

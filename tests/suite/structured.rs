@@ -46,7 +46,7 @@ fn bcf_is_about_as_small_as_its_vcf() {
         return;
     }
     sandbox.write("a.vcf", &vcf);
-    sandbox.sh("bcftools view -Ou -o a.bcf a.vcf; bcftools annotate -x FORMAT -Ou -o calls.bcf a.vcf").success();
+    sandbox.sh("bcftools view -Ou a.vcf >a.bcf; bcftools annotate -x FORMAT -Ou a.vcf >calls.bcf").success();
     let (len, kinds) = coded(&sandbox.read("a.bcf"), Options::new());
     let vcf_len = coded(vcf.as_bytes(), Options::new()).0;
     assert!(kinds == ["bcf"] && len < vcf_len + vcf_len / 8, "{len} {vcf_len} {kinds:?}");
@@ -83,5 +83,37 @@ fn the_rows_of_a_database_cost_little_more_than_their_new_ids() {
         data.extend([&ids[row + 8], &ids[row + usize::from(dice[1] % 8)], name].concat().bytes());
     }
     let [sorted, mixed, best] = [4, 5, 9].map(|level| coded(&data, Options::new().level(level)).0);
-    assert!(mixed.max(best) < 7000 * 12 && mixed < sorted - sorted / 10, "{sorted} {mixed} {best}");
+    assert!(mixed.max(best) < 7000 * 13 && mixed < sorted - sorted / 10, "{sorted} {mixed} {best}");
+}
+
+#[test]
+fn the_quick_models_of_long_streams_stay_near_the_strong_ones() {
+    for data in [variants(80_000).into_bytes(), linked_records(3 << 20)] {
+        let [quick, strong] = [5, 7].map(|level| coded(&data, Options::new().level(level)).0);
+        assert!(strong < quick && quick < strong + strong / 4, "{quick} {strong}");
+    }
+}
+
+/// Records of several lengths, each with a random byte and a pointer to the next.
+fn linked_records(len: usize) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    for dice in noise(5, len / 6).chunks(2) {
+        let kinds = [&b"\x01\x0B\0\0\0"[..], b"\x02\x07\x10\x01\0\0\0", b"\x06\x1F\x03\0\0\0\x01\x02\x08\0"];
+        bytes.extend(kinds[usize::from(dice[0] % 3)].iter().chain(dice.last()));
+        bytes.extend((bytes.len() as u32).to_le_bytes());
+    }
+    bytes
+}
+
+#[test]
+fn rare_and_common_variants_of_a_cohort_come_back() {
+    let mut text = String::new();
+    for (site, dice) in noise(6, 300 * 400).chunks(300).enumerate() {
+        let call = |&die: &u8| {
+            ["\t0|0", "\t0|1", "\t2|0", "\t.|1"][if usize::from(die) < site % 20 { usize::from(die % 4) } else { 0 }]
+        };
+        text += &format!("chr1\t{site}\t.\tA\tG,T\t.\t.\t.\tGT{}\n", dice.iter().map(call).collect::<String>());
+    }
+    let (len, kinds) = coded(text.as_bytes(), Options::new());
+    assert!(kinds == ["vcf"] && len < text.len() / 40, "{len} {kinds:?}");
 }

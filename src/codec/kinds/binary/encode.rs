@@ -52,7 +52,7 @@ pub(super) fn split(block: &[u8], context: Context) -> Vec<Stream<'static>> {
         streams.extend(words::split(&worded));
     }
     let content =
-        |class| if is_mixed && class == Class::Records { Content::For(mixed::METHOD) } else { class.content() };
+        |class: Class| if is_mixed && class == Class::Records { Content::For(mixed::METHOD) } else { class.content() };
     let used = Class::ALL.into_iter().zip(gathered).filter(|(_, bytes)| !bytes.is_empty());
     streams.extend(used.map(|(class, bytes)| Stream::new(content(class), bytes)));
     streams

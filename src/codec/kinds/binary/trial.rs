@@ -24,12 +24,14 @@ fn wins_on_sample(streams: &[&[u8]], len: usize, context: Context) -> bool {
     let work_lens = [mixed::METHOD, sorted::METHOD, patches::METHOD].map(|method| (method.work_len)(sample.len()));
     let (mut work, mut coded) = (vec![0; work_lens.into_iter().fold(0, usize::max)], Vec::new());
     let literals = mixed::encode(&sample, &mut work, &mut coded);
-    let beats = |method: Method| {
+    let mut beats = |method: Method, literals: usize| {
         let other = method.code(Cow::Borrowed(&sample), &[], &mut work[..(method.work_len)(sample.len())], context);
         mixed::is_worthwhile(coded.len(), literals, other.len())
     };
     // Data with few runs is text or code, on which the sort gains more from length than a sample shows.
-    3 * literals <= 2 * sample.len() && [patches::METHOD, sorted::METHOD].into_iter().all(beats)
+    let has_runs = 3 * literals <= 2 * sample.len();
+    // Mixing's lead over patches at least doubles from a sample to the whole.
+    has_runs && beats(patches::METHOD, literals / 2) && beats(sorted::METHOD, literals)
 }
 
 /// Whether many stretches of 16 bytes were last seen too far back for a sample to hold both. Mixing finds nearly all such
