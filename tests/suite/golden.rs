@@ -10,7 +10,7 @@ use bwz::{Error, Reader};
 use crate::common::{Printed, Sandbox};
 
 /// A released list is never edited, so each release that adds archives has its own.
-const DIGEST_LISTS: [&str; 3] = ["SHA256SUMS", "SHA256SUMS-2", "SHA256SUMS-3"];
+const DIGEST_LISTS: [&str; 4] = ["SHA256SUMS", "SHA256SUMS-2", "SHA256SUMS-3", "SHA256SUMS-3-structured"];
 
 fn golden(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden").join(name)
