@@ -1,6 +1,7 @@
 //! The native part of the Python package: the library's public API, with the GIL released.
 
 mod base;
+mod bgzf;
 mod callbacks;
 mod coders;
 mod errors;
@@ -21,6 +22,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         base::Base,
+        bgzf::decompress_to_bgzf,
         coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         interpreter::Anchor,
         options::Options,

@@ -37,6 +37,7 @@ PARAMETERS = [
         "base=None)",
     ),
     (bwz.recover, "(file, output, *, overwrite=False, threads=0, memory=None, base=None)"),
+    (bwz.decompress_to_bgzf, "(file, output, *, overwrite=False, threads=0, memory=None, base=None)"),
     (bwz.repair, "(file, output, *, overwrite=False, threads=0, memory=None, base=None)"),
     (
         bwz.pack,
@@ -60,7 +61,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BaseError", "BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair", "merge", "Base"}
+    jobs |= {"repair", "Repair", "merge", "Base", "decompress_to_bgzf"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")

@@ -7,6 +7,7 @@ use super::{kinds, methods, retired};
 /// In the order in which they are offered a block: the most specific first.
 pub(crate) const KINDS: &[Kind] = &[
     kinds::bam::KIND,
+    kinds::vcf::BCF,
     kinds::sam::KIND,
     kinds::vcf::KIND,
     kinds::maf::KIND,
@@ -54,12 +55,14 @@ pub(crate) const METHODS: &[Method] = &[
     methods::qualities::METHOD,
     methods::genotypes::METHOD,
     methods::samples::METHOD,
+    methods::samples::QUICK,
     methods::residues::METHOD,
     methods::patches::METHOD,
     methods::transposed::METHOD,
     methods::copies::METHOD,
     methods::patches::REVERSED,
     methods::zstandard::METHOD,
+    methods::mixed::METHOD,
 ];
 
 pub(crate) fn kind(number: u8) -> Option<Kind> {

@@ -4,6 +4,7 @@ pub mod common;
 
 mod base;
 mod bench;
+mod bgzf;
 mod cat;
 mod cli_advice;
 mod cli_faults;
@@ -49,6 +50,7 @@ mod skipping;
 mod small_files;
 mod source_text;
 mod stage;
+mod structured;
 mod times;
 mod unpack_safety;
 #[cfg(feature = "http")]

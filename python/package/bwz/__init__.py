@@ -10,6 +10,7 @@ from typing import IO, TYPE_CHECKING, Literal, overload
 
 from . import _native, _reading, _writing
 from ._base import Base, Bases, handles
+from ._bgzf import decompress_to_bgzf
 from ._errors import BaseError, BwzError, DamagedError, UnfinishedError
 from ._files import File
 from ._fsspec import register_fsspec
@@ -34,6 +35,7 @@ __all__ = [
     "UnfinishedError",
     "compress",
     "decompress",
+    "decompress_to_bgzf",
     "grep",
     "lines",
     "members",
