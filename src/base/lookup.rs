@@ -38,7 +38,15 @@ impl Bases {
     /// `open_file` opens a file in `BWZ_BASE_PATH`, which is not searched without it.
     pub(crate) fn new(given: Vec<Base>, threads: usize, memory: Option<u64>, open_file: Option<FileOpener>) -> Self {
         given.iter().for_each(in_use::note);
-        Self { given, is_for_long_input: false, opening: Vec::new(), threads, memory, open_file, searches: Arc::<Mutex<Searches>>::default() }
+        Self {
+            given,
+            is_for_long_input: false,
+            opening: Vec::new(),
+            threads,
+            memory,
+            open_file,
+            searches: Arc::<Mutex<Searches>>::default(),
+        }
     }
 
     /// The base that has `name`, with its view.

@@ -42,8 +42,10 @@ impl Base {
     }
 
     fn at_url(url: &str) -> Result<Self, Error> {
-        let origin =
-            || Origin { file_name: without_secrets(url).rsplit('/').next().unwrap_or_default().into(), file: None };
+        let origin = || Origin {
+            file_name: without_secrets(url).rsplit('/').next().unwrap_or_default().into(),
+            ..Origin::default()
+        };
         let base = Self::with_origin(Source::url(url)?.into_seekable()?, origin())?;
         if base.is_archive() {
             return Ok(base);

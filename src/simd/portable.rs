@@ -10,12 +10,12 @@ use super::{AsciiSet, HASH_FACTORS, Row, SymbolList, Vector};
 pub(crate) struct Portable([i16; 16]);
 
 impl Portable {
-    #[inline(never)]
+    #[inline]
     fn zip(self, other: Self, operation: impl Fn(i16, i16) -> i16) -> Self {
         Self(from_fn(|lane| operation(self.0[lane], other.0[lane])))
     }
 
-    #[inline(never)]
+    #[inline]
     fn product_step<const HALF: usize>(self) -> Self {
         self.scale(Self(from_fn(|lane| if lane & HALF == 0 { i16::MAX } else { self.0[(lane & !(HALF - 1)) - 1] })))
     }
@@ -29,52 +29,52 @@ fn mask(test: impl Fn(usize) -> bool) -> u32 {
 }
 
 impl Vector for Portable {
-    #[inline(never)]
+    #[inline]
     fn load(row: &Row) -> Self {
         Self(row.0)
     }
 
-    #[inline(never)]
+    #[inline]
     fn store(self, row: &mut Row) {
         row.0 = self.0;
     }
 
-    #[inline(never)]
+    #[inline]
     fn splat(value: i16) -> Self {
         Self([value; 16])
     }
 
-    #[inline(never)]
+    #[inline]
     fn add(self, other: Self) -> Self {
         self.zip(other, i16::wrapping_add)
     }
 
-    #[inline(never)]
+    #[inline]
     fn sub(self, other: Self) -> Self {
         self.zip(other, i16::wrapping_sub)
     }
 
-    #[inline(never)]
+    #[inline]
     fn saturating_add(self, other: Self) -> Self {
         self.zip(other, i16::saturating_add)
     }
 
-    #[inline(never)]
+    #[inline]
     fn and(self, other: Self) -> Self {
         self.zip(other, |a, b| a & b)
     }
 
-    #[inline(never)]
+    #[inline]
     fn min(self, other: Self) -> Self {
         self.zip(other, i16::min)
     }
 
-    #[inline(never)]
+    #[inline]
     fn max(self, other: Self) -> Self {
         self.zip(other, i16::max)
     }
 
-    #[inline(never)]
+    #[inline]
     fn scale(self, other: Self) -> Self {
         // The halves of the product apart, as every vector unit has those. The whole would take 32-bit lanes.
         self.zip(other, |a, b| {
@@ -83,44 +83,44 @@ impl Vector for Portable {
         })
     }
 
-    #[inline(never)]
+    #[inline]
     fn abs(self) -> Self {
         Self(self.0.map(i16::wrapping_abs))
     }
 
-    #[inline(never)]
+    #[inline]
     fn with_sign_of(self, other: Self) -> Self {
         self.zip(other, |a, b| a.wrapping_mul(b.clamp(-1, 1)))
     }
 
-    #[inline(never)]
+    #[inline]
     fn running_product(self) -> Self {
         self.product_step::<1>().product_step::<2>().product_step::<4>().product_step::<8>()
     }
 
-    #[inline(never)]
+    #[inline]
     fn count_above(self, value: i16) -> usize {
         self.0.iter().map(|&lane| u16::from(lane > value)).sum::<u16>().into()
     }
 
-    #[inline(never)]
+    #[inline]
     fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32 {
         mask(|at| a[at] == b[at])
     }
 
-    #[inline(never)]
+    #[inline]
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32 {
         mask(|at| set.contains(bytes[at]))
     }
 
-    #[inline(never)]
+    #[inline]
     fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8] {
         let word_at = |at: usize| u32::from_le_bytes(from_fn(|byte| bytes[at + byte]));
         let term = |at: usize, word: usize| word_at(at + (4 * word).min(LEN - 4)).wrapping_mul(HASH_FACTORS[word]);
         from_fn(|at| (0..LEN.div_ceil(4)).map(|word| term(at, word)).fold(0, u32::wrapping_add))
     }
 
-    #[inline(never)]
+    #[inline]
     fn sink(list: &mut SymbolList, place: u8) {
         let (symbol, place) = (list.0[0], usize::from(place));
         list.0.copy_within(1..place + 1, 0);

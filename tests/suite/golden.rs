@@ -191,7 +191,9 @@ fn no_file_is_left_unchecked() {
         entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
     };
     let mut valid: BTreeSet<String> = digests().iter().map(|(name, _)| format!("{name}.bwz")).collect();
-    valid.extend(["README.md", "continued", "deltas", "invalid", "referenced"].into_iter().chain(DIGEST_LISTS).map(String::from));
+    valid.extend(
+        ["README.md", "continued", "deltas", "invalid", "referenced"].into_iter().chain(DIGEST_LISTS).map(String::from),
+    );
     assert_eq!(names_in(""), valid);
     let invalid: BTreeSet<String> = INVALID.iter().map(|(name, ..)| format!("{name}.bwz")).collect();
     assert_eq!(names_in("invalid"), invalid);

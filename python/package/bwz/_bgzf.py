@@ -1,11 +1,18 @@
 """Giving genomic files back in the form that their tools index."""
 
 from . import _native
+from ._base import Bases, handles
 from ._files import File, is_same_file, mode_like, output_to, source_of
 
 
 def decompress_to_bgzf(
-    file: File, output: File, *, overwrite: bool = False, threads: int = 0, memory: int | None = None
+    file: File,
+    output: File,
+    *,
+    overwrite: bool = False,
+    threads: int = 0,
+    memory: int | None = None,
+    base: Bases = None,
 ) -> None:
     """Decompresses the archive `file`, and writes it to `output` as BGZF, which samtools, bcftools and tabix index.
 
@@ -13,6 +20,6 @@ def decompress_to_bgzf(
     """
     if is_same_file(file, output):
         raise ValueError("the archive and the output are one file")
-    options = _native.Options(threads=threads, memory=memory)
+    options = _native.Options(threads=threads, memory=memory, bases=handles(base, output=output))
     with output_to(output, overwrite=overwrite, mode=mode_like(file)) as (write, _):
         _native.decompress_to_bgzf(source_of(file), write, options)

@@ -109,7 +109,8 @@ fn golden_payloads_of_retired_kinds_survive_damage() {
 #[test]
 fn every_row_is_in_a_golden_archive() {
     let mut found = BTreeSet::new();
-    let paths = ["", "/continued", "/referenced"].into_iter().flat_map(|folder| entries(&format!("tests/golden{folder}")));
+    let paths =
+        ["", "/continued", "/referenced"].into_iter().flat_map(|folder| entries(&format!("tests/golden{folder}")));
     for path in paths.filter(|path| path.extension().is_some_and(|extension| extension == "bwz")) {
         for (payload, len) in payloads_in(&fs::read(path).unwrap()) {
             found.insert(("kind", payload[0]));

@@ -50,9 +50,8 @@ impl Kernel for Parse<'_> {
                             let template =
                                 parsed.add_scanned::<V>(&text, &mut trie, &scanner, end, &mut recall.spans)?;
                             let pieces = parsed.parts.len() + parsed.templates.len();
-                            room = limit
-                                .checked_sub(trie.memory() + 64 * pieces)
-                                .filter(|_| pieces <= max_pieces(len))?;
+                            room =
+                                limit.checked_sub(trie.memory() + 64 * pieces).filter(|_| pieces <= max_pieces(len))?;
                             (template, end)
                         }
                     };
