@@ -21,7 +21,15 @@ fn quota() -> Quota {
 /// A block that claims to be of `len` bytes, and can't be decoded.
 fn hollow(len: u64) -> Packed {
     let summary = Summary { len, newlines: len >> 10, ends_with_newline: false, kind: 0 };
-    Packed { buffer: vec![0], extras: Extras::default(), body: Body::plain(&[0]), summary, original_crc: 0, reach: 0 }
+    Packed {
+        buffer: vec![0],
+        extras: Extras::default(),
+        body: Body::plain(&[0]),
+        summary,
+        original_crc: 0,
+        reach: 0,
+        base: None,
+    }
 }
 
 fn archive(write: impl FnOnce(&mut Writer<Vec<u8>>) -> io::Result<()>) -> Vec<u8> {
