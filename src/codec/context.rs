@@ -8,6 +8,8 @@ use super::meter::{Meter, Stage};
 pub(crate) struct Context<'a> {
     /// Only encoders read this.
     pub level: &'static Level,
+    /// Whether the bytes are what a prefilter left. Whoever asks for one wants size, so encoders give up less of it for time.
+    pub is_prefiltered: bool,
     pub meter: Meter<'a>,
 }
 
@@ -19,7 +21,7 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), meter: Meter::OFF }
+        Self { level: Level::of(number), is_prefiltered: false, meter: Meter::OFF }
     }
 
     /// The same context for work whose costs are not counted, such as coding a sample.
