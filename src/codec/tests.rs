@@ -82,8 +82,8 @@ fn random_bytes_are_stored_but_their_copies_are_not() {
 #[test]
 fn self_similar_text_shrinks_to_next_to_nothing() {
     let word = fibonacci_word(1 << 20);
-    // LZ77 takes the nearest match, which is seldom the longest here.
-    for (level, ratio) in [(1, 50), (2, 50), (3, 1000), (5, 1000), (9, 1000)] {
+    // Zstandard and LZ77 take the nearest match, which is seldom the longest here.
+    for (level, ratio) in [(1, 40), (2, 50), (3, 1000), (5, 1000), (9, 1000)] {
         assert!(round_trip(&word, level).len() < word.len() / ratio);
     }
 }

@@ -5,7 +5,9 @@
 use super::method::MIN_CODED_LEN;
 use super::sample::sample;
 use crate::codec::context::Context;
-use crate::codec::kinds::{Content, Kind, Stream, binary, cells, fasta, fastq, fields, markup, plain, shapes, vcf};
+use crate::codec::kinds::{
+    Content, Kind, Stream, bam, binary, cells, fasta, fastq, fields, markup, plain, sam, shapes, vcf,
+};
 use crate::codec::methods::{qualities, residues, stored, zstandard};
 use crate::codec::streams::{self, Choice};
 use crate::memory::Workspace;
@@ -17,7 +19,11 @@ const SAMPLE_SHARE: usize = 96;
 
 /// The kinds to code `block` with in full. If none of them splits it, it takes the plain path.
 pub(super) fn shortlist(block: &[u8], context: Context, workspace: &mut Workspace) -> Vec<Kind> {
-    let mut kinds = if vcf::KIND.is_likely(block) {
+    // Whoever gives a reference wants it used, whatever the level.
+    let has_reference = |kind: &Kind| context.reference.is_some() && kind.is_likely(block);
+    let mut kinds = if let Some(kind) = [bam::KIND, sam::KIND].into_iter().find(has_reference) {
+        vec![kind]
+    } else if vcf::KIND.is_likely(block) {
         vec![if has_genotypes_alone(block) { vcf::KIND } else { cells::KIND }]
     } else if let Some(kind) = [fastq::KIND, fasta::KIND].into_iter().find(|kind| kind.is_likely(block)) {
         vec![kind]
