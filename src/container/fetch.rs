@@ -6,7 +6,7 @@ use super::block_info::BlockInfo;
 use super::locate::locate;
 use super::record::Head;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::{ReadAt, Span};
 
 /// Reads the record of `block` to the start of `frame`, which is never shortened: decoding would only fill it again.
@@ -21,10 +21,10 @@ pub(crate) fn read_record(
     source: &(impl ReadAt + ?Sized),
     offset: u64,
     len: u64,
-    quota: &mut Quota,
+    reservation: &mut Reservation,
 ) -> Result<(Head, Vec<u8>), Error> {
     let mut record = Vec::new();
-    quota.reserve(&mut record, len as usize, "a table in the archive")?;
+    reservation.reserve(&mut record, len as usize, "a table in the archive")?;
     record.resize(len as usize, 0);
     let open = |record: &mut Vec<u8>| {
         let head = Head::parse(record)?;
@@ -35,7 +35,7 @@ pub(crate) fn read_record(
     match read.and_then(|()| open(&mut record).map_err(|fault| locate(fault, None, offset))) {
         Ok(head) => Ok((head, record)),
         Err(error) => {
-            quota.free(record);
+            reservation.free(record);
             Err(error)
         }
     }

@@ -13,7 +13,7 @@ use super::scan::{Scanner, Step};
 use super::section::SectionInfo;
 use crate::base::BaseName;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::{ReadAt, Span};
 
 /// The blocks and sections of all the streams of an archive.
@@ -30,33 +30,38 @@ pub(crate) struct Index {
 
 impl Index {
     /// Reads the index of a whole archive.
-    pub(crate) fn read(source: &(impl ReadAt + ?Sized), quota: &mut Quota) -> Result<Self, Error> {
-        let (index, fault) = Self::read_available(source, quota)?;
+    pub(crate) fn read(source: &(impl ReadAt + ?Sized), reservation: &mut Reservation) -> Result<Self, Error> {
+        let (index, fault) = Self::read_available(source, reservation)?;
         fault.map_or(Ok(index), Err)
     }
 
     /// Reads the index, or else lists the whole records that come before a fault, and gives the fault with them.
     pub(crate) fn read_available(
         source: &(impl ReadAt + ?Sized),
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<(Self, Option<Error>), Error> {
         let mut index = Self { size: source.size()?, ..Self::default() };
-        match StoredIndexes::read(source, index.size, quota, |start, listed, quota| index.add(start, listed, quota)) {
+        match StoredIndexes::read(source, index.size, reservation, |start, listed, reservation| {
+            index.add(start, listed, reservation)
+        }) {
             Ok(bases) => Ok((Self { bases, ..index }, None)),
             Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => Err(error),
             // From the end, a cut, trailing bytes and a foreign file all look alike.
             Err(_) => {
                 let mut scanner = Scanner::new(Span { source, offset: 0, end: index.size });
-                let fault = index.scan(&mut scanner, Scanner::skip_record, quota)?;
+                let fault = index.scan(&mut scanner, Scanner::skip_record, reservation)?;
                 Ok((index, fault))
             }
         }
     }
 
     /// As [`read_available`](Self::read_available), for a stream. Its index comes last, so all of it has to be read.
-    pub(crate) fn read_through(stream: impl Read, quota: &mut Quota) -> Result<(Self, Option<Error>), Error> {
+    pub(crate) fn read_through(
+        stream: impl Read,
+        reservation: &mut Reservation,
+    ) -> Result<(Self, Option<Error>), Error> {
         let (mut index, mut scanner) = (Self::default(), Scanner::new(stream));
-        let fault = index.scan(&mut scanner, Scanner::check_record, quota)?;
+        let fault = index.scan(&mut scanner, Scanner::check_record, reservation)?;
         Ok((Self { size: scanner.arrived(), ..index }, fault))
     }
 
@@ -69,32 +74,32 @@ impl Index {
         &self,
         source: &(impl ReadAt + ?Sized),
         field: u64,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
         mut visit: impl FnMut(&BlockInfo, &[u8]),
     ) -> Result<(), Error> {
         for section in self.sections.iter().filter(|section| section.tag == extras::TAGS[extras::home_of(field)]) {
-            let rows = section.read(source, quota)?;
+            let rows = section.read(source, reservation)?;
             let found = extras::find(&rows, section.stream_offset, &self.blocks, field, &mut visit);
-            quota.free(rows);
+            reservation.free(rows);
             found.map_err(|fault| locate(fault, None, section.compressed_offset))?;
         }
         Ok(())
     }
 
     /// Keeps only the blocks.
-    pub(crate) fn into_blocks(mut self, quota: &mut Quota) -> Vec<BlockInfo> {
-        quota.free(mem::take(&mut self.sections));
+    pub(crate) fn into_blocks(mut self, reservation: &mut Reservation) -> Vec<BlockInfo> {
+        reservation.free(mem::take(&mut self.sections));
         self.blocks
     }
 
     /// Adds the stream that starts at `start`, given its checked entries.
-    fn add(&mut self, start: u64, listed: &[u8], quota: &mut Quota) -> Result<(), Error> {
+    fn add(&mut self, start: u64, listed: &[u8], reservation: &mut Reservation) -> Result<(), Error> {
         let (mut offset, stream_offset) = (start + HEADER_LEN as u64, self.original_len());
         for entry in entries(listed).flatten() {
             if let Some(block) = BlockInfo::after(self.blocks.last(), offset, &entry) {
-                quota.push(&mut self.blocks, block, THE_INDEX)?;
+                reservation.push(&mut self.blocks, block, THE_INDEX)?;
             } else if let Some(section) = SectionInfo::new(entry, offset, stream_offset) {
-                quota.push(&mut self.sections, section, THE_INDEX)?;
+                reservation.push(&mut self.sections, section, THE_INDEX)?;
             }
             offset += entry.record_len;
         }
@@ -107,22 +112,24 @@ impl Index {
         &mut self,
         scanner: &mut Scanner<R>,
         pass: impl Fn(&mut Scanner<R>) -> Result<(), Error>,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<Option<Error>, Error> {
         let mut add_all = || loop {
             match scanner.step()? {
                 Step::Block(block) => {
-                    scanner.stream_base().map_or(Ok(()), |name| add_base(&mut self.bases, name, quota))?;
-                    pass(scanner).and_then(|()| quota.push(&mut self.blocks, block, THE_INDEX))?;
+                    scanner.stream_base().map_or(Ok(()), |name| add_base(&mut self.bases, name, reservation))?;
+                    pass(scanner).and_then(|()| reservation.push(&mut self.blocks, block, THE_INDEX))?;
                 }
                 Step::Frames(run) if run.is_first() => {
                     if let Ok(Some(name)) = run.base_name() {
-                        add_base(&mut self.bases, name, quota)?;
+                        add_base(&mut self.bases, name, reservation)?;
                     }
-                    quota.push(&mut self.blocks, run.block, THE_INDEX)?;
+                    reservation.push(&mut self.blocks, run.block, THE_INDEX)?;
                 }
                 Step::Frames(run) => *self.blocks.last_mut().expect("the first run was listed") = run.block,
-                Step::Section(it) => pass(scanner).and_then(|()| quota.push(&mut self.sections, it, THE_INDEX))?,
+                Step::Section(it) => {
+                    pass(scanner).and_then(|()| reservation.push(&mut self.sections, it, THE_INDEX))?
+                }
                 Step::Framing => {}
                 Step::End => return Ok(()),
             }

@@ -9,7 +9,7 @@ use super::locate::locate;
 use super::record::Head;
 use super::tuning::PIECE_LEN;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::{ReadAt, Span};
 use crate::wire::Fault;
 
@@ -53,7 +53,11 @@ pub(crate) struct Marks {
 }
 
 impl Marks {
-    pub(crate) fn find(source: &(impl ReadAt + ?Sized), size: u64, quota: &mut Quota) -> Result<Self, Error> {
+    pub(crate) fn find(
+        source: &(impl ReadAt + ?Sized),
+        size: u64,
+        reservation: &mut Reservation,
+    ) -> Result<Self, Error> {
         let (mut marks, mut piece) = (Self::default(), Vec::new());
         let mut trusted_end = 0;
         for from in (0..size).step_by(PIECE_LEN as usize) {
@@ -68,7 +72,7 @@ impl Marks {
                 }
                 match recognise(&piece, at) {
                     Ok((mark_at, mark)) => {
-                        quota.push(&mut marks.list, (start + mark_at as u64, mark), THE_MARKS)?;
+                        reservation.push(&mut marks.list, (start + mark_at as u64, mark), THE_MARKS)?;
                         // The last mask is used even if it fails to hide what is in the body.
                         if matches!(mark, Mark::Record(head) if head.body.mask == LAST_MASK) {
                             trusted_end = offset + mark.len();

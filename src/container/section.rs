@@ -4,7 +4,7 @@ use super::fetch::read_record;
 use super::locate::locate;
 use super::record::{Entry, Listed};
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::ReadAt;
 use crate::wire::Fault;
 
@@ -32,10 +32,14 @@ impl SectionInfo {
     }
 
     /// Its checked contents, in one read.
-    pub(crate) fn read(&self, source: &(impl ReadAt + ?Sized), quota: &mut Quota) -> Result<Vec<u8>, Error> {
-        let (head, body) = read_record(source, self.compressed_offset, self.entry.record_len, quota)?;
+    pub(crate) fn read(
+        &self,
+        source: &(impl ReadAt + ?Sized),
+        reservation: &mut Reservation,
+    ) -> Result<Vec<u8>, Error> {
+        let (head, body) = read_record(source, self.compressed_offset, self.entry.record_len, reservation)?;
         if head.entry() != Some(self.entry) {
-            quota.free(body);
+            reservation.free(body);
             let fault = Fault::Damaged("this is not the section that the index lists");
             return Err(locate(fault, None, self.compressed_offset));
         }

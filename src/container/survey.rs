@@ -15,7 +15,7 @@ use super::section::SectionInfo;
 use super::tuning::{DEBRIS_LEN, PIECE_LEN};
 use crate::codec::kinds::adaptive::FRAMED;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::{ReadAt, Span};
 
 /// The most memory that a mark leads to, in the lists here and in the account of what was lost, as they double.
@@ -53,10 +53,10 @@ struct Gathered<'a> {
 }
 
 impl Survey {
-    pub(crate) fn of(source: &(impl ReadAt + ?Sized), quota: &mut Quota) -> Result<Self, Error> {
+    pub(crate) fn of(source: &(impl ReadAt + ?Sized), reservation: &mut Reservation) -> Result<Self, Error> {
         let size = source.size()?;
-        let Marks { list: marks, newer } = Marks::find(source, size, quota)?;
-        quota.take(marks.len() as u64 * BYTES_PER_MARK, THE_MARKS)?;
+        let Marks { list: marks, newer } = Marks::find(source, size, reservation)?;
+        reservation.take(marks.len() as u64 * BYTES_PER_MARK, THE_MARKS)?;
         let mut survey = Self { newer, ..Self::default() };
         if marks.is_empty() {
             let mut start = Vec::new();
@@ -79,7 +79,7 @@ impl Survey {
                 }
                 Mark::Record(head) => match head.contents {
                     Contents::Index { position } => {
-                        survey.close_with_index(source, mem::take(&mut stream), offset, head, position, quota)?;
+                        survey.close_with_index(source, mem::take(&mut stream), offset, head, position, reservation)?;
                     }
                     _ if offset + head.record_len() > limit => stream.begun = true,
                     Contents::Block { position, summary, .. } if head.is_lone => {
@@ -101,7 +101,7 @@ impl Survey {
             survey.explain(source, previous_end..size, follows_stream_end)?;
         }
         survey.close(stream, None);
-        quota.free(marks);
+        reservation.free(marks);
         Ok(survey)
     }
 
@@ -147,9 +147,9 @@ impl Survey {
         offset: u64,
         head: &Head,
         len: u64,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<(), Error> {
-        let listed = ListedRecords::read(source, offset, head, quota)?;
+        let listed = ListedRecords::read(source, offset, head, reservation)?;
         stream.begun = true;
         let Some(listed) = listed else {
             // Blocks that leave no hole may still be of two streams, and then they fail the index's checksum.
@@ -159,8 +159,8 @@ impl Survey {
             return Ok(());
         };
         let (own, others): (_, Vec<_>) = stream.records.into_iter().partition(|(_, head)| listed.has(head));
-        quota.free(listed.checksums);
-        quota.free(listed.framed);
+        reservation.free(listed.checksums);
+        reservation.free(listed.framed);
         self.close(Gathered { begun: !others.is_empty(), records: others, ..Gathered::default() }, None);
         self.close(Gathered { records: own, ..stream }, Some(len));
         Ok(())
@@ -199,9 +199,9 @@ impl ListedRecords {
         source: &(impl ReadAt + ?Sized),
         offset: u64,
         head: &Head,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<Option<Self>, Error> {
-        let body = match read_record(source, offset, head.record_len(), quota) {
+        let body = match read_record(source, offset, head.record_len(), reservation) {
             Ok((_, body)) => body,
             Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
             Err(_) => return Ok(None),
@@ -209,16 +209,16 @@ impl ListedRecords {
         let (mut listed, mut position) = (listed_len(head, &body).ok().map(|_| Self::default()), 0);
         if let Some(Self { checksums, framed }) = &mut listed {
             for entry in entries(&body).flatten() {
-                quota.push(checksums, entry.head_crc, THE_MARKS)?;
+                reservation.push(checksums, entry.head_crc, THE_MARKS)?;
                 let Listed::Block(summary) = entry.listed else { continue };
                 if summary.kind == FRAMED.number {
-                    quota.push(framed, (position, summary.len), THE_MARKS)?;
+                    reservation.push(framed, (position, summary.len), THE_MARKS)?;
                 }
                 position += summary.len;
             }
             checksums.sort_unstable();
         }
-        quota.free(body);
+        reservation.free(body);
         Ok(listed)
     }
 

@@ -54,8 +54,8 @@ impl Ledger {
     }
 
     /// An empty reservation.
-    pub(crate) fn reservation(&self) -> Quota {
-        Quota { ledger: self.clone(), bytes: 0 }
+    pub(crate) fn reservation(&self) -> Reservation {
+        Reservation { ledger: self.clone(), bytes: 0 }
     }
 
     /// All that the job holds, with one block for each window.
@@ -76,12 +76,12 @@ impl Ledger {
 }
 
 /// Bytes that are entered in a ledger until this is dropped.
-pub(crate) struct Quota {
+pub(crate) struct Reservation {
     ledger: Ledger,
     bytes: u64,
 }
 
-impl Quota {
+impl Reservation {
     pub(crate) fn ledger(&self) -> &Ledger {
         &self.ledger
     }
@@ -162,7 +162,7 @@ impl Quota {
     }
 }
 
-impl Drop for Quota {
+impl Drop for Reservation {
     fn drop(&mut self) {
         self.give_back(self.bytes);
     }

@@ -5,7 +5,7 @@
 mod ledger;
 mod workspace;
 
-pub(crate) use ledger::{Ledger, Quota};
+pub(crate) use ledger::{Ledger, Reservation};
 pub(crate) use workspace::Workspace;
 
 /// All the memory that coding one block takes, besides the one buffer that the block arrives and leaves in. A worker

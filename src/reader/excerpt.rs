@@ -50,26 +50,26 @@ impl Excerpt {
     /// From a seekable source only the blocks that hold it are read. After an error, `output` has all of it that came
     /// before the fault.
     pub fn copy(&self, source: Source, mut output: impl Write, options: &Options) -> Result<Copied, Error> {
-        let (mut quota, mut copied) = (options.ledger().reservation(), Copied::default());
+        let (mut reservation, mut copied) = (options.ledger().reservation(), Copied::default());
         let fault = match (self, source.0) {
             (Self::Bytes(_) | Self::Lines(_) | Self::LastLines(_), Access::Random(source)) => {
-                let (index, mut fault) = Index::read_available(&source, &mut quota)?;
-                let blocks = index.into_blocks(&mut quota);
+                let (index, mut fault) = Index::read_available(&source, &mut reservation)?;
+                let blocks = index.into_blocks(&mut reservation);
                 let cut = self.cut(&blocks);
                 if blocks.last().is_some_and(|last| cut.ends_by(last)) {
                     copied.warnings.extend(fault.take());
                 }
-                cut.copy_from(source, blocks, &mut output, options, quota.ledger())?;
+                cut.copy_from(source, blocks, &mut output, options, reservation.ledger())?;
                 fault
             }
             (Self::LastLines(count), Access::Sequential(stream)) => {
-                let (tail, fault) = Tail::of(stream, *count, &mut quota)?;
+                let (tail, fault) = Tail::of(stream, *count, &mut reservation)?;
                 let blocks = tail.blocks();
-                self.cut(&blocks).copy_from(tail, blocks, &mut output, options, quota.ledger())?;
+                self.cut(&blocks).copy_from(tail, blocks, &mut output, options, reservation.ledger())?;
                 fault
             }
             (_, access) => {
-                let blocks = Blocks::from_pipe(Source(access).into_stream(), options, quota.ledger(), ())?;
+                let blocks = Blocks::from_pipe(Source(access).into_stream(), options, reservation.ledger(), ())?;
                 self.cut(&[]).copy(blocks, &mut output)?;
                 None
             }

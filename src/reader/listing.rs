@@ -30,10 +30,10 @@ impl Listing {
     /// An archive that is unfinished or damaged after some whole blocks is listed that far, with a
     /// [fault](Self::fault). Nothing is decoded, so a listing does not show that the blocks are good.
     pub fn read(source: Source, options: &Options) -> Result<Self, Error> {
-        let mut quota = options.ledger().reservation();
+        let mut reservation = options.ledger().reservation();
         let (index, fault) = match source.0 {
-            Access::Random(source) => Index::read_available(&source, &mut quota)?,
-            Access::Sequential(stream) => Index::read_through(stream, &mut quota)?,
+            Access::Random(source) => Index::read_available(&source, &mut reservation)?,
+            Access::Sequential(stream) => Index::read_through(stream, &mut reservation)?,
         };
         let parity = index.sections.iter().filter(|section| section.tag == PARITY);
         let parity_len = parity.map(|section| section.compressed_len()).sum();

@@ -11,7 +11,7 @@ use super::cache::{Cache, Decoded};
 use super::extent::{end, line_count, lines_begun, original_len};
 use super::lines;
 use crate::container::Index;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::os::sync::lock;
 use crate::pipeline::Archive;
 use crate::{BlockInfo, Error, Options, ReadAt};
@@ -47,7 +47,7 @@ pub struct Reader<S> {
     fault: Option<Error>,
     cache: Cache,
     /// Keeps the list of blocks in the ledger.
-    _index_memory: Quota,
+    _index_memory: Reservation,
     /// What the cursor has read since it last jumped. Its end is the cursor's position.
     run: Range<u64>,
     /// The block that the cursor was last in, and its place, so that small reads take no lock.
@@ -71,9 +71,9 @@ impl<S: ReadAt> Reader<S> {
 
     /// As [`Reader::new`], with the threads and the memory cap of `options`.
     pub fn with_options(source: S, options: &Options) -> Result<Self, Error> {
-        let mut quota = options.ledger().reservation();
-        let index = Index::read(&source, &mut quota)?;
-        Self::from_index(source, index, None, options, quota)
+        let mut reservation = options.ledger().reservation();
+        let index = Index::read(&source, &mut reservation)?;
+        Self::from_index(source, index, None, options, reservation)
     }
 
     /// Also opens an archive that is still being written, was cut short, or has a damaged index or other bytes after it.
@@ -81,9 +81,9 @@ impl<S: ReadAt> Reader<S> {
     /// The reader covers the whole blocks before the [fault](Reader::fault) as they are now. Reading at their end gives
     /// the fault in place of the end of the file.
     pub fn tolerant(source: S, options: &Options) -> Result<Self, Error> {
-        let mut quota = options.ledger().reservation();
-        let (index, fault) = Index::read_available(&source, &mut quota)?;
-        Self::from_index(source, index, fault, options, quota)
+        let mut reservation = options.ledger().reservation();
+        let (index, fault) = Index::read_available(&source, &mut reservation)?;
+        Self::from_index(source, index, fault, options, reservation)
     }
 
     fn from_index(
@@ -91,12 +91,12 @@ impl<S: ReadAt> Reader<S> {
         index: Index,
         fault: Option<Error>,
         options: &Options,
-        mut quota: Quota,
+        mut reservation: Reservation,
     ) -> Result<Self, Error> {
-        let blocks = index.into_blocks(&mut quota);
-        let cache = Cache::new(options, quota.ledger(), &blocks)?;
+        let blocks = index.into_blocks(&mut reservation);
+        let cache = Cache::new(options, reservation.ledger(), &blocks)?;
         let (current, shared_run) = ((0..0, None), Mutex::new(0..0));
-        Ok(Self { source, blocks, fault, cache, _index_memory: quota, run: 0..0, current, shared_run })
+        Ok(Self { source, blocks, fault, cache, _index_memory: reservation, run: 0..0, current, shared_run })
     }
 
     /// Fills `buffer` from `offset` in the original, and gives the number of bytes, which is smaller only at the end.

@@ -8,7 +8,7 @@ use std::io::{self, Read};
 use super::extent::{end, lines_begun};
 use crate::container::{BlockInfo, Scanner, Step};
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::ReadAt;
 
 const THE_TAIL: &str = "the end of a stream, which has to be held to find its last lines,";
@@ -23,9 +23,13 @@ pub(super) struct Tail(VecDeque<(BlockInfo, Vec<u8>)>);
 impl Tail {
     /// Keeps the blocks that hold the last `lines` lines before the end or a fault, which it gives with them, and those
     /// that they may copy from.
-    pub(super) fn of(stream: impl Read, lines: u64, quota: &mut Quota) -> Result<(Self, Option<Error>), Error> {
+    pub(super) fn of(
+        stream: impl Read,
+        lines: u64,
+        reservation: &mut Reservation,
+    ) -> Result<(Self, Option<Error>), Error> {
         let mut tail = Self::default();
-        match tail.follow(Scanner::new(stream), lines, quota) {
+        match tail.follow(Scanner::new(stream), lines, reservation) {
             Err(error @ Error::TooLarge { .. }) => Err(error),
             ending => Ok((tail, ending.err())),
         }
@@ -35,23 +39,30 @@ impl Tail {
         self.0.iter().map(|(block, _)| *block).collect()
     }
 
-    fn follow(&mut self, mut scanner: Scanner<impl Read>, lines: u64, quota: &mut Quota) -> Result<(), Error> {
+    fn follow(
+        &mut self,
+        mut scanner: Scanner<impl Read>,
+        lines: u64,
+        reservation: &mut Reservation,
+    ) -> Result<(), Error> {
         loop {
             let mut frame = Vec::new();
             let block = match scanner.step()? {
                 Step::Block(block) => {
-                    quota.take(OVERHEAD, THE_TAIL)?;
-                    quota.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
+                    reservation.take(OVERHEAD, THE_TAIL)?;
+                    reservation.reserve(&mut frame, block.compressed_len as usize, THE_TAIL)?;
                     scanner.read_frame(&block, &mut frame)?;
                     block.check_frame(&frame).map(|()| block)?
                 }
                 Step::Frames(run) => {
                     if run.is_first() {
-                        quota.take(OVERHEAD, THE_TAIL)?;
+                        reservation.take(OVERHEAD, THE_TAIL)?;
                     } else if let Some((_, earlier)) = self.0.pop_back() {
                         frame = earlier;
                     }
-                    [run.opening, run.frames].iter().try_for_each(|bytes| quota.extend(&mut frame, bytes, THE_TAIL))?;
+                    [run.opening, run.frames]
+                        .iter()
+                        .try_for_each(|bytes| reservation.extend(&mut frame, bytes, THE_TAIL))?;
                     run.block
                 }
                 Step::Section(_) | Step::Framing => continue,
@@ -65,8 +76,8 @@ impl Tail {
             let is_spent =
                 |(block, frame): &&(BlockInfo, Vec<u8>)| end(block).saturating_add(block.reach(frame)) <= start;
             for (_, frame) in self.0.drain(..self.0.iter().take_while(is_spent).count()) {
-                quota.give_back(OVERHEAD);
-                quota.free(frame);
+                reservation.give_back(OVERHEAD);
+                reservation.free(frame);
             }
         }
     }

@@ -13,7 +13,7 @@ use crate::container::format::{END_MAGIC, FOOTER_LEN, HEADER_LEN, MAGIC};
 use crate::container::marks::{Mark, Marks};
 use crate::container::record::Contents;
 use crate::container::tuning::DEBRIS_LEN;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::{Error, ReadAt};
 
 const THE_JOINS: &str = "the list of joined archives";
@@ -36,9 +36,9 @@ pub(super) struct Retry {
 }
 
 impl Joins {
-    pub(super) fn of(mended: &Mended<impl ReadAt>, quota: &mut Quota) -> Result<Self, Error> {
+    pub(super) fn of(mended: &Mended<impl ReadAt>, reservation: &mut Reservation) -> Result<Self, Error> {
         let (archive, size) = (&mended.archive, mended.archive.size()?);
-        let marks = Marks::find(archive, size, quota)?.list;
+        let marks = Marks::find(archive, size, reservation)?.list;
         let (mut joins, mut first_blocks) = (Self::default(), HashSet::new());
         let (mut stream_start, mut follows_cut) = (0, false);
         for (at, &(offset, mark)) in marks.iter().enumerate() {
@@ -46,9 +46,13 @@ impl Joins {
                 && let Contents::Block { position: 0, .. } = head.contents
             {
                 if first_blocks.insert(head.crc) {
-                    quota.take(BYTES_PER_STREAM, THE_JOINS)?;
+                    reservation.take(BYTES_PER_STREAM, THE_JOINS)?;
                 } else if follows_cut {
-                    quota.push(&mut joins.retries, Retry { start: stream_start, first_block: offset }, THE_JOINS)?;
+                    reservation.push(
+                        &mut joins.retries,
+                        Retry { start: stream_start, first_block: offset },
+                        THE_JOINS,
+                    )?;
                 }
                 follows_cut = false;
             }
@@ -74,10 +78,14 @@ impl Joins {
                 _ => gap.end - gap.start <= DEBRIS_LEN.max(gap.start - stream_start),
             };
             if !is_explained {
-                quota.push(&mut joins.unexplained, gap.start.min(gap.end.saturating_sub(1))..gap.end, THE_JOINS)?;
+                reservation.push(
+                    &mut joins.unexplained,
+                    gap.start.min(gap.end.saturating_sub(1))..gap.end,
+                    THE_JOINS,
+                )?;
             }
         }
-        quota.free(marks);
+        reservation.free(marks);
         Ok(joins)
     }
 }

@@ -39,16 +39,16 @@ use crate::{BlockInfo, Error, Options, ReadAt, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Result<Recovery, Error> {
-    let mut quota = options.ledger().reservation();
-    let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    let joins = Joins::of(&mended, &mut quota)?;
+    let mut reservation = options.ledger().reservation();
+    let mended = Mended::of(source.into_seekable()?, &mut reservation)?;
+    let joins = Joins::of(&mended, &mut reservation)?;
     let Mended { archive: source, is_changed, unexplained: found_in_mending, .. } = mended;
-    let Survey { streams, unexplained, newer } = Survey::of(&source, &mut quota)?;
+    let Survey { streams, unexplained, newer } = Survey::of(&source, &mut reservation)?;
     let mut unexplained: Vec<_> =
         unexplained.into_iter().map(|range| source.source_range(range)).chain(found_in_mending).collect();
     unexplained.sort_by_key(|range| range.start);
     let largest = streams.iter().flat_map(|stream| &stream.blocks).map(|block| block.len).max();
-    let mut window = Window::decoding(options, quota.ledger());
+    let mut window = Window::decoding(options, reservation.ledger());
     window.admit(largest.unwrap_or(0) as usize)?;
     let recovery = Recovery {
         bytes: 0,
@@ -67,8 +67,13 @@ pub fn recover(source: Source, mut output: impl Write, options: &Options) -> Res
         if stream.blocks.first().is_some_and(is_retry) {
             salvage.recovery.retries.push(salvage.recovery.bytes);
         }
-        let blocks =
-            ListedBlocks::new(&source, stream.blocks.clone(), |_| true, BlockDecoder::new(options, quota.ledger()), ());
+        let blocks = ListedBlocks::new(
+            &source,
+            stream.blocks.clone(),
+            |_| true,
+            BlockDecoder::new(options, reservation.ledger()),
+            (),
+        );
         let reached = salvage.write_stream(blocks, &mut window, &mut output)?;
         salvage.lose(reached, stream.len);
         match stream.len {

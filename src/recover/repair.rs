@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::joins::Joins;
 use super::parity::Mended;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::pipeline::decompress_beside;
 use crate::source::Span;
 use crate::{Error, Options, ReadAt, Source};
@@ -30,9 +30,9 @@ use crate::{Error, Options, ReadAt, Source};
 /// # Ok::<(), bwz::Error>(())
 /// ```
 pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Result<Repair, Error> {
-    let mut quota = options.ledger().reservation();
-    let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    let repair = check(&mended, options, &mut quota)?;
+    let mut reservation = options.ledger().reservation();
+    let mended = Mended::of(source.into_seekable()?, &mut reservation)?;
+    let repair = check(&mended, options, &mut reservation)?;
     if repair.fault.is_none() {
         io::copy(&mut BufReader::with_capacity(256 << 10, whole(&mended)), &mut output)?;
         output.flush()?;
@@ -42,9 +42,9 @@ pub fn repair(source: Source, mut output: impl Write, options: &Options) -> Resu
 
 /// Gives the result that [`repair`] would, or `None` for an archive without parity, which is then not decoded.
 pub(crate) fn assess(source: Source, options: &Options) -> Result<Option<Repair>, Error> {
-    let mut quota = options.ledger().reservation();
-    let mended = Mended::of(source.into_seekable()?, &mut quota)?;
-    mended.has_parity.then(|| check(&mended, options, &mut quota)).transpose()
+    let mut reservation = options.ledger().reservation();
+    let mended = Mended::of(source.into_seekable()?, &mut reservation)?;
+    mended.has_parity.then(|| check(&mended, options, &mut reservation)).transpose()
 }
 
 /// What [`repair`] did.
@@ -70,13 +70,17 @@ impl Repair {
     }
 }
 
-fn check(mended: &Mended<impl ReadAt + Sync>, options: &Options, quota: &mut Quota) -> Result<Repair, Error> {
-    let fault = match decompress_beside(whole(mended), io::sink(), options, quota.ledger()) {
+fn check(
+    mended: &Mended<impl ReadAt + Sync>,
+    options: &Options,
+    reservation: &mut Reservation,
+) -> Result<Repair, Error> {
+    let fault = match decompress_beside(whole(mended), io::sink(), options, reservation.ledger()) {
         Ok(_) => None,
         Err(error) if error.is_damage() => Some(error),
         Err(error) => return Err(error),
     };
-    let retries = if mended.missing_footers.is_empty() { Vec::new() } else { Joins::of(mended, quota)?.retries };
+    let retries = if mended.missing_footers.is_empty() { Vec::new() } else { Joins::of(mended, reservation)?.retries };
     let retries = retries.iter().map(|retry| retry.start).collect();
     let unexplained = mended.unexplained.clone();
     Ok(Repair { has_parity: mended.has_parity, repaired: mended.is_changed, unexplained, retries, fault })

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::container::Index;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::pipeline::{Blocks, Inspector};
 use crate::summary::Field;
 use crate::{BlockInfo, Error, Options, ReadAt};
@@ -14,7 +14,7 @@ pub(super) struct Catalog {
     source: Shared,
     index: Index,
     options: Options,
-    pub quota: Quota,
+    pub reservation: Reservation,
     /// What stands in place of the archive's proper end. It is the query's error, after the blocks before it.
     pub fault: Option<Error>,
     /// Damage to summaries, which costs only time.
@@ -22,9 +22,9 @@ pub(super) struct Catalog {
 }
 
 impl Catalog {
-    pub(super) fn read(source: Shared, options: &Options, mut quota: Quota) -> Result<Self, Error> {
-        let (index, fault) = Index::read_available(&source, &mut quota)?;
-        Ok(Self { source, index, options: options.clone(), quota, fault, warnings: Vec::new() })
+    pub(super) fn read(source: Shared, options: &Options, mut reservation: Reservation) -> Result<Self, Error> {
+        let (index, fault) = Index::read_available(&source, &mut reservation)?;
+        Ok(Self { source, index, options: options.clone(), reservation, fault, warnings: Vec::new() })
     }
 
     pub(super) fn blocks(&self) -> &[BlockInfo] {
@@ -44,10 +44,10 @@ impl Catalog {
         mut judge: impl FnMut(&[u8]) -> Option<T>,
     ) -> Result<Vec<Option<T>>, Error> {
         let mut verdicts = Vec::new();
-        self.quota.reserve(&mut verdicts, self.index.blocks.len(), "the summaries of the archive's blocks")?;
+        self.reservation.reserve(&mut verdicts, self.index.blocks.len(), "the summaries of the archive's blocks")?;
         verdicts.resize(self.index.blocks.len(), None);
         let visit = |block: &BlockInfo, value: &[u8]| verdicts[block.number as usize] = judge(value);
-        match self.index.read_extras(&self.source, field as u64, &mut self.quota, visit) {
+        match self.index.read_extras(&self.source, field as u64, &mut self.reservation, visit) {
             Err(Error::Damaged { offset, .. }) => {
                 let reason = "a summary of blocks fails its checks, so they are scanned instead";
                 self.warnings.push(Error::Damaged { block: None, offset, reason });
@@ -70,7 +70,7 @@ impl Catalog {
             self.blocks().to_vec(),
             is_needed,
             &self.options,
-            self.quota.ledger(),
+            self.reservation.ledger(),
             inspector,
         )
     }

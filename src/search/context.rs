@@ -5,7 +5,7 @@ use std::{io, mem};
 use super::query::Wanted;
 use super::time::Point;
 use crate::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::reader::lines;
 
 /// One or more lines that follow each other, and are given for the same reason.
@@ -111,14 +111,14 @@ impl Context {
     }
 
     /// Takes unselected lines, which a selected one in a later block may follow.
-    pub(super) fn hold(&mut self, text: &[u8], quota: &mut Quota, sink: Sink) -> Result<(), Error> {
+    pub(super) fn hold(&mut self, text: &[u8], reservation: &mut Reservation, sink: Sink) -> Result<(), Error> {
         let before = self.advance(text, sink)?;
         let held = &mut self.held;
         // Waiting for an eighth to be left out keeps the cost of moving the rest in proportion.
         if held.start > held.text.len() / 8 {
             held.text.drain(..mem::take(&mut held.start));
         }
-        quota.extend(&mut held.text, before, "the context before a selected line")?;
+        reservation.extend(&mut held.text, before, "the context before a selected line")?;
         held.lines += lines::count(before);
         Ok(())
     }

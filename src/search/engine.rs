@@ -10,7 +10,7 @@ use regex_syntax::hir::{Hir, HirKind};
 
 use super::footprint;
 use super::query::PatternError;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 
 const MAX_COMPILED_SIZE: u64 = 128 << 20;
 
@@ -32,14 +32,14 @@ pub(super) struct Engine {
 }
 
 impl Engine {
-    /// What the engine holds is taken from `quota`.
+    /// What the engine holds is taken from `reservation`.
     pub(super) fn new(
         expression: &Hir,
         prefer_longest: bool,
         threads: usize,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<Self, PatternError> {
-        let mut compile = |kind| compile(expression, kind, threads, quota);
+        let mut compile = |kind| compile(expression, kind, threads, reservation);
         let properties = expression.properties();
         let lengths_vary = properties.minimum_len() != properties.maximum_len();
         let literal = match expression.kind() {
@@ -97,11 +97,16 @@ impl Engine {
     }
 }
 
-fn compile(expression: &Hir, kind: MatchKind, threads: usize, quota: &mut Quota) -> Result<Regex, PatternError> {
+fn compile(
+    expression: &Hir,
+    kind: MatchKind,
+    threads: usize,
+    reservation: &mut Reservation,
+) -> Result<Regex, PatternError> {
     let working = footprint::compiling(expression);
-    footprint::take(quota, working)?;
+    footprint::take(reservation, working)?;
     // There is an automaton for each direction, and each is built in a list that doubles, and then copied.
-    let compiled_size = MAX_COMPILED_SIZE.min(quota.room() / 6) as usize;
+    let compiled_size = MAX_COMPILED_SIZE.min(reservation.room() / 6) as usize;
     let config = Regex::config().match_kind(kind).utf8_empty(false).nfa_size_limit(Some(compiled_size));
     let build = |cache_size| {
         let config = config.clone().hybrid_cache_capacity(cache_size);
@@ -111,11 +116,11 @@ fn compile(expression: &Hir, kind: MatchKind, threads: usize, quota: &mut Quota)
     // A list of plain strings needs no cache.
     let has_cache = regex.create_cache().memory_usage() > 0;
     let needed = if has_cache { MAX_CACHE_SIZE.min(regex.memory_usage() * CACHE_PER_COMPILED) } else { 0 };
-    if quota.ledger().is_capped && (1..MAX_CACHE_SIZE).contains(&needed) {
+    if reservation.ledger().is_capped && (1..MAX_CACHE_SIZE).contains(&needed) {
         drop(regex);
         regex = build(needed.max(SMALL_CACHE_SIZE))?;
     }
-    quota.give_back(working);
+    reservation.give_back(working);
     let caches = needed.saturating_sub(SMALL_CACHE_SIZE) as u64 * (threads as u64 + 1);
-    footprint::take(quota, regex.memory_usage() as u64 + caches).map(|()| regex)
+    footprint::take(reservation, regex.memory_usage() as u64 + caches).map(|()| regex)
 }

@@ -8,23 +8,28 @@ use regex_syntax::hir::{
 use super::footprint;
 use super::query::{Extent, PatternError, Query};
 use super::syntax::{Unit, translate};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 
-/// Reads `patterns` as `query` asks. What the expression holds is taken from `quota`.
-pub(super) fn parse(patterns: &[&[u8]], query: &Query, unit: Unit, quota: &mut Quota) -> Result<Hir, PatternError> {
+/// Reads `patterns` as `query` asks. What the expression holds is taken from `reservation`.
+pub(super) fn parse(
+    patterns: &[&[u8]],
+    query: &Query,
+    unit: Unit,
+    reservation: &mut Reservation,
+) -> Result<Hir, PatternError> {
     let unicode = unit == Unit::Character;
     let mut parser = ParserBuilder::new();
     parser.unicode(unicode).utf8(false).multi_line(true).case_insensitive(query.ignore_case);
     let parse_one = |&pattern: &&[u8]| {
         let invalid = |problem: String| PatternError::Invalid { pattern: pattern.to_vec(), problem };
-        footprint::check(quota, footprint::parsing(pattern, query.syntax))?;
+        footprint::check(reservation, footprint::parsing(pattern, query.syntax))?;
         let translated = translate(pattern, query.syntax, unit).map_err(|problem| invalid(problem.into()))?;
         let parsed = parser.build().parse(&translated).map(within_a_line).map_err(|error| match error {
             regex_syntax::Error::Parse(error) => invalid(error.kind().to_string()),
             regex_syntax::Error::Translate(error) => invalid(error.kind().to_string()),
             error => invalid(error.to_string()),
         })?;
-        footprint::take(quota, footprint::parsed(&parsed)).map(|()| parsed)
+        footprint::take(reservation, footprint::parsed(&parsed)).map(|()| parsed)
     };
     let any = Hir::alternation(patterns.iter().map(parse_one).collect::<Result<_, _>>()?);
     Ok(with_extent(any, query.extent, unit))

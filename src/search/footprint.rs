@@ -5,7 +5,7 @@ use regex_syntax::hir::{Class, Hir, HirKind};
 
 use super::query::PatternError;
 use super::syntax::Syntax;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 
 /// A node of a parsed expression, with its properties and its place in its parent.
 pub(super) const NODE: u64 = 256;
@@ -16,13 +16,13 @@ const UNICODE_CLASS: u64 = 16 << 10;
 /// What each byte of a list of plain strings takes while their Aho-Corasick automaton is built.
 pub(super) const TRIE_STATE: u64 = 56;
 
-pub(super) fn take(quota: &mut Quota, bytes: u64) -> Result<(), PatternError> {
-    quota.take(bytes, "the list of patterns").map_err(|_| PatternError::TooLarge)
+pub(super) fn take(reservation: &mut Reservation, bytes: u64) -> Result<(), PatternError> {
+    reservation.take(bytes, "the list of patterns").map_err(|_| PatternError::TooLarge)
 }
 
 /// Checks that `bytes` could be used for a moment.
-pub(super) fn check(quota: &mut Quota, bytes: u64) -> Result<(), PatternError> {
-    take(quota, bytes).map(|()| quota.give_back(bytes))
+pub(super) fn check(reservation: &mut Reservation, bytes: u64) -> Result<(), PatternError> {
+    take(reservation, bytes).map(|()| reservation.give_back(bytes))
 }
 
 /// While `pattern` is parsed, each of its bytes may be a node twice over.

@@ -8,7 +8,7 @@ use super::regexes::Regexes;
 use super::required::Tokens;
 use super::strings::StringList;
 use super::syntax::{Encoding, Syntax, plain_string};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::reader::lines;
 
 /// The regex crate has vector code for a few dozen strings. With many more it slows down faster than the list grows.
@@ -28,11 +28,11 @@ pub(super) struct Matcher {
 }
 
 impl Matcher {
-    /// What the matcher holds is taken from `quota`.
-    pub(super) fn new(query: &Query, threads: usize, quota: &mut Quota) -> Result<Self, PatternError> {
+    /// What the matcher holds is taken from `reservation`.
+    pub(super) fn new(query: &Query, threads: usize, reservation: &mut Reservation) -> Result<Self, PatternError> {
         // The patterns are listed once more, and the plain ones are copied.
         let copies = query.each_pattern().map(|pattern| 2 * pattern.len() as u64 + 64).sum();
-        footprint::take(quota, copies)?;
+        footprint::take(reservation, copies)?;
         let encoding = Encoding::of(query.each_pattern(), query.utf8);
         let (mut plain, mut others) = (Vec::new(), Vec::new());
         for pattern in query.each_pattern() {
@@ -47,11 +47,11 @@ impl Matcher {
             others = query.each_pattern().collect();
         }
         let (strings, string_tokens) =
-            is_list.then(|| StringList::new(plain, query, encoding, quota)).transpose()?.unzip();
+            is_list.then(|| StringList::new(plain, query, encoding, reservation)).transpose()?.unzip();
         let has_regexes = !is_list || !others.is_empty();
         let (mut regexes, regex_tokens) =
-            has_regexes.then(|| Regexes::new(&others, query, encoding, threads, quota)).transpose()?.unzip();
-        quota.give_back(copies);
+            has_regexes.then(|| Regexes::new(&others, query, encoding, threads, reservation)).transpose()?.unzip();
+        reservation.give_back(copies);
         let tokens = match query.invert {
             true => Tokens::NONE,
             false => Tokens::either(string_tokens.into_iter().chain(regex_tokens).collect()),

@@ -5,7 +5,7 @@ use std::mem;
 use super::context::{Context, Lines, Sink};
 use super::selection::{Criteria, Findings, Selection};
 use super::time::{Point, Tally};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::reader::lines;
 use crate::{BlockInfo, Error};
 
@@ -22,17 +22,17 @@ pub(super) struct Progress {
     /// For a merge, these are the [`Selection::instants`] of the lines that may yet be shown.
     instants: Vec<(u64, Point)>,
     pub tally: Tally,
-    quota: Quota,
+    reservation: Reservation,
     pub selected: u64,
 }
 
 impl Progress {
-    pub(super) fn new(criteria: Criteria, quota: Quota) -> Self {
+    pub(super) fn new(criteria: Criteria, reservation: Reservation) -> Self {
         let context = Context::new(criteria.wanted);
         let (is_inside, mut tally) = (!criteria.is_bounded, Tally::default());
         tally.doubts.extend(criteria.timeline.iter().flat_map(|timeline| &timeline.doubts));
         let (open_line, instants) = Default::default();
-        Self { criteria, context, fed: 0, open_line, is_inside, instants, tally, quota, selected: 0 }
+        Self { criteria, context, fed: 0, open_line, is_inside, instants, tally, reservation, selected: 0 }
     }
 
     /// Whether more blocks would change nothing.
@@ -66,13 +66,13 @@ impl Progress {
     pub(super) fn close_line(&mut self, sink: Sink) -> Result<(), Error> {
         let line = mem::take(&mut self.open_line);
         self.take_with_times(&line, Selection::of(&line, self.fed - line.len() as u64, &self.criteria), sink)?;
-        self.quota.free(line);
+        self.reservation.free(line);
         Ok(())
     }
 
     fn extend_line(&mut self, piece: &[u8]) -> Result<(), Error> {
         self.fed += piece.len() as u64;
-        self.quota.extend(&mut self.open_line, piece, "a line")
+        self.reservation.extend(&mut self.open_line, piece, "a line")
     }
 
     /// For a merge, this divides the lines that are shown wherever their time changes.
@@ -124,7 +124,7 @@ impl Progress {
                 self.context.show_run(&text[start..run.start], chosen, sink)?;
                 start = run.start + chosen.len();
             }
-            self.context.hold(&text[mem::replace(&mut start, part.end)..part.end], &mut self.quota, sink)?;
+            self.context.hold(&text[mem::replace(&mut start, part.end)..part.end], &mut self.reservation, sink)?;
         }
         self.context.skip(&text[start..]);
         Ok(())

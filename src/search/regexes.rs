@@ -9,7 +9,7 @@ use super::expression::parse;
 use super::query::{PatternError, Query};
 use super::required::{Tokens, literals};
 use super::syntax::{Encoding, Syntax, Unit};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 
 /// The engine is chosen for about this many bytes at a time, which stay in the cache from the check to the search.
 const STRETCH: usize = 16 << 10;
@@ -23,19 +23,23 @@ pub(super) struct Regexes {
 }
 
 impl Regexes {
-    /// Also gives the tokens that a matching line must have. What the engines hold is taken from `quota`.
+    /// Also gives the tokens that a matching line must have. What the engines hold is taken from `reservation`.
     pub(super) fn new(
         patterns: &[&[u8]],
         query: &Query,
         encoding: Encoding,
         threads: usize,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<(Self, Tokens), PatternError> {
-        let before = quota.bytes();
-        let own =
-            parse(patterns, query, if encoding == Encoding::Bytes { Unit::Byte } else { Unit::Character }, quota)?;
+        let before = reservation.bytes();
+        let own = parse(
+            patterns,
+            query,
+            if encoding == Encoding::Bytes { Unit::Byte } else { Unit::Character },
+            reservation,
+        )?;
         let bytewise = (encoding == Encoding::Utf8WhereValid)
-            .then(|| parse(patterns, query, Unit::Byte, quota).ok())
+            .then(|| parse(patterns, query, Unit::Byte, reservation).ok())
             .flatten()
             .filter(|bytewise| *bytewise != own);
         let tokens = match &bytewise {
@@ -44,13 +48,13 @@ impl Regexes {
         };
         let holds_by_bytes = |any: &Vec<_>| bytewise.as_ref().is_none_or(|it| literals(it).as_ref() == Some(any));
         let literals = literals(&own).filter(holds_by_bytes);
-        let parsed = quota.bytes() - before;
-        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, threads, quota);
+        let parsed = reservation.bytes() - before;
+        let mut compile = |expression| Engine::new(expression, query.syntax != Syntax::Perl, threads, reservation);
         let (usual, by_character) = match &bytewise {
             Some(bytewise) => (compile(bytewise)?, Some(compile(&own)?)),
             None => (compile(&own)?, None),
         };
-        quota.give_back(parsed);
+        reservation.give_back(parsed);
         Ok((Self { usual, by_character, literals }, tokens))
     }
 

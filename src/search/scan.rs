@@ -9,7 +9,7 @@ use super::selection::{Criteria, Findings};
 use super::text::Text;
 use crate::Error;
 use crate::error::Fuse;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::pipeline::Blocks;
 
 /// The search of one archive. Dropping it stops the work.
@@ -40,13 +40,13 @@ pub(super) enum Input {
 }
 
 impl Search {
-    pub(super) fn new(criteria: Criteria, header: Vec<u8>, quota: Quota) -> Self {
+    pub(super) fn new(criteria: Criteria, header: Vec<u8>, reservation: Reservation) -> Self {
         // The survey's doubts start the tally.
         let doubts = criteria.timeline.iter().flat_map(|timeline| &timeline.doubts);
         let warnings: Vec<Error> = doubts.map(|&doubt| doubt.into()).collect();
         Self {
             input: None,
-            progress: Progress::new(criteria.clone(), quota),
+            progress: Progress::new(criteria.clone(), reservation),
             criteria,
             header_len: header.len() as u64,
             header,

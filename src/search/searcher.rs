@@ -15,7 +15,7 @@ use super::scan::{Input, Search};
 use super::selection::Criteria;
 use super::text::{Encoding, Text};
 use super::time::TimeQuery;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::pipeline::Blocks;
 use crate::source::Access;
 use crate::summary::Field;
@@ -36,16 +36,16 @@ pub struct Searcher {
 impl Searcher {
     /// Compiles `query`. Of `options`, only the threads and the memory apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
-        let mut quota = options.ledger().reservation();
+        let mut reservation = options.ledger().reservation();
         let criteria = Criteria {
-            matcher: Arc::new(Matcher::new(query, options.thread_count(), &mut quota)?),
+            matcher: Arc::new(Matcher::new(query, options.thread_count(), &mut reservation)?),
             has_patterns: !query.patterns.is_empty(),
             wanted: query.wanted,
             timeline: None,
             is_bounded: query.times.is_bounded(),
             needs_instants: false,
         };
-        Ok(Self { criteria, times: query.times.clone(), options: options.clone(), fixed_bytes: quota.bytes() })
+        Ok(Self { criteria, times: query.times.clone(), options: options.clone(), fixed_bytes: reservation.bytes() })
     }
 
     /// Starts to search an archive. If it is seekable, blocks that their summaries rule out are not read.
@@ -75,22 +75,22 @@ impl Searcher {
         };
         let (criteria, header, source) = self.look_ahead(source, encoding, catalog.as_ref(), &times)?;
         let Some(mut catalog) = catalog else {
-            let quota = self.reservation()?;
+            let reservation = self.reservation()?;
             let input = match encoding {
                 Encoding::Archive => Input::Blocks(Blocks::from_pipe(
                     source.into_stream(),
                     &self.options,
-                    quota.ledger(),
+                    reservation.ledger(),
                     criteria.clone(),
                 )?),
                 _ => Input::Text(Text::new(source, encoding)),
             };
-            return Ok(Search::new(criteria, header, quota).reading(input));
+            return Ok(Search::new(criteria, header, reservation).reading(input));
         };
         let plan = Plan::new(&mut catalog, &criteria, &times)?;
         let input = Input::Blocks(catalog.decode(&plan.needed, criteria.clone())?);
         let opaque = catalog.blocks().iter().find_map(Opaque::of_block);
-        let mut search = Search::new(criteria, header, catalog.quota).reading(input);
+        let mut search = Search::new(criteria, header, catalog.reservation).reading(input);
         opaque.into_iter().for_each(|opaque| search.note_opaque(opaque));
         search.note_plan(plan.needed.contains(&false), catalog.fault, catalog.warnings);
         Ok(search)
@@ -133,9 +133,9 @@ impl Searcher {
     }
 
     /// The reservation that one search starts with, in a ledger of its own.
-    pub(super) fn reservation(&self) -> Result<Quota, Error> {
-        let mut quota = self.options.ledger().reservation();
-        quota.take(self.fixed_bytes, "the query").map(|()| quota)
+    pub(super) fn reservation(&self) -> Result<Reservation, Error> {
+        let mut reservation = self.options.ledger().reservation();
+        reservation.take(self.fixed_bytes, "the query").map(|()| reservation)
     }
 }
 

@@ -17,7 +17,7 @@ use super::footprint;
 use super::query::{Extent, PatternError, Query};
 use super::required::Tokens;
 use super::syntax::{Encoding, Syntax, Unit};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::reader::lines;
 
 /// A DFA is faster than an NFA, but may take a row of this size for each byte of the strings.
@@ -46,33 +46,34 @@ pub(super) struct StringList {
 }
 
 impl StringList {
-    /// Also gives the tokens that a matching line must have. What the list holds is taken from `quota`.
+    /// Also gives the tokens that a matching line must have. What the list holds is taken from `reservation`.
     pub(super) fn new(
         mut strings: Vec<Vec<u8>>,
         query: &Query,
         encoding: Encoding,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<(Self, Tokens), PatternError> {
         let total_len: u64 = strings.iter().map(|string| string.len() as u64).sum();
         let working = footprint::TRIE_STATE * total_len + footprint::NODE * strings.len() as u64;
-        footprint::take(quota, working)?;
+        footprint::take(reservation, working)?;
         let folding = Folding::new(&strings, query.ignore_case, encoding);
         strings.iter_mut().for_each(|string| folding.fold_string(string));
         let mut seen = HashSet::new();
         let strings: Vec<&[u8]> = strings.iter().map(Vec::as_slice).filter(|&string| seen.insert(string)).collect();
 
         let trie = noncontiguous::NFA::builder().prefilter(false).dense_depth(2).build(&strings);
-        let searcher = trie.and_then(|trie| match DFA_ROW_SIZE * total_len <= MAX_DFA_SIZE.min(quota.room() / 8) {
-            true => dfa::DFA::builder().build_from_noncontiguous(&trie).map(Searcher::Dfa),
-            false => contiguous::NFA::builder().build_from_noncontiguous(&trie).map(Searcher::Nfa),
-        });
+        let searcher =
+            trie.and_then(|trie| match DFA_ROW_SIZE * total_len <= MAX_DFA_SIZE.min(reservation.room() / 8) {
+                true => dfa::DFA::builder().build_from_noncontiguous(&trie).map(Searcher::Dfa),
+                false => contiguous::NFA::builder().build_from_noncontiguous(&trie).map(Searcher::Nfa),
+            });
         let searcher = searcher.map_err(|_| PatternError::TooLarge)?;
         let size = match &searcher {
             Searcher::Dfa(automaton) => automaton.memory_usage(),
             Searcher::Nfa(automaton) => automaton.memory_usage(),
         };
-        quota.give_back(working);
-        footprint::take(quota, size as u64 + footprint::NODE * strings.len() as u64)?;
+        reservation.give_back(working);
+        footprint::take(reservation, size as u64 + footprint::NODE * strings.len() as u64)?;
 
         let tokens = |&string: &&[u8]| Tokens::of(&with_extent(Hir::literal(string), query.extent, Unit::Byte));
         let character_count = |string: &&[u8]| string.iter().filter(|&&byte| starts_character(byte)).count();

@@ -13,7 +13,7 @@ use super::observer::Reporter;
 use super::scan::{Entry, Scanner};
 use super::table;
 use crate::container::{Index, MEMBER_TABLE};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::pipeline::Blocks;
 use crate::source::Access;
 use crate::{Options, ReadAt, Source};
@@ -103,11 +103,12 @@ impl<'a, 'o> Archive<'a, 'o> {
 
     /// The index and the compressed table, if one table covers the whole file and they fit in memory. If they are
     /// damaged, a scan saves what it can and then says so.
-    fn table(&self) -> Option<(Index, Vec<u8>, Quota)> {
-        let (source, mut quota) = (self.seekable()?, self.allowance.ledger.reservation());
-        let index = Index::read(&source, &mut quota).ok().filter(|index| index.streams == 1)?;
-        let rows = index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(&source, &mut quota).ok()?;
-        Some((index, rows, quota))
+    fn table(&self) -> Option<(Index, Vec<u8>, Reservation)> {
+        let (source, mut reservation) = (self.seekable()?, self.allowance.ledger.reservation());
+        let index = Index::read(&source, &mut reservation).ok().filter(|index| index.streams == 1)?;
+        let rows =
+            index.sections.iter().find(|section| section.tag == MEMBER_TABLE)?.read(&source, &mut reservation).ok()?;
+        Some((index, rows, reservation))
     }
 
     fn read_table(

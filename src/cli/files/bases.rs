@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use crate::base::{base_in_use, keep_bases_open};
 use crate::cli::terminal::message::{About, Failure};
+use crate::container::foreign_format;
 use crate::os::file;
 use crate::os::status::Status;
 use crate::{Base, Options};
@@ -25,7 +26,15 @@ pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
     let paths = matches.try_get_many::<PathBuf>("base").ok().flatten().into_iter().flatten();
     let bases = paths.map(|path| Ok((path.clone(), Base::open(path).about(path)?))).collect::<Result<_, Failure>>()?;
-    OPENED.get_or_init(|| bases);
+    for (path, base) in OPENED.get_or_init(|| bases) {
+        let mut head = [0; 16];
+        let len = base.stored().read_at(&mut head, 0).about(path)?;
+        if let Some(format @ ("zstd" | "xz" | "bzip2")) = foreign_format(&head[..len]) {
+            let warning =
+                format_args!("warning: this base is {format} data, whose contents bwz can't see; decompress it first");
+            Failure::at(path, warning).report();
+        }
+    }
     Ok(())
 }
 

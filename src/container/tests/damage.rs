@@ -2,7 +2,7 @@
 
 use std::io::{self, ErrorKind};
 
-use super::{Packed, archive, cost_of_opening, quota, with_sections};
+use super::{Packed, archive, cost_of_opening, reservation, with_sections};
 use crate::container::body::Body;
 use crate::container::ends::{self, Opening};
 use crate::container::format::{FOOTER_LEN, HEADER_LEN, MAGIC};
@@ -35,7 +35,7 @@ fn parts(blocks: &[&str]) -> Parts {
 }
 
 fn survey(pieces: &[&[u8]]) -> Survey {
-    Survey::of(&pieces.concat(), &mut quota()).unwrap()
+    Survey::of(&pieces.concat(), &mut reservation()).unwrap()
 }
 
 /// The number of blocks and the length of each stream that is found.
@@ -55,7 +55,7 @@ fn a_checksum_does_not_vouch_for_bytes_of_the_wrong_length() {
 fn an_index_is_checked_and_one_that_is_too_long_is_not_fetched() {
     let one = parts(&["one"]);
     let damaged = [&ends::header()[..], &one.blocks[0], &one.damaged_index, &one.footer].concat();
-    assert!(matches!(Index::read(&damaged, &mut quota()), Err(Error::Damaged { block: None, .. })));
+    assert!(matches!(Index::read(&damaged, &mut reservation()), Err(Error::Damaged { block: None, .. })));
     assert!(cost_of_opening(&[one.whole, vec![1; 9 << 20], ends::footer(9 << 20)].concat()).1 < 1 << 20);
 }
 
@@ -77,7 +77,7 @@ fn a_broken_connection_is_not_taken_for_a_short_archive() {
             Ok(100)
         }
     }
-    assert!(matches!(Survey::of(&Broken, &mut quota()), Err(Error::Io(_))));
+    assert!(matches!(Survey::of(&Broken, &mut reservation()), Err(Error::Io(_))));
 }
 
 #[test]
@@ -86,7 +86,7 @@ fn framing_is_found_once_wherever_the_pieces_of_the_search_meet() {
     let bytes = [&vec![0; PIECE_LEN as usize][..], &one].concat();
     for shift in 0..=one.len() {
         let source = &bytes[shift..];
-        assert_eq!(Marks::find(source, source.len() as u64, &mut quota()).unwrap().list.len(), 4, "{shift}");
+        assert_eq!(Marks::find(source, source.len() as u64, &mut reservation()).unwrap().list.len(), 4, "{shift}");
     }
 }
 

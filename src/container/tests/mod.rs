@@ -10,11 +10,11 @@ use super::extras::Extras;
 use super::format::*;
 use super::record::{Contents, Entry, Head, Listed, Summary};
 use super::{Index, Packed, Survey, Writer, ends};
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::wire::bytes::Cursor;
 use crate::{Error, Options, ReadAt, compress, decompress};
 
-fn quota() -> Quota {
+fn reservation() -> Reservation {
     Options::new().ledger().reservation()
 }
 
@@ -63,7 +63,7 @@ impl ReadAt for Counted<'_> {
 
 fn cost_of_opening(archive: &[u8]) -> (usize, usize) {
     let source = Counted(archive, Cell::default());
-    Index::read_available(&source, &mut quota()).unwrap();
+    Index::read_available(&source, &mut reservation()).unwrap();
     source.1.get()
 }
 
@@ -130,7 +130,7 @@ fn an_index_whose_head_misstates_the_length_is_damage() {
     let head = Head::parse(&whole[start..]).unwrap();
     let forged = Head::build(Contents::Index { position: 4 }, head.body).1;
     let forged = [&whole[..start], &forged, &whole[start + head.len..]].concat();
-    assert!(matches!(Index::read(&forged, &mut quota()), Err(Error::Damaged { .. })));
+    assert!(matches!(Index::read(&forged, &mut reservation()), Err(Error::Damaged { .. })));
 }
 
 #[test]
@@ -144,7 +144,7 @@ fn each_kind_of_framing_inside_a_body_is_masked() {
         let archive = with_sections(&contents);
         assert_eq!(Head::parse(&archive[HEADER_LEN..]).unwrap().body.mask, 2);
         assert_eq!(
-            Index::read(&archive, &mut quota()).unwrap().sections[0].read(&archive, &mut quota()).unwrap(),
+            Index::read(&archive, &mut reservation()).unwrap().sections[0].read(&archive, &mut reservation()).unwrap(),
             contents
         );
     }
@@ -155,15 +155,15 @@ fn sections_between_blocks_are_skipped_but_are_checked() {
     let contents = compress(b"inner", &Options::new()).unwrap();
     let mut archive = with_sections(&contents);
     assert_eq!(decompress(&archive).unwrap(), b"onetwosix");
-    let index = Index::read(&archive, &mut quota()).unwrap();
+    let index = Index::read(&archive, &mut reservation()).unwrap();
     assert_eq!((index.original_len(), index.sections.len(), index.sections[1].tag), (9, 3, b'q'));
-    assert_eq!(index.sections[1].read(&archive, &mut quota()).unwrap(), contents);
-    assert!(index.sections[0].read(&with_sections(&vec![0; contents.len()]), &mut quota()).is_err());
+    assert_eq!(index.sections[1].read(&archive, &mut reservation()).unwrap(), contents);
+    assert!(index.sections[0].read(&with_sections(&vec![0; contents.len()]), &mut reservation()).is_err());
 
     archive[index.blocks[1].compressed_offset as usize - 1] ^= 1;
-    assert!(decompress(&archive).is_err() && index.sections[1].read(&archive, &mut quota()).is_err());
+    assert!(decompress(&archive).is_err() && index.sections[1].read(&archive, &mut reservation()).is_err());
     assert!(matches!(
-        Index::read_through(&archive[..], &mut quota()).unwrap().1,
+        Index::read_through(&archive[..], &mut reservation()).unwrap().1,
         Some(Error::Damaged { block: None, .. })
     ));
 }
@@ -171,24 +171,24 @@ fn sections_between_blocks_are_skipped_but_are_checked() {
 #[test]
 fn every_way_of_reading_finds_the_same_sections_and_only_a_pipe_reads_them() {
     let joined = with_sections(&[7; 1 << 20]).repeat(2);
-    let sections = Index::read(&joined, &mut quota()).unwrap().sections;
+    let sections = Index::read(&joined, &mut reservation()).unwrap().sections;
     assert_eq!(sections.iter().map(|section| section.stream_offset).collect::<Vec<_>>(), [0, 0, 0, 9, 9, 9]);
-    assert_eq!(Index::read_through(&joined[..], &mut quota()).unwrap().0.sections, sections);
+    assert_eq!(Index::read_through(&joined[..], &mut reservation()).unwrap().0.sections, sections);
     let unfinished = &joined[..joined.len() - 1];
-    assert_eq!(Index::read_available(unfinished, &mut quota()).unwrap().0.sections, sections);
+    assert_eq!(Index::read_available(unfinished, &mut reservation()).unwrap().0.sections, sections);
     assert!(cost_of_opening(&joined).1 < 1 << 20 && cost_of_opening(unfinished).1 < 1 << 20);
     let cut = &joined[..sections[2].compressed_offset as usize + 1000];
-    assert_eq!(Index::read_available(cut, &mut quota()).unwrap().0.sections, sections[..2]);
+    assert_eq!(Index::read_available(cut, &mut reservation()).unwrap().0.sections, sections[..2]);
 }
 
 #[test]
 fn sections_are_found_again_after_damage() {
     let whole = with_sections(b"contents");
-    let index = Index::read(&whole, &mut quota()).unwrap();
+    let index = Index::read(&whole, &mut reservation()).unwrap();
     // Both ends are gone, and with them the first section's head.
     let middle = &whole[HEADER_LEN + 1..index.blocks[2].compressed_offset as usize];
-    let survey = Survey::of(middle, &mut quota()).unwrap();
-    let found = survey.streams[0].sections.iter().map(|section| section.read(middle, &mut quota()).unwrap());
+    let survey = Survey::of(middle, &mut reservation()).unwrap();
+    let found = survey.streams[0].sections.iter().map(|section| section.read(middle, &mut reservation()).unwrap());
     assert_eq!(found.collect::<Vec<_>>(), [b"contents"; 2]);
 }
 
@@ -207,7 +207,9 @@ fn opening_takes_one_read_for_each_stream_and_one_for_the_first_header() {
 
 fn extras_of(archive: &[u8], index: &Index, field: u64) -> Vec<(u64, Vec<u8>)> {
     let mut found = Vec::new();
-    index.read_extras(archive, field, &mut quota(), |block, value| found.push((block.number, value.to_vec()))).unwrap();
+    index
+        .read_extras(archive, field, &mut reservation(), |block, value| found.push((block.number, value.to_vec())))
+        .unwrap();
     found
 }
 
@@ -221,16 +223,16 @@ fn a_summary_grows_by_fields_that_stay_with_their_block() {
     let write = |blocks: &[Packed]| archive(|writer| blocks.iter().try_for_each(|block| writer.block(block)));
     let joined = write(&[with(b"one", &[]), with(b"two", &[(300, b"ab"), (1, b"c")])]).repeat(2);
     assert_eq!(decompress(&joined).unwrap(), b"onetwoonetwo");
-    let mut index = Index::read(&joined, &mut quota()).unwrap();
+    let mut index = Index::read(&joined, &mut reservation()).unwrap();
     assert_eq!(extras_of(&joined, &index, 1), [(1, b"c".to_vec()), (3, b"c".to_vec())]);
     let row = [&[3][..], &index.blocks[1].entry().head_crc.to_le_bytes(), b"\x08\xac\x02\x02ab\x01\x01c"].concat();
-    assert_eq!(index.sections[0].read(&joined, &mut quota()).unwrap(), row);
-    index.blocks = Index::read(&write(&[Packed::of(b"one"), Packed::of(b"six")]), &mut quota()).unwrap().blocks;
+    assert_eq!(index.sections[0].read(&joined, &mut reservation()).unwrap(), row);
+    index.blocks = Index::read(&write(&[Packed::of(b"one"), Packed::of(b"six")]), &mut reservation()).unwrap().blocks;
     assert_eq!(extras_of(&joined, &index, 1), []);
 
     // The writer does not hoard large ones.
     let large = write(&[b"one", b"two"].map(|data| with(data, &[(1, &[7; 1 << 20])])));
-    let index = Index::read(&large, &mut quota()).unwrap();
+    let index = Index::read(&large, &mut reservation()).unwrap();
     assert!(index.sections[0].compressed_offset < index.blocks[1].compressed_offset);
     assert_eq!(extras_of(&large, &index, 1).len(), 2);
 }
@@ -238,13 +240,14 @@ fn a_summary_grows_by_fields_that_stay_with_their_block() {
 #[test]
 fn a_full_index_starts_a_new_stream_and_offsets_carry_on_past_4_gib() {
     const BLOCKS: u64 = 200_000;
-    let (block, mut quota) = (hollow(1 << 30), quota());
-    let index = Index::read(&archive(|writer| (0..BLOCKS).try_for_each(|_| writer.block(&block))), &mut quota).unwrap();
+    let (block, mut reservation) = (hollow(1 << 30), reservation());
+    let index =
+        Index::read(&archive(|writer| (0..BLOCKS).try_for_each(|_| writer.block(&block))), &mut reservation).unwrap();
     assert_eq!((index.streams, index.original_len()), (2, BLOCKS << 30));
     assert_eq!(index.blocks.last().unwrap().newlines_before, (BLOCKS - 1) << 20);
 
     let flood = archive(|writer| (0..800_000).try_for_each(|_| writer.section(b'q', b"")));
-    let index = Index::read(&flood, &mut quota).unwrap();
+    let index = Index::read(&flood, &mut reservation).unwrap();
     assert_eq!((index.streams, index.sections.len(), cost_of_opening(&flood).0), (2, 800_000, 5));
 }
 

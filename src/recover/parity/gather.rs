@@ -11,7 +11,7 @@ use crate::container::marks::Mark;
 use crate::container::parity::layout::{Layout, SectionContents};
 use crate::container::record::Contents;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::ReadAt;
 
 /// The memory that a group takes in this module's lists, allowing for their growth.
@@ -34,12 +34,12 @@ impl Section {
         &self,
         source: &impl ReadAt,
         group: &Layout,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
         visit: impl FnOnce(SectionContents),
     ) -> Result<(), Error> {
         // The source may have changed since the section was found.
         let visit_own = |layout: Layout, contents: SectionContents| (layout == *group).then(|| visit(contents));
-        with_contents(source, &self.place, quota, visit_own).map(drop)
+        with_contents(source, &self.place, reservation, visit_own).map(drop)
     }
 }
 
@@ -67,7 +67,11 @@ impl FoundGroup {
 }
 
 /// Gives the groups that have sections left, in the order of the archive.
-pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Quota) -> Result<Vec<FoundGroup>, Error> {
+pub(super) fn gather(
+    source: &impl ReadAt,
+    marks: &[(u64, Mark)],
+    reservation: &mut Reservation,
+) -> Result<Vec<FoundGroup>, Error> {
     let (mut groups, mut latest) = (Vec::<FoundGroup>::new(), HashMap::<Layout, usize>::new());
     let size = source.size()?;
     for (at, (offset, mark)) in marks.iter().enumerate() {
@@ -76,20 +80,21 @@ pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Qu
         if !is_parity || place.end > marks.get(at + 1).map_or(size, |next| next.0) {
             continue;
         }
-        let Some((layout, number)) = with_contents(source, &place, quota, |layout, it| (layout, it.number))? else {
+        let Some((layout, number)) = with_contents(source, &place, reservation, |layout, it| (layout, it.number))?
+        else {
             continue;
         };
         let section = Section { number, place };
         let known = latest.get(&layout).copied().filter(|&known| !groups[known].is_repeated_by(&section));
         if known.is_none() {
-            quota.take(BYTES_PER_GROUP, THE_REPAIR)?;
+            reservation.take(BYTES_PER_GROUP, THE_REPAIR)?;
             latest.insert(layout, groups.len());
             groups.push(FoundGroup { layout, sections: Vec::new(), extent: section.place.clone() });
         }
         let group = &mut groups[latest[&layout]];
         if let Err(at) = group.sections.binary_search_by_key(&number, |section| section.number) {
             group.extent.end = section.place.end;
-            quota.reserve(&mut group.sections, 1, THE_REPAIR)?;
+            reservation.reserve(&mut group.sections, 1, THE_REPAIR)?;
             group.sections.insert(at, section);
         }
     }
@@ -100,15 +105,15 @@ pub(super) fn gather(source: &impl ReadAt, marks: &[(u64, Mark)], quota: &mut Qu
 fn with_contents<T>(
     source: &impl ReadAt,
     place: &Range<u64>,
-    quota: &mut Quota,
+    reservation: &mut Reservation,
     visit: impl FnOnce(Layout, SectionContents) -> T,
 ) -> Result<Option<T>, Error> {
-    let body = match read_record(source, place.start, place.end - place.start, quota) {
+    let body = match read_record(source, place.start, place.end - place.start, reservation) {
         Ok((_, body)) => body,
         Err(error @ (Error::Io(_) | Error::TooLarge { .. })) => return Err(error),
         Err(_) => return Ok(None),
     };
     let result = Layout::parse(&body).map(|(layout, contents)| visit(layout, contents));
-    quota.free(body);
+    reservation.free(body);
     Ok(result)
 }

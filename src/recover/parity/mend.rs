@@ -17,7 +17,7 @@ use crate::container::parity::code::Parity;
 use crate::container::record::{Contents, Head};
 use crate::container::tuning::DEBRIS_LEN;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::{ReadAt, Span};
 
 /// Real groups don't overlap, so together they are no longer than the archive was. Groups that claim more are searched
@@ -38,10 +38,10 @@ pub(crate) struct Mended<S> {
 }
 
 impl<S: ReadAt + Clone> Mended<S> {
-    pub(crate) fn of(source: S, quota: &mut Quota) -> Result<Self, Error> {
+    pub(crate) fn of(source: S, reservation: &mut Reservation) -> Result<Self, Error> {
         let size = source.size()?;
-        let marks = Marks::find(&source, size, quota)?.list;
-        let groups = gather(&source, &marks, quota)?;
+        let marks = Marks::find(&source, size, reservation)?.list;
+        let groups = gather(&source, &marks, reservation)?;
         let mut mender = Mender {
             archive: Patchwork::new(source.clone()),
             source,
@@ -58,18 +58,18 @@ impl<S: ReadAt + Clone> Mended<S> {
             let Some(left) = budget.checked_sub(group.layout.len.min(size)) else { break };
             budget = left;
             if floor <= group.extent.start
-                && let Some(restored) = restore(&mender.source, group, floor, &marks, quota)?
+                && let Some(restored) = restore(&mender.source, group, floor, &marks, reservation)?
             {
-                mender.add(group, restored, quota)?;
+                mender.add(group, restored, reservation)?;
             }
             floor = floor.max(if group.layout.is_last() { group.extent.end } else { mender.done });
         }
-        mender.bridge(size, None, quota)?;
-        mender.note_dropped_archives(size, quota)?;
+        mender.bridge(size, None, reservation)?;
+        mender.note_dropped_archives(size, reservation)?;
         let Mender { archive, unexplained, missing_footers, .. } = mender;
         let has_parity = !groups.is_empty();
-        groups.into_iter().for_each(|group| quota.free(group.sections));
-        quota.free(marks);
+        groups.into_iter().for_each(|group| reservation.free(group.sections));
+        reservation.free(marks);
         Ok(Self { is_changed: !archive.is_prefix(size), archive, has_parity, unexplained, missing_footers })
     }
 }
@@ -99,65 +99,71 @@ struct Mender<'a, S> {
 }
 
 impl<S: ReadAt + Clone> Mender<'_, S> {
-    fn add(&mut self, group: &FoundGroup, restored: RestoredGroup<S>, quota: &mut Quota) -> Result<(), Error> {
+    fn add(
+        &mut self,
+        group: &FoundGroup,
+        restored: RestoredGroup<S>,
+        reservation: &mut Reservation,
+    ) -> Result<(), Error> {
         let layout = &group.layout;
         let stream_start = match self.open.take().filter(|open| open.next == (layout.start, layout.previous_crc)) {
             Some(open) => open.start,
             None => {
-                let edge = Edge::leading(&restored.bytes, restored.found_in_group.start, layout.start == 0, quota)?;
-                self.bridge(restored.found.start, Some(&edge), quota)?;
+                let edge =
+                    Edge::leading(&restored.bytes, restored.found_in_group.start, layout.start == 0, reservation)?;
+                self.bridge(restored.found.start, Some(&edge), reservation)?;
                 if layout.start == 0 {
                     let opening = read(&restored.bytes, 0..layout.len.min((HEADER_LEN + MAX_HEAD_LEN) as u64))?;
                     let head = Head::parse(opening.get(HEADER_LEN..).unwrap_or_default());
                     let (start, len) =
                         (self.archive.len(), HEADER_LEN as u64 + head.map_or(0, |head| head.record_len()));
-                    quota.push(&mut self.first_records, start..start + len, THE_REPAIR)?;
+                    reservation.push(&mut self.first_records, start..start + len, THE_REPAIR)?;
                 }
                 (layout.start == 0).then_some(self.archive.len())
             }
         };
         let to_close = stream_start.filter(|_| layout.is_last());
         let lacks_sections = to_close.is_some() && group.sections.len() < layout.sizes.sections;
-        let parity = lacks_sections.then(|| recompute(layout, &restored, quota)).transpose()?;
+        let parity = lacks_sections.then(|| recompute(layout, &restored, reservation)).transpose()?;
 
         let mut edge_start = self.archive.len() + restored.found_in_group.end;
         self.done = restored.found.end;
-        self.archive.append(restored.bytes, quota)?;
+        self.archive.append(restored.bytes, reservation)?;
         let mut is_closed = false;
         if let Some(start) = to_close {
-            edge_start = self.add_sections(group, parity, quota)?;
-            is_closed = self.add_closing(start, edge_start, quota)?;
+            edge_start = self.add_sections(group, parity, reservation)?;
+            is_closed = self.add_closing(start, edge_start, reservation)?;
         }
         if !layout.is_last() {
             self.open = Some(OpenStream { start: stream_start, next: (layout.start + layout.len, layout.crc) });
         }
-        self.edge = Some(Edge::trailing(&self.archive, edge_start, is_closed, quota)?);
+        self.edge = Some(Edge::trailing(&self.archive, edge_start, is_closed, reservation)?);
         Ok(())
     }
 
     /// Accounts for the source up to `end`, where the remains of the edge `after` end.
-    fn bridge(&mut self, end: u64, after: Option<&Edge>, quota: &mut Quota) -> Result<(), Error> {
+    fn bridge(&mut self, end: u64, after: Option<&Edge>, reservation: &mut Reservation) -> Result<(), Error> {
         let verdict =
             Seam { gap: self.done..end, before: self.edge.as_ref(), after }.judge(&self.source, self.marks)?;
         if verdict.lacks_footer {
-            quota.push(&mut self.missing_footers, self.archive.len(), THE_REPAIR)?;
+            reservation.push(&mut self.missing_footers, self.archive.len(), THE_REPAIR)?;
         }
         if let Some(range) = verdict.unexplained {
-            quota.push(&mut self.unexplained, range, THE_REPAIR)?;
+            reservation.push(&mut self.unexplained, range, THE_REPAIR)?;
         }
-        self.archive.keep(verdict.kept, quota)
+        self.archive.keep(verdict.kept, reservation)
     }
 
     /// Reports the bytes that were dropped as damage, but hold another archive's records or are enough to have been one.
     ///
     /// Two streams that start alike are mended into one if the first's end and the second's start are lost. What is left
     /// over is then at least as long as their common start, which includes the first record.
-    fn note_dropped_archives(&mut self, size: u64, quota: &mut Quota) -> Result<(), Error> {
+    fn note_dropped_archives(&mut self, size: u64, reservation: &mut Reservation) -> Result<(), Error> {
         let (reported, mut own_heads) = (self.unexplained.len(), Vec::new());
         if !self.archive.is_prefix(size) {
-            let marks = Marks::find(&self.archive, self.archive.len(), quota)?.list;
-            marks.iter().filter_map(head_crc).try_for_each(|crc| quota.push(&mut own_heads, crc, THE_REPAIR))?;
-            quota.free(marks);
+            let marks = Marks::find(&self.archive, self.archive.len(), reservation)?.list;
+            marks.iter().filter_map(head_crc).try_for_each(|crc| reservation.push(&mut own_heads, crc, THE_REPAIR))?;
+            reservation.free(marks);
             own_heads.sort_unstable();
         }
         for (dropped, made) in self.archive.replacements(size) {
@@ -172,26 +178,31 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
             let mut heads = Mark::among(self.marks, &dropped).iter().filter_map(head_crc);
             let has_foreign_head = heads.any(|crc| own_heads.binary_search(&crc).is_err());
             if (surplus > DEBRIS_LEN.max(shortest) || has_foreign_head) && !is_reported {
-                quota.push(&mut self.unexplained, dropped, THE_REPAIR)?;
+                reservation.push(&mut self.unexplained, dropped, THE_REPAIR)?;
             }
         }
-        quota.free(own_heads);
+        reservation.free(own_heads);
         self.unexplained.sort_by_key(|range| range.start);
         Ok(())
     }
 
     /// Adds the sections of a last group, and gives the end of the one that was found last.
-    fn add_sections(&mut self, group: &FoundGroup, parity: Option<Parity>, quota: &mut Quota) -> Result<u64, Error> {
+    fn add_sections(
+        &mut self,
+        group: &FoundGroup,
+        parity: Option<Parity>,
+        reservation: &mut Reservation,
+    ) -> Result<u64, Error> {
         let (mut surviving, mut found_end) = (group.sections.iter().peekable(), 0);
         for number in 0..group.layout.sizes.sections {
             if let Some(section) = surviving.next_if(|section| section.number == number) {
-                self.archive.keep(section.place.clone(), quota)?;
+                self.archive.keep(section.place.clone(), reservation)?;
                 if section.place.end == group.extent.end {
                     found_end = self.archive.len();
                 }
             } else if let Some(mut body) = parity.as_ref().map(|parity| parity.body(number)) {
                 let (_, head) = Head::build(Contents::Section { tag: PARITY }, hide_framing(&mut body));
-                self.archive.make(&[head, body].concat(), quota)?;
+                self.archive.make(&[head, body].concat(), reservation)?;
             }
         }
         self.done = group.extent.end;
@@ -199,7 +210,7 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
     }
 
     /// Adds the index and the footer of the stream at `start`, and says whether its records allowed that.
-    fn add_closing(&mut self, start: u64, edge_start: u64, quota: &mut Quota) -> Result<bool, Error> {
+    fn add_closing(&mut self, start: u64, edge_start: u64, reservation: &mut Reservation) -> Result<bool, Error> {
         let (mut offset, end) = (start + HEADER_LEN as u64, self.archive.len());
         let (mut index, mut position) = (Vec::new(), 0);
         while offset < end && index.len() as u64 <= MAX_INDEX_LEN {
@@ -218,9 +229,9 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
         }
         let (closing, place) = (ends::closing(position, &index), self.done + (end - edge_start));
         if has_at(&self.source, place, &closing)? {
-            self.archive.keep(place..place + closing.len() as u64, quota)?;
+            self.archive.keep(place..place + closing.len() as u64, reservation)?;
         } else {
-            self.archive.make(&closing, quota)?;
+            self.archive.make(&closing, reservation)?;
         }
         Ok(true)
     }

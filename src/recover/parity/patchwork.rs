@@ -6,7 +6,7 @@ use std::ops::Range;
 use crate::container::fetch::read_exactly;
 use crate::container::tuning::PIECE_LEN;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::ReadAt;
 
 pub(super) const THE_REPAIR: &str = "the repair of the archive";
@@ -78,34 +78,34 @@ impl<S: ReadAt> Patchwork<S> {
     }
 
     /// Appends a part of the source.
-    pub(super) fn keep(&mut self, range: Range<u64>, quota: &mut Quota) -> Result<(), Error> {
-        self.push(Origin::Source(range.start), range.end - range.start, quota)
+    pub(super) fn keep(&mut self, range: Range<u64>, reservation: &mut Reservation) -> Result<(), Error> {
+        self.push(Origin::Source(range.start), range.end - range.start, reservation)
     }
 
     /// Appends new bytes.
-    pub(super) fn make(&mut self, bytes: &[u8], quota: &mut Quota) -> Result<(), Error> {
-        self.push(Origin::Made(self.made.len() as u64), bytes.len() as u64, quota)?;
-        quota.extend(&mut self.made, bytes, THE_REPAIR)
+    pub(super) fn make(&mut self, bytes: &[u8], reservation: &mut Reservation) -> Result<(), Error> {
+        self.push(Origin::Made(self.made.len() as u64), bytes.len() as u64, reservation)?;
+        reservation.extend(&mut self.made, bytes, THE_REPAIR)
     }
 
     /// Appends all of `other`, which has the same source.
-    pub(super) fn append(&mut self, other: Self, quota: &mut Quota) -> Result<(), Error> {
+    pub(super) fn append(&mut self, other: Self, reservation: &mut Reservation) -> Result<(), Error> {
         for (at, &(start, origin)) in other.pieces.iter().enumerate() {
             let len = other.end_of(at) - start;
             match origin {
-                Origin::Source(_) => self.push(origin, len, quota)?,
-                Origin::Made(from) => self.make(&other.made[from as usize..][..len as usize], quota)?,
+                Origin::Source(_) => self.push(origin, len, reservation)?,
+                Origin::Made(from) => self.make(&other.made[from as usize..][..len as usize], reservation)?,
             }
         }
-        quota.free(other.made);
-        quota.free(other.pieces);
+        reservation.free(other.made);
+        reservation.free(other.pieces);
         Ok(())
     }
 
-    fn push(&mut self, origin: Origin, len: u64, quota: &mut Quota) -> Result<(), Error> {
+    fn push(&mut self, origin: Origin, len: u64, reservation: &mut Reservation) -> Result<(), Error> {
         let continues = self.pieces.last().is_some_and(|&(start, last)| last.plus(self.len - start) == origin);
         if len > 0 && !continues {
-            quota.push(&mut self.pieces, (self.len, origin), THE_REPAIR)?;
+            reservation.push(&mut self.pieces, (self.len, origin), THE_REPAIR)?;
         }
         self.len += len;
         Ok(())

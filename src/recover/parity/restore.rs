@@ -13,7 +13,7 @@ use crate::container::parity::layout::Layout;
 use crate::container::record::Contents;
 use crate::container::tuning::PIECE_LEN;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::os::sync::Helpers;
 use crate::source::ReadAt;
 
@@ -36,25 +36,29 @@ pub(super) fn restore<S: ReadAt + Clone>(
     group: &FoundGroup,
     floor: u64,
     marks: &[(u64, Mark)],
-    quota: &mut Quota,
+    reservation: &mut Reservation,
 ) -> Result<Option<RestoredGroup<S>>, Error> {
     let (layout, within) = (&group.layout, floor..group.extent.start);
-    if let Some(restored) = intact(source, group, &within, quota)? {
+    if let Some(restored) = intact(source, group, &within, reservation)? {
         return Ok(Some(restored));
     }
-    let Some(table) = with_memory_counted(quota, 0, |quota| read_table(source, group, quota))? else { return Ok(None) };
+    let Some(table) = with_memory_counted(reservation, 0, |reservation| read_table(source, group, reservation))? else {
+        return Ok(None);
+    };
     let Some(places) = find_enough(source, group, &table, within, marks)? else { return Ok(None) };
     let workspace = 2 * layout.shape.stripe_len() + DECODER_LEN;
-    let Some(solved) = with_memory_counted(quota, workspace, |quota| solve(source, group, &places, quota))? else {
+    let Some(solved) =
+        with_memory_counted(reservation, workspace, |reservation| solve(source, group, &places, reservation))?
+    else {
         return Ok(None);
     };
     let (mut bytes, mut solved) = (Patchwork::new(source.clone()), solved.chunks(layout.shape.shard_len));
     for (index, place) in places.iter().enumerate() {
         let len = layout.len_of(index);
         match place {
-            Some(place) => bytes.keep(*place..place + len, quota)?,
+            Some(place) => bytes.keep(*place..place + len, reservation)?,
             None => match solved.next().map(|shard| &shard[..len as usize]) {
-                Some(shard) if holds(shard, code::checksum(&table, index)) => bytes.make(shard, quota)?,
+                Some(shard) if holds(shard, code::checksum(&table, index)) => bytes.make(shard, reservation)?,
                 _ => return Ok(None),
             },
         }
@@ -76,9 +80,9 @@ pub(super) fn restore<S: ReadAt + Clone>(
 pub(super) fn recompute(
     layout: &Layout,
     group: &RestoredGroup<impl ReadAt>,
-    quota: &mut Quota,
+    reservation: &mut Reservation,
 ) -> Result<Parity, Error> {
-    with_memory_counted(quota, 2 * layout.shape.stripe_len(), |_| {
+    with_memory_counted(reservation, 2 * layout.shape.stripe_len(), |_| {
         let sum = sum_of(layout, |index| read(&group.bytes, layout.shard(index)))?;
         Ok(Parity::new(*layout, group.table.clone(), sum, &Helpers::default()))
     })
@@ -86,13 +90,13 @@ pub(super) fn recompute(
 
 /// Counts the code's tables and `more` bytes as held during `work`.
 fn with_memory_counted<T>(
-    quota: &mut Quota,
+    reservation: &mut Reservation,
     more: usize,
-    work: impl FnOnce(&mut Quota) -> Result<T, Error>,
+    work: impl FnOnce(&mut Reservation) -> Result<T, Error>,
 ) -> Result<T, Error> {
-    quota.take(TABLES_LEN + more as u64, THE_REPAIR)?;
-    let result = work(quota);
-    quota.give_back(TABLES_LEN + more as u64);
+    reservation.take(TABLES_LEN + more as u64, THE_REPAIR)?;
+    let result = work(reservation);
+    reservation.give_back(TABLES_LEN + more as u64);
     result
 }
 
@@ -101,7 +105,7 @@ fn intact<S: ReadAt + Clone>(
     source: &S,
     group: &FoundGroup,
     within: &Range<u64>,
-    quota: &mut Quota,
+    reservation: &mut Reservation,
 ) -> Result<Option<RestoredGroup<S>>, Error> {
     let layout = &group.layout;
     let found = u64::try_from(group.implied_start()).ok().map(|start| start..start + layout.len);
@@ -116,16 +120,21 @@ fn intact<S: ReadAt + Clone>(
         return Ok(None);
     }
     let mut bytes = Patchwork::new(source.clone());
-    bytes.keep(found.clone(), quota)?;
+    bytes.keep(found.clone(), reservation)?;
     Ok(Some(RestoredGroup { bytes, table, found, found_in_group: 0..layout.len }))
 }
 
-fn read_table(source: &impl ReadAt, group: &FoundGroup, quota: &mut Quota) -> Result<Option<Vec<u8>>, Error> {
+fn read_table(
+    source: &impl ReadAt,
+    group: &FoundGroup,
+    reservation: &mut Reservation,
+) -> Result<Option<Vec<u8>>, Error> {
     let Some(sections) = group.sections.get(..group.layout.shares_needed()) else { return Ok(None) };
     let mut shares = Vec::new();
     for section in sections {
-        section
-            .open(source, &group.layout, quota, |contents| shares.push((contents.number, contents.share.to_vec())))?;
+        section.open(source, &group.layout, reservation, |contents| {
+            shares.push((contents.number, contents.share.to_vec()))
+        })?;
     }
     Ok(solve::join_shares(&group.layout, &shares).filter(|table| holds(table, group.layout.crc)))
 }
@@ -170,7 +179,7 @@ fn solve(
     source: &impl ReadAt,
     group: &FoundGroup,
     places: &[Option<u64>],
-    quota: &mut Quota,
+    reservation: &mut Reservation,
 ) -> Result<Option<Vec<u8>>, Error> {
     let (layout, shard_len) = (&group.layout, group.layout.shape.shard_len);
     let lost: Vec<usize> = (0..places.len()).filter(|&index| places[index].is_none()).collect();
@@ -184,7 +193,7 @@ fn solve(
     let (mut syndromes, mut numbers) = (surviving.finish(layout.sizes.shards(), &Helpers::default()), Vec::new());
     let each = layout.sizes.shards_each;
     for section in group.sections.iter().take(lost.len().div_ceil(each)) {
-        section.open(source, layout, quota, |contents| {
+        section.open(source, layout, reservation, |contents| {
             code::xor(&mut syndromes[contents.number * each * shard_len..], contents.shards);
             numbers.extend(contents.number * each..(contents.number + 1) * each);
         })?;

@@ -10,7 +10,7 @@ use crate::container::format::{END_MAGIC, MAGIC, MARKER, MAX_HEAD_LEN};
 use crate::container::marks::{Mark, Marks};
 use crate::container::tuning::DEBRIS_LEN;
 use crate::error::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::source::ReadAt;
 
 /// The start or end of a restored group that was not found in the source. Its remains lie in the gap.
@@ -28,10 +28,14 @@ impl Edge {
         restored: &impl ReadAt,
         start: u64,
         ends_stream: bool,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<Self, Error> {
         let end = restored.size()?;
-        Ok(Self { len: end - start, framing: framing(restored, start..end, quota)?, is_stream_boundary: ends_stream })
+        Ok(Self {
+            len: end - start,
+            framing: framing(restored, start..end, reservation)?,
+            is_stream_boundary: ends_stream,
+        })
     }
 
     /// The first `len` bytes of `restored`.
@@ -39,9 +43,9 @@ impl Edge {
         restored: &impl ReadAt,
         len: u64,
         starts_stream: bool,
-        quota: &mut Quota,
+        reservation: &mut Reservation,
     ) -> Result<Self, Error> {
-        let framing = framing(restored, 0..restored.size()?.min(len + MAX_HEAD_LEN as u64), quota)?;
+        let framing = framing(restored, 0..restored.size()?.min(len + MAX_HEAD_LEN as u64), reservation)?;
         Ok(Self { len, framing, is_stream_boundary: starts_stream })
     }
 
@@ -62,13 +66,13 @@ fn identity(mark: &Mark) -> Option<u64> {
 }
 
 /// Gives the sorted identities of the framing in `range` of `restored`, with their offsets in that range.
-fn framing(restored: &impl ReadAt, range: Range<u64>, quota: &mut Quota) -> Result<Vec<(u64, u64)>, Error> {
+fn framing(restored: &impl ReadAt, range: Range<u64>, reservation: &mut Reservation) -> Result<Vec<(u64, u64)>, Error> {
     let len = range.end - range.start;
-    quota.take(len, THE_REPAIR)?;
-    let marks = Marks::find(&read(restored, range)?, len, quota)?.list;
-    quota.give_back(len);
+    reservation.take(len, THE_REPAIR)?;
+    let marks = Marks::find(&read(restored, range)?, len, reservation)?.list;
+    reservation.give_back(len);
     let mut framing: Vec<_> = marks.iter().filter_map(|(offset, mark)| Some((identity(mark)?, *offset))).collect();
-    quota.free(marks);
+    reservation.free(marks);
     framing.sort_unstable();
     Ok(framing)
 }

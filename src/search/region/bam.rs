@@ -8,7 +8,7 @@ use super::sam;
 use super::spool::Spool;
 use super::targets::{Sequence, Targets};
 use crate::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::wire::bam::{Header, Record, take_word};
 
 /// The sequences of a header, and what the query asks of each.
@@ -19,13 +19,13 @@ pub(super) struct References<'a> {
 }
 
 impl<'a> References<'a> {
-    fn new(header: &Header, targets: &'a Targets, quota: &mut Quota) -> Result<Self, Error> {
+    fn new(header: &Header, targets: &'a Targets, reservation: &mut Reservation) -> Result<Self, Error> {
         const WHAT: &str = "the header of a BAM";
         let (mut names, mut entries) = (Vec::new(), Vec::new());
-        quota.reserve(&mut entries, 1 + header.references().count(), WHAT)?;
+        reservation.reserve(&mut entries, 1 + header.references().count(), WHAT)?;
         for name in [&b"*"[..]].into_iter().chain(header.references().map(|(name, _)| name)) {
             entries.push((names.len(), targets.find(name)));
-            quota.extend(&mut names, name, WHAT)?;
+            reservation.extend(&mut names, name, WHAT)?;
         }
         Ok(Self { names, entries })
     }
@@ -87,9 +87,9 @@ impl<'a> Reads<'a> {
         let mut open = mem::take(&mut self.open);
         if open.is_empty() {
             let rest = self.read(piece, spool)?;
-            spool.quota.extend(&mut open, rest, "a BAM record")?;
+            spool.reservation.extend(&mut open, rest, "a BAM record")?;
         } else {
-            spool.quota.extend(&mut open, piece, "a BAM record")?;
+            spool.reservation.extend(&mut open, piece, "a BAM record")?;
             if open.len() >= self.awaited {
                 let used = open.len() - self.read(&open, spool)?.len();
                 open.drain(..used);
@@ -118,7 +118,7 @@ impl<'a> Reads<'a> {
                     sam::write_header(&header, spool.direct())?;
                 }
                 bytes = &bytes[header.whole.len()..];
-                unknown.insert(References::new(&header, self.targets, &mut spool.quota)?)
+                unknown.insert(References::new(&header, self.targets, &mut spool.reservation)?)
             }
         };
         while let Some(record) = Record::take(&mut bytes) {

@@ -21,10 +21,10 @@ impl Region {
     /// one position, counting from 1. A line that is no region, comment or first row of titles gives
     /// [`Error::Unanswerable`].
     pub fn read_bed(bed: impl Read, options: &Options) -> Result<Vec<Self>, Error> {
-        let (mut bed, mut quota) = (BufReader::new(bed), options.ledger().reservation());
+        let (mut bed, mut reservation) = (BufReader::new(bed), options.ledger().reservation());
         let text = match bed.fill_buf()?.starts_with(GZIP_MAGIC) {
-            true => quota.read_to_end(MultiGzDecoder::new(bed), WHAT)?,
-            false => quota.read_to_end(bed, WHAT)?,
+            true => reservation.read_to_end(MultiGzDecoder::new(bed), WHAT)?,
+            false => reservation.read_to_end(bed, WHAT)?,
         };
         let (mut regions, mut may_be_titles) = (Vec::new(), true);
         for (line, number) in lines::each(&text).map(trim_line).zip(1u64..) {
@@ -41,7 +41,7 @@ impl Region {
                 continue;
             }
             let region = parse(&cells).ok_or_else(|| unanswerable(NOT_BED, format_args!("see line {number}")))?;
-            quota.take(region.footprint() as u64, WHAT)?;
+            reservation.take(region.footprint() as u64, WHAT)?;
             regions.push(region);
         }
         Ok(regions)

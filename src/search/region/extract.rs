@@ -95,7 +95,7 @@ impl<'a, W: Write> Extractor<'a, W> {
             };
             let Some(piece) = lines::each(&bytes[..bytes.len().min(Opening::PIECE_LEN)]).next() else { return Ok(()) };
             bytes = &bytes[piece.len()..];
-            self.spool.quota.extend(&mut opening.held, piece, "a line")?;
+            self.spool.reservation.extend(&mut opening.held, piece, "a line")?;
             // A named format still waits for the first bytes, which may show that the file is not text.
             let finding = opening.inspect()?;
             if finding.is_some() || self.settings.layout.is_some() && opening.held.len() >= MAGIC.len() {
@@ -134,7 +134,7 @@ impl<'a, W: Write> Extractor<'a, W> {
             _ => Reader::Table(Table::new(self.targets, layout, self.settings.wants_header)),
         };
         let Reader::Unsettled(Opening { held, .. }) = mem::replace(&mut self.reader, reader) else { return Ok(()) };
-        self.feed(held.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&held)).map(|()| self.spool.quota.free(held))
+        self.feed(held.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&held)).map(|()| self.spool.reservation.free(held))
     }
 
     /// Writes what is left, and gives the warnings. `ending` is how the blocks ended, and its error is passed on.

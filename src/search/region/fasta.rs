@@ -133,7 +133,7 @@ impl<'a> Fasta<'a> {
         for piece in lines::each(bytes) {
             let starts_line = !mem::replace(&mut self.in_line, lines::is_open(piece));
             if !self.open_header.is_empty() || starts_line && piece[0] == b'>' {
-                spool.quota.extend(&mut self.open_header, piece, "a line")?;
+                spool.reservation.extend(&mut self.open_header, piece, "a line")?;
                 if !self.in_line {
                     self.end_header(spool)?;
                 }
@@ -160,13 +160,13 @@ impl<'a> Fasta<'a> {
 
     fn end_header(&mut self, spool: &mut Spool<impl Write>) -> Result<(), Error> {
         let header = mem::take(&mut self.open_header);
-        self.begin_sequence(sequence_name(&header[1..]), spool).map(|()| spool.quota.free(header))
+        self.begin_sequence(sequence_name(&header[1..]), spool).map(|()| spool.reservation.free(header))
     }
 
     fn begin_sequence(&mut self, name: &[u8], spool: &mut Spool<impl Write>) -> Result<(), Error> {
         self.end_sequence(spool)?;
         self.name.clear();
-        spool.quota.extend(&mut self.name, name, "a line")?;
+        spool.reservation.extend(&mut self.name, name, "a line")?;
         self.position = 0;
         let mut intervals = self.unmatched.claim(name);
         if self.targets.is_merged {

@@ -4,7 +4,7 @@ use super::bam::{Reads, References};
 use super::fasta::Unmatched;
 use super::targets::{Interval, Targets};
 use crate::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::search::catalog::Catalog;
 use crate::summary::Field;
 use crate::summary::genome::{Format, Layout, Locus, Regions};
@@ -16,13 +16,13 @@ pub(super) struct Summaries {
 }
 
 impl Summaries {
-    pub(super) fn read(catalog: &mut Catalog, quota: &mut Quota) -> Result<Self, Error> {
+    pub(super) fn read(catalog: &mut Catalog, reservation: &mut Reservation) -> Result<Self, Error> {
         // A summary that does not fit is dropped, and its block is scanned.
-        let mut room = quota.room() / 8;
+        let mut room = reservation.room() / 8;
         let mut keep = |bytes: &[u8]| {
             let size = bytes.len().next_multiple_of(32) as u64;
             room = room.checked_sub(size)?;
-            quota.take(size, "the summaries of the archive's blocks").ok().map(|()| Box::from(bytes))
+            reservation.take(size, "the summaries of the archive's blocks").ok().map(|()| Box::from(bytes))
         };
         let bytes = catalog.judge(Field::Regions, &mut keep)?;
         if bytes.iter().any(Option::is_some) {

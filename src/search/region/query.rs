@@ -86,10 +86,10 @@ impl Regions {
     /// an earlier region's is kept in a temporary file. A file in none of the formats gives [`Error::Unanswerable`]. So
     /// does a name that FASTA lacks; in the other formats that is a warning, as is a line that breaks the format's rules.
     pub fn copy(&self, source: Source, output: impl Write, options: &Options) -> Result<Copied, Error> {
-        let mut quota = options.ledger().reservation();
-        let targets = Targets::new(&self.regions, self.is_merged, &mut quota)?;
-        let ledger = quota.ledger().clone();
-        let mut extractor = Extractor::new(&targets, self.settings, Spool::new(output, quota));
+        let mut reservation = options.ledger().reservation();
+        let targets = Targets::new(&self.regions, self.is_merged, &mut reservation)?;
+        let ledger = reservation.ledger().clone();
+        let mut extractor = Extractor::new(&targets, self.settings, Spool::new(output, reservation));
         let (mut walk, mut copied) = (Walk::new(&mut extractor), Copied::default());
         let ending = match source.0 {
             Access::Sequential(stream) => walk.read(Blocks::from_pipe(stream, options, &ledger, ())?, None).map(drop),

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::{env, mem};
 
 use crate::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 
 /// The slots that wait share this part of the memory that is free at the start, within these bounds.
 const SHARE_OF_MEMORY: u64 = 16;
@@ -29,7 +29,7 @@ struct Slot {
 pub(super) struct Spool<W: Write> {
     output: BufWriter<W>,
     /// The spool's memory comes from here, and so does that of whoever writes to it.
-    pub quota: Quota,
+    pub reservation: Reservation,
     /// The number of the slot that goes straight through, which is the first of `slots`.
     current: usize,
     slots: VecDeque<Slot>,
@@ -39,15 +39,15 @@ pub(super) struct Spool<W: Write> {
 }
 
 impl<W: Write> Spool<W> {
-    pub(super) fn new(output: W, quota: Quota) -> Self {
+    pub(super) fn new(output: W, reservation: Reservation) -> Self {
         Self {
             output: BufWriter::with_capacity(64 << 10, output),
             current: 0,
             slots: VecDeque::new(),
             held_len: 0,
-            most_held: (quota.room() / SHARE_OF_MEMORY).clamp(LEAST_MEMORY, MOST_MEMORY),
+            most_held: (reservation.room() / SHARE_OF_MEMORY).clamp(LEAST_MEMORY, MOST_MEMORY),
             file: None,
-            quota,
+            reservation,
         }
     }
 
@@ -65,7 +65,7 @@ impl<W: Write> Spool<W> {
         }
         self.held_len += bytes.len() as u64;
         let place = self.place_of(slot);
-        self.quota.extend(&mut self.slots[place].held, bytes, WHAT)
+        self.reservation.extend(&mut self.slots[place].held, bytes, WHAT)
     }
 
     /// Notes that `slot` gets no more, so that later ones need not wait for it.
@@ -109,8 +109,8 @@ impl<W: Write> Spool<W> {
         }
         self.output.write_all(&slot.held)?;
         self.held_len -= slot.held.len() as u64;
-        self.quota.free(mem::take(&mut slot.spilled));
-        self.quota.free(mem::take(&mut slot.held));
+        self.reservation.free(mem::take(&mut slot.spilled));
+        self.reservation.free(mem::take(&mut slot.held));
         Ok(())
     }
 
@@ -124,8 +124,8 @@ impl<W: Write> Spool<W> {
             file.write_all(&slot.held).map_err(no_temporary_file)?;
             let piece = end..end + slot.held.len() as u64;
             end = piece.end;
-            self.quota.free(mem::take(&mut slot.held));
-            self.quota.push(&mut slot.spilled, piece, WHAT)?;
+            self.reservation.free(mem::take(&mut slot.held));
+            self.reservation.push(&mut slot.spilled, piece, WHAT)?;
         }
         self.held_len = 0;
         Ok(())

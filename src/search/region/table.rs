@@ -56,7 +56,7 @@ impl<'a> Table<'a> {
                 self.line(piece, spool)?;
                 continue;
             }
-            spool.quota.extend(&mut self.open_line, piece, "a line")?;
+            spool.reservation.extend(&mut self.open_line, piece, "a line")?;
             if !lines::is_open(piece) {
                 self.end_open_line(spool)?;
             }
@@ -75,7 +75,7 @@ impl<'a> Table<'a> {
 
     fn end_open_line(&mut self, spool: &mut Spool<impl Write>) -> Result<(), Error> {
         let line = mem::take(&mut self.open_line);
-        self.line(&line, spool).map(|()| spool.quota.free(line))
+        self.line(&line, spool).map(|()| spool.reservation.free(line))
     }
 
     fn line(&mut self, line: &[u8], spool: &mut Spool<impl Write>) -> Result<(), Error> {

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 
 use super::target::{Region, WHOLE};
 use crate::Error;
-use crate::memory::Quota;
+use crate::memory::Reservation;
 use crate::summary::genome::Regions;
 
 /// About what each region takes here, in the plan and in the spool.
@@ -73,9 +73,9 @@ pub(super) struct Targets<'a> {
 }
 
 impl<'a> Targets<'a> {
-    pub(super) fn new(regions: &'a [Region], is_merged: bool, quota: &mut Quota) -> Result<Self, Error> {
+    pub(super) fn new(regions: &'a [Region], is_merged: bool, reservation: &mut Reservation) -> Result<Self, Error> {
         let footprint = regions.iter().map(|region| (region.footprint() + BYTES_PER_REGION) as u64).sum();
-        quota.take(footprint, "the list of regions")?;
+        reservation.take(footprint, "the list of regions")?;
         let (mut sequences, mut everywhere) = (HashMap::<_, Sequence>::new(), Vec::new());
         for (at, region) in regions.iter().enumerate() {
             if region.is_everything() {

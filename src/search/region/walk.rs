@@ -54,7 +54,7 @@ impl<'a, 'b, W: Write> Walk<'a, 'b, W> {
 
     /// Reads only the blocks that settle the format or may hold the regions.
     pub(super) fn seek(&mut self, catalog: &mut Catalog) -> Result<(), Error> {
-        let summaries = Summaries::read(catalog, &mut self.extractor.spool.quota)?;
+        let summaries = Summaries::read(catalog, &mut self.extractor.spool.reservation)?;
         let (catalog, count) = (&*catalog, catalog.blocks().len());
         self.settle(catalog, &summaries)?;
         if self.next == count {

@@ -70,8 +70,8 @@ impl<'a> Destinations<'a> {
             }
             // What the file is, if it is no archive, helps more than what it is called.
             (Mode::Decompress, None) if input.is_seekable() && !cli.pass_through => {
-                let mut quota = cli.tuning.options().ledger().reservation();
-                if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file, &mut quota) {
+                let mut reservation = cli.tuning.options().ledger().reservation();
+                if let Err(error @ Error::NotBwz { format: Some(_) }) = Index::read(&input.file, &mut reservation) {
                     return Err(error).about(source);
                 }
             }

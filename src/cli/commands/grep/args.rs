@@ -241,9 +241,9 @@ impl Args {
     fn patterns(&self, options: &Options) -> Result<Vec<Vec<u8>>, Failure> {
         let given = self.regexp.iter().chain(self.pattern.iter().filter(|_| self.pattern_is_operand()));
         let mut patterns: Vec<Vec<u8>> = given.map(|pattern| pattern.as_encoded_bytes().to_vec()).collect();
-        let mut quota = options.ledger().reservation();
+        let mut reservation = options.ledger().reservation();
         for path in &self.file {
-            let mut text = quota.read_to_end(Input::open(path)?, "the list of patterns").about(path)?;
+            let mut text = reservation.read_to_end(Input::open(path)?, "the list of patterns").about(path)?;
             if !text.is_empty() {
                 text.pop_if(|last| *last == b'\n');
                 patterns.push(text);
