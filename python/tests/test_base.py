@@ -58,3 +58,14 @@ def test_a_base_is_not_overwritten(tmp_path: Path) -> None:
     with pytest.raises(ValueError, match="one file"):
         bwz.pack(".", old, directory=tmp_path, overwrite=True, base=old)
     assert old.read_bytes() == OLD
+
+
+def test_dask_compresses_with_a_base(tmp_path):
+    old, new, archive = tmp_path / "old", tmp_path / "new", tmp_path / "new.bwz"
+    old.write_bytes(OLD)
+    new.write_bytes(NEW)
+    bwz.dask.compress(new, archive, part_size=200_000, base=old)
+    assert archive.stat().st_size < 2000
+    assert bwz.decompress(archive.read_bytes(), base=old) == NEW
+    with pytest.raises(ValueError):
+        bwz.dask.compress(new, old, base=old)

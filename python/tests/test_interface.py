@@ -53,7 +53,8 @@ PARAMETERS = [
     (bwz.dask.read_text, "(paths, blocksize=None, encoding='utf-8', errors='strict', storage_options=None, base=None)"),
     (
         bwz.dask.compress,
-        "(src, dst, compresslevel=5, *, block_size=None, part_size=None, verify=False, parity=0, storage_options=None)",
+        "(src, dst, compresslevel=5, *, block_size=None, part_size=None, verify=False, parity=0, storage_options=None, "
+        "base=None)",
     ),
 ]
 

@@ -357,3 +357,14 @@ fn the_recipe_for_deltas_restores_each_build() {
         assert_eq!(dir.names("cache"), expected);
     }
 }
+
+#[test]
+fn a_base_whose_contents_are_hidden_is_spoken_of() {
+    let dir = Sandbox::new();
+    dir.write("genome.fa.xz", b"\xFD7zXZ\0 and the rest");
+    dir.sh("echo reads | bwz --reference genome.fa.xz >/dev/null").success().says(&[
+        "genome.fa.xz",
+        "xz data",
+        "decompress it",
+    ]);
+}

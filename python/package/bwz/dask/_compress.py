@@ -15,6 +15,7 @@ from fsspec.core import url_to_fs
 from fsspec.implementations.local import LocalFileSystem
 
 from .. import compress as compress_bytes
+from .._base import Bases, handles, opened
 from .._errors import BwzError
 from .._files import is_same_file, mode_like, temporary_beside
 from ._source import Source
@@ -38,11 +39,12 @@ def compress(
     verify: bool = False,
     parity: int = 0,
     storage_options: dict[str, Any] | None = None,
+    base: Bases = None,
 ) -> None:
     """Compresses `src` to the archive `dst` on the current Dask scheduler, with a task for each `part_size` bytes.
 
     `src` is a path or an fsspec URL. `dst` is a path on a file system that the caller and the workers share. It
-    appears, replacing any file of that name, only once it is whole.
+    appears, replacing any file of that name, only once it is whole. A `base` is opened again by each worker.
     """
     options: dict[str, Any] = {
         "compresslevel": compresslevel,
@@ -50,6 +52,7 @@ def compress(
         "verify": verify,
         "parity": parity,
         "threads": 1,
+        "base": opened(base),
     }
     compress_bytes(b"", **options)  # Refuses bad options here, and not on the workers.
     if part_size is not None and part_size < 1:
@@ -57,6 +60,7 @@ def compress(
     if "://" in os.fspath(dst):
         raise ValueError("dst must be a path on a file system that the workers share, not a URL")
     dst = os.path.abspath(dst)
+    handles(options["base"], output=dst)  # Refuses to overwrite a base.
     fs, path = url_to_fs(os.fspath(src), **(storage_options or {}))
     source = Source.as_it_is(fs, path)
     is_local = isinstance(fs, LocalFileSystem)
