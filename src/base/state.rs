@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::sync::{Arc, OnceLock};
 
 use super::{Base, BaseName, Bases, Identity, Role, SharedBytes, View};
-use crate::codec::adaptive::{MAX_PIECE_LEN, TextModel};
+use crate::codec::adaptive::{BASE_TAIL_LEN, TextModel};
 use crate::error::Error;
 use crate::source::Span;
 
@@ -81,7 +81,7 @@ impl StateView {
             return Ok(text);
         }
         let end = self.contents.size()?;
-        let mut text = vec![0; end.min(MAX_PIECE_LEN as u64) as usize];
+        let mut text = vec![0; end.min(BASE_TAIL_LEN as u64) as usize];
         Span { source: &self.contents, offset: end - text.len() as u64, end }.read_exact(&mut text)?;
         Ok(self.text.get_or_init(|| text))
     }

@@ -11,8 +11,6 @@ use crate::wire::Fault;
 pub(crate) struct Context<'a> {
     /// Only encoders read this.
     pub level: &'static Level,
-    /// Whether the bytes are what a prefilter left. Whoever asks for one wants size, so encoders give up less of it for time.
-    pub is_prefiltered: bool,
     pub meter: Meter<'a>,
     /// The state at the end of a base, from which a small block of text may go on.
     pub text_model: Option<&'a TextModel>,
@@ -27,7 +25,7 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), is_prefiltered: false, meter: Meter::OFF, text_model: None, reference: None }
+        Self { level: Level::of(number), meter: Meter::OFF, text_model: None, reference: None }
     }
 
     /// The reference, for a decoder that can't do without one.

@@ -321,3 +321,10 @@ fn records_of_several_lines_in_an_unknown_form_are_spoken_of() {
     sandbox.write("a", hour("2024-03-08 10:MM:07 up", 0..60) + &report);
     sandbox.sh("bwz a; bwz cat a.bwz --since '2024-03-08 11:00'").success().says(&["another place or form"]);
 }
+
+#[test]
+fn lines_that_end_with_a_carriage_return_alone_are_spoken_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a", hour("2024-03-08 10:MM:07 up", 0..60).replace('\n', "\r"));
+    sandbox.sh("bwz a; bwz cat a.bwz --since '2024-03-08 10:30'").success().says(&["carriage return"]);
+}

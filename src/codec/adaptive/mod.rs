@@ -24,8 +24,9 @@ use crate::simd::{Kernel, Vector, dispatch};
 use crate::wire::{Fault, ensure};
 
 // FROZEN
-/// The longest piece, and how much of the end of a base a model is made from.
 pub(crate) const MAX_PIECE_LEN: usize = 1 << 20;
+/// How much of the end of a base a model is made from. Reading it is a third of the time that one small file takes.
+pub(crate) const BASE_TAIL_LEN: usize = 512 << 10;
 
 // Coding all of a base would take too long, so weights are learnt only from its last stripes, and from about as many
 // others that are spread over it.
@@ -41,7 +42,7 @@ pub(crate) struct CodedPiece {
 }
 
 impl TextModel {
-    /// The model that a base gives, from its last [`MAX_PIECE_LEN`] bytes at most. Its clones share the text.
+    /// The model that a base gives, from its last [`BASE_TAIL_LEN`] bytes at most. Its clones share the text.
     pub(crate) fn of_base(text: &[u8]) -> Self {
         let mut model = Self::new();
         model.history.reserve(text.len());

@@ -94,7 +94,7 @@ pub(super) fn put_part(bytes: &[u8], settings: Settings, workspace: &mut Workspa
     put_size(payload, bytes.len());
     payload.extend([0; 4]);
     let start = payload.len();
-    codec::encode(bytes, settings, Context { is_prefiltered: true, ..Context::default() }, workspace, payload);
+    codec::encode(bytes, settings, Context::default(), workspace, payload);
     let coded_len = (payload.len() - start) as u32;
     payload[start - 4..start].copy_from_slice(&coded_len.to_le_bytes());
 }

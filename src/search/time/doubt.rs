@@ -15,6 +15,7 @@ pub(in crate::search) enum Doubt {
     Zone,
     Year,
     ReversedBounds,
+    CarriageReturns,
 }
 
 impl From<Doubt> for Error {
@@ -48,6 +49,10 @@ impl From<Doubt> for Error {
             Doubt::Year => {
                 "the timestamps have no year, and the order of the lines does not settle it; \
                  give both --since and --until, under a year apart"
+            }
+            Doubt::CarriageReturns => {
+                "the lines end with a carriage return alone, so they were taken for one line with one time; \
+                 convert them with tr '\\r' '\\n'"
             }
             Doubt::ReversedBounds => "--since is later than --until, so no line is in the period",
         };

@@ -43,6 +43,9 @@ impl Timeline {
     pub(in crate::search) fn read(&self, text: &[u8], offset: u64, mut found: impl FnMut(TimedLine)) -> Tally {
         let (mut finder, mut tally, window) = (StampFinder::default(), Tally::default(), self.years.window());
         let (mut start, mut is_inside, mut strays) = (0, None, 0);
+        if !text.ends_with(b"\n") && memchr_iter(b'\r', text).nth(1).is_some() && !text.contains(&b'\n') {
+            tally.doubt(Doubt::CarriageReturns);
+        }
         for end in memchr_iter(b'\n', text).chain((!text.ends_with(b"\n")).then_some(text.len())) {
             let line_offset = offset + start as u64;
             match self.clock.read(&mut finder, text, start..end) {

@@ -21,7 +21,7 @@ use encode::encode;
 
 use super::Method;
 use super::row::reversed;
-use crate::codec::context::Context;
+use crate::codec::level::Level;
 use crate::codec::meter::Stage;
 use format::{BLENDED, MIXED, SINGLE, mark_words};
 use index::Index;
@@ -32,7 +32,7 @@ pub(crate) const METHOD: Method = Method {
     spec: "codec/binaries.md",
     work_len,
     encode: Some(|bytes, _, work, context| {
-        context.modelled(bytes.len(), |out| encode(&bytes, model_for(bytes.len(), context), work, out)).into()
+        context.modelled(bytes.len(), |out| encode(&bytes, model_for(bytes.len(), context.level), work, out)).into()
     }),
     decode: |coded, _, bytes, work, context| context.meter.decoding(Stage::Models, || decode(coded, bytes, work)),
 };
@@ -50,11 +50,11 @@ pub(crate) const REVERSED: Method = Method {
 };
 
 /// The quickest model takes a third less time than the next, and is about 3% larger. That pays only on a long stream.
-fn model_for(len: usize, context: Context) -> u8 {
+fn model_for(len: usize, level: &Level) -> u8 {
     const LONG: usize = 2 << 20;
     match len {
-        _ if context.level.has_strong_models => MIXED,
-        LONG.. if !context.is_prefiltered => SINGLE,
+        _ if level.has_strong_models => MIXED,
+        LONG.. => SINGLE,
         _ => BLENDED,
     }
 }
