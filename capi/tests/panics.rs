@@ -1,5 +1,6 @@
 //! No input is known to cause a panic, so the guard that every exported function runs in is given one directly.
 
+#[expect(dead_code, reason = "only the guard is tested here")]
 #[path = "../src/status.rs"]
 mod status;
 
