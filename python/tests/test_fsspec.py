@@ -6,6 +6,7 @@ import bwz
 FSSPEC_BLOCK_SIZE = 512
 # The end of an archive is fetched in one piece, to spare a round trip: its last byte, and 32 KiB before that.
 TAIL_SIZE = (32 << 10) + 1
+MAX_HEAD_SIZE = 265
 
 
 @pytest.fixture(autouse=True)
@@ -19,7 +20,8 @@ def test_a_small_read_fetches_only_the_index_and_one_block(server, log, frames):
     with fsspec.open(server.url, compression="infer", block_size=FSSPEC_BLOCK_SIZE) as file:
         file.seek(550_000)
         assert file.read(100) == log[550_000:550_100]
-    needed = [(0, blocks[0][0]), blocks[5], (len(server.data) - TAIL_SIZE, len(server.data))]
+    # The head of the first block is read with the header, since it names any base.
+    needed = [(0, blocks[0][0] + MAX_HEAD_SIZE), blocks[5], (len(server.data) - TAIL_SIZE, len(server.data))]
     for start, end in server.fetched:
         assert any(first <= start and end <= last + FSSPEC_BLOCK_SIZE for first, last in needed), (start, end)
     assert sum(end - start for start, end in server.fetched) <= sum(b - a + FSSPEC_BLOCK_SIZE for a, b in needed)
