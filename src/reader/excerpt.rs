@@ -45,7 +45,7 @@ pub struct Copied {
 }
 
 impl Excerpt {
-    /// Writes this part of `source` to `output`, and flushes it. Of `options`, only the threads and the memory apply.
+    /// Writes this part of `source` to `output`, and flushes it. Of `options`, only the threads, the memory and the bases apply.
     ///
     /// From a seekable source only the blocks that hold it are read. After an error, `output` has all of it that came
     /// before the fault.

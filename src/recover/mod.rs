@@ -24,7 +24,7 @@ use crate::{BlockInfo, Error, Options, ReadAt, Source};
 ///
 /// The blocks are written in the order of the original, with nothing in place of the others. Damage is no error: ask
 /// [`Recovery::is_complete`]. An input with no trace of an archive gives [`Error::NotBwz`]. The source is read more than
-/// once, so a stream is first copied to a temporary file. Of `options`, only the threads and the memory apply.
+/// once, so a stream is first copied to a temporary file. Of `options`, only the threads, the memory and the bases apply.
 ///
 /// ```
 /// let options = bwz::Options::new().block_size(4);

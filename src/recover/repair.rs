@@ -16,7 +16,7 @@ use crate::{Error, Options, ReadAt, Source};
 /// [fault](Repair::fault): [`recover`](crate::recover) then saves what it can. An intact archive is copied, whether it
 /// has parity or not. To learn only whether an archive can be repaired, write to [`io::sink`].
 ///
-/// A stream is first copied to a temporary file. Of `options`, only the threads and the memory apply.
+/// A stream is first copied to a temporary file. Of `options`, only the threads, the memory and the bases apply.
 ///
 /// ```
 /// let options = bwz::Options::new().parity(5);

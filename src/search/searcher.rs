@@ -34,7 +34,7 @@ pub struct Searcher {
 }
 
 impl Searcher {
-    /// Compiles `query`. Of `options`, only the threads and the memory apply.
+    /// Compiles `query`. Of `options`, only the threads, the memory and the bases apply.
     pub fn new(query: &Query, options: &Options) -> Result<Self, PatternError> {
         let mut reservation = options.ledger().reservation();
         let criteria = Criteria {

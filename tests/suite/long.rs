@@ -189,3 +189,18 @@ fn the_temporary_file_is_no_longer_than_the_data_in_short_blocks() {
     dir.write("a", noise(1, 2 << 20));
     dir.sh("ulimit -f 2500; bwz --long -b4K --memory 200M a; bwz -dc --memory 200M a.bwz | cmp - a").success();
 }
+
+#[test]
+fn approximate_copies_leave_the_records_of_bam_whole() {
+    let dir = Sandbox::new();
+    if !dir.has("samtools") {
+        return;
+    }
+    // Reads with the same long tag are alike enough to be copied from each other.
+    let sam = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/samples/alignments.sam");
+    dir.sh(&format!(
+        "sed \"/^@/!s/$/\\tXL:B:s,$(seq -s, 150)/\" {sam} | samtools view --no-PG -u | gzip -d >a; bwz --long a"
+    ))
+    .success();
+    assert_eq!(Vec::from_iter(blocks_of(&dir.read("a.bwz")).iter().map(BlockInfo::kind)), ["bam"]);
+}

@@ -49,7 +49,7 @@ pub fn decompress(archive: &[u8]) -> Result<Vec<u8>, Error> {
 /// Decompresses all of `input` to `output`, and flushes it. Neither needs a buffer.
 ///
 /// Only blocks that pass their checks are written. After an error, `output` has every block before the fault, and the
-/// call returns once any read in progress has. Of `options`, only the threads and the memory apply.
+/// call returns once any read in progress has. Of `options`, only the threads, the memory and the bases apply.
 ///
 /// ```
 /// let options = bwz::Options::new();

@@ -47,7 +47,7 @@ impl Threads {
     }
 }
 
-/// Every thread of the library is built here.
+/// Builds a named thread for the pool or the reader.
 pub(crate) fn thread(name: impl Display) -> thread::Builder {
     thread::Builder::new().name(format!("bwz-{name}"))
 }

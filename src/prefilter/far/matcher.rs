@@ -11,6 +11,7 @@ use super::anchors::{self, Anchor};
 use super::store::Literals;
 use crate::Error;
 use crate::codec::Level;
+use crate::codec::kinds::{bam, vcf};
 use crate::os::memory::resize_scratch;
 use crate::prefilter::approximate::{
     ApproximateCopy, Corpus, FIRST_LISTED, Match, OWN, Pages, Parser, Room, Scoring, Seed, gaps, max_copies,
@@ -104,6 +105,7 @@ impl Matcher {
             matcher: self,
             place: block.place.clone(),
             content,
+            has_records: [bam::KIND, vcf::BCF].iter().any(|kind| kind.is_likely(content)),
             anchors,
             next_anchor: 0,
             diagonals: [0; 1 << DIAGONAL_BITS],
@@ -186,6 +188,8 @@ struct Search<'a> {
     matcher: &'a mut Matcher,
     place: Range<u64>,
     content: &'a [u8],
+    /// Whether the content is BAM or BCF, whose models need whole records as those of text need whole lines.
+    has_records: bool,
     anchors: &'a [Anchor],
     next_anchor: usize,
     diagonals: [u64; 1 << DIAGONAL_BITS],
@@ -264,7 +268,7 @@ impl Corpus for Search<'_> {
     fn scoring(&self, at: usize) -> Scoring {
         let is_text = |&byte: &u8| matches!(byte, b' '..=b'~' | b'\t' | b'\n' | b'\r');
         let sample = &self.content[at.saturating_sub(TEXT_SAMPLE_LEN / 2)..];
-        if sample.iter().take(TEXT_SAMPLE_LEN).all(is_text) { TEXT_SCORING } else { BINARY_SCORING }
+        if self.has_records || sample.iter().take(TEXT_SAMPLE_LEN).all(is_text) { TEXT_SCORING } else { BINARY_SCORING }
     }
 
     fn note_match(&mut self, address: u64) {

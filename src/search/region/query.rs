@@ -80,7 +80,7 @@ impl Regions {
         Self { settings: Settings { by_name: RegionFormat::by_file_name(name.as_ref()), ..self.settings }, ..self }
     }
 
-    /// Writes the records or residues to `output`, and flushes it. Of `options`, only the threads and the memory apply.
+    /// Writes the records or residues to `output`, and flushes it. Of `options`, only the threads, the memory and the bases apply.
     ///
     /// From a seekable source only the blocks that may hold them are read, each once. Much output that has to wait for
     /// an earlier region's is kept in a temporary file. A file in none of the formats gives [`Error::Unanswerable`]. So
