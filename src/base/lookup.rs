@@ -41,6 +41,7 @@ impl Bases {
         Self {
             given,
             is_for_long_input: false,
+            is_for_reads: false,
             opening: Vec::new(),
             threads,
             memory,

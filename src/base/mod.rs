@@ -39,6 +39,8 @@ pub(crate) struct Bases {
     pub given: Vec<Base>,
     /// Whether the block in hand is part of a long input. Even a short last block then uses the base as the others do.
     pub is_for_long_input: bool,
+    /// Whether the input began as reads do. If the base is a genome, none of its blocks then copies from that file's bytes.
+    pub is_for_reads: bool,
     pub threads: usize,
     pub memory: Option<u64>,
     /// The archives whose own bases are being searched for.

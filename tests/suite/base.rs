@@ -368,3 +368,13 @@ fn a_base_whose_contents_are_hidden_is_spoken_of() {
         "decompress it",
     ]);
 }
+
+#[test]
+fn a_live_log_stops_when_its_base_changes() {
+    let dir = Sandbox::new();
+    dir.write("base.bwz", crate::common::compress(&crate::common::log_text(1, 20_000), &[]));
+    let first_frame =
+        "until bwz cat -D base.bwz a.bwz 2>/dev/null | cat >seen || true; grep -q one seen; do sleep .05; done";
+    let source = format!("echo one; {first_frame}; echo >>base.bwz; echo two");
+    dir.sh(&format!("({source}) | bwz --flush-every .01 -D base.bwz >a.bwz")).code(1).says(&["changed"]);
+}

@@ -336,3 +336,15 @@ fn the_golden_archives_decode_with_and_without_vector_instructions() {
         sh(&sandbox, &script).success();
     }
 }
+
+#[test]
+fn no_scrap_of_reads_is_tied_to_one_form_of_the_reference() {
+    let sandbox = lab();
+    sandbox.write("rewrapped.fa", genome().fasta(71));
+    for input in ["head -4 reads.fq", "head -n 404 reads.fq", "head -n 300 reads.sam"] {
+        for block_size in [300, 5000] {
+            let round_trip = format!("bwz -b {block_size} -D genome.fa <a | bwz -d -D rewrapped.fa | cmp - a");
+            sh(&sandbox, &format!("{input} >a; {round_trip}")).success();
+        }
+    }
+}

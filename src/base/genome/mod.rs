@@ -25,7 +25,7 @@ use crate::wire::bam;
 pub(super) enum Use {
     /// It is a genome, and the block has reads, or their header.
     Reference(Arc<GenomeView>),
-    /// It is a genome, and the block is other text. Copies would gain nothing, and would tie the archive to the line
+    /// It is a genome, and the block is other text, or too little of some reads. Copies would gain nothing, and would tie the archive to the line
     /// width and the case of this one file.
     Nothing,
     /// It may serve in another role.
@@ -42,7 +42,13 @@ pub(super) fn use_for(block: &[u8], base: &Base, bases: &Bases) -> Result<Use, E
         return Ok(Use::Reference(view));
     }
     let is_text = memchr::memchr(0, block).is_none();
-    Ok(if is_text && !is_like(kinds::fasta::KIND) { Use::Nothing } else { Use::Other })
+    let is_of_reads = bases.is_for_reads || starts_like_reads(block);
+    Ok(if is_of_reads || is_text && !is_like(kinds::fasta::KIND) { Use::Nothing } else { Use::Other })
+}
+
+/// Whether an input that starts with `bytes` is FASTQ, SAM or BAM, even if its blocks are too short to be split as such.
+pub(crate) fn starts_like_reads(bytes: &[u8]) -> bool {
+    bytes.starts_with(b"@") || bytes.starts_with(bam::MAGIC) || kinds::sam::KIND.is_likely(bytes)
 }
 
 /// The genome that `name` names. Even a deferred check compares all that is known without reading the whole file.

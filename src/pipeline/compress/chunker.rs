@@ -4,6 +4,7 @@ use super::Output;
 use super::framer::Framer;
 use super::job::EncodeJob;
 use crate::base::Bases;
+use crate::base::genome::starts_like_reads;
 use crate::container::MAX_FRAME_LEN;
 use crate::memory::Ledger;
 use crate::os::memory::reserve_huge;
@@ -160,6 +161,8 @@ impl Chunker {
         // A short block may inflate to enough work for every thread.
         let work_len = if prefilters.as_ref().is_some_and(|job| job.inflates()) { self.block_len } else { len };
         let is_whole_archive = self.blocks == 0 && cause == Some(Cause::End) && self.carried.is_empty();
+        self.bases.is_for_reads |=
+            self.blocks == 0 && !self.bases.given.is_empty() && starts_like_reads(&buffer[..most]);
         let mut bases = self.bases.clone();
         bases.is_for_long_input = !is_whole_archive && cause != Some(Cause::Flush);
         let job = EncodeJob { number: self.blocks, len, options: self.options.clone(), bases, prefilters };

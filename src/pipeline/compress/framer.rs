@@ -1,6 +1,6 @@
 //! Coding each flush as a frame that goes on from the frames before it.
 
-use crate::base::{BaseName, Bases, Resolved};
+use crate::base::{Base, BaseName, Bases, Resolved};
 use crate::codec::adaptive::TextModel;
 use crate::container::{Extras, MAX_FRAME_EXCESS, MAX_FRAME_OVERHEAD, PackedFrame};
 use crate::pipeline::decompress::FrameDecoder;
@@ -10,6 +10,8 @@ use crate::{Error, Options, summary};
 pub(super) struct Framer {
     /// What the block's opening head says of its base.
     pub base: Option<BaseName>,
+    /// It is checked at each frame, since the frames can't be read once it has changed.
+    base_in_use: Option<Base>,
     model: TextModel,
     verifier: Option<FrameDecoder>,
     /// The block's summaries are made from this when it ends.
@@ -23,10 +25,10 @@ impl Framer {
     pub(super) fn new(options: &Options, bases: &Bases) -> Result<Self, Error> {
         let resolved = Resolved::for_frames(bases)?;
         let base = resolved.as_ref().map(Resolved::name).transpose()?;
-        resolved.iter().try_for_each(|resolved| resolved.base.check_unchanged())?;
         let verifier = options.verify.then(|| FrameDecoder::new(resolved.as_ref()));
         let model = Resolved::first_model(resolved.as_ref());
-        Ok(Self { base, model, verifier, original: Vec::new(), original_crc: 0, stored_len: 0 })
+        let base_in_use = resolved.map(|resolved| resolved.base);
+        Ok(Self { base, base_in_use, model, verifier, original: Vec::new(), original_crc: 0, stored_len: 0 })
     }
 
     /// Whether a frame of `len` bytes keeps the block within `block_len`, and within the format's limit on overhead.
@@ -37,6 +39,7 @@ impl Framer {
 
     /// Codes the next frame of the block that has this `number`. If `piece` can't be a frame, the block has to end.
     pub(super) fn code(&mut self, piece: &[u8], number: u64) -> Result<Option<PackedFrame>, Error> {
+        self.base_in_use.iter().try_for_each(Base::check_unchanged)?;
         let coded = self.model.encode(piece).bytes;
         let Some(packed) = PackedFrame::new(piece, coded, &mut self.original_crc) else { return Ok(None) };
         if let Some(verifier) = &mut self.verifier {
