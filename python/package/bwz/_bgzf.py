@@ -2,7 +2,7 @@
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, is_same_file, mode_like, output_to, source_of
+from ._files import File, output_for, source_of
 
 
 def decompress_to_bgzf(
@@ -18,8 +18,6 @@ def decompress_to_bgzf(
 
     An archive that holds gzip data already is refused. A new file gets its name only once it is whole.
     """
-    if is_same_file(file, output):
-        raise ValueError("the archive and the output are one file")
     options = _native.Options(threads=threads, memory=memory, bases=handles(base, output=output))
-    with output_to(output, overwrite=overwrite, mode=mode_like(file)) as (write, _):
+    with output_for(file, output, overwrite) as (write, _):
         _native.decompress_to_bgzf(source_of(file), write, options)

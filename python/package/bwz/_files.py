@@ -7,7 +7,7 @@ import io
 import os
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, TypeAlias
 
@@ -123,3 +123,12 @@ def is_same_file(one: File, other: File) -> bool:
 def mode_like(source: File) -> int:
     """The mode for a file made from `source`: what comes of a private file is private."""
     return os.stat(source).st_mode & 0o066 | 0o600 if isinstance(source, str | bytes | os.PathLike) else 0o666
+
+
+def output_for(
+    file: File, output: File, overwrite: bool
+) -> AbstractContextManager[tuple[Callable[[bytes], int], list[str]]]:
+    """As `output_to`, for what is made from the archive `file`: it gets that file's mode, and never replaces it."""
+    if is_same_file(file, output):
+        raise ValueError("the archive and the output are one file")
+    return output_to(output, overwrite=overwrite, mode=mode_like(file))

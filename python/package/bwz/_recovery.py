@@ -1,12 +1,10 @@
 """Mending a damaged archive, and saving what survives in it."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, is_same_file, mode_like, output_to, source_of
+from ._files import File, output_for, source_of
 
 
 @dataclass(frozen=True)
@@ -72,7 +70,7 @@ def recover(
     Any parity is first used to mend what it can. Damage raises nothing: the result says what is missing.
     """
     options = _native.Options(threads=threads, memory=memory, bases=handles(base, output=output))
-    with _output_for(file, output, overwrite) as (write, _):
+    with output_for(file, output, overwrite) as (write, _):
         fields = _native.recover(source_of(file), write, options)
     complete, size, blocks, losses, unexplained, newer, repaired, retries = fields
     ranges = [range(*each) for each in unexplained]
@@ -93,14 +91,6 @@ def repair(
     Damage that is past mending raises a `BwzError`, and nothing is written.
     """
     options = _native.Options(threads=threads, memory=memory, bases=handles(base, output=output))
-    with _output_for(file, output, overwrite) as (write, _):
+    with output_for(file, output, overwrite) as (write, _):
         complete, repaired, unexplained, retries = _native.repair(source_of(file), write, options)
     return Repair(complete, repaired, [range(*each) for each in unexplained], retries)
-
-
-def _output_for(
-    file: File, output: File, overwrite: bool
-) -> AbstractContextManager[tuple[Callable[[bytes], int], list[str]]]:
-    if is_same_file(file, output):
-        raise ValueError("the archive and the output are one file")
-    return output_to(output, overwrite=overwrite, mode=mode_like(file))
