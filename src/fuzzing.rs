@@ -6,11 +6,15 @@ use crate::codec::kinds::testing::check_split;
 use crate::codec::registry::KINDS;
 use crate::codec::testing::{payload_as, survives_damage};
 use crate::memory::Workspace;
+use crate::os::sync::Helpers;
+use crate::prefilter::transcode::Transcoded;
 use crate::recover::Mended;
 use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
-use crate::{Base, Decoder, Encoder, Options, Reader, Source, codec, compress, decompress, recover, repair};
+use crate::{
+    Base, Decoder, Encoder, Options, Reader, Source, TranscodeFormat, codec, compress, decompress, recover, repair,
+};
 
 /// Choices come from a hash of the input, so that any real file is a seed.
 fn choices(data: &[u8]) -> Rng {
@@ -91,12 +95,24 @@ pub fn far(data: &[u8]) {
     there_and_back(&input, options, &mut rng);
 }
 
-/// Looks for deflate streams in `data`, and reads the archive whole and damaged. Also reads `data` as gzip.
+/// Looks for deflate streams in `data`, and reads the archive whole and damaged.
 pub fn deflate(data: &[u8]) {
     let mut rng = choices(data);
     let options = Options::new().block_size(rng.pick(&[3000, 1 << 20])).recompress(true);
     there_and_back(data, if rng.pick(&[true, false]) { options.long(1 << 20) } else { options }, &mut rng);
-    let _ = compress(data, &Options::new().level(1).threads(1).transcode(true));
+}
+
+/// Reads `data` as gzip, zstd, xz or bzip2, whole and in two pieces, which must give the same contents.
+pub fn transcode(data: &[u8]) {
+    let read = |input: &mut dyn Read| {
+        let (ledger, mut contents) = (Options::new().memory(64 << 20).ledger(), Vec::new());
+        let text = Transcoded::new(input, TranscodeFormat::ALL, &ledger, Helpers::default());
+        text.take(MOST_READ).read_to_end(&mut contents).ok().filter(|&len| (len as u64) < MOST_READ).map(|_| contents)
+    };
+    let (head, tail) = data.split_at(choices(data).below(data.len() + 1));
+    if let (Some(whole), Some(pieced)) = (read(&mut &*data), read(&mut head.chain(tail))) {
+        assert!(whole == pieced);
+    }
 }
 
 /// Compresses an edited `data` with `data` as its base. Reads the archive whole, then damaged, and with a damaged base.

@@ -31,18 +31,20 @@ mod wire;
 pub use base::{Base, BaseName};
 pub use container::{BlockInfo, Totals};
 pub use error::Error;
-pub use options::Options;
+pub use options::{Options, TranscodeFormat};
 pub use pipeline::{Decoder, Encoder, compress, compress_stream, decompress, decompress_stream, decompress_to_bgzf};
 pub use prefilter::transcode::TranscodeWarning;
 pub use reader::{Copied, Excerpt, Listing, Reader, decode_block};
 pub use recover::{Loss, Recovery, Repair, recover, repair};
-pub use source::{ReadAt, Source};
+pub use source::{ReadAt, Source, Url};
 
 /// What the project's own binary and benchmarks need. Any release may change it.
 #[doc(hidden)]
 pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
+    #[cfg(feature = "cli")]
+    pub use crate::os::pipe::fill_closed_streams;
     pub use crate::profile::{Stage, stages};
 }
 

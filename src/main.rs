@@ -4,5 +4,5 @@
 mod startup;
 
 fn main() -> std::process::ExitCode {
-    bwz::__private::main()
+    bwz::__private::main(std::env::args_os().collect(), None)
 }

@@ -25,6 +25,7 @@ impl Base {
                 Error::Io(error) => about(&path, error),
                 error => raise(error),
             }),
+            Source::Url(url) => release(py, || bwz::Base::fetch(&url.into())).map_err(raise),
             source => source.open(py).and_then(|source| release(py, || bwz::Base::new(source)).map_err(raise)),
         };
         opened.map(Self)

@@ -12,7 +12,7 @@ use pyo3::types::{PyBytes, PySlice};
 use crate::callbacks::{RandomSource, Sink, Stream};
 use crate::errors::{self, raise};
 use crate::interpreter::{Threaded, release};
-use crate::options::Options;
+use crate::options::{Options, formats};
 
 #[pyclass(module = "bwz._native")]
 pub struct Encoder(Option<Threaded<bwz::Encoder<Sink>>>);
@@ -42,10 +42,11 @@ impl Encoder {
 
 /// The warning for transcoding an input that starts with `head`, and whether more of the input could still bring one.
 #[pyfunction]
-pub fn transcode_warning(head: &[u8]) -> (Option<String>, bool) {
-    let warning = bwz::TranscodeWarning::for_input(head).map(|warning| warning.to_string());
+pub fn transcode_warning(head: &[u8], transcode: &str) -> PyResult<(Option<String>, bool)> {
+    let warning =
+        bwz::TranscodeWarning::for_formats(head, &formats(Some(transcode))?).map(|warning| warning.to_string());
     let needs_more = warning.is_none() && head.len() < bwz::TranscodeWarning::HEAD_LEN;
-    (warning, needs_more)
+    Ok((warning, needs_more))
 }
 
 fn finished() -> PyErr {

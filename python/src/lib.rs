@@ -4,11 +4,13 @@ mod base;
 mod bgzf;
 mod callbacks;
 mod coders;
+mod command;
 mod errors;
 mod interpreter;
 mod options;
 mod recover;
 mod region;
+mod remote;
 mod search;
 mod source;
 mod tar;
@@ -24,10 +26,12 @@ mod _native {
         base::Base,
         bgzf::decompress_to_bgzf,
         coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
+        command::run_command,
         interpreter::Anchor,
         options::Options,
         recover::{recover, repair},
         region::region,
+        remote::Remote,
         search::{Merge, Search},
     };
 

@@ -4,6 +4,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::base::Base;
+use crate::errors::raise;
 
 #[pyclass(frozen, module = "bwz._native")]
 pub struct Options(pub bwz::Options);
@@ -19,7 +20,7 @@ enum Long {
 impl Options {
     #[new]
     #[pyo3(signature = (*, level=5, block_size=None, threads=0, memory=None, verify=false, index=false,
-        long=Long::Flag(false), recompress=false, transcode=false, parity=0, bases=Vec::new(), frames=false))]
+        long=Long::Flag(false), recompress=false, transcode=None, parity=0, bases=Vec::new(), frames=false))]
     #[expect(clippy::too_many_arguments, reason = "they are Python's keywords")]
     fn new(
         level: i64,
@@ -30,7 +31,7 @@ impl Options {
         index: bool,
         long: Long,
         recompress: bool,
-        transcode: bool,
+        transcode: Option<&str>,
         parity: i64,
         bases: Vec<PyRef<Base>>,
         frames: bool,
@@ -57,6 +58,11 @@ impl Options {
             Long::Flag(true) => options.long(bwz::Options::DEFAULT_LONG),
             Long::Bytes(bytes) => options.long(count("long", bytes)? as u64),
         };
-        Ok(Self(options.recompress(recompress).transcode(transcode).frames(frames)))
+        Ok(Self(options.recompress(recompress).transcode_formats(&formats(transcode)?).frames(frames)))
     }
+}
+
+/// The formats that a list such as `gzip,zstd` names.
+pub fn formats(list: Option<&str>) -> PyResult<Vec<bwz::TranscodeFormat>> {
+    list.map_or(Ok(Vec::new()), bwz::TranscodeFormat::parse_list).map_err(raise)
 }

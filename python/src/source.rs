@@ -1,5 +1,6 @@
 //! The archive that a whole job reads.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
@@ -10,12 +11,26 @@ use crate::callbacks::{RandomSource, Stream};
 use crate::errors::about_file;
 use crate::interpreter::release;
 
-/// A path or a URL, `(read_at, size)`, or `read`.
+/// A path or a URL, a `Url`, `(read_at, size)`, or `read`.
 #[derive(FromPyObject)]
 pub enum Source {
     Path(PathBuf),
+    Url(Url),
     Seekable(Py<PyAny>, u64),
     Stream(Py<PyAny>),
+}
+
+/// The package's class of that name.
+#[derive(FromPyObject)]
+pub struct Url {
+    url: String,
+    headers: BTreeMap<String, String>,
+}
+
+impl From<Url> for bwz::Url {
+    fn from(Url { url, headers }: Url) -> Self {
+        headers.into_iter().fold(Self::new(url), |url, (name, value)| url.header(name, value))
+    }
 }
 
 impl Source {
@@ -23,6 +38,7 @@ impl Source {
         match self {
             // Opening a named pipe waits for its writer.
             Self::Path(path) => release(py, || bwz::Source::locate(&path)).map_err(|error| about(&path, error)),
+            Self::Url(url) => Ok(release(py, || bwz::Source::fetch(&url.into()))?),
             Self::Seekable(read_at, size) => Ok(bwz::Source::seekable(RandomSource { read_at, size })),
             Self::Stream(read) => Ok(bwz::Source::stream(Stream(read))),
         }

@@ -40,8 +40,11 @@ class RangeHandler(BaseHTTPRequestHandler):
         self.end_headers()
 
     def do_GET(self):
+        if self.headers.get("Authorization") != self.server.token:
+            self.send_error(401)
+            return
         size = len(self.server.data)
-        wanted = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
+        wanted = self.server.heeds_ranges and re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
         start, end = (int(wanted[1]), min(int(wanted[2]) + 1, size)) if wanted else (0, size)
         self.server.fetched.append((start, end))
         self.send_response(206 if wanted else 200)
@@ -62,6 +65,7 @@ def server():
     with ThreadingHTTPServer(("127.0.0.1", 0), RangeHandler) as server:
         server.url, server.fetched = f"http://127.0.0.1:{server.server_port}/app.log.bwz", []
         server.states_length, server.has_etag, server.next_data = True, False, None
+        server.heeds_ranges, server.token = True, None
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield server
         server.shutdown()

@@ -42,13 +42,16 @@ PARAMETERS = [
     (
         bwz.pack,
         "(paths, file, compresslevel=5, *, directory='.', exclude=(), recursive=True, allow_changes=False, "
-        f"source_date_epoch=None, overwrite=False, {CODING}, parity=0, base=None)",
+        f"source_date_epoch=None, overwrite=False, {CODING}, parity=0, base=None, exclude_from=None, xattrs=False)",
     ),
     (
         bwz.unpack,
-        "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None, base=None)",
+        "(file, directory='.', *, members=None, overwrite=False, sparse=True, threads=0, memory=None, base=None, "
+        "wildcards=False, exclude=(), exclude_from=None, strip_components=0, same_owner=False, xattrs=False, "
+        "output=None)",
     ),
     (bwz.members, "(file, *, threads=0, memory=None, base=None)"),
+    (bwz.Url, "(url, headers=None)"),
     (bwz.register_fsspec, "()"),
     (bwz.dask.read_text, "(paths, blocksize=None, encoding='utf-8', errors='strict', storage_options=None, base=None)"),
     (

@@ -1,4 +1,6 @@
+import bz2
 import gzip
+import lzma
 import io
 import random
 from pathlib import Path
@@ -55,3 +57,16 @@ def test_a_very_long_deflate_block_is_recompressed_in_silence(capfd):
     archive = bwz.compress(original, recompress=True)
     assert bwz.decompress(archive) == original and len(archive) < len(original) / 10
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(("module", "name"), [(lzma, "xz"), (bz2, "bzip2")])
+def test_other_formats_are_transcoded_and_searched(module, name):
+    packed = module.compress(b"one\n") + module.compress(b"two\n")
+    for formats in ("all", name, ["gzip", name]):
+        assert bwz.decompress(bwz.compress(packed, transcode=formats)) == b"one\ntwo\n"
+    assert [line.number for line in bwz.grep("two", io.BytesIO(packed), any_format=True)] == [2]
+    with pytest.raises((OSError, EOFError), match="cut short"):
+        bwz.compress(packed[:-1], transcode="all")
+    with pytest.raises(ValueError, match="formats to transcode"):
+        bwz.compress(packed, transcode="lz4")

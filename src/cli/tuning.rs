@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::files::bases::{self, BaseFlag};
+use super::files::urls::HeaderFlag;
 use super::terminal::{message, size};
 use crate::Options;
 use crate::os::allocator;
@@ -115,6 +116,8 @@ pub(super) struct Resources {
 
     #[command(flatten)]
     _bases: BaseFlag,
+    #[command(flatten)]
+    _headers: HeaderFlag,
 }
 
 impl Resources {

@@ -13,14 +13,14 @@ use crate::base::{Base, Bases, Check, FileOpener, Origin, Resolved, SharedBytes,
 use crate::container::{HEADER_LEN, Index, is_archive_start, read_frame};
 use crate::os::sync::lock;
 use crate::source::{ReadAt, Span, as_url, without_secrets};
-use crate::{BlockInfo, Error, Options, Source, os};
+use crate::{BlockInfo, Error, Options, Source, Url, os};
 
 impl Base {
     /// Opens a file, or an `http` or `https` URL, as [`Source::locate`] does.
     pub fn open(name: impl AsRef<Path>) -> Result<Self, Error> {
         let path = name.as_ref();
         if let Some(url) = as_url(path) {
-            return Self::at_url(url);
+            return Self::fetch(&Url::new(url));
         }
         let file = os::file::open(path)?;
         let status = os::file::status(&file)?;
@@ -41,12 +41,13 @@ impl Base {
         Self::new(Source::seekable(bytes.into()))
     }
 
-    fn at_url(url: &str) -> Result<Self, Error> {
+    /// A base at a URL that needs headers.
+    pub fn fetch(url: &Url) -> Result<Self, Error> {
         let origin = || Origin {
-            file_name: without_secrets(url).rsplit('/').next().unwrap_or_default().into(),
+            file_name: without_secrets(&url.text).rsplit('/').next().unwrap_or_default().into(),
             ..Origin::default()
         };
-        let base = Self::with_origin(Source::url(url)?.into_seekable()?, origin())?;
+        let base = Self::with_origin(Source::fetch(url)?.into_seekable()?, origin())?;
         if base.is_archive() {
             return Ok(base);
         }

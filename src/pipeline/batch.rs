@@ -57,7 +57,8 @@ impl Batch {
 
     fn compress(&self, input: impl Read, len: usize) -> Option<()> {
         let Self { window, options, .. } = self;
-        if len > options.block_len() || options.composes() || options.transcode || options.check().is_err() {
+        if len > options.block_len() || options.composes() || !options.transcode.is_empty() || options.check().is_err()
+        {
             return None;
         }
         window.admit(len.max(1)).ok()?;

@@ -1,6 +1,6 @@
 //! What is taken out of the input before the codec sees it.
 //!
-//! `transcode` takes the gzip off a whole input. `composite` takes a block apart, by inflating its `deflate` streams and by
+//! `transcode` takes another compressor's format off a whole input. `composite` takes a block apart, by inflating its `deflate` streams and by
 //! removing `approximate` copies of a base (`base_copies`) and of earlier blocks (`far`), and puts it together again. While decoding, `history` keeps what later blocks
 //! may copy from.
 //!
@@ -32,5 +32,5 @@ pub(crate) fn equivalent_len(options: &Options, len: usize) -> usize {
 pub(crate) fn table_memory(options: &Options) -> u64 {
     options.long.map_or(0, |reach| far::Tuning::new(reach).table_memory())
         + options.bases.first().map_or(0, |base| SeedIndex::memory(base.contents_len(), options.recompress))
-        + if options.transcode { transcode::MEMORY } else { 0 }
+        + if options.transcode.is_empty() { 0 } else { transcode::MEMORY }
 }

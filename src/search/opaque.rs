@@ -35,7 +35,7 @@ impl From<Opaque> for Error {
             }
             Opaque::Compressed => {
                 "it holds data that zstd, xz, bzip2 or the like had compressed, whose bytes were searched and not the \
-                 text in them; pipe `bwz -dc FILE` through that tool's -d to grep, or decompress before using bwz"
+                 text in them; pipe `bwz -dc FILE` through that tool's -d to grep, or compress with --transcode=all"
             }
             Opaque::Bam => {
                 "it holds BAM, whose binary records were searched and not their text; \

@@ -9,7 +9,6 @@ use std::time::{Duration, Instant, SystemTime};
 use std::{mem, thread};
 
 use crossbeam_channel::{Receiver, RecvTimeoutError};
-use flate2::read::MultiGzDecoder;
 use tempfile::SpooledTempFile;
 
 use super::catalog::Shared;
@@ -79,8 +78,7 @@ impl Preview {
                 Box::new(Decoder::with_options(stored, &self.options.clone().threads(1)))
             }
             Encoding::Archive => Box::new(Decoder::with_options(stored, &self.options)),
-            Encoding::Gzip => Box::new(BufReader::with_capacity(CHUNK_LEN, MultiGzDecoder::new(stored))),
-            Encoding::Plain => Box::new(BufReader::with_capacity(CHUNK_LEN, stored)),
+            encoding => Box::new(BufReader::with_capacity(CHUNK_LEN, encoding.text(stored, &self.options.ledger()))),
         }
     }
 

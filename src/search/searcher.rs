@@ -56,7 +56,7 @@ impl Searcher {
         self.start(source, Encoding::Archive)
     }
 
-    /// As [`search`](Self::search), but `source` may also be plain text or gzip, which its first bytes tell.
+    /// As [`search`](Self::search), but `source` may also be plain text, gzip, zstd, xz or bzip2, which its first bytes tell.
     pub fn search_any(&self, source: Source) -> Result<Search, Error> {
         let (encoding, source) = Encoding::sniff(source)?;
         self.start(source, encoding)
@@ -83,7 +83,7 @@ impl Searcher {
                     reservation.ledger(),
                     criteria.clone(),
                 )?),
-                _ => Input::Text(Text::new(source, encoding)),
+                _ => Input::Text(Text::new(source, encoding, reservation.ledger())),
             };
             return Ok(Search::new(criteria, header, reservation).reading(input));
         };

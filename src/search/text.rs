@@ -1,13 +1,14 @@
-//! Input that is no archive: plain text, or gzip.
+//! Input that is no archive: plain text, or text that another compressor has packed.
 
 use std::io::{Cursor, Read};
 use std::sync::{Mutex, PoisonError};
 
-use flate2::read::MultiGzDecoder;
-
 use crate::container::Scanner;
+use crate::memory::Ledger;
+use crate::os::sync::Helpers;
+use crate::prefilter::transcode::Transcoded;
 use crate::source::{Access, Span, read_some};
-use crate::{Error, Source};
+use crate::{Error, Source, TranscodeFormat};
 
 /// Small enough to stay in the cache from the read to the search.
 const PIECE_LEN: usize = 256 << 10;
@@ -25,7 +26,8 @@ pub(super) struct Text {
 pub(super) enum Encoding {
     /// It may be damaged, or in another compressed format, which is then refused since no match would be found.
     Archive,
-    Gzip,
+    /// It is in a format that can be transcoded.
+    Compressed,
     Plain,
 }
 
@@ -52,19 +54,24 @@ impl Encoding {
             }
         };
         let encoding = match Scanner::new(&head[..]).step() {
-            Err(Error::NotBwz { format: Some("gzip") }) => Self::Gzip,
+            _ if TranscodeFormat::detect(&head, TranscodeFormat::ALL).is_some() => Self::Compressed,
             Err(Error::NotBwz { format: None }) => Self::Plain,
             _ if head.is_empty() => Self::Plain,
             _ => Self::Archive,
         };
         Ok((encoding, source))
     }
+
+    /// The text of a file that is no archive.
+    pub(super) fn text<R>(self, stored: R, ledger: &Ledger) -> Transcoded<R> {
+        let formats = if self == Self::Compressed { TranscodeFormat::ALL } else { &[] };
+        Transcoded::new(stored, formats, ledger, Helpers::default())
+    }
 }
 
 impl Text {
-    pub(super) fn new(source: Source, encoding: Encoding) -> Self {
-        let stored = source.into_stream();
-        let reader = if encoding == Encoding::Gzip { Box::new(MultiGzDecoder::new(stored)) } else { stored };
+    pub(super) fn new(source: Source, encoding: Encoding, ledger: &Ledger) -> Self {
+        let reader = Box::new(encoding.text(source.into_stream(), ledger));
         Self { reader: Mutex::new(reader), piece: vec![0; PIECE_LEN] }
     }
 

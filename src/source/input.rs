@@ -8,7 +8,7 @@ use std::{env, fmt};
 
 use super::lookahead::read_some;
 use super::read_at::{ReadAt, Span};
-use super::url::as_url;
+use super::url::{Url, as_url};
 use crate::os;
 
 /// An archive to read: one that can be read at any offset, or a stream that is read once.
@@ -39,10 +39,15 @@ impl Source {
     /// ranges or does not give the size, in which case it is a stream.
     ///
     /// Proxies are chosen by the variables that curl reads. Redirects are followed, passing failures are tried again,
-    /// and a file that changes meanwhile gives an error. No error shows the URL. Without the `http` feature this always
-    /// fails.
-    #[cfg_attr(not(feature = "http"), expect(unused_variables))]
+    /// and a file that changes meanwhile gives an error. No error shows the URL. The headers in `BWZ_HTTP_HEADERS` are
+    /// sent, and so is a password in `.netrc`. Without the `http` feature this always fails.
     pub fn url(url: &str) -> io::Result<Self> {
+        Self::fetch(&Url::new(url))
+    }
+
+    /// As [`url`](Self::url), with headers.
+    #[cfg_attr(not(feature = "http"), expect(unused_variables))]
+    pub fn fetch(url: &Url) -> io::Result<Self> {
         #[cfg(feature = "http")]
         return super::http::open(url).map(|(remote, is_seekable)| match Self::seekable(remote) {
             source if is_seekable => source,
@@ -67,8 +72,13 @@ impl Source {
         Self(Access::Sequential(Box::new(bytes)))
     }
 
-    /// For a job that reads everything in order.
-    pub(crate) fn into_stream(self) -> Box<dyn Read + Send> {
+    /// The stored bytes, if they can be read at any offset.
+    pub fn as_seekable(&self) -> Option<&(dyn ReadAt + Send + Sync)> {
+        if let Access::Random(bytes) = &self.0 { Some(&**bytes) } else { None }
+    }
+
+    /// The stored bytes, for a job that reads them all in order.
+    pub fn into_stream(self) -> Box<dyn Read + Send> {
         match self.0 {
             Access::Random(source) => {
                 source.will_read(0..u64::MAX);

@@ -15,4 +15,5 @@ pub use input::Source;
 pub(crate) use lookahead::{Lookahead, read_some};
 pub use read_at::ReadAt;
 pub(crate) use read_at::Span;
-pub(crate) use url::{as_url, without_secrets};
+pub use url::Url;
+pub(crate) use url::{as_url, parse_headers, without_secrets};

@@ -45,13 +45,15 @@ pub fn list(source: Source, options: &Options, mut visit: impl FnMut(&Member) ->
 pub(super) struct Archive<'a, 'o> {
     /// Nothing once a stream has been read.
     source: Option<Source>,
+    /// Whether the entries of a scan have their extended attributes.
+    pub reads_xattrs: bool,
     allowance: &'a Allowance,
     reporter: &'a Reporter<'o>,
 }
 
 impl<'a, 'o> Archive<'a, 'o> {
     pub(super) fn new(source: Source, allowance: &'a Allowance, reporter: &'a Reporter<'o>) -> Self {
-        Self { source: Some(source), allowance, reporter }
+        Self { source: Some(source), reads_xattrs: false, allowance, reporter }
     }
 
     pub(super) fn can_be_read_again(&self) -> bool {
@@ -141,7 +143,7 @@ impl<'a, 'o> Archive<'a, 'o> {
         mut numbers: impl Iterator<Item = u64>,
         mut visit: impl FnMut(u64, Entry) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let mut scanner = Scanner::new(self.reporter.watch(tar), self.allowance);
+        let mut scanner = Scanner::new(self.reporter.watch(tar), self.reads_xattrs, self.allowance);
         while let Some(entry) = scanner.next_entry()? {
             visit(numbers.next().ok_or_else(table::fault)?, entry)?;
         }

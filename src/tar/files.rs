@@ -3,40 +3,12 @@
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 
+use super::attributes::Attributes;
 use super::scan::Piece;
 use crate::os::file;
 use crate::os::folder::{Folder, cannot_link};
 use crate::os::sparse::SparseWriter;
-use crate::os::status::{FileType, Time};
-
-#[derive(Clone, Copy)]
-pub(super) struct Attributes {
-    pub mode: u32,
-    /// Left as it is if there is none.
-    pub modified: Option<Time>,
-}
-
-impl Attributes {
-    fn apply(self, file: &File) -> io::Result<()> {
-        if_supported(file::set_mode(file, self.mode))?;
-        self.modified.map_or(Ok(()), |time| if_supported(file::set_modified(file, time)))
-    }
-
-    /// The time goes first, since the mode may close the folder.
-    pub(super) fn apply_to_folder(self, folder: &Folder) -> io::Result<()> {
-        self.set_time(folder, b".")?;
-        if_supported(folder.set_mode(self.mode))
-    }
-
-    fn set_time(self, folder: &Folder, leaf: &[u8]) -> io::Result<()> {
-        self.modified.map_or(Ok(()), |time| if_supported(folder.set_modified(leaf, time)))
-    }
-}
-
-/// File systems that have no modes or times refuse them, which is no reason to lose the contents.
-fn if_supported(result: io::Result<()>) -> io::Result<()> {
-    result.or_else(|error| if file::is_unsupported(&error) { Ok(()) } else { Err(error) })
-}
+use crate::os::status::FileType;
 
 /// Fills a new file, with holes for long runs of zeros or without.
 pub(super) struct Filler<'a> {
@@ -64,7 +36,7 @@ impl<'a> Filler<'a> {
     }
 }
 
-pub(super) fn complete(file: File, attributes: Attributes) -> io::Result<()> {
+pub(super) fn complete(file: File, attributes: &Attributes) -> io::Result<()> {
     attributes.apply(&file)?;
     file::close(file)
 }
@@ -73,19 +45,19 @@ pub(super) fn complete(file: File, attributes: Attributes) -> io::Result<()> {
 pub(super) fn make_file(
     folder: &Folder,
     leaf: &[u8],
-    attributes: Attributes,
+    attributes: &Attributes,
     fill: impl FnOnce(&File) -> io::Result<()>,
 ) -> io::Result<()> {
     let file = folder.create(leaf)?;
     fill(&file).and_then(|()| complete(file, attributes)).inspect_err(|_| remove(folder, leaf))
 }
 
-pub(super) fn make_symlink(folder: &Folder, leaf: &[u8], link: &[u8], attributes: Attributes) -> io::Result<()> {
+pub(super) fn make_symlink(folder: &Folder, leaf: &[u8], link: &[u8], attributes: &Attributes) -> io::Result<()> {
     folder.make_symlink(leaf, link)?;
-    attributes.set_time(folder, leaf)
+    attributes.apply_to_link(folder, leaf)
 }
 
-pub(super) fn make_fifo(folder: &Folder, leaf: &[u8], attributes: Attributes) -> io::Result<()> {
+pub(super) fn make_fifo(folder: &Folder, leaf: &[u8], attributes: &Attributes) -> io::Result<()> {
     folder.make_fifo(leaf)?;
     attributes.apply(&folder.read(leaf)?)
 }
@@ -98,7 +70,7 @@ pub(super) fn make_hard_link(folder: &Folder, leaf: &[u8], original: (&Folder, &
         result => return result,
     };
     let status = old_folder.status_of(old_leaf)?;
-    let attributes = Attributes { mode: status.mode, modified: Some(status.modified) };
+    let attributes = &Attributes { mode: status.mode, modified: Some(status.modified), ..Attributes::default() };
     match status.kind {
         FileType::Regular => make_file(folder, leaf, attributes, |mut copy| {
             io::copy(&mut old_folder.read(old_leaf)?, &mut copy).map(drop)

@@ -8,8 +8,9 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 
 use super::allowance::{Allowance, ENTRY};
+use super::attributes::Attributes;
 use super::error::Error;
-use super::files::{Attributes, kind_of};
+use super::files::kind_of;
 use super::name::{Fingerprint, parts, push_part, split_last};
 use crate::os::folder::{Folder, MAX_OPEN};
 use crate::os::status::FileType;
@@ -69,20 +70,19 @@ impl<'a> Folders<'a> {
 
     /// Sets what a folder gets in the end. With nothing, it has been replaced.
     pub(super) fn defer(&mut self, plain: &[u8], attributes: Option<Attributes>) -> io::Result<()> {
-        match attributes {
-            Some(attributes) if self.pending.insert(plain.to_vec(), attributes).is_none() => {
-                self.allowance.spend(2 * ENTRY + plain.len())?;
-            }
-            Some(_) => {}
-            None => _ = self.pending.remove(plain),
-        }
-        Ok(())
+        let Some(attributes) = attributes else {
+            self.pending.remove(plain);
+            return Ok(());
+        };
+        let is_new = self.pending.insert(plain.to_vec(), attributes).is_none();
+        self.allowance.spend(if is_new { 2 * (ENTRY + size_of::<Attributes>()) + plain.len() } else { 0 })
     }
 
     /// Gives the folders their modes and times, the inner ones first.
     pub(super) fn finish(mut self, mut report: impl FnMut(Error)) {
         while let Some((name, attributes)) = self.pending.pop_last() {
-            if let Err(error) = self.within(&name, |folder| attributes.apply_to_folder(folder)) {
+            let applied = self.within(&name, |folder| attributes.apply_to_folder(folder));
+            if let Err(error) = applied.and(attributes.check()) {
                 report(Error::file(&name, error));
             }
             // If it had to be unlocked just now, its old mode is not wanted back.
@@ -124,7 +124,7 @@ impl<'a> Folders<'a> {
             return Err(refusal);
         }
         if !self.pending.contains_key(&self.current) {
-            self.defer(&self.current.clone(), Some(Attributes { mode, modified: None }))?;
+            self.defer(&self.current.clone(), Some(Attributes { mode, ..Attributes::default() }))?;
         }
         act(self.current())
     }

@@ -8,10 +8,10 @@ use std::io;
 
 use super::allowance::{Allowance, ENTRY};
 use super::archive::Archive;
+use super::destination::Destination;
 use super::error::Error;
 use super::member::{Kind, Member};
 use super::name::Fingerprint;
-use super::target::Target;
 
 /// By each waiting link's name: its number in the tar, and the name in full.
 #[derive(Default)]
@@ -41,7 +41,7 @@ impl Orphans {
         self,
         archive: &mut Archive,
         allowance: &Allowance,
-        target: &mut Target,
+        target: &mut dyn Destination,
         carry_on: impl Fn(Result<(), Error>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut waiting: BTreeMap<u64, Vec<u8>> = self.0.into_values().collect();

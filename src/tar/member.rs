@@ -28,6 +28,21 @@ pub enum Kind {
 }
 
 impl Kind {
+    pub(super) const ONLY_TAR_READS: &str = "is of a kind that only tar reads; use `tar -I bwz -xf`";
+
+    /// Its word in `bwz ls --json`: `file`, `directory`, `symlink`, `hardlink`, `fifo`, `device` or `other`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::File => "file",
+            Self::Folder => "directory",
+            Self::Symlink => "symlink",
+            Self::HardLink => "hardlink",
+            Self::Fifo => "fifo",
+            Self::CharDevice | Self::BlockDevice => "device",
+            Self::Unsupported => "other",
+        }
+    }
+
     /// Tar's type flag.
     pub(super) fn flag(self) -> u8 {
         b'0' + self as u8

@@ -27,14 +27,18 @@ mod name;
 mod observer;
 
 // The formats.
+mod acl;
 mod header;
 mod pax;
 mod scan;
 mod sparse;
 mod table;
 mod writer;
+mod xattrs;
 
 // The file system.
+mod attributes;
+mod destination;
 mod files;
 mod folders;
 mod target;
@@ -46,6 +50,7 @@ mod excerpt;
 mod links;
 mod pack;
 mod pattern;
+mod selection;
 mod unpack;
 
 pub use archive::list;

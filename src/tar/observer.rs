@@ -41,7 +41,7 @@ pub trait Observer {
         Ok(())
     }
 
-    /// Packing has left a file out, or has found that one changed, and goes on.
+    /// Packing has left out a file, an ACL or a capability, or has found that a file changed, and goes on.
     fn warning(&mut self, warning: Error) {}
 
     /// A member can't be unpacked, though others may be. An error ends the job, which is the default.

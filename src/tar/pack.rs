@@ -14,6 +14,7 @@ use super::observer::{Observer, Reporter};
 use super::pattern::{Pattern, PatternSet};
 use super::walk::{Found, Visitor, walk};
 use super::writer::{Details, Writer};
+use super::xattrs::Xattrs;
 use crate::os::file;
 use crate::os::folder::Folder;
 use crate::os::name::{to_path, with_slashes};
@@ -50,6 +51,7 @@ pub struct Packer<'a> {
     epoch: Option<i64>,
     is_shallow: bool,
     allows_changes: bool,
+    keeps_xattrs: bool,
     reporter: Reporter<'a>,
 }
 
@@ -99,6 +101,13 @@ impl<'a> Packer<'a> {
         Self { allows_changes: allow, ..self }
     }
 
+    /// Sets whether extended attributes are kept, and with them Linux's ACLs and capabilities. Off by default.
+    ///
+    /// Without them, the first file that would lose an ACL or a capability gives a [warning](Observer::warning).
+    pub fn xattrs(self, keep: bool) -> Self {
+        Self { keeps_xattrs: keep, ..self }
+    }
+
     /// Sets who is told of members, progress and warnings.
     pub fn observer(self, observer: &'a mut dyn Observer) -> Self {
         Self { reporter: Reporter::to(observer), ..self }
@@ -137,6 +146,7 @@ impl<'a> Packer<'a> {
             first_names: HashMap::new(),
             packed: (sorted.len() > 1).then(HashMap::new),
             piece: vec![0; PIECE],
+            has_warned_of_rights: false,
             allowance: &allowance,
         };
         let put_path = |path: &Vec<u8>| {
@@ -177,6 +187,7 @@ struct Job<'a, 'o, W> {
     /// Kept only when there are several paths, which may overlap.
     packed: Option<HashMap<Fingerprint, (Identity, FileType)>>,
     piece: Vec<u8>,
+    has_warned_of_rights: bool,
     allowance: &'a Allowance,
 }
 
@@ -206,7 +217,8 @@ impl<W: Write> Job<'_, '_, W> {
     fn put(&mut self, name: &[u8], kind: Kind, found: &Found) -> Result<(), Error> {
         let Found { status, link, file, .. } = found;
         let (mut modified, nanoseconds) = status.modified;
-        let mut details = Details { nanoseconds, owner: status.owner, device: status.device };
+        let xattrs = self.xattrs(name, found)?;
+        let mut details = Details { nanoseconds, owner: status.owner, device: status.device, xattrs };
         if let Some(epoch) = self.packer.epoch {
             modified = modified.min(epoch);
             // File systems differ in the fractions that they keep.
@@ -238,6 +250,23 @@ impl<W: Write> Job<'_, '_, W> {
         let contents = file.as_ref().filter(|_| member.kind == Kind::File);
         self.writer.begin(member, &details)?;
         contents.map_or(Ok(()), |file| self.put_contents(name, file, status))
+    }
+
+    /// Reads a file's extended attributes if they are kept, and otherwise warns of the first that matters.
+    fn xattrs(&mut self, name: &[u8], found: &Found) -> Result<Option<Xattrs>, Error> {
+        if self.packer.keeps_xattrs {
+            return Xattrs::of(found.xattr_holder(), self.allowance)
+                .map(Some)
+                .map_err(|error| Error::file(name, error));
+        }
+        if !self.has_warned_of_rights
+            && let Some(rights) = Xattrs::rights_of(found.xattr_holder())
+        {
+            self.has_warned_of_rights = true;
+            let warning = format!("warning: has {rights}, which is dropped, as any others are; --xattrs keeps them");
+            self.packer.reporter.warning(Error::refusal(name, &warning));
+        }
+        Ok(None)
     }
 
     fn put_contents(&mut self, name: &[u8], mut file: &File, before: &Status) -> Result<(), Error> {

@@ -1,4 +1,4 @@
-//! The patterns that leave files out.
+//! Shell patterns for the names of files and members.
 
 use std::path::Path;
 use std::str::FromStr;
@@ -40,6 +40,20 @@ impl FromStr for Pattern {
 }
 
 impl Pattern {
+    /// Parses a pattern from each line that is not empty, as `--exclude-from` does.
+    ///
+    /// ```
+    /// assert_eq!(bwz::tar::Pattern::parse_lines("*.o\r\n\r\n./cache\r\n")?.len(), 2);
+    /// # Ok::<(), bwz::tar::Error>(())
+    /// ```
+    pub fn parse_lines(text: &str) -> Result<Vec<Self>, Error> {
+        text.trim_start_matches('\u{FEFF}').lines().filter(|line| !line.is_empty()).map(str::parse).collect()
+    }
+
+    pub(super) fn text(&self) -> &str {
+        &self.text
+    }
+
     /// The pattern for real paths, if this one leads through the file system. Members' names have lost that part.
     fn for_real_paths(&self, directory: &Path) -> Option<Glob> {
         let text = self.text.as_str();
@@ -56,6 +70,23 @@ impl Pattern {
         }
         let glob = format!("{}/{wildcards}", globset::escape(&String::from_utf8_lossy(&real)));
         Glob::new(glob.trim_matches('/')).ok()
+    }
+}
+
+/// Patterns for members, which match a name or any folder above it.
+pub(super) struct MemberPatterns(GlobSet);
+
+impl MemberPatterns {
+    pub(super) fn new(patterns: &[Pattern]) -> Result<Self, Error> {
+        // With a `/` after both the name and the pattern, one match covers the folders too.
+        let with_contents = |pattern: &Pattern| Glob::new(format!("{}/*", pattern.for_names).trim_start_matches('/'));
+        let globs: Result<Vec<Glob>, _> = patterns.iter().map(with_contents).collect();
+        globs.and_then(GlobSet::new).map(Self).map_err(|error| Error::Pattern { reason: error.to_string() })
+    }
+
+    /// The numbers of the patterns that match `name`.
+    pub(super) fn matches(&self, name: &[u8]) -> Vec<usize> {
+        if self.0.is_empty() { Vec::new() } else { self.0.matches(to_path(&[&plain(name), &b"/"[..]].concat())) }
     }
 }
 

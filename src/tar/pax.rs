@@ -9,10 +9,11 @@ use super::allowance::Allowance;
 use super::error::{damaged, invalid};
 use super::name::MAX_NAME;
 use super::sparse::{Map, decimal};
+use super::xattrs::Xattrs;
 use crate::os::status::Time;
 
-/// No key that is used here is longer.
-const MAX_KEY: u64 = 32;
+/// No key that is used here is longer: an extended attribute's name has up to 255 bytes, which may all be escaped.
+const MAX_KEY: u64 = 1024;
 
 const NANOSECONDS: u32 = 1_000_000_000;
 
@@ -35,12 +36,24 @@ pub(super) struct Overrides<'a> {
     pub sparse_size: Option<u64>,
     pub sparse_version: u64,
     pub map: Map<'a>,
+    /// They are read only if this is set.
+    pub xattrs: Option<Xattrs>,
 }
 
 impl<'a> Overrides<'a> {
     pub(super) fn new(defaults: Defaults, allowance: &'a Allowance) -> Self {
         let (name, link, size, sparse_name, sparse_size, sparse_version) = Default::default();
-        Self { defaults, name, link, size, sparse_name, sparse_size, sparse_version, map: Map::new(allowance) }
+        Self {
+            defaults,
+            name,
+            link,
+            size,
+            sparse_name,
+            sparse_size,
+            sparse_version,
+            map: Map::new(allowance),
+            xattrs: None,
+        }
     }
 
     /// Takes in the records of one extended header. Some tars pad them with zeros.
@@ -77,7 +90,11 @@ impl<'a> Overrides<'a> {
             b"GNU.sparse.size=" | b"GNU.sparse.realsize=" => self.sparse_size = Some(number(value)?),
             b"GNU.sparse.major=" => self.sparse_version = number(value)?,
             b"GNU.sparse.offset=" | b"GNU.sparse.numbytes=" | b"GNU.sparse.map=" => self.map.read_from_record(value)?,
-            _ => {}
+            _ => {
+                if let Some((xattrs, key)) = self.xattrs.as_mut().zip(key.strip_suffix(b"=")) {
+                    xattrs.read_record(key, value)?;
+                }
+            }
         }
         Ok(())
     }
@@ -110,13 +127,20 @@ fn parse_time(text: &[u8]) -> Option<Time> {
 }
 
 /// The record that gives a member's time.
-pub(super) fn time_record((seconds, nanoseconds): Time) -> String {
-    let pair = match seconds {
-        ..0 if nanoseconds > 0 => format!("mtime=-{}.{:09}", -(seconds + 1), NANOSECONDS - nanoseconds),
-        _ => format!("mtime={seconds}.{nanoseconds:09}"),
+pub(super) fn time_record((seconds, nanoseconds): Time) -> Vec<u8> {
+    let time = match seconds {
+        ..0 if nanoseconds > 0 => format!("-{}.{:09}", -(seconds + 1), NANOSECONDS - nanoseconds),
+        _ => format!("{seconds}.{nanoseconds:09}"),
     };
-    // With any time, the length has two digits.
-    format!("{} {pair}\n", "00 \n".len() + pair.len())
+    record(b"mtime", time.as_bytes())
+}
+
+pub(super) fn record(key: &[u8], value: &[u8]) -> Vec<u8> {
+    let rest_len = key.len() + value.len() + " =\n".len();
+    let digits = |len: usize| len.ilog10() as usize + 1;
+    // The length's own digits may carry it into one more.
+    let len = rest_len + digits(rest_len + digits(rest_len));
+    [format!("{len} ").as_bytes(), key, b"=", value, b"\n"].concat()
 }
 
 fn fault() -> io::Error {
@@ -136,9 +160,17 @@ mod tests {
     #[test]
     fn times_come_back_on_both_sides_of_1970() {
         let allowance = Allowance::new(&Options::new());
-        assert_eq!(time_record((-2, 750_000_000)), "22 mtime=-1.250000000\n");
+        assert_eq!(time_record((-2, 750_000_000)), b"22 mtime=-1.250000000\n");
         for time in [(i64::MIN, 1), (-1, 1), (-1, 0), (0, 0), (0, 999_999_999), (i64::MAX, 5)] {
-            assert_eq!(read(time_record(time).as_bytes(), &allowance).unwrap().defaults.modified, Some(time));
+            assert_eq!(read(&time_record(time), &allowance).unwrap().defaults.modified, Some(time));
+        }
+    }
+
+    #[test]
+    fn a_record_counts_the_digits_of_its_own_length() {
+        for len in 0..1100 {
+            let record = record(b"k", &vec![b'v'; len]);
+            assert!(record.starts_with(format!("{} k=", record.len()).as_bytes()), "{len}");
         }
     }
 

@@ -9,6 +9,7 @@ use super::header::{GROUP, Header, LINK, MODE, MODIFIED, RECORD, SIZE, USER, bef
 use super::member::{Kind, Member};
 use super::pax::{Defaults, Overrides, read_name};
 use super::sparse::Map;
+use super::xattrs::Xattrs;
 
 /// A member as it passes.
 pub(super) struct Entry<'a> {
@@ -16,6 +17,7 @@ pub(super) struct Entry<'a> {
     pub nanoseconds: u32,
     /// The user and the group.
     pub owner: Option<(u64, u64)>,
+    pub xattrs: Option<Xattrs>,
     /// Only a sparse member has one.
     map: Option<Map<'a>>,
     stored: &'a mut dyn BufRead,
@@ -52,16 +54,17 @@ pub(super) struct Scanner<'a, R> {
     padding: u64,
     defaults: Defaults,
     has_begun: bool,
+    reads_xattrs: bool,
     allowance: &'a Allowance,
 }
 
 impl<'a, R: BufRead> Scanner<'a, R> {
-    pub(super) fn new(tar: R, allowance: &'a Allowance) -> Self {
-        Self { tar: tar.take(0), padding: 0, defaults: Defaults::default(), has_begun: false, allowance }
+    pub(super) fn new(tar: R, reads_xattrs: bool, allowance: &'a Allowance) -> Self {
+        Self { tar: tar.take(0), padding: 0, defaults: Defaults::default(), has_begun: false, reads_xattrs, allowance }
     }
 
     pub(super) fn next_entry(&mut self) -> io::Result<Option<Entry<'_>>> {
-        let mut overrides = Overrides::new(self.defaults, self.allowance);
+        let mut overrides = self.no_overrides();
         // Whether a header has spoken of a member that is yet to come.
         let mut is_announced = false;
         loop {
@@ -88,13 +91,18 @@ impl<'a, R: BufRead> Scanner<'a, R> {
                 }
                 flag::VOLUME_LABEL => {
                     self.body(size?);
-                    (overrides, is_announced) = (Overrides::new(self.defaults, self.allowance), false);
+                    (overrides, is_announced) = (self.no_overrides(), false);
                     continue;
                 }
                 _ => return self.entry(&header, overrides).map(Some),
             }
             is_announced = true;
         }
+    }
+
+    fn no_overrides(&self) -> Overrides<'a> {
+        let xattrs = self.reads_xattrs.then(|| Xattrs::new(self.allowance));
+        Overrides { xattrs, ..Overrides::new(self.defaults, self.allowance) }
     }
 
     /// Skips what is left of the last body. The next record is blank, or else an intact header.
@@ -127,7 +135,8 @@ impl<'a, R: BufRead> Scanner<'a, R> {
     }
 
     fn entry(&mut self, header: &Header, overrides: Overrides<'a>) -> io::Result<Entry<'_>> {
-        let Overrides { defaults, name, link, size, sparse_name, mut sparse_size, sparse_version, mut map } = overrides;
+        let Overrides { defaults, name, link, size, sparse_name, mut sparse_size, sparse_version, mut map, xattrs } =
+            overrides;
         let name = sparse_name.or(name).unwrap_or_else(|| header.name());
         let mut kind = Kind::from_flag(header.flag());
         let stored = match (header.flag(), size) {
@@ -166,7 +175,7 @@ impl<'a, R: BufRead> Scanner<'a, R> {
             modified,
         };
         let owner = defaults.user.or(header.number(USER).ok()).zip(defaults.group.or(header.number(GROUP).ok()));
-        Ok(Entry { member, nanoseconds, owner, map: sparse_size.map(|_| map), stored: body })
+        Ok(Entry { member, nanoseconds, owner, xattrs, map: sparse_size.map(|_| map), stored: body })
     }
 }
 
@@ -193,7 +202,7 @@ fn pass<E: From<io::Error>>(
 #[cfg(any(test, fuzzing))]
 pub(crate) fn read_all(tar: &[u8]) -> Result<usize, Error> {
     let allowance = Allowance::new(&crate::Options::new().memory(1 << 20));
-    let (mut scanner, mut count) = (Scanner::new(tar, &allowance), 0);
+    let (mut scanner, mut count) = (Scanner::new(tar, true, &allowance), 0);
     while let Some(mut entry) = scanner.next_entry()? {
         count += 1;
         if entry.member.kind == Kind::File {
@@ -219,7 +228,7 @@ mod tests {
     use crate::testing::seeded;
 
     /// A header of every sort, and a sparse member in every form.
-    const PARTS: [(u8, &str); 11] = [
+    const PARTS: [(u8, &str); 12] = [
         (b'g', "13 mtime=1.5\n"),
         (b'L', "long name\0"),
         (b'S', ""),
@@ -230,6 +239,7 @@ mod tests {
         (b'0', "abc"),
         (b'x', "22 GNU.sparse.major=1\n25 GNU.sparse.realsize=9\n"),
         (b'0', "1\n9\n0\n"),
+        (b'x', "27 SCHILY.xattr.user.%3D=v\n32 SCHILY.acl.access=user:7:r-x\n"),
         (b'1', ""),
     ];
 

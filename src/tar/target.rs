@@ -6,8 +6,10 @@ use std::path::{Path, PathBuf};
 use std::sync::MutexGuard;
 
 use super::allowance::Allowance;
+use super::attributes::{Attributes, SET_ID_BITS};
+use super::destination::Destination;
 use super::error::Error;
-use super::files::{self, Attributes, Filler, kind_of, remove, under_temporary_name};
+use super::files::{self, Filler, kind_of, remove, under_temporary_name};
 use super::folders::{Folders, THROUGH_LINK, UNLOCKED};
 use super::member::Kind;
 use super::name::{Fingerprint, confine, split_last};
@@ -29,6 +31,7 @@ pub(super) type Unfinished = fn() -> MutexGuard<'static, BTreeSet<PathBuf>>;
 pub(super) struct Rules {
     pub overwrite: bool,
     pub sparse: bool,
+    pub same_owner: bool,
     pub unfinished: Option<Unfinished>,
 }
 
@@ -41,36 +44,40 @@ pub(super) struct Target<'a> {
     small_file: Vec<u8>,
 }
 
+impl Destination for Target<'_> {
+    fn put(&mut self, entry: &mut Entry) -> Result<(), Error> {
+        let (name, link) = (entry.member.name.clone(), std::mem::take(&mut entry.member.link));
+        let (attributes, blame) = (self.attributes(entry), |error| Error::file(&name, error));
+        if entry.member.kind == Kind::Folder {
+            return self.put_with(&name, |target, plain| target.put_folder(plain, attributes).map_err(blame));
+        }
+        self.put_with(&name, |target, plain| {
+            let attributes = &attributes;
+            let made = match entry.member.kind {
+                Kind::File if entry.member.size > SMALL_FILE => return target.put_large_file(plain, entry, attributes),
+                Kind::File => return target.put_small_file(plain, entry, attributes),
+                Kind::HardLink => target.link(plain, &link),
+                Kind::Symlink => target.put_whole(plain, |at, leaf| files::make_symlink(at, leaf, &link, attributes)),
+                Kind::Fifo => target.put_whole(plain, |at, leaf| files::make_fifo(at, leaf, attributes)),
+                Kind::CharDevice | Kind::BlockDevice => Err(io::Error::other("refused: is a device; tar can make it")),
+                _ => Err(io::Error::other(Kind::ONLY_TAR_READS)),
+            };
+            made.map_err(blame)
+        })?;
+        attributes.check().map_err(blame)
+    }
+
+    fn put_hard_link(&mut self, name: &[u8], original: &[u8]) -> Result<(), Error> {
+        self.put_with(name, |target, plain| target.link(plain, original).map_err(|error| Error::file(name, error)))
+    }
+}
+
 impl<'a> Target<'a> {
     /// Opens the folder at `path`, and makes it if need be.
     pub(super) fn open(path: &'a Path, rules: Rules, allowance: &'a Allowance) -> io::Result<Self> {
         let folders = Folders::new(path, rules.overwrite, allowance)?;
         let (user, group) = new_owner();
         Ok(Self { path, folders, rules, owner: (user.into(), group.into()), small_file: Vec::new() })
-    }
-
-    /// Writes a member.
-    pub(super) fn put(&mut self, entry: &mut Entry) -> Result<(), Error> {
-        let (name, link) = (entry.member.name.clone(), std::mem::take(&mut entry.member.link));
-        let attributes = self.attributes(entry);
-        self.put_with(&name, |target, plain| {
-            let made = match entry.member.kind {
-                Kind::File if entry.member.size > SMALL_FILE => return target.put_large_file(plain, entry, attributes),
-                Kind::File => return target.put_small_file(plain, entry, attributes),
-                Kind::Folder => target.put_folder(plain, attributes),
-                Kind::HardLink => target.link(plain, &link),
-                Kind::Symlink => target.put_whole(plain, |at, leaf| files::make_symlink(at, leaf, &link, attributes)),
-                Kind::Fifo => target.put_whole(plain, |at, leaf| files::make_fifo(at, leaf, attributes)),
-                Kind::CharDevice | Kind::BlockDevice => Err(io::Error::other("refused: is a device; tar can make it")),
-                Kind::Unsupported => Err(io::Error::other("is of a kind that only tar reads; use `tar -I bwz -xf`")),
-            };
-            made.map_err(|error| Error::file(&name, error))
-        })
-    }
-
-    /// Makes `name` another name of the member `original`, which must have been written.
-    pub(super) fn put_hard_link(&mut self, name: &[u8], original: &[u8]) -> Result<(), Error> {
-        self.put_with(name, |target, plain| target.link(plain, original).map_err(|error| Error::file(name, error)))
     }
 
     /// Gives the folders their modes and times.
@@ -89,12 +96,13 @@ impl<'a> Target<'a> {
         put(self, &plain).inspect_err(|_| self.folders.disown(Fingerprint::of(&plain)))
     }
 
-    fn attributes(&self, entry: &Entry) -> Attributes {
-        let member = &entry.member;
-        // Files become ours, and a program must not start to run as someone that it did not run as before.
-        let keeps_ids = member.kind == Kind::Folder || entry.owner == Some(self.owner);
-        let mode = if keeps_ids { member.mode } else { member.mode & !0o6000 };
-        Attributes { mode, modified: Some((member.modified, entry.nanoseconds)) }
+    fn attributes(&self, entry: &mut Entry) -> Attributes {
+        let (member, owner) = (&entry.member, entry.owner.filter(|_| self.rules.same_owner));
+        // A program must not start to run as someone that it did not run as before.
+        let keeps_ids = member.kind == Kind::Folder || entry.owner == owner.or(Some(self.owner));
+        let mode = if keeps_ids { member.mode } else { member.mode & !SET_ID_BITS };
+        let modified = Some((member.modified, entry.nanoseconds));
+        Attributes { owner, xattrs: entry.xattrs.take(), modified, mode, ..Attributes::default() }
     }
 
     fn may_replace(&self, name: Fingerprint) -> bool {
@@ -140,7 +148,7 @@ impl<'a> Target<'a> {
         self.put_whole(plain, |folder, leaf| files::make_hard_link(folder, leaf, (&old_folder, old_leaf)))
     }
 
-    fn put_small_file(&mut self, plain: &[u8], entry: &mut Entry, attributes: Attributes) -> Result<(), Error> {
+    fn put_small_file(&mut self, plain: &[u8], entry: &mut Entry, attributes: &Attributes) -> Result<(), Error> {
         let (mut contents, sparse) = (std::mem::take(&mut self.small_file), self.rules.sparse);
         contents.clear();
         entry.copy(|piece| {
@@ -161,7 +169,7 @@ impl<'a> Target<'a> {
         result.map_err(|error| Error::file(plain, error))
     }
 
-    fn put_large_file(&mut self, plain: &[u8], entry: &mut Entry, attributes: Attributes) -> Result<(), Error> {
+    fn put_large_file(&mut self, plain: &[u8], entry: &mut Entry, attributes: &Attributes) -> Result<(), Error> {
         let blame = |error: io::Error| Error::file(plain, error);
         let (name, (parent, leaf)) = (Fingerprint::of(plain), split_last(plain));
         let (may_replace, Rules { sparse, unfinished, .. }) = (self.may_replace(name), self.rules);

@@ -1,19 +1,21 @@
-//! Which members are unpacked, and which faults end the job.
+//! Unpacking: the order of the work, and which faults end the job.
 
-use std::cell::Cell;
 use std::collections::HashMap;
 use std::fmt;
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use super::allowance::Allowance;
+use super::allowance::{Allowance, ENTRY};
 use super::archive::Archive;
+use super::destination::{Contents, Destination};
 use super::error::Error;
 use super::links::Orphans;
 use super::member::Kind;
-use super::name::{Fingerprint, confine, parts};
+use super::name::{Fingerprint, confine};
 use super::observer::{Observer, Reporter};
+use super::pattern::Pattern;
 use super::scan::Entry;
+use super::selection::{Request, Selection};
 use super::target::{Rules, Target};
 use crate::os::name::with_slashes;
 use crate::{Options, Source};
@@ -40,9 +42,9 @@ use crate::{Options, Source};
 /// ```
 #[must_use]
 pub struct Unpacker<'a> {
-    /// With none, all are wanted.
-    members: Option<Vec<Vec<u8>>>,
+    request: Request,
     rules: Rules,
+    keeps_xattrs: bool,
     reporter: Reporter<'a>,
 }
 
@@ -55,14 +57,49 @@ impl Default for Unpacker<'_> {
 impl<'a> Unpacker<'a> {
     /// Extracts every member, and overwrites nothing.
     pub fn new() -> Self {
-        let rules = Rules { overwrite: false, sparse: true, unfinished: None };
-        Self { members: None, rules, reporter: Reporter::default() }
+        let rules = Rules { overwrite: false, sparse: true, same_owner: false, unfinished: None };
+        Self { request: Request::default(), rules, keeps_xattrs: false, reporter: Reporter::default() }
     }
 
     /// Extracts only the members of these literal names. A folder's name brings all that is in it.
-    pub fn members(self, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
-        let names = names.into_iter().map(|name| with_slashes(name.as_ref()));
-        Self { members: Some(names.collect()), ..self }
+    pub fn members(mut self, names: impl IntoIterator<Item = impl AsRef<Path>>) -> Self {
+        self.request.names = Some(names.into_iter().map(|name| with_slashes(name.as_ref())).collect());
+        self
+    }
+
+    /// Extracts only what matches `pattern`, an earlier call's, or one of the [names](Self::members). A folder that
+    /// matches brings all that is in it, and a pattern that matches nothing is a fault.
+    pub fn matching(mut self, pattern: Pattern) -> Self {
+        self.request.patterns.push(pattern);
+        self
+    }
+
+    /// Leaves out what matches `pattern`, and all that is in a folder that does.
+    pub fn exclude(mut self, pattern: Pattern) -> Self {
+        self.request.exclude.push(pattern);
+        self
+    }
+
+    /// Takes the first `count` parts off each name, and leaves out the members that have no more. Names and patterns
+    /// are matched before that.
+    pub fn strip_components(mut self, count: usize) -> Self {
+        self.request.strip_components = count;
+        self
+    }
+
+    /// Sets whether members get the numeric user and group that the tar gives, which usually takes root. Off by default.
+    ///
+    /// A member whose owner is refused is kept, without its set-id bits, and is a [fault](Observer::fault).
+    pub fn same_owner(mut self, same_owner: bool) -> Self {
+        self.rules.same_owner = same_owner;
+        self
+    }
+
+    /// Sets whether members get their extended attributes, ACLs and capabilities. Off by default.
+    ///
+    /// A member with one that the system refuses is kept, and is a [fault](Observer::fault).
+    pub fn xattrs(self, keep: bool) -> Self {
+        Self { keeps_xattrs: keep, ..self }
     }
 
     /// Sets whether a member replaces a file, a link or an empty folder that is already there.
@@ -92,16 +129,9 @@ impl<'a> Unpacker<'a> {
     /// Writes the members into `directory`, which is made if need be. Of `options`, the threads and the memory apply.
     pub fn unpack(self, source: Source, directory: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
         let (directory, allowance) = (directory.as_ref(), Allowance::new(options));
-        let mut archive = Archive::new(source, &allowance, &self.reporter);
         let mut target = Target::open(directory, self.rules, &allowance)
             .map_err(|error| Error::file(directory.as_os_str().as_encoded_bytes(), error))?;
-        let mut result = match &self.members {
-            Some(names) => self.put_some(names, &mut archive, &allowance, &mut target),
-            None => archive.scan_all(|_, mut entry| {
-                self.reporter.member(&entry.member);
-                self.carry_on(target.put(&mut entry))
-            }),
-        };
+        let mut result = self.put(source, &allowance, &mut target);
         // Even after an error, no folder stays unlocked.
         target.finish(|error| {
             if result.is_ok() {
@@ -111,36 +141,74 @@ impl<'a> Unpacker<'a> {
         result
     }
 
+    /// Writes the contents of the regular files to `output`, end to end, and flushes it, as `tar -O` does.
+    ///
+    /// A file with several names is written once. If its first name is not wanted, it comes after the others.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # std::fs::write(folder.path().join("notes.txt"), "text")?;
+    /// # let options = bwz::Options::new();
+    /// let archive = bwz::tar::Packer::new().directory(folder.path()).pack(["."], Vec::new(), &options)?;
+    /// let (unpacker, mut text) = (bwz::tar::Unpacker::new().matching("*.txt".parse()?), Vec::new());
+    /// unpacker.write_contents(bwz::Source::seekable(archive), &mut text, &options)?;
+    /// assert_eq!(text, b"text");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn write_contents(self, source: Source, mut output: impl Write, options: &Options) -> Result<(), Error> {
+        let result = self.put(source, &Allowance::new(options), &mut Contents(&mut output));
+        result.and(output.flush().map_err(Error::from))
+    }
+
+    fn put(&self, source: Source, allowance: &Allowance, target: &mut dyn Destination) -> Result<(), Error> {
+        let mut archive = Archive::new(source, allowance, &self.reporter);
+        archive.reads_xattrs = self.keeps_xattrs;
+        if !self.request.is_everything() {
+            return self.put_some(&mut archive, allowance, target);
+        }
+        archive.scan_all(|_, mut entry| {
+            self.reporter.member(&entry.member);
+            self.carry_on(target.put(&mut entry))
+        })
+    }
+
     fn put_some(
         &self,
-        names: &[Vec<u8>],
         archive: &mut Archive,
         allowance: &Allowance,
-        target: &mut Target,
+        target: &mut dyn Destination,
     ) -> Result<(), Error> {
-        // An empty name, such as an unset variable gives, must not come to mean everything.
-        let named = names.iter().filter(|name| !name.is_empty());
-        let wanted = Wanted(named.map(|name| (Fingerprint::of(name), Cell::new(false))).collect());
-        let mut orphans = Orphans::default();
+        let (selection, mut orphans) = (Selection::new(&self.request)?, Orphans::default());
+        // Stripping may give several members one name. This tells which of them has it now.
+        let mut holders: HashMap<Fingerprint, Fingerprint> = HashMap::new();
         let visit = |number, mut entry: Entry| {
-            let member = &entry.member;
+            let member = &mut entry.member;
+            let Some(name) = selection.target_name(&member.name).map(Vec::from) else { return Ok(()) };
             self.reporter.member(member);
-            wanted.covering(&member.name).for_each(|met| met.set(true));
-            if member.kind != Kind::HardLink || wanted.covers(&member.link) && !orphans.contains(&member.link) {
-                orphans.forget(&member.name);
-                return self.carry_on(target.put(&mut entry));
+            if member.kind == Kind::HardLink {
+                let is_there = |original: &&[u8]| {
+                    let holder = holders.get(&Fingerprint::of(original));
+                    !orphans.contains(original) && holder.is_none_or(|&holder| holder == Fingerprint::of(&member.link))
+                };
+                match selection.target_name(&member.link).filter(is_there) {
+                    Some(original) => member.link = original.to_vec(),
+                    None => match confine(&member.link) {
+                        Ok(_) => return Ok(orphans.add(number, name, allowance)?),
+                        Err(error) => return self.carry_on(Err(Error::file(&member.name, error))),
+                    },
+                }
             }
-            match confine(&member.link) {
-                Ok(_) => Ok(orphans.add(number, entry.member.name, allowance)?),
-                Err(error) => self.carry_on(Err(Error::file(&member.name, error))),
+            if name != member.name && holders.insert(Fingerprint::of(&name), Fingerprint::of(&member.name)).is_none() {
+                allowance.spend(ENTRY)?;
             }
+            orphans.forget(&name);
+            member.name = name;
+            self.carry_on(target.put(&mut entry))
         };
-        archive.scan_some(|_, member| wanted.covers(&member.name), visit)?;
+        archive.scan_some(|_, member| selection.meet(&member.name), visit)?;
         orphans.put(archive, allowance, target, |result| self.carry_on(result))?;
-        for name in names.iter().filter(|name| !wanted.0.get(&Fingerprint::of(name)).is_some_and(Cell::get)) {
-            self.reporter.fault(Error::file(name, io::Error::new(ErrorKind::NotFound, "is not in the archive")))?;
-        }
-        Ok(())
+        let missing = |name| Error::file(name, io::Error::new(ErrorKind::NotFound, "is not in the archive"));
+        selection.unmet().try_for_each(|name| self.reporter.fault(missing(name)))
     }
 
     /// One member's fault need not stop the others, unless they would all meet it too.
@@ -160,21 +228,5 @@ impl<'a> Unpacker<'a> {
 impl fmt::Debug for Unpacker<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Unpacker").field("overwrite", &self.rules.overwrite).finish_non_exhaustive()
-    }
-}
-
-/// The names asked for, and whether each has been met.
-struct Wanted(HashMap<Fingerprint, Cell<bool>>);
-
-impl Wanted {
-    /// The entries for `name` and for the folders that hold it.
-    fn covering(&self, name: &[u8]) -> impl Iterator<Item = &Cell<bool>> {
-        let mut parts = parts(name);
-        std::iter::successors(Some(Fingerprint::default()), move |folder| Some(folder.join(parts.next()?)))
-            .filter_map(|name| self.0.get(&name))
-    }
-
-    fn covers(&self, name: &[u8]) -> bool {
-        self.covering(name).next().is_some()
     }
 }

@@ -11,15 +11,29 @@ use super::error::Error;
 use crate::os::file;
 use crate::os::folder::{Folder, MAX_OPEN, has_gone};
 use crate::os::status::{FileType, Identity, Status};
+use crate::os::xattr::Holder;
 
 /// One thing in the tree.
-pub(super) struct Found {
+pub(super) struct Found<'a> {
+    /// The folder that it was found in, and its path from there.
+    parent: &'a Folder,
+    path: &'a [u8],
     pub status: Status,
-    /// A regular file, open for reading.
+    /// A regular file or a folder, open for reading.
     pub file: Option<File>,
-    folder: Option<Folder>,
     /// Where a symbolic link leads.
     pub link: Vec<u8>,
+}
+
+impl Found<'_> {
+    pub(super) fn xattr_holder(&self) -> Holder<'_> {
+        self.file.as_ref().map_or(Holder::In(self.parent, self.path), Holder::Open)
+    }
+
+    fn into_folder(self) -> io::Result<Option<Folder>> {
+        let folder = self.file.filter(|_| self.status.kind == FileType::Folder);
+        folder.map(|folder| self.parent.adopt(self.path, folder)).transpose()
+    }
 }
 
 pub(super) trait Visitor {
@@ -53,23 +67,14 @@ pub(super) fn walk(
 ) -> Result<(), Error> {
     let mut name = name.to_vec();
     let mut levels: Vec<Level> = Vec::new();
-    let mut next = Some(look(base, path, FileType::Other));
+    let mut entered = visit(look(base, path, FileType::Other), &name, visitor)?;
     loop {
-        match next.take() {
-            Some(Ok(found)) => {
-                let enters = visitor.visit(&name, &found)?;
-                if let (true, Some(folder)) = (enters, found.folder) {
-                    if let Some(far) = levels.iter_mut().nth_back(MAX_OPEN - 1) {
-                        far.folder = None;
-                    }
-                    let (remaining, identity) = (list(&folder, &name, allowance)?, found.status.identity);
-                    levels.push(Level { folder: Some(folder), identity, name_len: name.len(), remaining });
-                }
+        if let Some((folder, identity)) = entered.take() {
+            if let Some(far) = levels.iter_mut().nth_back(MAX_OPEN - 1) {
+                far.folder = None;
             }
-            // It has gone since it was listed, or a link has taken its place.
-            Some(Err(error)) if has_gone(&error) => visitor.changed(&name, "it has gone, and is left out")?,
-            Some(Err(error)) => return Err(Error::file(&name, error)),
-            None => {}
+            let remaining = list(&folder, &name, allowance)?;
+            levels.push(Level { folder: Some(folder), identity, name_len: name.len(), remaining });
         }
         let Some(Level { folder: Some(folder), name_len, remaining, .. }) = levels.last_mut() else { return Ok(()) };
         name.truncate(*name_len);
@@ -77,11 +82,29 @@ pub(super) fn walk(
             allowance.refund(ENTRY + leaf.len());
             name.push(b'/');
             name.extend_from_slice(&leaf);
-            next = visitor.wants(&name).then(|| look(folder, &leaf, kind));
+            if visitor.wants(&name) {
+                entered = visit(look(folder, &leaf, kind), &name, visitor)?;
+            }
         } else {
             leave(&mut levels).map_err(|error| Error::file(&name, error))?;
         }
     }
+}
+
+/// Shows the visitor what was found. Gives it back if it is a folder to go into.
+fn visit(
+    found: io::Result<Found>,
+    name: &[u8],
+    visitor: &mut impl Visitor,
+) -> Result<Option<(Folder, Identity)>, Error> {
+    let found = match found {
+        // It has gone since it was listed, or a link has taken its place.
+        Err(error) if has_gone(&error) => return visitor.changed(name, "it has gone, and is left out").map(|()| None),
+        found => found.map_err(|error| Error::file(name, error))?,
+    };
+    let (enters, identity) = (visitor.visit(name, &found)?, found.status.identity);
+    let folder = found.into_folder().map_err(|error| Error::file(name, error))?;
+    Ok(folder.filter(|_| enters).map(|folder| (folder, identity)))
 }
 
 /// Goes up a level, and opens that folder again if it was closed.
@@ -93,13 +116,13 @@ fn leave(levels: &mut Vec<Level>) -> io::Result<()> {
         if found.status.identity != outer.identity {
             return Err(io::Error::other("was moved while it was being read"));
         }
-        outer.folder = found.folder;
+        outer.folder = found.into_folder()?;
     }
     Ok(())
 }
 
-fn look(parent: &Folder, path: &[u8], listed_as: FileType) -> io::Result<Found> {
-    let bare = |status| Found { status, file: None, folder: None, link: Vec::new() };
+fn look<'a>(parent: &'a Folder, path: &'a [u8], listed_as: FileType) -> io::Result<Found<'a>> {
+    let bare = |status| Found { parent, path, status, file: None, link: Vec::new() };
     // The listing usually gives the kind, which saves a call for each file.
     if !matches!(listed_as, FileType::Regular | FileType::Folder) {
         let status = parent.status_of(path)?;
@@ -111,10 +134,7 @@ fn look(parent: &Folder, path: &[u8], listed_as: FileType) -> io::Result<Found> 
     }
     let file = parent.read(path)?;
     let status = file::status(&file)?;
-    Ok(match status.kind {
-        FileType::Folder => Found { folder: Some(parent.adopt(path, file)?), ..bare(status) },
-        _ => Found { file: Some(file), ..bare(status) },
-    })
+    Ok(Found { file: Some(file), ..bare(status) })
 }
 
 fn list(folder: &Folder, name: &[u8], allowance: &Allowance) -> Result<Vec<(Vec<u8>, FileType)>, Error> {

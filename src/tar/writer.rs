@@ -6,6 +6,7 @@ use super::allowance::Allowance;
 use super::header::{GROUP, Header, LINK, MAJOR, MINOR, MODE, MODIFIED, NAME, RECORD, SIZE, USER, flag, padding};
 use super::member::{Kind, Member};
 use super::observer::Reporter;
+use super::xattrs::Xattrs;
 use super::{pax, table};
 use crate::{Encoder, Options};
 
@@ -16,6 +17,7 @@ pub(super) struct Details {
     pub owner: (u32, u32),
     /// The major and the minor number.
     pub device: (u32, u32),
+    pub xattrs: Option<Xattrs>,
 }
 
 pub(super) struct Writer<'a, 'o, W> {
@@ -36,9 +38,11 @@ impl<'a, 'o, W: Write> Writer<'a, 'o, W> {
         self.pad()?;
         let start = self.written;
         // GNU's format has no room for a fraction. Its names stay, since pax would have them be UTF-8.
-        if details.nanoseconds > 0 {
-            let record = pax::time_record((member.modified, details.nanoseconds));
-            self.put_extension(flag::PAX, b"././@PaxHeader", record.as_bytes())?;
+        let time = (details.nanoseconds > 0).then(|| pax::time_record((member.modified, details.nanoseconds)));
+        let xattrs = details.xattrs.iter().flat_map(Xattrs::records).map(|(key, value)| pax::record(&key, &value));
+        let records = time.into_iter().chain(xattrs).collect::<Vec<_>>().concat();
+        if !records.is_empty() {
+            self.put_extension(flag::PAX, b"././@PaxHeader", &records)?;
         }
         let mut header = Header::new(member.kind.flag());
         for (field, text, flag) in [(LINK, &member.link, flag::LONG_LINK), (NAME, &member.name, flag::LONG_NAME)] {

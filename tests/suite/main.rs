@@ -39,6 +39,8 @@ mod parity_code;
 mod peaks;
 mod pinned;
 mod portable;
+#[cfg(feature = "http")]
+mod private_stores;
 mod probe;
 mod proxies;
 mod reader;
@@ -51,7 +53,11 @@ mod small_files;
 mod source_text;
 mod stage;
 mod structured;
+mod tar_habits;
 mod times;
+mod transcode;
 mod unpack_safety;
 #[cfg(feature = "http")]
 mod urls;
+#[cfg(target_os = "linux")]
+mod xattrs;

@@ -10,9 +10,9 @@ use assert_cmd::assert::Assert;
 
 use crate::common::{Printed, Sandbox, compress, log_text, noise, wait_until};
 
-/// Runs a script in which `$url` is set, and no proxy is.
+/// Runs a script in which `$url` is set, and no proxy or credential is.
 pub fn run(sandbox: &Sandbox, url: &str, script: &str) -> Assert {
-    sandbox.sh(&format!("unset {{http,https,all,no}}_proxy {{HTTP,HTTPS,ALL,NO}}_PROXY; url='{url}'; {script}"))
+    sandbox.sh(&format!("unset {{http,https,all,no}}_proxy {{HTTP,HTTPS,ALL,NO}}_PROXY NETRC BWZ_HTTP_HEADERS; export HOME=$PWD; url='{url}'; {script}"))
 }
 
 struct Nginx(Child);
@@ -79,6 +79,11 @@ pub type Requests = Arc<Mutex<Vec<String>>>;
 
 /// Starts a server that gives `answer` the number of each request and its range. An empty answer is silence.
 pub fn serve(answer: impl Fn(usize, Range<usize>) -> Vec<u8> + Send + 'static) -> (String, Requests) {
+    serve_by_head(move |_, number, range| answer(number, range))
+}
+
+/// The same, but `answer` is first given the request's head.
+pub fn serve_by_head(answer: impl Fn(&str, usize, Range<usize>) -> Vec<u8> + Send + 'static) -> (String, Requests) {
     let (listener, requests) = (TcpListener::bind("127.0.0.1:0").unwrap(), Requests::default());
     let url = format!("http://user:hunter2@{}/a.bwz?token=hunter2", listener.local_addr().unwrap());
     let (log, mut silent) = (Arc::clone(&requests), Vec::new());
@@ -88,6 +93,7 @@ pub fn serve(answer: impl Fn(usize, Range<usize>) -> Vec<u8> + Send + 'static) -
             let head = lines.collect::<Vec<_>>().join("\n");
             let range = head.split_once("bytes=").and_then(|(_, rest)| rest.lines().next()?.split_once('-'));
             let bytes = answer(
+                &head,
                 number,
                 range.map_or(0..0, |(first, last)| first.parse().unwrap()..last.parse::<usize>().unwrap() + 1),
             );
@@ -104,7 +110,7 @@ pub fn origin_of(url: &str) -> String {
     format!("http://{}", url.split(['@', '/']).nth(3).unwrap())
 }
 
-fn redirect(location: &str) -> Vec<u8> {
+pub fn redirect(location: &str) -> Vec<u8> {
     response("302 Found", &format!("Location: {location}\r\n"), b"moved")
 }
 

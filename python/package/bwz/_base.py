@@ -8,8 +8,9 @@ from typing import IO, TypeAlias, cast
 
 from . import _native
 from ._files import File, check_process, is_same_file, read_some
+from ._url import Url
 
-BaseSource: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes]
+BaseSource: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Url
 
 
 class Base:
@@ -26,19 +27,19 @@ class Base:
             source = os.path.abspath(name) if os.path.exists(name) else name
         elif isinstance(source, bytearray | memoryview):
             source = bytes(source)
-        elif not isinstance(source, bytes) and not hasattr(source, "read"):
+        elif not isinstance(source, bytes | Url) and not hasattr(source, "read"):
             raise TypeError("a base must be a path, bytes or a binary file object")
-        self._source: str | bytes | IO[bytes] = source
+        self._source: str | bytes | Url | IO[bytes] = source
         self._open()
 
     def _open(self) -> None:
         source = self._source
-        self._native = _native.Base(source if isinstance(source, str | bytes) else read_some(source))
+        self._native = _native.Base(source if isinstance(source, str | bytes | Url) else read_some(source))
         self._process = os.getpid()
 
     def _handle(self) -> _native.Base:
         """A forked child lacks the threads of its parent's handle, so it opens one of its own."""
-        if os.getpid() != self._process and isinstance(self._source, str | bytes):
+        if os.getpid() != self._process and isinstance(self._source, str | bytes | Url):
             self._open()
         check_process(self._process)
         return self._native
@@ -46,8 +47,8 @@ class Base:
     def _is(self, file: File) -> bool:
         return isinstance(self._source, str) and is_same_file(self._source, file)
 
-    def __reduce__(self) -> tuple[type[Base], tuple[str | bytes]]:
-        if not isinstance(self._source, str | bytes):
+    def __reduce__(self) -> tuple[type[Base], tuple[str | bytes | Url]]:
+        if not isinstance(self._source, str | bytes | Url):
             raise TypeError("a base from a file object can't be sent to another process; give its path")
         return Base, (self._source,)
 

@@ -2,11 +2,11 @@
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, output_for, source_of
+from ._files import File, Input, output_for, source_of
 
 
 def decompress_to_bgzf(
-    file: File,
+    file: Input,
     output: File,
     *,
     overwrite: bool = False,

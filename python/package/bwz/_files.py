@@ -11,11 +11,15 @@ from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, TypeAlias
 
+from ._url import Url, as_url
+
 if TYPE_CHECKING:
     from ._native import Source
 
 Path: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 File: TypeAlias = Path | IO[bytes]
+# What an archive can be read from.
+Input: TypeAlias = File | Url
 
 # Their files reach the end by reading all that comes before it, which a pipe underneath can't give again.
 _DECOMPRESSORS = {"gzip", "bz2", "lzma", "compression.zstd"}
@@ -65,10 +69,12 @@ def write_some(file: IO[bytes], data: bytes) -> int:
     return len(data) if written is None else written
 
 
-def source_of(file: File) -> Source:
+def source_of(file: Input) -> Source:
     """The archive at a path or a URL, or from where a file object stands."""
     if isinstance(file, str | bytes | os.PathLike):
         return os.fsdecode(file)
+    if isinstance(file, Url):
+        return file
     if not hasattr(file, "read"):
         raise TypeError("file must be a path or a binary file object")
     start = position_of(file)
@@ -115,18 +121,20 @@ def temporary_beside(path: str) -> str:
     return os.path.join(os.path.dirname(path), f".bwz-{uuid.uuid4().hex}.tmp")
 
 
-def is_same_file(one: File, other: File) -> bool:
+def is_same_file(one: Input, other: File) -> bool:
     paths = [os.fsdecode(each) for each in (one, other) if isinstance(each, str | bytes | os.PathLike)]
     return len(paths) == 2 and all(map(os.path.isfile, paths)) and os.path.samefile(paths[0], paths[1])
 
 
-def mode_like(source: File) -> int:
+def mode_like(source: Input) -> int:
     """The mode for a file made from `source`: what comes of a private file is private."""
-    return os.stat(source).st_mode & 0o066 | 0o600 if isinstance(source, str | bytes | os.PathLike) else 0o666
+    if isinstance(source, str | bytes | os.PathLike) and not as_url(source):
+        return os.stat(source).st_mode & 0o066 | 0o600
+    return 0o666
 
 
 def output_for(
-    file: File, output: File, overwrite: bool
+    file: Input, output: File, overwrite: bool
 ) -> AbstractContextManager[tuple[Callable[[bytes], int], list[str]]]:
     """As `output_to`, for what is made from the archive `file`: it gets that file's mode, and never replaces it."""
     if is_same_file(file, output):

@@ -3,12 +3,13 @@ from typing import TypeAlias, final
 
 from ._region import RegionRequest
 from ._search import Request
-from ._tar import Packing
+from ._tar import Packing, Unpacking
+from ._url import Url
 
 VERSION: str
 
 # A path or a URL, `(read_at, size)`, or `read`.
-Source: TypeAlias = str | tuple[Callable[[int, int], bytes], int] | Callable[[int], bytes]
+Source: TypeAlias = str | Url | tuple[Callable[[int, int], bytes], int] | Callable[[int], bytes]
 
 @final
 class Anchor:
@@ -31,7 +32,7 @@ class Options:
         index: bool = False,
         long: bool | int = False,
         recompress: bool = False,
-        transcode: bool = False,
+        transcode: str | None = None,
         parity: int = 0,
         bases: list[Base] = ...,
         frames: bool = False,
@@ -57,6 +58,12 @@ class Reader:
     def blocks(self) -> list[tuple[int, int, int, int, int, bool, bool]]: ...
 
 @final
+class Remote:
+    size: int | None
+    def __new__(cls, url: Url) -> Remote: ...
+    def read(self, offset: int, len: int, expected: int) -> bytes: ...
+
+@final
 class Search:
     def __new__(cls, request: Request, source: Source, options: Options) -> Search: ...
     def warnings(self) -> list[str]: ...
@@ -70,12 +77,13 @@ class Merge:
     def notices(self) -> list[tuple[int, Exception | None, str | None, str | None]]: ...
     def step(self) -> tuple[list[tuple[int, tuple[int, bytes, bool]]], bool]: ...
 
+def run_command(words: list[str]) -> int: ...
 def region(request: RegionRequest, source: Source, options: Options) -> tuple[bytes, list[str]]: ...
-def transcode_warning(head: bytes) -> tuple[str | None, bool]: ...
+def transcode_warning(head: bytes, transcode: str) -> tuple[str | None, bool]: ...
 def decode_block(frame: bytes, number: int, offset: int, options: Options) -> bytes: ...
 def pack(packing: Packing, write: Callable[[bytes], int], options: Options) -> list[str]: ...
 def unpack(
-    source: Source, directory: str, members: list[str] | None, overwrite: bool, sparse: bool, options: Options
+    source: Source, to: str | Callable[[bytes], int], how: Unpacking, options: Options
 ) -> list[OSError]: ...
 def members(source: Source, options: Options) -> list[tuple[str, str, int, int, int, str | None]]: ...
 def decompress_to_bgzf(source: Source, write: Callable[[bytes], int], options: Options) -> None: ...

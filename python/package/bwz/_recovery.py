@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, output_for, source_of
+from ._files import File, Input, output_for, source_of
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Repair:
 
 
 def recover(
-    file: File,
+    file: Input,
     output: File,
     *,
     overwrite: bool = False,
@@ -78,7 +78,7 @@ def recover(
 
 
 def repair(
-    file: File,
+    file: Input,
     output: File,
     *,
     overwrite: bool = False,

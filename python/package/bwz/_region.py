@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, Path, source_of
+from ._files import Input, Path, source_of
 
 
 class RegionRequest(NamedTuple):
@@ -20,7 +20,7 @@ class RegionRequest(NamedTuple):
 
 
 def region(
-    file: File,
+    file: Input,
     regions: str | Iterable[str] = (),
     *,
     header: bool = False,
@@ -58,6 +58,6 @@ def _columns(columns: Sequence[int]) -> tuple[int, int, int | None]:
     return columns[0], columns[1], columns[2] if len(columns) == 3 else None
 
 
-def _name_of(file: File) -> str | None:
+def _name_of(file: Input) -> str | None:
     name = file if isinstance(file, str | bytes | os.PathLike) else getattr(file, "name", None)
     return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None

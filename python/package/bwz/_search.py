@@ -11,7 +11,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from . import _native
 from ._base import Bases, handles
-from ._files import File, check_process, source_of
+from ._files import Input, check_process, source_of
 
 Time: TypeAlias = str | date | timedelta
 Syntax: TypeAlias = Literal["basic", "extended", "fixed", "perl"]
@@ -53,7 +53,7 @@ class Request(NamedTuple):
 
 def grep(
     pattern: str | bytes | Iterable[str | bytes],
-    file: File,
+    file: Input,
     *,
     syntax: Syntax = "extended",
     ignore_case: bool = False,
@@ -77,7 +77,7 @@ def grep(
     """Gives the lines of the archive `file` that match `pattern`, or any of several, in order and as they are found.
 
     The keywords are grep's `-G`, `-E`, `-F` or `-P`, and `-i`, `-v`, `-w`, `-x`, `-m`, `-B` and `-A`. A fault in the
-    archive is raised after the lines that come before it. With `any_format`, `file` may also be plain text or gzip.
+    archive is raised after the lines that come before it. With `any_format`, `file` may also be plain text, gzip, zstd, xz or bzip2.
     The other keywords are as for `lines`. An original that is itself compressed, or is BAM, gives a `RuntimeWarning`.
     """
     matching = (_patterns(pattern), syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
@@ -93,7 +93,7 @@ def grep(
 
 
 def lines(
-    file: File,
+    file: Input,
     *,
     since: Time | None = None,
     until: Time | None = None,
@@ -129,7 +129,7 @@ def lines(
 
 
 def merge(
-    files: Iterable[File],
+    files: Iterable[Input],
     pattern: str | bytes | Iterable[str | bytes] | None = None,
     *,
     syntax: Syntax = "extended",

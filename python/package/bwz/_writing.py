@@ -103,13 +103,14 @@ class Writer(io.BufferedIOBase):
     _piece_size = PIECE_SIZE
 
     def __init__(
-        self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool, transcodes: bool = False
+        self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool, transcode: str | None = None
     ) -> None:
         # Bad options must be refused before opening truncates anything.
         _native.Encoder(len, options)
         self._stream, self._position = _Stream(open_file(), options, owns_file=owns_file), 0
         # These are the first bytes written, for as long as they may yet call for a warning.
-        self._head = b"" if transcodes else None
+        self._head = b"" if transcode else None
+        self._transcode = transcode or ""
         # The objects of a cycle are finalized in any order, and the owner's `__del__` may yet write and close.
         self._anchor = _native.Anchor(self._stream)
         _writers.add(self)
@@ -148,7 +149,7 @@ class Writer(io.BufferedIOBase):
             return sum(self.write(bytes(view[at : at + PIECE_SIZE])) for at in range(0, len(view), PIECE_SIZE))
 
     def _warn_of_transcoding(self, head: bytes) -> None:
-        warning, needs_more = _native.transcode_warning(head)
+        warning, needs_more = _native.transcode_warning(head, self._transcode)
         self._head = head if needs_more else None
         if warning:
             warnings.warn(warning, RuntimeWarning, stacklevel=3)

@@ -7,8 +7,8 @@ use std::time::Duration;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use super::{bench, cat, grep, ls, pack, recover, stage, unpack};
-use crate::Options;
 use crate::cli::tuning::Tuning;
+use crate::{Options, TranscodeFormat};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -91,9 +91,11 @@ pub(super) struct Cli {
     /// Skip files whose extension, such as .gz or .jpg, says that they are compressed
     #[arg(long)]
     pub exclude_compressed: bool,
-    /// Compress the contents of gzip, BGZF and BAM input: FILE.gz becomes FILE.bwz
-    #[arg(long, conflicts_with = "flush_every")]
-    pub transcode: bool,
+    /// Compress the contents of gzip, BGZF and BAM input: FILE.gz becomes FILE.bwz; FORMATS is all, or some of
+    /// gzip,zstd,xz,bzip2
+    #[arg(long, value_name = "FORMATS", value_parser = formats, conflicts_with = "flush_every")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "gzip")]
+    transcode: Option<Box<[TranscodeFormat]>>,
     /// With -d, write BGZF, which samtools and tabix index: FILE.vcf.bwz becomes FILE.vcf.gz
     #[arg(long, requires = "decompress", conflicts_with = "pass_through")]
     bgzf: bool,
@@ -173,7 +175,16 @@ impl Cli {
 
     /// A source is removed only if its archive was verified.
     pub(super) fn options(&self) -> Options {
-        self.tuning.options().verify(self.tuning.verify || self.remove).transcode(self.transcode)
+        self.tuning.options().verify(self.tuning.verify || self.remove).transcode_formats(self.transcoded())
+    }
+
+    /// The formats that are taken off the input.
+    pub(super) fn transcoded(&self) -> &[TranscodeFormat] {
+        self.transcode.as_deref().unwrap_or_default()
+    }
+
+    pub(super) fn transcodes(&self) -> bool {
+        self.transcode.is_some()
     }
 
     /// Prints a warning or a note about a file, unless told to be quiet.
@@ -204,9 +215,8 @@ pub(super) enum Command {
     Stage(stage::Args),
 }
 
-/// Parses the process's arguments. Wrong usage ends it with status 2, so the error is the help or the version.
-pub(super) fn parse() -> Result<(Cli, clap::ArgMatches), clap::Error> {
-    let mut words: Vec<OsString> = std::env::args_os().collect();
+/// Parses the command line. Wrong usage ends the process with status 2, so the error is the help or the version.
+pub(super) fn parse(mut words: Vec<OsString>) -> Result<(Cli, clap::ArgMatches), clap::Error> {
     let command = Cli::command();
     let names_command = words.get(1).is_some_and(|word| command.find_subcommand(word).is_some());
     if (!names_command || words[1] == "pack")
@@ -227,6 +237,10 @@ pub(super) fn parse() -> Result<(Cli, clap::ArgMatches), clap::Error> {
 
 fn is_level_past_nine(word: &OsString) -> bool {
     matches!(word.as_encoded_bytes(), [b'-', b'1'..=b'9', b'0'..=b'9', ..])
+}
+
+fn formats(list: &str) -> Result<Box<[TranscodeFormat]>, crate::Error> {
+    TranscodeFormat::parse_list(list).map(Vec::into)
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 
 use super::args::Cli;
-use crate::cli::files::input::open_archive;
 use crate::cli::files::stdio::Stdout;
+use crate::cli::files::urls::open_archive;
 use crate::cli::terminal::message::{About, Failure, Tally};
 use crate::cli::terminal::{message, size};
 use crate::{BaseName, BlockInfo, Listing};

@@ -4,6 +4,8 @@ use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use serde_json::{Value, json};
+
 use super::pack::explain;
 use super::unpack;
 use crate::cli::files::stdio::Stdout;
@@ -20,6 +22,9 @@ pub(super) struct Args {
     /// Show each member's mode, size, time (UTC) and link
     #[arg(short, long, short_alias = 'v')]
     long: bool,
+    /// Print JSON, with an object for each member
+    #[arg(long)]
+    json: bool,
     #[command(flatten)]
     resources: Resources,
 }
@@ -40,7 +45,11 @@ fn list(args: &Args) -> Result<(), Failure> {
         }
         out.write_all(name)
     };
+    let mut is_first = true;
     let listed = tar::list(source, &args.resources.options(), |member| {
+        if args.json {
+            return write!(out, "{}\n  {}", if std::mem::take(&mut is_first) { "[" } else { "," }, describe(member));
+        }
         if args.long {
             write!(out, "{} {:>12} {} ", mode_text(member), member.size(), time_text(member.modified()))?;
         }
@@ -51,8 +60,29 @@ fn list(args: &Args) -> Result<(), Failure> {
         }
         out.write_all(b"\n")
     });
+    if args.json {
+        out.write_all(if is_first { b"[]\n" } else { b"\n]\n" }).about(Stdout::NAME)?;
+    }
     out.flush().about(Stdout::NAME)?;
     listed.map_err(|error| explain(error, &args.file))
+}
+
+fn describe(member: &Member) -> Value {
+    let mut object = json!({
+        "name": String::from_utf8_lossy(&member.name),
+        "kind": member.kind().name(),
+        "size": member.size(),
+        "mode": member.mode(),
+        "mtime": member.modified(),
+        "link": member.link().map(|_| String::from_utf8_lossy(&member.link)),
+    });
+    // JSON's strings can't hold other bytes, and a script must be able to tell such names apart.
+    for (field, bytes) in [("name_bytes", &member.name), ("link_bytes", &member.link)] {
+        if str::from_utf8(bytes).is_err() {
+            object[field] = json!(bytes);
+        }
+    }
+    object
 }
 
 fn mode_text(member: &Member) -> String {

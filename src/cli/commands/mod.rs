@@ -17,27 +17,30 @@ mod region;
 mod stage;
 mod unpack;
 
+use std::ffi::OsString;
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use args::{Cli, Command};
 
-use super::files::{bases, stdio};
+use super::files::{bases, stdio, urls};
 use super::terminal::message::{self, Failure};
 use crate::os::signal;
 
-/// Does what the process's arguments ask.
-pub(super) fn run() -> ExitCode {
-    let cli = signal::postpone_during(|| args::parse().inspect(|(cli, _)| convert::prepare_for_signals(cli)));
+/// Does what the command line `words` ask.
+pub(super) fn run(words: Vec<OsString>, program: Option<PathBuf>) -> ExitCode {
+    let cli = signal::postpone_during(|| args::parse(words).inspect(|(cli, _)| convert::prepare_for_signals(cli)));
     // To grep, 1 means that nothing was found.
     let trouble = if matches!(cli, Ok((Cli { command: Some(Command::Grep(_)), .. }, _))) { 2 } else { 1 };
     let start = |(cli, matches)| {
-        bases::open(&matches).inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| dispatch(cli))
+        let opened = urls::read_headers(&matches).and_then(|()| bases::open(&matches));
+        opened.inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| dispatch(cli, program))
     };
     let status = cli.map_or_else(|text| message::finish(stdio::print_help(&text)), start);
     stdio::close().inspect_err(Failure::report).map_or(ExitCode::from(trouble), |()| status)
 }
 
-fn dispatch(cli: Cli) -> ExitCode {
+fn dispatch(cli: Cli, program: Option<PathBuf>) -> ExitCode {
     match cli.command {
         None => cli.generate.map_or_else(|| convert::run(&cli), |product| message::finish(generate::run(product))),
         Some(Command::Cat(args)) => cat::run(args),
@@ -46,7 +49,10 @@ fn dispatch(cli: Cli) -> ExitCode {
         Some(Command::Pack(args)) => pack::run(args),
         Some(Command::Unpack(args)) => unpack::run(args),
         Some(Command::Ls(args)) => ls::run(args),
-        Some(Command::Bench(args)) => bench::run(args),
+        Some(Command::Bench(mut args)) => {
+            args.program = program;
+            bench::run(args)
+        }
         Some(Command::Stage(args)) => stage::run(args),
     }
 }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use crate::cli::files::file_list;
+use crate::cli::files::input::read_text;
 use crate::cli::files::output::Output;
 use crate::cli::terminal::message;
 use crate::cli::terminal::message::{About, Failure};
@@ -33,9 +34,8 @@ pub(super) struct Args {
     /// Look for each PATH in this folder
     #[arg(short = 'C', long, value_name = "DIR", default_value = ".")]
     directory: PathBuf,
-    /// Leave out what matches, at any depth; may be repeated
-    #[arg(long, value_name = "GLOB")]
-    exclude: Vec<Pattern>,
+    #[command(flatten)]
+    exclusions: Exclusions,
     /// Also pack the paths that FILE lists, one on each line; - is standard input
     #[arg(long, visible_alias = "files-from", value_name = "FILE")]
     filelist: Vec<PathBuf>,
@@ -48,6 +48,9 @@ pub(super) struct Args {
     /// Warn and go on when a file changes or vanishes while it is packed
     #[arg(long)]
     allow_changes: bool,
+    /// Keep extended attributes, ACLs and capabilities
+    #[arg(long)]
+    xattrs: bool,
     /// Overwrite the archive, and allow it on a terminal
     #[arg(short, long)]
     force: bool,
@@ -55,6 +58,28 @@ pub(super) struct Args {
     verbosity: Verbosity,
     #[command(flatten)]
     tuning: Tuning,
+}
+
+/// What `pack` and `unpack` leave out.
+#[derive(clap::Args)]
+#[command(about = None, long_about = None)]
+pub(super) struct Exclusions {
+    /// Leave out what matches, at any depth; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    exclude: Vec<Pattern>,
+    /// Leave out what matches any line of FILE
+    #[arg(short = 'X', long, value_name = "FILE")]
+    exclude_from: Vec<PathBuf>,
+}
+
+impl Exclusions {
+    pub(super) fn patterns(&self) -> Result<Vec<Pattern>, Failure> {
+        let mut patterns = self.exclude.clone();
+        for path in &self.exclude_from {
+            patterns.extend(Pattern::parse_lines(&read_text(path)?).map_err(|error| Failure::at(path, error))?);
+        }
+        Ok(patterns)
+    }
 }
 
 /// How much `pack` and `unpack` say.
@@ -90,7 +115,7 @@ pub(super) fn run(args: Args) -> ExitCode {
 }
 
 fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
-    let mut paths = args.paths.clone();
+    let (mut paths, excluded) = (args.paths.clone(), args.exclusions.patterns()?);
     for list in &args.filelist {
         paths.extend(file_list::read(list, args.null)?);
     }
@@ -110,8 +135,8 @@ fn write_archive(args: &Args, epoch: Option<i64>) -> Result<(), Failure> {
     let mut watcher =
         Watcher { verbosity: &args.verbosity, archive: &name, progress: args.verbosity.start_progress(&name) };
     let packer = Packer::new().directory(&args.directory).recursive(!args.no_recursion);
-    let packer = packer.allow_changes(args.allow_changes).observer(&mut watcher);
-    let packer = args.exclude.iter().cloned().fold(packer, Packer::exclude);
+    let packer = packer.allow_changes(args.allow_changes).xattrs(args.xattrs).observer(&mut watcher);
+    let packer = excluded.into_iter().fold(packer, Packer::exclude);
     let packer = own_files.into_iter().fold(packer, Packer::leave_out_file);
     let packer = epoch.into_iter().fold(packer, Packer::source_date_epoch);
     packer.pack(paths, &mut output, &args.tuning.options()).map_err(|error| explain(error, &name))?;

@@ -3,7 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::cli::files::input::{Input, is_standard, open_archive};
+use crate::cli::files::input::{Input, is_standard};
+use crate::cli::files::urls::open_archive;
 use crate::cli::terminal::message::{self, About, Failure};
 use crate::search::{Lines, Merge, Notice, Query, Searcher, Time, TimeFormat};
 use crate::source::as_url;
@@ -70,7 +71,7 @@ fn tell_clock(path: &Path, clock: &str) {
     Failure::at(path, format_args!("times are read from {clock}")).report();
 }
 
-/// Whether a file that `-r` leads to may be plain text or gzip.
+/// Whether a file that `-r` leads to may be plain text, or in another compressor's format.
 ///
 /// Were an archive with a ruined start taken for text, nothing would be found in it, and nothing said.
 fn may_be_text(path: &Path, is_recursive: bool) -> bool {

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::urls::with_headers;
 use crate::base::{base_in_use, keep_bases_open};
 use crate::cli::terminal::message::{About, Failure};
 use crate::container::foreign_format;
 use crate::os::file;
 use crate::os::status::Status;
+use crate::source::as_url;
 use crate::{Base, Options};
 
 static OPENED: OnceLock<Vec<(PathBuf, Base)>> = OnceLock::new();
@@ -25,7 +27,8 @@ pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
     keep_bases_open();
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
     let paths = matches.try_get_many::<PathBuf>("base").ok().flatten().into_iter().flatten();
-    let bases = paths.map(|path| Ok((path.clone(), Base::open(path).about(path)?))).collect::<Result<_, Failure>>()?;
+    let open = |path: &Path| as_url(path).map_or_else(|| Base::open(path), |url| Base::fetch(&with_headers(url)));
+    let bases = paths.map(|path| Ok((path.clone(), open(path).about(path)?))).collect::<Result<_, Failure>>()?;
     for (path, base) in OPENED.get_or_init(|| bases) {
         let mut head = [0; 16];
         let len = base.stored().read_at(&mut head, 0).about(path)?;

@@ -8,7 +8,6 @@ use crate::Source;
 use crate::cli::terminal::message::{About, Failure};
 use crate::os::status::{FileType, Status};
 use crate::os::{file, pipe};
-use crate::source::as_url;
 
 /// An open source. Its read errors name it.
 pub(crate) struct Input {
@@ -63,12 +62,11 @@ impl Read for Input {
     }
 }
 
-/// Opens the archive that `path` names: a file, standard input or a URL. `check` may refuse a local one.
-pub(crate) fn open_archive(path: &Path, check: impl FnOnce(&Input) -> Result<(), Failure>) -> Result<Source, Failure> {
-    match as_url(path) {
-        Some(url) => Source::url(url).about(path),
-        None => Input::open(path).and_then(|input| check(&input).map(|()| input.into())),
-    }
+/// Reads a short text, such as a list of patterns, from a file or from standard input.
+pub(crate) fn read_text(path: &Path) -> Result<String, Failure> {
+    const MAX_LEN: u64 = 16 << 20;
+    let text = io::read_to_string(Input::open(path)?.take(MAX_LEN + 1)).about(path)?;
+    if text.len() as u64 > MAX_LEN { Err(Failure::at(path, "is longer than 16 MiB")) } else { Ok(text) }
 }
 
 /// Whether `path` is `-`, which stands for standard input or output.

@@ -8,3 +8,4 @@ pub(super) mod input;
 pub(super) mod output;
 pub(super) mod signals;
 pub(super) mod stdio;
+pub(super) mod urls;

@@ -92,6 +92,10 @@ pub(crate) fn inherit(file: &File, source: &Status) {
     let _ = at::futimens(file, &timestamps(Some(source.accessed), source.modified));
 }
 
+pub(crate) fn set_owner(file: &File, (user, group): (u32, u32)) -> io::Result<()> {
+    fchown(file, Some(user), Some(group))
+}
+
 pub(crate) fn set_mode(file: &File, mode: u32) -> io::Result<()> {
     Ok(at::fchmod(file, Mode::from_raw_mode(mode as _))?)
 }

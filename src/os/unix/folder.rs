@@ -4,9 +4,9 @@ use std::ffi::CString;
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use rustix::fs::{self as at, AtFlags, Dir, Mode, OFlags};
+use rustix::fs::{self as at, AtFlags, Dir, Gid, Mode, OFlags, Uid};
 use rustix::io::Errno;
 
 use super::file::{is_unsupported, rename_new_in, timestamps};
@@ -108,10 +108,23 @@ impl Folder {
         let mode = Mode::from_raw_mode(mode as _);
         let result = at::chmodat(&self.0, ".", mode, AtFlags::empty());
         // Looking `.` up takes the right to search, which may be the very thing that is to be given.
-        #[cfg(target_os = "linux")]
-        let result =
-            result.or_else(|error| at::chmod(format!("/proc/self/fd/{}", self.0.as_raw_fd()), mode).or(Err(error)));
-        Ok(result?)
+        Ok(result.or_else(|error| at::chmod(self.own_path().ok_or(error)?, mode).or(Err(error)))?)
+    }
+
+    /// A path that leads to this very folder, on a system that has such.
+    pub(super) fn own_path(&self) -> Option<PathBuf> {
+        cfg!(target_os = "linux").then(|| format!("/proc/self/fd/{}", self.0.as_raw_fd()).into())
+    }
+
+    /// The folder's own name is `.`.
+    pub(crate) fn set_owner(&self, leaf: &[u8], (user, group): (u32, u32)) -> io::Result<()> {
+        Ok(at::chownat(
+            &self.0,
+            leaf,
+            Some(Uid::from_raw(user)),
+            Some(Gid::from_raw(group)),
+            AtFlags::SYMLINK_NOFOLLOW,
+        )?)
     }
 
     /// The folder's own name is `.`.

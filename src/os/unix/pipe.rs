@@ -15,6 +15,19 @@ pub(crate) fn widen(file: &File) {
     }
 }
 
+/// Puts a descriptor on which every transfer fails in the place of standard input or output, if that is closed.
+pub extern "C" fn fill_closed_streams() {
+    // A folder can't be written even when it is opened anew, as `/dev/stdout`.
+    for (stream, path, mode) in [(0, c"/dev/null", libc::O_WRONLY), (1, c"/", libc::O_RDONLY)] {
+        // SAFETY: `path` ends in a NUL. `open` takes the lowest free number, which is `stream`, and nothing owns that.
+        unsafe {
+            if libc::fcntl(stream, libc::F_GETFD) == -1 {
+                libc::open(path.as_ptr(), mode);
+            }
+        }
+    }
+}
+
 /// A standard stream as a file of our own.
 pub(crate) fn duplicate(stream: impl AsFd) -> io::Result<File> {
     let file = File::from(stream.as_fd().try_clone_to_owned()?);

@@ -121,6 +121,10 @@ pub(crate) fn inherit(file: &File, source: &Status) {
     let _ = set_mode(file, source.mode);
 }
 
+pub(crate) fn set_owner(_file: &File, _owner: (u32, u32)) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
 pub(crate) fn set_mode(file: &File, mode: u32) -> io::Result<()> {
     if mode & 0o200 != 0 {
         return Ok(());

@@ -97,6 +97,10 @@ impl Folder {
         Ok(())
     }
 
+    pub(crate) fn set_owner(&self, _leaf: &[u8], _owner: (u32, u32)) -> io::Result<()> {
+        Err(ErrorKind::Unsupported.into())
+    }
+
     pub(crate) fn set_modified(&self, leaf: &[u8], modified: Time) -> io::Result<()> {
         let file = File::options().access_mode(FILE_WRITE_ATTRIBUTES).custom_flags(NO_FOLLOW).open(self.join(leaf)?)?;
         file::set_modified(&file, modified)

@@ -8,3 +8,4 @@ pub(crate) mod name;
 pub(crate) mod pipe;
 #[cfg(feature = "cli")]
 pub(crate) mod signal;
+pub(crate) mod xattr;

@@ -10,6 +10,9 @@ use std::time::{Duration, Instant};
 use winapi_util::console::Console;
 use windows_sys::Win32::System::Pipes::PeekNamedPipe;
 
+/// Does nothing, since on Windows no file takes the place of a closed stream.
+pub extern "C" fn fill_closed_streams() {}
+
 /// A pipe's size is fixed by whoever makes it.
 pub(crate) fn widen(_file: &File) {}
 

@@ -49,7 +49,7 @@ impl<W: Write> Encoder<W> {
         let (chunker, window) = Chunker::new(options, ledger)?;
         let (writer, transcoder) = (
             Writer::new(output).with_parity(options.parity, window.helpers()),
-            Transcoder::new(options, window.helpers()),
+            Transcoder::new(&options.transcode, ledger, window.helpers()),
         );
         Ok(Self { writer, transcoder, chunker, window, fuse: Fuse::default() })
     }

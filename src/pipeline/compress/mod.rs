@@ -143,8 +143,9 @@ struct InputBlocks<R> {
 
 impl<R: Read> InputBlocks<R> {
     fn new(input: R, options: &Options, live: Option<Live>) -> Result<(Self, Window<Output>), Error> {
-        let (chunker, window) = Chunker::new(options, &options.ledger())?;
-        let input = Transcoded::new(input, options, window.helpers());
+        let ledger = options.ledger();
+        let (chunker, window) = Chunker::new(options, &ledger)?;
+        let input = Transcoded::new(input, &options.transcode, &ledger, window.helpers());
         Ok((Self { input, chunker, timer: live.map(FlushTimer::new), bytes_read: 0 }, window))
     }
 }

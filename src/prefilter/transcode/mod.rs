@@ -1,84 +1,36 @@
-//! Taking the gzip off an input, so that its contents are what is compressed. Any other input passes as it is.
+//! Taking gzip, zstd, xz or bzip2 off an input, so that its contents are what is compressed or searched. Any other input
+//! passes as it is.
 //!
-//! A member of BGZF gives its own length, so many are inflated side by side. Other members are inflated as they come.
+//! In each of those formats a file is one or more members, end to end. They are decoded as they come, except in `bgzf`.
+
+mod bgzf;
+mod format;
+mod member;
+mod warning;
 
 use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use flate2::{Decompress, FlushDecompress, Status};
+use member::{Failure, Member};
+pub use warning::TranscodeWarning;
 
-use crate::Options;
-use crate::container::foreign_format;
+use crate::TranscodeFormat;
+use crate::memory::Ledger;
 use crate::os::sync::Helpers;
 use crate::source::read_some;
 
-const MAGIC: [u8; 2] = [0x1F, 0x8B];
-const WINDOW_BITS: u8 = 15;
+/// How much input is held at once. Threads that share the members of BGZF need more of them.
+const INPUT_LEN: usize = 128 << 10;
+const SHARED_INPUT_LEN: usize = 1 << 20;
+/// A batch of BGZF has room for this many times as much text.
+const BATCH_RATIO: usize = 4;
 
-/// A member of BGZF has its length in these first bytes, and at most this much text.
-const BGZF_HEADER_LEN: usize = 18;
-const BGZF_TEXT_LEN: usize = 64 << 10;
-
-const INPUT_LEN: usize = 1 << 20;
-const BATCH_LEN: usize = 4 << 20;
-/// More would outrun the blocks' coders.
-const MAX_HELPERS: usize = 7;
-
-pub(crate) const MEMORY: u64 = (INPUT_LEN + BATCH_LEN + (1 << 20)) as u64;
-
-/// Whether an input that starts with `head` would be inflated.
-pub(crate) fn is_gzip(head: &[u8]) -> bool {
-    head.starts_with(&MAGIC)
-}
-
-/// A result of [`Options::transcode`] that may be a surprise. `Display` gives the cause, and what to do.
-///
-/// ```
-/// use bwz::TranscodeWarning;
-///
-/// let warning = TranscodeWarning::for_input(b"BZh91AY&SY");
-/// assert!(matches!(warning, Some(TranscodeWarning::NotDecoded { format: "bzip2", .. })));
-/// assert!(TranscodeWarning::for_input(b"plain text").is_none());
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum TranscodeWarning {
-    /// The input is compressed, but not by gzip, so it is archived as it is.
-    #[error(
-        "this is {format} data, and transcoding decodes only gzip, so a search of the archive will not see its \
-         contents; decompress it first"
-    )]
-    #[non_exhaustive]
-    NotDecoded {
-        /// Its format, such as `zstd`.
-        format: &'static str,
-    },
-
-    /// The input is BGZF, as a BAM or the output of bgzip is. Its contents come back without the blocks that indexes
-    /// refer to.
-    #[error(
-        "transcoding takes off its BGZF, so samtools and tabix can index what comes back only with `bwz -d --bgzf`, \
-         and an old index will not fit it; the recompress option gives these very bytes back"
-    )]
-    BgzfRemoved,
-}
-
-impl TranscodeWarning {
-    /// How many of an input's first bytes [`for_input`](Self::for_input) needs.
-    pub const HEAD_LEN: usize = BGZF_HEADER_LEN;
-
-    /// The warning for an input that starts with `head`, if there is one.
-    pub fn for_input(head: &[u8]) -> Option<Self> {
-        match foreign_format(&head[..head.len().min(Self::HEAD_LEN)])? {
-            "gzip" => bgzf_len(head).map(|_| Self::BgzfRemoved),
-            format => Some(Self::NotDecoded { format }),
-        }
-    }
-}
+/// What a transcoder with helpers holds, beside any window.
+pub(crate) const MEMORY: u64 = (SHARED_INPUT_LEN * (1 + BATCH_RATIO) + (1 << 20)) as u64;
 
 /// Is given the input through [`room`](Self::room), and gives the contents through [`pull`](Self::pull).
 pub(crate) struct Transcoder {
+    formats: Vec<TranscodeFormat>,
     input: Vec<u8>,
     /// The part of `input` that is yet to be used.
     start: usize,
@@ -91,20 +43,23 @@ pub(crate) struct Transcoder {
     ready: Range<usize>,
     /// Whether the last member was one of BGZF with text in it.
     lacks_end_marker: bool,
+    ledger: Ledger,
     helpers: Helpers,
 }
 
 enum State {
     Unknown,
-    NotGzip,
-    BetweenMembers,
-    InMember(Decompress),
+    Plain,
+    BetweenMembers(TranscodeFormat),
+    InMember(TranscodeFormat, Member),
 }
 
 impl Transcoder {
-    pub(crate) fn new(options: &Options, helpers: Helpers) -> Option<Self> {
-        options.transcode.then(|| Self {
-            input: vec![0; INPUT_LEN],
+    /// Gives nothing if there are no `formats` to take off.
+    pub(crate) fn new(formats: &[TranscodeFormat], ledger: &Ledger, helpers: Helpers) -> Option<Self> {
+        (!formats.is_empty()).then(|| Self {
+            formats: formats.to_vec(),
+            input: vec![0; if helpers.0.is_some() { SHARED_INPUT_LEN } else { INPUT_LEN }],
             start: 0,
             end: 0,
             passed: 0,
@@ -112,6 +67,7 @@ impl Transcoder {
             batch: Vec::new(),
             ready: 0..0,
             lacks_end_marker: false,
+            ledger: ledger.clone(),
             helpers,
         })
     }
@@ -138,97 +94,81 @@ impl Transcoder {
                 return (&self.batch[self.ready.clone()]).read(output).inspect(|len| self.ready.start += len);
             }
             let mut input = &self.input[self.start..self.end];
-            match &mut self.state {
-                State::Unknown if input.len() < MAGIC.len() && !has_ended => return Ok(0),
-                State::Unknown => self.state = if is_gzip(input) { State::BetweenMembers } else { State::NotGzip },
-                State::NotGzip => return input.read(output).inspect(|len| self.start += len),
-                State::InMember(member) => {
-                    let before = (member.total_in(), member.total_out());
-                    let status = member.decompress(input, output, FlushDecompress::None);
-                    let (read, written) = (member.total_in() - before.0, member.total_out() - before.1);
-                    self.start += read as usize;
-                    match status.map_err(|error| self.damaged(error.message().unwrap_or("it does not inflate")))? {
-                        Status::StreamEnd => self.state = State::BetweenMembers,
-                        _ if read == 0 && written == 0 => return if has_ended { Err(cut_short()) } else { Ok(0) },
-                        _ => {}
+            let awaits = |len: usize| input.len() < len && !has_ended;
+            match self.state {
+                State::Unknown if self.formats.iter().any(|format| awaits(format.magic_len())) => return Ok(0),
+                State::Unknown => {
+                    self.state =
+                        TranscodeFormat::detect(input, &self.formats).map_or(State::Plain, State::BetweenMembers);
+                }
+                State::Plain => return input.read(output).inspect(|len| self.start += len),
+                State::InMember(format, ref mut member) => {
+                    let progress = member.decode(input, output).map_err(|failure| self.error(format, failure))?;
+                    self.start += progress.read;
+                    if progress.has_ended {
+                        self.state = State::BetweenMembers(format);
+                    } else if progress.read == 0 && progress.written == 0 {
+                        return if has_ended { Err(cut_short(format)) } else { Ok(0) };
                     }
-                    if written > 0 {
-                        return Ok(written as usize);
+                    if progress.written > 0 {
+                        return Ok(progress.written);
                     }
                 }
-                State::BetweenMembers => match input {
+                State::BetweenMembers(format) => match input {
                     [] if has_ended && self.lacks_end_marker => {
-                        return Err(invalid("the BGZF input lacks its end marker, so it may have been cut short"));
+                        let problem = "the BGZF input lacks its end marker, so it may have been cut short";
+                        return Err(io::Error::new(ErrorKind::InvalidData, problem));
                     }
                     [] => return Ok(0),
-                    // Tapes pad a file with zeros, and gzip lets them pass.
-                    [0, ..] => self.start += input.iter().take_while(|&&byte| byte == 0).count(),
-                    _ if input.len() < BGZF_HEADER_LEN && !has_ended => return Ok(0),
-                    _ if !is_gzip(input) => return Err(self.damaged("what follows a member is not gzip data")),
-                    _ => match bgzf_len(input) {
-                        Some(len) if len > input.len() && !has_ended => return Ok(0),
-                        Some(_) if self.inflate_batch() => {}
-                        known => {
-                            self.lacks_end_marker = known.is_some();
-                            self.state = State::InMember(Decompress::new_gzip(WINDOW_BITS));
-                        }
-                    },
+                    [0, ..] if format.allows_padding() => {
+                        self.start += input.iter().take_while(|&&byte| byte == 0).count()
+                    }
+                    _ if awaits(bgzf::member_len(input).unwrap_or(Member::HEAD_LEN)) => return Ok(0),
+                    _ => self.start_member(format)?,
                 },
             }
         }
     }
 
-    /// Inflates the whole members of BGZF that are at hand, as far as any that is at fault. Says whether there was one.
-    fn inflate_batch(&mut self) -> bool {
-        self.batch.resize(BATCH_LEN, 0);
-        let (mut input, mut output, mut members) = (&self.input[self.start..self.end], &mut self.batch[..], Vec::new());
-        while let Some(member) = bgzf_len(input).and_then(|len| input.split_off(..len))
-            && let Some(text_len) = member.last_chunk().map(|&bytes| u32::from_le_bytes(bytes) as usize)
-            && let Some(text) = output.split_off_mut(..text_len).filter(|_| text_len <= BGZF_TEXT_LEN)
-        {
-            members.push((member, text));
+    /// Starts on the member that is at hand or, in BGZF, inflates all the members that are.
+    fn start_member(&mut self, format: TranscodeFormat) -> io::Result<()> {
+        let input = &self.input[self.start..self.end];
+        if TranscodeFormat::detect(input, &[format]).is_none() {
+            return Err(self.error(format, Failure::Damaged(format!("what follows a member is not {format} data"))));
         }
-        let is_faulty = |(member, text): &mut (&[u8], &mut [u8])| {
-            let mut inflater = Decompress::new_gzip(WINDOW_BITS);
-            let status = inflater.decompress(member, text, FlushDecompress::Finish);
-            !matches!(status, Ok(Status::StreamEnd)) || inflater.total_in() != member.len() as u64
-        };
-        let first_faulty = AtomicUsize::new(members.len());
-        self.helpers.for_each(MAX_HELPERS, members.iter_mut().enumerate(), |(at, member)| {
-            if at < first_faulty.load(Relaxed) && is_faulty(member) {
-                first_faulty.fetch_min(at, Relaxed);
+        self.lacks_end_marker = bgzf::member_len(input).is_some();
+        if self.lacks_end_marker {
+            self.batch.resize(BATCH_RATIO * self.input.len(), 0);
+            if let Some(batch) = bgzf::inflate(input, &mut self.batch, &self.helpers) {
+                self.start += batch.read;
+                (self.ready, self.lacks_end_marker) = (0..batch.written, !batch.has_end_marker);
+                return Ok(());
             }
-        });
-        members.truncate(first_faulty.into_inner());
-        let Some((_, last)) = members.last() else { return false };
-        self.lacks_end_marker = !last.is_empty();
-        self.start += members.iter().map(|(member, _)| member.len()).sum::<usize>();
-        self.ready = 0..members.iter().map(|(_, text)| text.len()).sum();
-        true
+        }
+        let member = Member::start(format, input, &self.ledger).map_err(|failure| self.error(format, failure))?;
+        self.state = State::InMember(format, member);
+        Ok(())
     }
 
-    fn damaged(&self, reason: &str) -> io::Error {
-        invalid(format!("damaged gzip input near offset {}: {reason}", self.passed + self.start as u64))
-    }
-}
-
-/// The length of the member that starts `bytes`, if it is one of BGZF.
-fn bgzf_len(bytes: &[u8]) -> Option<usize> {
-    match *bytes.first_chunk::<BGZF_HEADER_LEN>()? {
-        [0x1F, 0x8B, 8, 4, .., b'B', b'C', 2, 0, low, high] => Some(usize::from(u16::from_le_bytes([low, high])) + 1),
-        _ => None,
+    fn error(&self, format: TranscodeFormat, failure: Failure) -> io::Error {
+        let offset = self.passed + self.start as u64;
+        match failure {
+            Failure::Damaged(reason) => {
+                io::Error::new(ErrorKind::InvalidData, format!("damaged {format} input near offset {offset}: {reason}"))
+            }
+            Failure::Unsupported(need) => {
+                io::Error::new(ErrorKind::Unsupported, format!("the {format} input needs {need}; use `{format} -d`"))
+            }
+            Failure::Memory(error) => error.into(),
+        }
     }
 }
 
-fn invalid(problem: impl Into<String>) -> io::Error {
-    io::Error::new(ErrorKind::InvalidData, problem.into())
+fn cut_short(format: TranscodeFormat) -> io::Error {
+    io::Error::new(ErrorKind::UnexpectedEof, format!("the {format} input is cut short"))
 }
 
-fn cut_short() -> io::Error {
-    io::Error::new(ErrorKind::UnexpectedEof, "the gzip input is cut short")
-}
-
-/// A reader, through a transcoder if the options ask for one.
+/// A reader, through a transcoder if there is one.
 pub(crate) struct Transcoded<R> {
     reader: R,
     transcoder: Option<Transcoder>,
@@ -236,8 +176,8 @@ pub(crate) struct Transcoded<R> {
 }
 
 impl<R> Transcoded<R> {
-    pub(crate) fn new(reader: R, options: &Options, helpers: Helpers) -> Self {
-        Self { reader, transcoder: Transcoder::new(options, helpers), has_ended: false }
+    pub(crate) fn new(reader: R, formats: &[TranscodeFormat], ledger: &Ledger, helpers: Helpers) -> Self {
+        Self { reader, transcoder: Transcoder::new(formats, ledger, helpers), has_ended: false }
     }
 }
 

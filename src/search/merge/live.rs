@@ -89,10 +89,10 @@ impl LiveFile {
                 }
                 Input::Blocks(catalog.decode(&needed, search.criteria().clone())?)
             }
-            None if encoding == Encoding::Gzip && !is_first_look => return Ok(()),
+            None if encoding == Encoding::Compressed && !is_first_look => return Ok(()),
             None => {
                 let new_bytes = Span { source: Arc::clone(&self.bytes), offset: search.offset(), end: self.seen_len };
-                Input::Text(Text::new(Source::stream(new_bytes), encoding))
+                Input::Text(Text::new(Source::stream(new_bytes), encoding, searcher.reservation()?.ledger()))
             }
         };
         while !search.is_done()

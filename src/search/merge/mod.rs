@@ -100,7 +100,7 @@ impl Merge {
         self.add_file(source, false);
     }
 
-    /// As [`add`](Self::add), but `source` may also be plain text or gzip.
+    /// As [`add`](Self::add), but `source` may also be plain text, gzip, zstd, xz or bzip2.
     pub fn add_any(&mut self, source: Source) {
         self.add_file(source, true);
     }

@@ -3,6 +3,7 @@
 //! No error shows any part of a URL, since a password or a signature may be in it, or in one that it redirects to.
 
 mod address;
+mod credentials;
 mod forward;
 mod proxy;
 mod remote;

@@ -6,10 +6,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::address::Address;
+use super::credentials::Credentials;
 use super::request::Client;
 use super::response::{Response, Version};
 use super::setback::Setback;
 use crate::source::read_at::{ReadAt, Span};
+use crate::source::url::Url;
 
 /// The first request asks for this much: enough to learn the size, and all of a small file.
 const HEAD_LEN: u64 = 4 << 10;
@@ -18,10 +20,16 @@ const HEAD_LEN: u64 = 4 << 10;
 const BACK_OFF: [u64; 4] = [250, 500, 1000, 2000];
 
 /// Starts to read `url`, and says whether its server heeds ranges and gives the size. If not, read it only in order.
-pub(in crate::source) fn open(url: &str) -> io::Result<(impl ReadAt + Send + Sync + 'static, bool)> {
-    let address = Address::parse(url).ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not a valid URL"))?;
-    let client = Client::new();
-    let response = persist(|| client.get(&address, &(0..HEAD_LEN)))?;
+pub(in crate::source) fn open(url: &Url) -> io::Result<(impl ReadAt + Send + Sync + use<>, bool)> {
+    let address =
+        Address::parse(&url.text).ok_or_else(|| io::Error::new(ErrorKind::InvalidInput, "not a valid URL"))?;
+    let mut client = Client::new(Credentials::new(&address, &url.headers)?);
+    let response = loop {
+        match persist(|| client.get(&address, &(0..HEAD_LEN))) {
+            Err(refusal) if refusal.kind() == ErrorKind::PermissionDenied => client.credentials.fall_back(refusal)?,
+            response => break response?,
+        }
+    };
     let (version, is_seekable) = (response.version.clone(), response.is_partial && response.version.size.is_some());
     let state = Mutex::new(State { mirror: response.address.clone(), response: Some(response), announced: 0..0 });
     let mut remote = Remote { client, address, version, head: Vec::new(), state };

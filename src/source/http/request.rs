@@ -10,6 +10,7 @@ use ureq::tls::{RootCerts, TlsConfig};
 use ureq::{Agent, Proxy};
 
 use super::address::Address;
+use super::credentials::Credentials;
 use super::forward::Forwarder;
 use super::proxy;
 use super::response::Response;
@@ -23,11 +24,12 @@ const MAX_REDIRECTS: usize = 10;
 pub(super) struct Client {
     agent: Agent,
     forwarder: Forwarder,
+    pub credentials: Credentials,
 }
 
 impl Client {
     /// The client trusts the system's certificates.
-    pub(super) fn new() -> Self {
+    pub(super) fn new(credentials: Credentials) -> Self {
         let seconds = std::env::var("BWZ_HTTP_TIMEOUT").ok().and_then(|text| text.parse::<f64>().ok());
         let given = seconds.filter(|&seconds| seconds > 0.0).map(|seconds| Duration::from_secs_f64(seconds.min(1e6)));
         let timeout = given.or(Some(TIMEOUT));
@@ -51,10 +53,10 @@ impl Client {
             .timeout_per_write(timeout)
             .tls_config(tls.build())
             .build();
-        Self { forwarder: Forwarder::new(config.clone()), agent: config.into() }
+        Self { forwarder: Forwarder::new(config.clone()), agent: config.into(), credentials }
     }
 
-    /// Asks for `range` of the file at `first`. A password goes only to the origin that it was given for.
+    /// Asks for `range` of the file at `first`. A password or a header goes only to the origin that it was given for.
     pub(super) fn get(&self, first: &Address, range: &Range<u64>) -> Result<Response, Setback> {
         let mut address = first.clone();
         for _ in 0..=MAX_REDIRECTS {
@@ -82,8 +84,8 @@ impl Client {
     ) -> Result<http::Response<ureq::Body>, ureq::Error> {
         let forwarded = proxy.as_ref().and_then(|proxy| self.forwarder.get(address, proxy));
         let mut request = forwarded.unwrap_or_else(|| self.agent.get(address.url()).config().proxy(proxy).build());
-        if let Some(authorization) = &address.authorization {
-            request = request.header(header::AUTHORIZATION, authorization);
+        for (name, value) in &self.credentials.headers_for(address) {
+            request = request.header(name, value);
         }
         request.header(header::RANGE, format!("bytes={}-{}", range.start, range.end - 1)).call()
     }

@@ -22,6 +22,9 @@ pub(in crate::cli) struct Args {
     /// Files to measure, each read whole into memory; - is standard input
     #[arg(required = true, value_name = "FILE")]
     pub(super) files: Vec<PathBuf>,
+    /// What starts another bwz, if that is not this process's executable.
+    #[arg(skip)]
+    pub(in crate::cli) program: Option<PathBuf>,
     /// Levels, such as 1,5,9 or 1-9; -1 to -9 work too [default: 5]
     #[arg(short, long, alias = "level", value_name = "LIST", value_delimiter = ',', value_parser = parse_levels)]
     levels: Vec<RangeInclusive<u8>>,

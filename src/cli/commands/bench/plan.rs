@@ -64,7 +64,7 @@ impl Plan {
                     plan.add(bwz(Mode::Memory, count), Method::Memory(options));
                 }
                 for &count in threads.iter().filter(|_| racing) {
-                    plan.add(bwz(Mode::Process, count), Method::Process(own_invocations(level, size, count)?));
+                    plan.add(bwz(Mode::Process, count), Method::Process(own_invocations(args, level, size, count)?));
                 }
                 if args.stages {
                     plan.add(bwz(Mode::Stage(""), 1), Method::Stages(level, size));
@@ -158,8 +158,8 @@ fn given_or<T: Clone>(given: Vec<T>, default: &[T]) -> Vec<T> {
     if given.is_empty() { default.to_vec() } else { given }
 }
 
-fn own_invocations(level: u8, block_size: usize, threads: usize) -> Result<[Invocation; 2], Failure> {
-    let program = std::env::current_exe().about("bwz")?;
+fn own_invocations(args: &Args, level: u8, block_size: usize, threads: usize) -> Result<[Invocation; 2], Failure> {
+    let program = args.program.clone().map_or_else(std::env::current_exe, Ok).about("bwz")?;
     Ok([format!("-{level} -b {block_size}"), "-d".into()].map(|way| Invocation {
         program: program.clone(),
         arguments: format!("{way} -T {threads} -c {{IN}}"),

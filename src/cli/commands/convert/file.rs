@@ -98,9 +98,12 @@ pub(super) fn convert(
 /// The original in the totals is the source as it was read, before any transcoding.
 fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
     let path = input.path.clone();
-    let wants_advice = !cli.quiet && (cli.transcode || !cli.tuning.recompress && io::stderr().is_terminal());
-    let speak_up = if cli.transcode { formats::warn_of_transcoding } else { formats::advise };
-    let advise = wants_advice.then_some(move |head: &[u8]| speak_up(&path, head));
+    let wants_advice = !cli.quiet && (cli.transcodes() || !cli.tuning.recompress && io::stderr().is_terminal());
+    let transcoded = cli.transcoded().to_vec();
+    let advise = wants_advice.then_some(move |head: &[u8]| match transcoded[..] {
+        [] => formats::advise(&path, head),
+        _ => formats::warn_of_transcoding(&path, head, &transcoded),
+    });
     if let Some(coded) = coded {
         let mut head = [0; formats::HEAD_LEN];
         if let Some(advise) = advise
@@ -120,7 +123,7 @@ fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output)
     let live = cli.flush_every.map(|every| Live { every, readable_within: Box::new(|_| true) });
     let read = Arc::new(AtomicU64::new(0));
     let source = Counted(Peeked::new(input.duplicate()?, advise), Arc::clone(&read));
-    let reached = |totals: Totals| if cli.transcode { read.load(Ordering::Relaxed) } else { totals.original };
+    let reached = |totals: Totals| if cli.transcodes() { read.load(Ordering::Relaxed) } else { totals.original };
     let totals = compress_pipe(source, output, &cli.options(), live, |totals| progress.reach(reached(totals)))?;
     Ok(Totals { original: reached(totals), ..totals })
 }

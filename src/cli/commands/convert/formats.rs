@@ -8,8 +8,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::Failure;
-use crate::prefilter::transcode::is_gzip;
-use crate::{Error, TranscodeWarning};
+use crate::{Error, TranscodeFormat, TranscodeWarning};
 
 /// This many of a file's first bytes tell its format.
 pub(super) const HEAD_LEN: usize = TranscodeWarning::HEAD_LEN;
@@ -49,25 +48,26 @@ pub(super) fn advise(path: &Path, head: &[u8]) {
         Failure::at(path, format!("is already {format} data; {ways}")).report();
     } else if head.starts_with(ZIP_MAGIC) {
         Failure::at(path, "is already zip data; --recompress shrinks it, and gives these very bytes back").report();
+    } else if let Some(format) = TranscodeFormat::detect(head, TranscodeFormat::ALL) {
+        Failure::at(path, format!("is already {format} data; --transcode=all compresses its contents")).report();
     }
 }
 
 /// Speaks up if `--transcode` will not do for `path` what its user may expect.
-pub(super) fn warn_of_transcoding(path: &Path, head: &[u8]) {
-    if let Some(warning) = TranscodeWarning::for_input(head) {
+pub(super) fn warn_of_transcoding(path: &Path, head: &[u8], formats: &[TranscodeFormat]) {
+    if let Some(warning) = TranscodeWarning::for_formats(head, formats) {
         Failure::at(path, format_args!("warning: {warning}")).report();
     }
 }
 
-/// Whether `path` is a regular file that `--transcode` would inflate.
-pub(super) fn holds_gzip(path: &Path) -> bool {
-    is_gzip(&head_of(path))
+/// Whether `path` is a regular file in one of `formats`.
+pub(super) fn holds_any(path: &Path, formats: &[TranscodeFormat]) -> bool {
+    !formats.is_empty() && TranscodeFormat::detect(&head_of(path), formats).is_some()
 }
 
 /// Whether `path` is a regular file that is made of deflate streams, which `--recompress` would inflate.
 pub(super) fn holds_deflate(path: &Path) -> bool {
-    let head = head_of(path);
-    is_gzip(&head) || head.starts_with(ZIP_MAGIC)
+    holds_any(path, &[TranscodeFormat::Gzip]) || head_of(path).starts_with(ZIP_MAGIC)
 }
 
 /// The first bytes of a regular file, or none of anything else.

@@ -6,7 +6,7 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::{Component, Path, PathBuf};
 
-use super::formats::holds_gzip;
+use super::formats::holds_any;
 use crate::Error;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::input::{Input, is_standard};
@@ -52,7 +52,7 @@ impl<'a> Destinations<'a> {
 
     /// Takes note of a committed output, so that not even -f lets another source of the same name replace it.
     pub(super) fn protect(&mut self, output: &Output) {
-        if self.cli.transcode || self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
+        if self.cli.transcodes() || self.cli.output_dir_flat.is_some() || self.cli.output_dir_mirror.is_some() {
             let made = file::link_status_at(&output.path).ok().filter(Status::is_file).map(|made| made.identity);
             self.made.extend(made.filter(|&identity| identity != UNNUMBERED));
         }
@@ -99,7 +99,7 @@ impl<'a> Destinations<'a> {
 /// The name of the output for `source`, where there is no -c or -o.
 pub(super) fn derive(cli: &Cli, source: &Path) -> Result<PathBuf, &'static str> {
     let beside = match cli.mode() {
-        Mode::Compress if cli.transcode && holds_gzip(source) => archive_name(&inflated_name(source)),
+        Mode::Compress if holds_any(source, cli.transcoded()) => archive_name(&contents_name(source)),
         Mode::Compress => archive_name(source),
         _ => original_name(source).ok_or("unknown suffix, expected .bwz; name the output with -o, or use -c")?,
     };
@@ -139,13 +139,15 @@ fn archive_name(path: &Path) -> PathBuf {
     name.into()
 }
 
-/// What gzip's contents are called. A BAM is still one, so it keeps its name.
-fn inflated_name(path: &Path) -> PathBuf {
+/// What the contents of a compressed file are called. A BAM is still one, so it keeps its name.
+fn contents_name(path: &Path) -> PathBuf {
     match path.extension().map(|extension| extension.as_encoded_bytes().to_ascii_lowercase()).as_deref() {
-        Some(b"gz" | b"bgz" | b"bgzf") if original_name(&archive_name(&path.with_extension(""))).is_some() => {
+        Some(b"gz" | b"bgz" | b"bgzf" | b"zst" | b"zstd" | b"xz" | b"bz2" | b"bz")
+            if original_name(&archive_name(&path.with_extension(""))).is_some() =>
+        {
             path.with_extension("")
         }
-        Some(b"tgz") => path.with_extension("tar"),
+        Some(b"tgz" | b"tzst" | b"txz" | b"tbz" | b"tbz2") => path.with_extension("tar"),
         _ => path.to_owned(),
     }
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::files::urls::with_headers;
 use crate::cli::terminal::message::{About, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::pipeline::{decompress_pipe, decompress_pipe_to_bgzf};
@@ -17,7 +18,7 @@ pub(super) fn decompress(cli: &Cli, url: &str, destinations: &mut Destinations) 
     if cli.mode() == Mode::Compress {
         return Err(Failure::at(path, "a URL can't be compressed; use -d to decompress it, or pipe it in"));
     }
-    let source = Source::url(url).about(path)?.into_stream();
+    let source = Source::fetch(&with_headers(url)).about(path)?.into_stream();
     let copy = |output: &mut dyn Write, shows_progress: bool| {
         let progress = Progress::start(shows_progress && !cli.quiet, path, None);
         let decompress = if cli.writes_bgzf() { decompress_pipe_to_bgzf } else { decompress_pipe };

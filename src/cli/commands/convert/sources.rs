@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::formats::{holds_deflate, holds_gzip, is_named_as_compressed};
+use super::formats::{holds_any, holds_deflate, is_named_as_compressed};
 use super::names::{SUFFIX, original_name};
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::file_list;
@@ -56,7 +56,7 @@ fn is_excluded(cli: &Cli, path: &Path) -> bool {
         return false;
     }
     let clash = |flag| format!("warning: skipped by --exclude-compressed, though {flag} works on it; use only {flag}");
-    if cli.transcode && holds_gzip(path) {
+    if holds_any(path, cli.transcoded()) {
         cli.warn(path, clash("--transcode"));
     } else if cli.tuning.recompress && holds_deflate(path) {
         cli.warn(path, clash("--recompress"));

@@ -85,8 +85,10 @@ fn status(any_failed: bool, any_selected: bool) -> u8 {
 
 fn explain(error: &Error, path: &Path, args: &Args) -> Failure {
     match (Failure::blaming(path, error), error) {
-        (failure, Error::NotBwz { format: None | Some("gzip" | "tar") }) if !args.walk.is_recursive() => {
-            Failure::new(format_args!("{failure}; -r searches plain and gzip files too"))
+        (failure, Error::NotBwz { format: None | Some("gzip" | "zstd" | "xz" | "bzip2" | "tar") })
+            if !args.walk.is_recursive() =>
+        {
+            Failure::new(format_args!("{failure}; -r searches plain and gzip files too, and zstd, xz and bzip2"))
         }
         (failure, _) => failure,
     }

@@ -15,7 +15,7 @@ use crate::os::name::{to_path, with_slashes};
 #[derive(Args)]
 #[command(about = None, long_about = None)]
 struct Flags {
-    /// Read the files in folders, or in this one; plain and gzip files are then read too
+    /// Read the files in folders, or in this one; plain, gzip, zstd, xz and bzip2 files are then read too
     #[arg(short, long)]
     recursive: bool,
     /// The same, following all symbolic links

@@ -1,5 +1,9 @@
 //! The caller's choices.
 
+mod transcode;
+
+pub use transcode::TranscodeFormat;
+
 use crate::base::Base;
 use crate::error::Error;
 use crate::memory::Ledger;
@@ -29,7 +33,7 @@ pub struct Options {
     pub(crate) verify: bool,
     pub(crate) long: Option<u64>,
     pub(crate) recompress: bool,
-    pub(crate) transcode: bool,
+    pub(crate) transcode: Vec<TranscodeFormat>,
     pub(crate) index: bool,
     pub(crate) parity: u8,
     frames: bool,
@@ -65,7 +69,7 @@ impl Options {
             verify: false,
             long: None,
             recompress: false,
-            transcode: false,
+            transcode: Vec::new(),
             index: false,
             parity: 0,
             frames: false,
@@ -131,7 +135,23 @@ impl Options {
     ///
     /// A damaged or cut gzip input gives [`Error::Io`], of the kind `InvalidData` or `UnexpectedEof`.
     pub fn transcode(self, transcode: bool) -> Self {
-        Self { transcode, ..self }
+        self.transcode_formats(if transcode { &[TranscodeFormat::Gzip] } else { &[] })
+    }
+
+    /// As [`transcode`](Self::transcode), for an input in any of these formats.
+    ///
+    /// The window of zstd or xz counts towards the [memory](Self::memory), and one that does not fit gives
+    /// [`Error::TooLarge`].
+    ///
+    /// ```
+    /// // This is what `printf text | zstd --no-check` writes.
+    /// let zstd = b"\x28\xB5\x2F\xFD\x00\x58\x21\x00\x00text";
+    /// let options = bwz::Options::new().transcode_formats(bwz::TranscodeFormat::ALL);
+    /// assert_eq!(bwz::decompress(&bwz::compress(zstd, &options)?)?, b"text");
+    /// # Ok::<(), bwz::Error>(())
+    /// ```
+    pub fn transcode_formats(self, formats: &[TranscodeFormat]) -> Self {
+        Self { transcode: formats.to_vec(), ..self }
     }
 
     /// Adds a [`Base`], which an archive builds on and can't be read without.
@@ -145,7 +165,15 @@ impl Options {
 
     /// The same, for data of our own that needs nothing but the codec.
     pub(crate) fn ordinary(self) -> Self {
-        Self { long: None, recompress: false, transcode: false, index: false, parity: 0, bases: Vec::new(), ..self }
+        Self {
+            long: None,
+            recompress: false,
+            transcode: Vec::new(),
+            index: false,
+            parity: 0,
+            bases: Vec::new(),
+            ..self
+        }
     }
 
     /// Whether blocks may be taken apart before the codec sees them.
@@ -204,6 +232,9 @@ impl Options {
         }
         if self.recompress && !cfg!(feature = "recompress") {
             return Err(Error::InvalidOption { reason: "this build of bwz lacks the cargo feature `recompress`" });
+        }
+        if !self.transcode.iter().all(|format| TranscodeFormat::ALL.contains(format)) {
+            return Err(Error::InvalidOption { reason: "this build of bwz lacks the cargo feature `transcode`" });
         }
         if self.parity > Self::MAX_PARITY {
             return Err(Error::InvalidOption { reason: "the parity must be from 0 to 50 percent" });
