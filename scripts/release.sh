@@ -1,10 +1,11 @@
 #!/usr/bin/env bash
-# Builds a stripped static binary and an abi3 wheel for this Linux machine's processor, and tries each. Only then does it
-# put them, with their checksums, in the folder that is given, or else in target/dist.
-# It needs Rust, a C compiler with glibc's static libraries, and Python with venv. PROFILE=dev builds faster.
+# Builds a stripped binary and an abi3 wheel for this machine, and tries each. Only then does it put them, with their
+# checksums, in the folder that is given, or else in target/dist. On Linux and Windows the binary is static.
+# It needs Rust, a C compiler (on Linux with glibc's static libraries), and Python with venv. PROFILE=dev builds faster.
 set -euo pipefail
-root=$(realpath "$(dirname "$0")/..")
-dist=$(realpath -m "${1:-$root/target/dist}")
+root=$(cd "$(dirname "$0")/.." && pwd)
+mkdir -p "${1:-$root/target/dist}"
+dist=$(cd "${1:-$root/target/dist}" && pwd)
 profile=${PROFILE:-release}
 cd "$root"
 
@@ -12,38 +13,52 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 mkdir "$work/dist"
 
-version=$(cargo pkgid bwz | sed 's/.*[#@]//')
-sample=$root/corpus/samples/service.log
-
 fail() {
     echo "release: $1" >&2
     exit 1
 }
 
-binary=$work/dist/bwz-$version-$(uname -m)-linux
-built=$(cargo rustc --locked --profile "$profile" --bin bwz --message-format json-render-diagnostics \
-    -- -C target-feature=+crt-static -C strip=symbols | sed -n 's/.*"executable":"\([^"]*\)".*/\1/p')
-install -m 755 "$built" "$binary"
+version=$(cargo pkgid bwz | sed 's/.*[#@]//')
+sample=$root/corpus/samples/service.log
+flags=(-C strip=symbols)
+case $(uname -s) in
+Linux) system=linux suffix='' python=python3 scripts=bin flags+=(-C target-feature=+crt-static) ;;
+Darwin) system=macos suffix='' python=python3 scripts=bin ;;
+*)
+    system=windows suffix=.exe python=python scripts=Scripts
+    # The C libraries must be built for the static runtime too.
+    export RUSTFLAGS='-C target-feature=+crt-static'
+    ;;
+esac
 
-layout=$(readelf --wide --program-headers --section-headers --dynamic "$binary")
-[[ $layout != *INTERP* && $layout != *NEEDED* ]] || fail "the binary is not static"
-[[ $layout != *.symtab* ]] || fail "the binary is not stripped"
-[[ $("$binary" --version) == "bwz $version" ]] || fail "the binary has the wrong version"
-"$binary" -b 16K --parity -o "$work/by-binary.bwz" "$sample"
-"$binary" -dc "$work/by-binary.bwz" | cmp - "$sample"
-"$binary" grep -n 7 "$work/by-binary.bwz" | cmp - <(grep -n 7 "$sample")
-"$binary" -t tests/golden/*.bwz
+binary=$work/dist/bwz-$version-$(uname -m)-$system$suffix
+cargo rustc --locked --profile "$profile" --bin bwz -- "${flags[@]}"
+install -m 755 "${CARGO_TARGET_DIR:-target}/${profile/#dev/debug}/bwz$suffix" "$binary"
 
-python3 -m venv "$work/venv"
-"$work/venv/bin/pip" install --quiet 'maturin>=1.9.4,<2'
-"$work/venv/bin/maturin" build --locked --profile "$profile" --strip --manifest-path python/Cargo.toml \
-    --interpreter "$work/venv/bin/python" --out "$work/dist"
-wheel=$(echo "$work/dist/bwz-$version"-*-abi3-manylinux*.whl)
-[[ -f $wheel ]] || fail "maturin made no abi3 manylinux wheel of version $version"
+if [[ $system == linux ]]; then
+    layout=$(readelf --wide --program-headers --section-headers --dynamic "$binary")
+    [[ $layout != *INTERP* && $layout != *NEEDED* ]] || fail "the binary is not static"
+    [[ $layout != *.symtab* ]] || fail "the binary is not stripped"
+fi
 
-# The wheel and the binary each read what the other wrote.
-"$work/venv/bin/pip" install --quiet --no-index "$wheel"
-"$work/venv/bin/python" -I - "$version" "$sample" "$work" <<'END'
+$python -m venv "$work/venv"
+venv=$work/venv/$scripts
+"$venv/pip" install --quiet 'maturin>=1.9.4,<2'
+"$venv/maturin" build --locked --profile "$profile" --strip --manifest-path python/Cargo.toml \
+    --interpreter "$venv/python$suffix" --out "$work/dist"
+wheel=$(echo "$work/dist/bwz-$version"-*-abi3-*.whl)
+[[ -f $wheel && $wheel != *-linux_* ]] || fail "maturin made no portable abi3 wheel of version $version"
+"$venv/pip" install --quiet --no-index "$wheel"
+
+# The tests have overflow checks on, and these builds do not, so the golden archives are read both ways.
+for command in "$binary" "$venv/bwz"; do
+    [[ $("$command" --version) == "bwz $version" ]] || fail "$command has the wrong version"
+    scripts/try-command.sh "$command"
+done
+
+# The package and the binary each read what the other wrote.
+"$binary" -b 16K -o "$work/by-binary.bwz" "$sample"
+"$venv/python" -I - "$version" "$sample" "$work" <<'END'
 import sys
 from pathlib import Path
 
@@ -58,7 +73,10 @@ with bwz.open(work / "by-binary.bwz") as archive:
 END
 "$binary" -dc "$work/by-wheel.bwz" | cmp - "$sample"
 
-(cd "$work/dist" && sha256sum bwz-* >SHA256SUMS)
-mkdir -p "$dist"
+if [[ $system == macos ]]; then
+    (cd "$work/dist" && shasum -a 256 bwz-* >SHA256SUMS)
+else
+    (cd "$work/dist" && sha256sum bwz-* >SHA256SUMS)
+fi
 cp "$work"/dist/* "$dist"
 ls -l "$dist"
