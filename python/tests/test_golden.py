@@ -1,4 +1,4 @@
-"""The golden archives, in a build without the overflow checks that `cargo test` has."""
+"""The golden archives, through the package."""
 
 import hashlib
 from pathlib import Path
