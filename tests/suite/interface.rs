@@ -10,7 +10,8 @@ use serde_json::Value;
 
 use crate::common::{Printed, Sandbox, compress, log_text};
 
-const RESOURCES: &str = "-T=1 --threads=1 --memory=1G -D=a --base=a --patch-from=a --reference=a";
+const RESOURCES: &str = "-T=1 --threads=1 --memory=1G -D=a --base=a --patch-from=a --reference=a \
+    --http-header=a:b";
 const LEVELS: &str = "-1 -2 -3 -4 -5 -6 -7 -8 -9";
 const TUNING: &str = "--fast --best -b=1M --block-size=1M --no-split --index --verify --long --long=1G --recompress \
     --parity --parity=10";
@@ -26,6 +27,7 @@ const FLAGS: [(&str, &[&str]); 9] = [
             "-o=a --output=a -k --keep --rm -r --recursive --flush-every=0.5 -v --verbose -V --version",
             "--output-dir-flat=a --output-dir-mirror=a --filelist=a --null --exclude-compressed --transcode",
             "--pass-through --no-pass-through --sparse --no-sparse --bgzf",
+            "--transcode=all --transcode=gzip --transcode=zstd --transcode=xz,bzip2",
             "--generate=man --generate=bash --generate=zsh --generate=fish",
             COMMON,
             LEVELS,
@@ -63,15 +65,23 @@ const FLAGS: [(&str, &[&str]); 9] = [
         "pack",
         &[
             "-o=a --output=a -C=a --directory=a --exclude=*.o -v --verbose",
-            "--filelist=a --files-from=a --null --no-recursion --allow-changes",
+            "--filelist=a --files-from=a --null --no-recursion --allow-changes -X=a --exclude-from=a --xattrs",
             COMMON,
             LEVELS,
             TUNING,
             RESOURCES,
         ],
     ),
-    ("unpack", &["-C=a --directory=a -v --verbose --sparse --no-sparse", COMMON, RESOURCES]),
-    ("ls", &["-h --help -l -v --long", RESOURCES]),
+    (
+        "unpack",
+        &[
+            "-C=a --directory=a -v --verbose --sparse --no-sparse -O --to-stdout --wildcards --strip-components=1",
+            "--exclude=*.o -X=a --exclude-from=a --same-owner --no-same-owner --xattrs",
+            COMMON,
+            RESOURCES,
+        ],
+    ),
+    ("ls", &["-h --help -l -v --long --json", RESOURCES]),
     (
         "bench",
         &[
@@ -158,6 +168,15 @@ fn a_listing_has_the_promised_fields() {
         "original_offset:integer original_size:integer compressed_offset:integer compressed_size:integer \
          line_ends:integer coding:string"
     );
+}
+
+#[test]
+fn a_list_of_members_has_the_promised_fields() {
+    let dir = Sandbox::new();
+    dir.write("a", "text");
+    let packed = bwz::tar::Packer::new().directory(dir.path("")).pack(["a"], Vec::new(), &Options::new()).unwrap();
+    let members = json(&["ls", "--json", "-"], packed);
+    assert_eq!(shape(&members[0]), "name:string kind:string size:integer mode:integer mtime:integer link:null");
 }
 
 #[test]
@@ -282,6 +301,80 @@ fn reading_searching_and_recovery_have_the_promised_signatures() {
     traits::<Source, (Query, Searcher, Search, Listing, Recovery, Repair, Excerpt)>();
 }
 
+/// This too fails by not compiling.
+#[test]
+fn bases_urls_and_transcoding_have_the_promised_signatures() {
+    use bwz::{Base, BaseName, Listing, Source, TranscodeFormat, TranscodeWarning, Url};
+    type Fallible<T> = Result<T, Error>;
+    let _: fn(String) -> Fallible<Base> = Base::open;
+    let _: fn(Source) -> Fallible<Base> = Base::new;
+    let _: fn(Vec<u8>) -> Fallible<Base> = Base::from_bytes;
+    let _: fn(&Url) -> Fallible<Base> = Base::fetch;
+    let _: fn(Options, Base) -> Options = Options::base;
+    let _: fn(Options, bool) -> Options = Options::frames;
+    let _: fn(&Listing) -> &[BaseName] = Listing::bases;
+    let _: fn(&BaseName) -> &'static str = BaseName::role;
+    let _: fn(&BaseName) -> u64 = BaseName::size;
+    let _: fn(&BaseName) -> String = BaseName::digest;
+    let _: fn(&BaseName) -> Option<&str> = BaseName::file_name;
+    let _: fn(Error) -> Option<String> = |it| if let Error::Base { needed, .. } = it { Some(needed) } else { None };
+
+    let _: fn(String) -> Url = Url::new;
+    let _: fn(Url, String, String) -> Url = Url::header;
+    let _: fn(&str) -> io::Result<Source> = Source::url;
+    let _: fn(&Url) -> io::Result<Source> = Source::fetch;
+    let _: fn(&Source) -> Option<&(dyn ReadAt + Send + Sync)> = Source::as_seekable;
+    let _: fn(Source) -> Box<dyn Read + Send> = Source::into_stream;
+
+    let _ = [TranscodeFormat::Gzip, TranscodeFormat::Zstd, TranscodeFormat::Xz, TranscodeFormat::Bzip2];
+    let _: (&[TranscodeFormat], usize) = (TranscodeFormat::ALL, TranscodeWarning::HEAD_LEN);
+    let _: fn(&str) -> Fallible<Vec<TranscodeFormat>> = TranscodeFormat::parse_list;
+    let _: fn(&str) -> Fallible<TranscodeFormat> = str::parse;
+    let _: fn(Options, &[TranscodeFormat]) -> Options = Options::transcode_formats;
+    let _: fn(&[u8], &[TranscodeFormat]) -> Option<TranscodeWarning> = TranscodeWarning::for_formats;
+
+    fn traits<Shared: Clone + Send + Sync, Value: Copy + Eq + std::hash::Hash + std::fmt::Display>() {}
+    traits::<(Base, BaseName, Url, TranscodeWarning), TranscodeFormat>();
+}
+
+/// This too fails by not compiling.
+#[test]
+fn times_merging_and_regions_have_the_promised_signatures() {
+    use bwz::Source;
+    use bwz::search::{Lines, Merge, Notice, Query, Search, Searcher, TimeFormat, TimeFormatError};
+    use bwz::search::{Region, RegionColumns, RegionError, RegionFormat, Regions};
+    type Fallible<T> = Result<T, Error>;
+    let _: fn(Query, String) -> Query = Query::time_field;
+    let _: fn(Query, TimeFormat) -> Query = Query::time_format;
+    let _: [fn(Query, bool) -> Query; 2] = [Query::describe_clock, Query::header];
+    let _: fn(&str) -> Result<TimeFormat, TimeFormatError> = str::parse;
+    let _: fn(&Search) -> Option<&str> = Search::clock;
+    let _: fn(&Search) -> &[Error] = Search::warnings;
+    type TableHeader = fn(Source, &Options) -> Fallible<(Vec<u8>, Source)>;
+    let _: TableHeader = bwz::search::table_header;
+
+    let _: fn(&Searcher) -> Merge = Merge::new;
+    let _: fn(Merge, bool) -> Merge = Merge::follow;
+    let _: [fn(&mut Merge, Source); 2] = [Merge::add, Merge::add_any];
+    type Found = fn(usize, Lines) -> io::Result<()>;
+    let _: fn(&mut Merge, Found) -> Fallible<bool> = Merge::step;
+    let _: fn(&Merge) -> u64 = Merge::selected;
+    let _: fn(&mut Merge) -> Vec<(usize, Notice)> = Merge::take_notices;
+    let _: [fn(Error) -> Notice; 2] = [Notice::Fault, Notice::Warning];
+    let _: fn(String) -> Notice = Notice::Clock;
+
+    let _: fn(File, &Options) -> Fallible<Vec<Region>> = Region::read_bed;
+    let _: fn(Regions, bool) -> Regions = Regions::merge;
+    let _: fn(Regions, RegionFormat) -> Regions = Regions::format;
+    let _: fn(Regions, RegionColumns) -> Regions = Regions::columns;
+    let _: fn(Regions, String) -> Regions = Regions::file_name;
+    let _: fn(usize, usize, Option<usize>) -> Result<RegionColumns, RegionError> = RegionColumns::new;
+    let _: fn(&str) -> Result<RegionColumns, RegionError> = str::parse;
+    let _: fn(&str) -> Result<RegionFormat, RegionError> = str::parse;
+    let _ = [RegionFormat::Vcf, RegionFormat::Bed, RegionFormat::Gff];
+    let _ = [RegionFormat::Sam, RegionFormat::Fasta, RegionFormat::Bam];
+}
+
 #[test]
 fn the_tar_module_has_the_promised_signatures() {
     use std::io;
@@ -289,6 +382,15 @@ fn the_tar_module_has_the_promised_signatures() {
 
     use bwz::tar::{Error, Kind, Member, Observer, Packer, Pattern, Unpacker};
     use bwz::{Options, Source};
+
+    type Unpacking = Unpacker<'static>;
+    let _: fn(Packer<'static>, bool) -> Packer<'static> = Packer::xattrs;
+    let _: [fn(Unpacking, bool) -> Unpacking; 2] = [Unpacker::same_owner, Unpacker::xattrs];
+    let _: [fn(Unpacking, Pattern) -> Unpacking; 2] = [Unpacker::matching, Unpacker::exclude];
+    let _: fn(Unpacking, usize) -> Unpacking = Unpacker::strip_components;
+    let _: fn(Unpacking, Source, File, &Options) -> Result<(), Error> = Unpacker::write_contents;
+    let _: fn(&str) -> Result<Vec<Pattern>, Error> = Pattern::parse_lines;
+    let _: fn(Kind) -> &'static str = Kind::name;
 
     struct Quiet;
     impl Observer for Quiet {}
