@@ -23,6 +23,7 @@ mod frames;
 mod golden;
 mod grep;
 mod grep_folders;
+mod guides;
 mod interface;
 mod joins;
 mod layers;
