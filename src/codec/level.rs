@@ -23,6 +23,8 @@ pub(crate) struct Level {
     pub residue_sparsity: u32,
     /// How many rivals a match of protein has to beat.
     pub residue_rivals: usize,
+    /// Whether the columns of a varied log are coded in two groups, side by side.
+    pub groups_columns: bool,
     /// The ways to plan each column. Plans rest on rough costs, so a cheaper planning sometimes gives the smaller column.
     /// Trying those too keeps a level from losing to a lower one.
     pub plannings: &'static [Planning],
@@ -79,6 +81,7 @@ const LEVEL_1: Level = Level {
     bases: BaseCoding { all_pairs: false, rivals: 0, literals: LiteralCoding::Stored },
     residue_sparsity: 16,
     residue_rivals: 0,
+    groups_columns: false,
     plannings: &[QUICK],
 };
 const LEVEL_2: Level = Level { is_fastest: false, ..LEVEL_1 };
@@ -92,7 +95,7 @@ const LEVEL_3: Level = Level {
     plannings: &[LIGHT, QUICK],
     ..LEVEL_2
 };
-const LEVEL_4: Level = Level { block_len: 16 << 20, ..LEVEL_3 };
+const LEVEL_4: Level = Level { block_len: 16 << 20, groups_columns: true, ..LEVEL_3 };
 const LEVEL_5: Level = Level {
     mixes_bytes: true,
     bases: BaseCoding { rivals: 1, ..LEVEL_4.bases },
@@ -101,7 +104,8 @@ const LEVEL_5: Level = Level {
     plannings: &[NORMAL, QUICK],
     ..LEVEL_4
 };
-const LEVEL_6: Level = Level { block_len: 32 << 20, plannings: &[CAREFUL, LIGHT, QUICK], ..LEVEL_5 };
+const LEVEL_6: Level =
+    Level { block_len: 32 << 20, groups_columns: false, plannings: &[CAREFUL, LIGHT, QUICK], ..LEVEL_5 };
 const LEVEL_7: Level = Level {
     has_strong_models: true,
     bases: BaseCoding { all_pairs: true, rivals: 4, literals: LiteralCoding::Mixed },

@@ -4,7 +4,7 @@ use super::formula::{self, Direction};
 use super::layout::{COLUMNS, Layout};
 use super::memory::Memory;
 use super::model::{self, Column, Model, Step, Task};
-use super::plan::Plan;
+use super::plan::{Plan, SECOND_GROUP};
 use super::records::Records;
 use super::value::Value;
 use crate::codec::entropy::rans::Decoder;
@@ -20,29 +20,56 @@ pub(super) fn decode(coded: &[u8], templates: &[u8], stream: &mut [u8], work: &m
     let record_count = coded.size(values.len())?;
     ensure(record_count > 0, "columns have no records")?;
     *count = Value::new(0, record_count as i64);
-    let (mut plans, mut coder) = (Cursor(coded.sized()?), Decoder::new(coded.0)?);
+    let (mut plans, coder) = (Cursor(coded.sized()?), Decoder::new(coded.0)?);
 
-    let (memory, plan) = (&mut Memory::new(record_count, values.len()), &Plan::read(&mut plans, 0)?);
-    model::run(plan, Decode { column: Column::of_templates(plan, record_count), memory, coder: &mut coder, values })?;
+    let mut first = Group { plans: Vec::new(), coder, memory: Memory::new(record_count, values.len()) };
+    let (Group { coder, memory, .. }, plan) = (&mut first, &Plan::read(&mut plans, 0)?);
+    model::run(plan, Decode { column: Column::of_templates(plan, record_count), memory, coder, values })?;
 
-    let records = &mut Records::new(&layout, &values[..record_count], &mut work[..values.len()])?;
-    for number in 1..COLUMNS {
-        let (range, owners) = (records.range(number), records.owners(number));
-        if range.is_empty() {
-            continue;
+    let records = Records::new(&layout, &values[..record_count], &mut work[..values.len()])?;
+    let mut second = None;
+    for number in (1..COLUMNS).filter(|&number| !records.range(number).is_empty()) {
+        if second.is_none() && plans.0.first() == Some(&SECOND_GROUP) {
+            let mut memory = Memory::new(record_count, values.len());
+            (_, memory.symbols[1]) = (plans.byte()?, plans.size(values.len())?);
+            second = Some((number, Group { plans: Vec::new(), coder: Decoder::new(plans.sized()?)?, memory }));
         }
-        let plan = &Plan::read(&mut plans, number)?;
-        let column = Column::of_fields(plan, number, records, values, memory);
-        model::run(plan, Decode { column, memory, coder: &mut coder, values })?;
-        if let Some(formula) = plan.formula {
-            let (earlier, rest) = values.split_at_mut(range.start);
-            formula::apply(formula, Direction::PutBack, records, earlier, owners, &mut rest[..range.len()]);
-        }
-        if plan.feeds_record_hash {
-            records.add_to_record_hash(number);
-        }
+        second.as_mut().map_or(&mut first, |(_, group)| group).plans.push((number, Plan::read(&mut plans, number)?));
     }
-    ensure(plans.is_empty(), "a plan is left over").and(coder.finish())
+    ensure(plans.is_empty(), "a plan is left over")?;
+    let Some((column, second)) = second else { return first.decode(records, values) };
+    let ((early, late), late_records) = (values.split_at_mut(records.range(column).start), records.for_group(column));
+    let (first, second) = rayon::join(|| first.decode(records, early), || second.decode(late_records, late));
+    first.and(second)
+}
+
+/// Columns that depend only on each other, and on the templates.
+struct Group<'a> {
+    /// Each has its column's number.
+    plans: Vec<(usize, Plan)>,
+    coder: Decoder<'a>,
+    memory: Memory,
+}
+
+impl Group<'_> {
+    fn decode(mut self, mut records: Records, values: &mut [Value]) -> Result<(), Fault> {
+        let (Self { plans, coder, memory }, records) = (&mut self, &mut records);
+        for &(number, ref plan) in &*plans {
+            let is_in_group = plan.parents().all(|parent| records.earlier(number).contains(&parent));
+            ensure(is_in_group, "a column depends on one in another group")?;
+            let column = Column::of_fields(plan, number, records, values, memory);
+            model::run(plan, Decode { column, memory, coder, values })?;
+            if let Some(formula) = plan.formula {
+                let (range, owners) = (records.range(number), records.owners(number));
+                let (earlier, rest) = values.split_at_mut(range.start);
+                formula::apply(formula, Direction::PutBack, records, earlier, owners, &mut rest[..range.len()]);
+            }
+            if plan.feeds_record_hash {
+                records.add_to_record_hash(number);
+            }
+        }
+        self.coder.finish()
+    }
 }
 
 struct Decode<'a, 'b> {
@@ -65,11 +92,12 @@ impl Task for Decode<'_, '_> {
         while index < self.column.len {
             if model.starts_run() {
                 let len = model.code_run::<V>(&mut coder, model.run_contexts(index), 0);
-                for value in values[start + index..].get_mut(..len).ok_or(Fault::Damaged("a run is past its column"))? {
-                    *value = model.in_run(index);
-                    model.pass(*value);
-                    index += 1;
-                }
+                let values =
+                    values[start + index..].get_mut(..len).ok_or(Fault::Damaged("a run is past its column"))?;
+                let mut run = model.run_from(index);
+                values.fill_with(|| run.next_value());
+                model.pass_run(values);
+                index += len;
                 continue;
             }
             let forecast = model.forecast(index);

@@ -1,14 +1,15 @@
 //! A stream of columns to bytes: plans each column, and codes it.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::chooser::{Chooser, ValueFinder};
 use super::formula::{self, Direction};
 use super::layout::{COLUMNS, Layout};
 use super::memory::Memory;
 use super::model::{self, Column, Model, Task, mode};
-use super::plan::Plan;
-use super::planner::{Advice, Planner};
+use super::plan::{Plan, SECOND_GROUP};
+use super::planner::{Advice, MANY_TEMPLATES, Planner};
 use super::records::Records;
 use super::value::Value;
 use crate::codec::entropy::rans::Encoder;
@@ -20,36 +21,74 @@ use crate::wire::bytes::{put_size, put_sized};
 const SHORT: usize = 128 << 10;
 /// Trying a plan copies something of every record, so a column with a smaller share of them gets no second one.
 const LEAST_TRIED_SHARE: usize = 16;
+/// Fewer values are decoded in a few milliseconds.
+const LEAST_GROUPED_VALUES: usize = 100_000;
 
 /// Appends the coded form of `stream`, which follows `templates`. `work` has a word for each of its values.
 pub(super) fn encode(stream: &[u8], templates: &[u8], level: &Level, work: &mut [u32], out: &mut Vec<u8>) {
     const WELL_FORMED: &str = "the splitter wrote these templates and their columns";
     let (count, values) = bytemuck::cast_slice::<u8, Value>(stream).split_first().expect(WELL_FORMED);
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
-    let records = &mut Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
+    let records = Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
     let is_tried = |planning: &Planning| *planning == level.plannings[0] || !planning.is_quick || stream.len() <= SHORT;
-    let plannings: Vec<Planning> = level.plannings.iter().copied().filter(is_tried).collect();
-    let mut progress = Progress::new(record_count, values.len());
-    for number in 0..COLUMNS {
-        let len = records.range(number).len();
-        if len == 0 {
-            continue;
-        }
-        let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
-        for &planning in plannings.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX }) {
-            let mut advice = Planner { layout, records, values, shared, symbols, planning }.plan(number);
-            advice.plan.is_mixed |= level.has_strong_models && !planning.is_quick;
-            if !rivals.contains(&advice) {
-                rivals.push(advice);
+    let plannings: &Vec<Planning> = &level.plannings.iter().copied().filter(is_tried).collect();
+    let code_group = |columns: Range<usize>, first_symbol: usize| {
+        let (records, mut progress) =
+            (&mut records.for_group(columns.start), Progress::new(record_count, values.len()));
+        let values = &values[values.len() - records.range(COLUMNS - 1).end..];
+        progress.memory.symbols[1] = first_symbol;
+        for number in columns {
+            let len = records.range(number).len();
+            if len == 0 {
+                continue;
+            }
+            let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
+            for &planning in plannings.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX })
+            {
+                let mut advice = Planner { layout, records, values, shared, symbols, planning }.plan(number);
+                advice.plan.is_mixed |= level.has_strong_models && !planning.is_quick;
+                if !rivals.contains(&advice) {
+                    rivals.push(advice);
+                }
+            }
+            if progress.code_best(rivals, number, records, values).feeds_record_hash {
+                records.add_to_record_hash(number);
             }
         }
-        if progress.code_best(rivals, number, records, values).feeds_record_hash {
-            records.add_to_record_hash(number);
+        (progress.plans, progress.coder)
+    };
+    let (plans, coder) = match second_group(layout, &records).filter(|_| level.groups_columns) {
+        None => code_group(0..COLUMNS, 0),
+        Some(column) => {
+            let symbols = values[record_count..records.range(column).start].iter().filter(|value| value.is_symbol());
+            let first_symbol = symbols.map(|symbol| symbol.index() + 1).max().unwrap_or(0).min(values.len());
+            let ((mut plans, coder), (late_plans, late_coder)) =
+                rayon::join(|| code_group(0..column, 0), || code_group(column..COLUMNS, first_symbol));
+            let mut late = Vec::new();
+            late_coder.finish(&mut late);
+            plans.push(SECOND_GROUP);
+            put_size(&mut plans, first_symbol);
+            put_sized(&mut plans, &late);
+            plans.extend(late_plans);
+            (plans, coder)
         }
-    }
+    };
     put_size(out, record_count);
-    put_sized(out, &progress.plans);
-    progress.coder.finish(out);
+    put_sized(out, &plans);
+    coder.finish(out);
+}
+
+/// The column at which to start a second group, so that two cores can share the stream.
+///
+/// Only a stream of many templates gets one. Its columns take most of a block's time, and lose 1 or 2% by being apart.
+/// With few templates, whole columns follow from others, and a cut between them has cost as much as half.
+fn second_group(layout: &Layout, records: &Records) -> Option<usize> {
+    let fields = records.range(1).start..records.range(COLUMNS - 1).end;
+    // The later columns are the slower.
+    let middle = fields.start + fields.len() / 8 * 5;
+    let starts = (2..COLUMNS).filter(|&column| !records.range(column).is_empty());
+    let column = starts.min_by_key(|&column| records.range(column).start.abs_diff(middle));
+    column.filter(|_| layout.len() >= MANY_TEMPLATES && fields.len() >= LEAST_GROUPED_VALUES)
 }
 
 /// All that coding a column changes.
@@ -135,12 +174,11 @@ impl Task for Encode<'_> {
         let (own, mut index, mut novel) = (self.own, 0, 0);
         while let Some(&value) = own.get(index) {
             if model.starts_run() {
-                let (contexts, start) = (model.run_contexts(index), index);
-                while own.get(index).is_some_and(|&value| value == model.in_run(index)) {
-                    model.pass(own[index]);
-                    index += 1;
-                }
-                model.code_run::<V>(self.coder, contexts, index - start);
+                let mut run = model.run_from(index);
+                let len = own[index..].iter().take_while(|&&value| value == run.next_value()).count();
+                model.code_run::<V>(self.coder, model.run_contexts(index), len);
+                model.pass_run(&own[index..index + len]);
+                index += len;
                 continue;
             }
             let forecast = model.forecast(index);

@@ -54,6 +54,12 @@ impl Memory {
     }
 }
 
+/// The place of a key's entry.
+#[inline(always)]
+pub(super) fn slot(entries: &[Entry], hash: u32) -> usize {
+    (hash >> 16) as usize & (entries.len() - 1)
+}
+
 /// Keeps the entries of each column's keys apart, so that the table need never be cleared.
 pub(super) fn salt(column: usize, key: usize) -> u32 {
     mix(1, (4 * column + key) as u32)
@@ -84,5 +90,27 @@ impl<'a> KeyHash<'a> {
     #[inline(always)]
     pub(super) fn push(&mut self, value: Value) {
         self.history = self.history.wrapping_mul(self.factor).wrapping_add(value.hash() & self.mask);
+    }
+}
+
+/// The values that a run stands for: what its first guess's entries hold, or with no guess the value before it.
+pub(super) struct Run<'a> {
+    pub key: Option<KeyHash<'a>>,
+    pub entries: &'a [Entry],
+    pub previous: Value,
+    pub index: usize,
+}
+
+impl Run<'_> {
+    #[inline(always)]
+    pub(super) fn next_value(&mut self) -> Value {
+        let Some(key) = &mut self.key else { return self.previous };
+        let value = self.entries[slot(self.entries, key.at(self.index))].value;
+        // Without a history, no value has to wait for the one before.
+        if key.mask != 0 {
+            key.push(value);
+        }
+        self.index += 1;
+        value
     }
 }

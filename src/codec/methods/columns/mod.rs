@@ -4,7 +4,8 @@
 //! looked up in a dictionary, or spelled as a bit length and bits, as in Elias gamma codes. A column at a time, the
 //! model stays in the cache and its branches keep to a pattern, which is where the speed comes from.
 //!
-//! The stream is the count of records, their templates, and then each column. Its guide is the templates' text.
+//! The stream is the count of records, their templates, and then each column. Its guide is the templates' text. The later
+//! columns may be a group of their own, which a second core codes.
 
 mod chooser;
 mod decode;

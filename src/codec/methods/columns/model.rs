@@ -4,7 +4,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::memory::{Entry, KeyHash, MAX_DICTIONARY, MAX_RECENT, Memory, NEARBY_SLOTS, SLOTS_BEHIND, salt};
+use super::memory::{Entry, KeyHash, MAX_DICTIONARY, MAX_RECENT, Memory, NEARBY_SLOTS, Run, SLOTS_BEHIND, salt, slot};
 use super::plan::{Coding, Key, MAX_GUESSES, Plan};
 use super::records::{Records, mix};
 use super::tokens::{Contexts, Tokens, bit_len};
@@ -106,6 +106,8 @@ pub(super) struct Model<'a, const GUESSES: usize, const MIXED: bool, const SPELL
     pub previous: Value,
     /// The last number that was spelled out, and the last symbol.
     spelled: [Value; 2],
+    /// How many of the last values any key depends on, or 1 for `previous`.
+    longest_order: usize,
     /// The last mode, or `AFTER_RUN`.
     last_mode: u32,
     /// How many values in a row the first guess has given.
@@ -142,6 +144,12 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
             symbols,
             previous: Value::default(),
             spelled: [Value::default(), Value::symbol(0)],
+            longest_order: column
+                .plan
+                .guesses
+                .iter()
+                .chain([&column.plan.context])
+                .fold(1, |most, key| most.max(key.order.into())),
             last_mode: 0,
             streak: 0,
             unguessed: 0,
@@ -150,7 +158,7 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
 
     #[inline(always)]
     fn slot(&self, hash: u32) -> usize {
-        (hash >> 16) as usize & (self.entries.len() - 1)
+        slot(self.entries, hash)
     }
 
     /// Whether the length of a run comes next.
@@ -159,18 +167,22 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
         !SPELLS && self.streak > u32::from(self.column.plan.run_after).wrapping_sub(1)
     }
 
-    /// The value at `index` if it is in a run.
+    /// The values of a run that starts at `index`, without end. They teach the guesses nothing.
     #[inline(always)]
-    pub(super) fn in_run(&self, index: usize) -> Value {
-        match self.keys.first() {
-            Some(key) => self.entries[self.slot(key.at(index))].value,
-            None => self.previous,
+    pub(super) fn run_from(&self, index: usize) -> Run<'_> {
+        Run { key: self.keys.first().copied(), entries: self.entries, previous: self.previous, index }
+    }
+
+    /// Moves past the values of a run. A history has shifted out all but the last few.
+    #[inline(always)]
+    pub(super) fn pass_run(&mut self, run: &[Value]) {
+        for &value in &run[run.len().saturating_sub(self.longest_order)..] {
+            self.pass(value);
         }
     }
 
-    /// Moves past a value of a run, which teaches the guesses nothing.
     #[inline(always)]
-    pub(super) fn pass(&mut self, value: Value) {
+    fn pass(&mut self, value: Value) {
         for key in &mut self.keys {
             key.push(value);
         }
@@ -286,9 +298,14 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
             let (state, first) = (forecast.state, forecast.state as usize % 8);
             let contexts = Contexts([mix(state, self.last_mode << 24), template, context]).and(node::MODE + first);
             let mode = self.tokens.token::<V>(coder, contexts, step.mode);
-            (self.streak, self.last_mode) =
-                (select_unpredictable(mode == Self::FIRST_MODE, self.streak + 1, 0), mode as u32);
-            if mode <= mode::PREVIOUS {
+            let streak = std::mem::take(&mut self.streak);
+            self.last_mode = mode as u32;
+            // With a branch of its own for the commonest mode, the processor starts on the next value without waiting for the token.
+            if mode == Self::FIRST_MODE {
+                (self.streak, self.last_mode) = (streak + 1, Self::FIRST_MODE as u32);
+                self.learn(forecast, forecast.guesses.first().copied().unwrap_or(self.previous));
+                return (self.previous, false);
+            } else if mode <= mode::PREVIOUS {
                 (value, is_shared) = (forecast.guesses.get(mode).copied().unwrap_or(self.previous), false);
             } else {
                 let contexts = if MIXED { [1, template, context] } else { [context; 3] };
@@ -298,6 +315,13 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
                 is_shared = self.share(index, value);
             }
         }
+        self.learn(forecast, value);
+        (value, is_shared)
+    }
+
+    /// Teaches the guesses that `value` came with their keys, and moves past it.
+    #[inline(always)]
+    fn learn(&mut self, forecast: &Forecast<GUESSES>, value: Value) {
         for hash in forecast.hashes {
             let (slot, check) = (self.slot(hash), hash as u16);
             let entry = &mut self.entries[slot];
@@ -305,7 +329,6 @@ impl<'a, const GUESSES: usize, const MIXED: bool, const SPELLS: bool> Model<'a, 
             *entry = Entry { value, check, confidence: select_unpredictable(entry.check == check, confidence, 2) };
         }
         self.pass(value);
-        (value, is_shared)
     }
 
     #[inline(always)]

@@ -11,6 +11,8 @@ pub(super) const MAX_FORMATS: usize = 16;
 pub(super) const MAX_RATIO: usize = 1 << 20;
 pub(super) const MAX_LEAST_BITS: u8 = 43;
 const MAX_ORDER: usize = 16;
+/// In place of a plan's flags, this starts the second group of columns.
+pub(super) const SECOND_GROUP: u8 = 1 << 7;
 
 /// Something that is known of a value's record before the value is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -153,6 +155,18 @@ impl Formula {
 }
 
 impl Plan {
+    /// The columns, other than column 0, whose values it uses.
+    pub(super) fn parents(&self) -> impl Iterator<Item = usize> {
+        let keys = self.guesses.iter().chain([&self.context]).flat_map(|key| key.sources);
+        let sources = keys.chain(self.formula.and_then(|formula| formula.total_by));
+        let columns =
+            sources.filter_map(|source| if let Source::Column(column) = source { Some(column) } else { None });
+        columns
+            .chain(self.formula.into_iter().flat_map(|formula| formula.terms))
+            .filter(|&column| column > 0)
+            .map(usize::from)
+    }
+
     pub(super) fn put(&self, out: &mut Vec<u8>) {
         let flags = [
             self.formula.is_some(),
@@ -173,7 +187,7 @@ impl Plan {
 
     pub(super) fn read(coded: &mut Cursor, column: usize) -> Result<Self, Fault> {
         let flags = coded.byte()?;
-        if flags >= 1 << 7 {
+        if flags >= SECOND_GROUP {
             return Err(Fault::Newer("plan of a column"));
         }
         let [has_formula, is_fine, is_mixed, keeps_dictionary, is_shared, feeds_record_hash, is_signed] =

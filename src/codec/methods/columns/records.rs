@@ -22,6 +22,8 @@ pub(super) struct Records<'a> {
     /// Whether each column has one value in every record.
     is_dense: [bool; COLUMNS],
     first_dense: usize,
+    /// The first column of the group that is being coded. Ranges count from its first value.
+    first_column: usize,
     /// For each record, `Source::Record`. It is brought up to date only when a plan uses it.
     digests: Vec<u32>,
     /// The columns that feed the records' hashes, and are not in them yet.
@@ -57,43 +59,86 @@ impl<'a> Records<'a> {
                 .zip(&mut work[bounds[first_dense]..bounds[first_dense + 1]])
                 .for_each(|(record, owner)| *owner = record);
         }
-        Ok(Self { bounds, owners: work, is_dense, first_dense, digests: Vec::new(), undigested: Vec::new() })
+        Ok(Self {
+            bounds,
+            owners: work,
+            is_dense,
+            first_dense,
+            first_column: 0,
+            digests: Vec::new(),
+            undigested: Vec::new(),
+        })
     }
 
-    /// Where a column is among the values.
+    /// The same records, as a group that starts at `first_column` sees them.
+    pub(super) fn for_group(&self, first_column: usize) -> Self {
+        Self { first_column, digests: Vec::new(), undigested: Vec::new(), ..*self }
+    }
+
+    /// The columns of this group, other than column 0, that come before `column`.
+    pub(super) fn earlier(&self, column: usize) -> Range<usize> {
+        self.first_column.max(1)..column
+    }
+
+    /// Where a column is among the group's values.
     pub(super) fn range(&self, column: usize) -> Range<usize> {
-        self.bounds[column]..self.bounds[column + 1]
+        let start = self.bounds[self.first_column];
+        self.bounds[column] - start..self.bounds[column + 1] - start
     }
 
     /// The template of each record.
     pub(super) fn templates(&self) -> &'a [u32] {
-        &self.owners[self.range(0)]
+        &self.owners[..self.bounds[1]]
     }
 
     /// The record of each value in `column`, which is not 0.
     pub(super) fn owners(&self, column: usize) -> &'a [u32] {
-        &self.owners[self.range(if self.is_dense[column] { self.first_dense } else { column })]
+        let column = if self.is_dense[column] { self.first_dense } else { column };
+        &self.owners[self.bounds[column]..self.bounds[column + 1]]
     }
 
     pub(super) fn add_to_record_hash(&mut self, column: usize) {
         self.undigested.push(column);
     }
 
-    /// For each of `records`, which are in order, the latest value of `column` that is in it or before it.
+    /// For each of `records`, which are in order, the latest value of `column`, which is not 0, in it or before it.
     pub(super) fn latest<'v>(&self, values: &'v [Value], column: usize, records: &[u32]) -> Cow<'v, [Value]> {
+        if self.has_one_in_each(column, records) {
+            return values[self.range(column)].into();
+        }
+        let mut latest = vec![Value::default(); records.len()];
+        self.join_latest(values, column, records, &mut latest, |_, value| value);
+        latest.into()
+    }
+
+    /// Whether `column` has one value in each of `records`, and no others.
+    fn has_one_in_each(&self, column: usize, records: &[u32]) -> bool {
+        let owners = self.owners(column);
+        std::ptr::eq(records, owners) && self.is_dense[column] || is_same_set(records, owners)
+    }
+
+    /// Has `join` put the latest value of `column` into the item of each of `records`.
+    #[inline(always)]
+    fn join_latest<T: Copy>(
+        &self,
+        values: &[Value],
+        column: usize,
+        records: &[u32],
+        items: &mut [T],
+        join: impl Fn(T, Value) -> T,
+    ) {
         let (values, owners) = (&values[self.range(column)], self.owners(column));
-        if column > 0 && (std::ptr::eq(records, owners) && self.is_dense[column] || is_same_set(records, owners)) {
-            return values.into();
+        if self.has_one_in_each(column, records) {
+            items.iter_mut().zip(values).for_each(|(item, &value)| *item = join(*item, value));
+        } else if self.is_dense[column] {
+            items.iter_mut().zip(records).for_each(|(item, &record)| *item = join(*item, values[record as usize]));
+        } else {
+            let mut passed = 0;
+            for (item, &record) in items.iter_mut().zip(records) {
+                passed += count_up_to(&owners[passed..], record);
+                *item = join(*item, values.get(passed.wrapping_sub(1)).copied().unwrap_or_default());
+            }
         }
-        if self.is_dense[column] {
-            return records.iter().map(|&record| values[record as usize]).collect();
-        }
-        let mut passed = 0;
-        let latest = records.iter().map(|&record| {
-            passed += count_up_to(&owners[passed..], record);
-            values.get(passed.wrapping_sub(1)).copied().unwrap_or_default()
-        });
-        latest.collect()
     }
 
     /// Replaces `hashes` with that of the sources of `key` for each of `records`, starting from `salt`.
@@ -110,9 +155,15 @@ impl<'a> Records<'a> {
         for source in key.sources {
             match source {
                 Source::Nothing => {}
+                Source::Column(0) => {
+                    let template = |record: u32| Value::symbol(self.templates()[record as usize] as usize);
+                    hashes
+                        .iter_mut()
+                        .zip(records)
+                        .for_each(|(hash, &record)| *hash = mix(*hash, template(record).hash()));
+                }
                 Source::Column(column) => {
-                    let latest = self.latest(values, column.into(), records);
-                    hashes.iter_mut().zip(&*latest).for_each(|(hash, value)| *hash = mix(*hash, value.hash()));
+                    self.join_latest(values, column.into(), records, hashes, |hash, value| mix(hash, value.hash()));
                 }
                 Source::Record | Source::Neighbours => {
                     let digests = self.digests(values);
@@ -128,7 +179,8 @@ impl<'a> Records<'a> {
     /// The digest of each record, after a zero.
     fn digests(&mut self, values: &[Value]) -> &[u32] {
         if self.digests.is_empty() {
-            self.digests = [0].into_iter().chain(values[self.range(0)].iter().map(|value| value.hash())).collect();
+            let hashes = self.templates().iter().map(|&template| Value::symbol(template as usize).hash());
+            self.digests = [0].into_iter().chain(hashes).collect();
         }
         for column in std::mem::take(&mut self.undigested) {
             for (&record, value) in self.owners(column).iter().zip(&values[self.range(column)]) {
@@ -151,10 +203,10 @@ fn count_up_to(records: &[u32], last: u32) -> usize {
     if matches!(records, &[first, next, ..] if first <= last && next > last) {
         return 1;
     }
-    if let Some(next) = records.first_chunk::<4>().filter(|next| next[3] > last) {
+    if let Some(next) = records.first_chunk::<8>().filter(|next| next[7] > last) {
         return next.iter().map(|&record| usize::from(record <= last)).sum();
     }
-    let mut bound = 8;
+    let mut bound = 16;
     while records.get(bound).is_some_and(|&record| record <= last) {
         bound *= 4;
     }

@@ -114,3 +114,17 @@ fn large_values_that_come_back_late_are_not_spelled_again() {
     let more = size_of_table(&[&ids]) - once;
     assert!(more < once / 3, "{more} after {once}");
 }
+
+#[test]
+fn a_stream_of_many_templates_has_two_groups_which_do_not_draw_on_each_other() {
+    const RECORDS: usize = 26_000;
+    let templates = [FIELD, 1, FIELD, 2, FIELD, 3, FIELD, 4, END].repeat(1000);
+    let rng = &mut Rng(5);
+    let ids: Vec<Value> = (0..RECORDS).map(|_| Value::new(0, rng.below(1 << 16) as i64)).collect();
+    let names = |first: usize| (0..RECORDS).map(|record| Value::symbol(first + record / 9)).collect::<Vec<_>>();
+    let uses = (0..RECORDS).map(|record| Value::symbol(record % 1000)).collect();
+    let columns = [uses, ids.clone(), names(0), names(RECORDS / 9 + 1), ids];
+    // Level 3 has one group, and so can copy the last column from the first.
+    let [together, apart] = [3, 5].map(|level| size_of(&templates, &columns, level));
+    assert!(together < 3 * RECORDS && (4 * RECORDS..5 * RECORDS).contains(&apart), "{together} {apart}");
+}

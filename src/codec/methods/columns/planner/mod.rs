@@ -22,7 +22,7 @@ const COSTLY: u64 = 5;
 /// About the bits of a place in a dictionary.
 const LOOKUP_COST: u64 = 12;
 const VALUES_TO_A_TRY: usize = 12_000;
-const MANY_TEMPLATES: usize = 1000;
+pub(super) const MANY_TEMPLATES: usize = 1000;
 
 /// How numbers are spelled out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,9 +159,13 @@ impl Planner<'_, '_> {
             self.layout.columns_of(typical as usize).iter().copied().enumerate().collect();
         let place = fields.iter().position(|&(_, field)| usize::from(field) == column).unwrap_or(0);
         fields.sort_by_key(|&(other, _)| other.abs_diff(place));
-        let earlier = fields.into_iter().map(|(_, field)| field).filter(|&field| usize::from(field) < column);
+        let earlier = fields
+            .into_iter()
+            .map(|(_, field)| field)
+            .filter(|&field| self.records.earlier(column).contains(&field.into()));
         let mut parents: Vec<u8> = earlier.take(near).collect();
-        let mut others: Vec<u8> = (1..column as u8).filter(|other| !parents.contains(other)).collect();
+        let mut others: Vec<u8> =
+            self.records.earlier(column).map(|other| other as u8).filter(|other| !parents.contains(other)).collect();
         others.sort_by_key(|&other| std::cmp::Reverse(self.records.range(other.into()).len()));
         parents.extend(others.into_iter().take(far));
         parents
