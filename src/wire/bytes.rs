@@ -49,9 +49,14 @@ pub(crate) fn window<const N: usize>(bytes: &[u8], at: usize) -> [u8; N] {
     fn padded<const N: usize>(tail: &[u8]) -> [u8; N] {
         std::array::from_fn(|at| tail.get(at).copied().unwrap_or(0))
     }
-    match bytes.get(at..at + N) {
-        Some(window) => window.try_into().expect("N bytes"),
-        None => padded(bytes.get(at..).unwrap_or_default()),
+    // The two cases meet as references. As arrays they would meet on the stack, and each window would wait for a copy.
+    let tail;
+    *match bytes.get(at..at + N) {
+        Some(window) => <&[u8; N]>::try_from(window).expect("N bytes"),
+        None => {
+            tail = padded(bytes.get(at..).unwrap_or_default());
+            &tail
+        }
     }
 }
 

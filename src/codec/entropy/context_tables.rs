@@ -169,44 +169,58 @@ pub(crate) fn decode(model: &impl Model, mut coded: Cursor, bytes: &mut [u8]) ->
     dispatch(Roots { coder: &mut decoder, roots: &mut roots, alphabet });
     decoder.finish()?;
     match alphabet {
-        ..=16 => decode_with(model, &Floors::<1>::new(&roots, alphabet), coded, bytes),
-        17..=48 => decode_with(model, &Floors::<3>::new(&roots, alphabet), coded, bytes),
-        49..=96 => decode_with(model, &Floors::<6>::new(&roots, alphabet), coded, bytes),
+        ..16 => decode_with(model, &Floors::<1>::new(&roots, alphabet), coded, bytes),
+        16..32 => decode_with(model, &Floors::<2>::new(&roots, alphabet), coded, bytes),
+        32..48 => decode_with(model, &Floors::<3>::new(&roots, alphabet), coded, bytes),
+        48..96 => decode_with(model, &Floors::<6>::new(&roots, alphabet), coded, bytes),
         _ => decode_with(model, &Slots::new(&roots, alphabet), coded, bytes),
     }
 }
 
 /// The decoder's form of the tables.
 trait Lookup: Sync {
-    /// The symbol that has `slot` in `context`, with its floor and width.
-    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32);
+    type Table: Sync;
+
+    /// A table for each context.
+    fn tables(&self) -> &[Self::Table];
+
+    /// The symbol that has `slot`, with its floor and width.
+    fn find<V: Vector>(table: &Self::Table, slot: u32) -> (u8, u32, u32);
 }
 
-/// For small alphabets. Every table ends with a zero, which modulo the slots is also the ceiling of the next table's
-/// first symbol. So a table of zeros goes in front.
+/// For small alphabets: the ceiling of the first symbol, and then the floor of each, which is the next one's ceiling.
 struct Floors<const ROWS: usize>(Vec<[Row; ROWS]>);
 
 impl<const ROWS: usize> Floors<ROWS> {
     fn new(roots: &[u32], alphabet: usize) -> Self {
-        let mut tables = vec![[Row([0; 16]); ROWS]; 1 + roots.len() / alphabet];
-        for (roots, table) in roots.chunks(alphabet).zip(&mut tables[1..]) {
-            share_slots(roots, |symbol, floor, _| table[symbol / 16].0[symbol % 16] = floor as i16);
+        let mut tables = vec![[Row([0; 16]); ROWS]; roots.len() / alphabet];
+        for (roots, table) in roots.chunks(alphabet).zip(&mut tables) {
+            let cdf: &mut [u16] = bytemuck::must_cast_slice_mut(table);
+            cdf[0] = SLOTS as u16;
+            share_slots(roots, |symbol, floor, _| cdf[symbol + 1] = floor as u16);
         }
         Self(tables)
     }
 }
 
 impl<const ROWS: usize> Lookup for Floors<ROWS> {
+    type Table = [Row; ROWS];
+
     #[inline(always)]
-    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32) {
-        let (pair, mut symbol) = (&self.0[context..context + 2], 0);
-        for row in &pair[1] {
-            symbol += V::load(row).count_above(slot as i16);
+    fn tables(&self) -> &[Self::Table] {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn find<V: Vector>(table: &Self::Table, slot: u32) -> (u8, u32, u32) {
+        let mut above = 0;
+        for row in table {
+            above += V::load(row).count_above(slot as i16);
         }
-        let cdf: &[u16] = bytemuck::must_cast_slice(pair);
-        let at = 16 * ROWS + symbol % (16 * ROWS).next_power_of_two();
-        let (floor, ceiling) = (u32::from(cdf[at]), u32::from(cdf[at - 1]));
-        (symbol as u8, floor, ceiling.wrapping_sub(floor + 1) % SLOTS + 1)
+        // The bound always holds, and spares a branch.
+        let (cdf, symbol): (&[u16], _) = (bytemuck::must_cast_slice(table), above.wrapping_sub(1).min(16 * ROWS - 2));
+        let (ceiling, floor) = (u32::from(cdf[symbol]), u32::from(cdf[symbol + 1]));
+        (symbol as u8, floor, ceiling - floor)
     }
 }
 
@@ -227,56 +241,57 @@ impl Slots {
 }
 
 impl Lookup for Slots {
+    type Table = ([u8; SLOTS as usize], [[u16; 2]; 256]);
+
     #[inline(always)]
-    fn find<V: Vector>(&self, context: usize, slot: u32) -> (u8, u32, u32) {
-        let (symbols, spans) = &self.0[context];
+    fn tables(&self) -> &[Self::Table] {
+        &self.0
+    }
+
+    #[inline(always)]
+    fn find<V: Vector>((symbols, spans): &Self::Table, slot: u32) -> (u8, u32, u32) {
         let symbol = symbols[slot as usize];
         let [floor, width] = spans[usize::from(symbol)];
         (symbol, floor.into(), width.into())
     }
 }
 
-fn decode_with(model: &impl Model, tables: &impl Lookup, coded: Cursor, bytes: &mut [u8]) -> Result<(), Fault> {
+fn decode_with<L: Lookup>(model: &impl Model, lookup: &L, coded: Cursor, bytes: &mut [u8]) -> Result<(), Fault> {
     segments::decode(coded, bytes, SEGMENT, |coded, bytes| {
-        dispatch(Segment { reader: Reader { model, tables, coded, position: 0 }, bytes })
+        dispatch(Segment {
+            reader: Reader::<_, L> { model, tables: lookup.tables(), coded, position: 2 * LANES },
+            bytes,
+        })
     })
 }
 
-struct Reader<'a, M, L> {
+struct Reader<'a, M, L: Lookup> {
     model: &'a M,
-    tables: &'a L,
+    tables: &'a [L::Table],
     coded: &'a [u8],
     position: usize,
 }
 
 impl<M: Model, L: Lookup> Reader<'_, M, L> {
-    #[inline(always)]
-    fn peek(&self) -> u32 {
-        self.coded.as_chunks().0.get(self.position).map_or(0, |&word| u16::from_le_bytes(word).into())
-    }
-
-    #[inline(always)]
-    fn start_lane(&mut self) -> (u32, u32) {
-        let low = self.peek();
-        self.position += 1;
-        let state = self.peek() << 16 | low;
-        self.position += 1;
-        (state, 0)
-    }
-
+    /// `byte` holds the symbol's hint.
     #[inline(always)]
     fn step<V: Vector>(&mut self, (state, history): &mut (u32, u32), byte: &mut u8) {
         let slot = *state % SLOTS;
-        let (symbol, floor, width) = self.tables.find::<V>(self.model.context(*history, *byte), slot);
+        let (symbol, floor, width) = L::find::<V>(&self.tables[self.model.context(*history, *byte)], slot);
         let next = width * (*state >> PRECISION) + (slot - floor);
-        *state = select_unpredictable(next < LOW, next << 16 | self.peek(), next);
+        *state = select_unpredictable(next < LOW, next << 16 | self.word(self.position), next);
         self.position += usize::from(next < LOW);
         *history = self.model.remember(*history, symbol);
         *byte = self.model.byte(symbol);
     }
+
+    #[inline(always)]
+    fn word(&self, at: usize) -> u32 {
+        self.coded.as_chunks().0.get(at).map_or(0, |&word| u16::from_le_bytes(word).into())
+    }
 }
 
-struct Segment<'a, M, L> {
+struct Segment<'a, M, L: Lookup> {
     reader: Reader<'a, M, L>,
     bytes: &'a mut [u8],
 }
@@ -287,7 +302,7 @@ impl<M: Model, L: Lookup> Kernel for Segment<'_, M, L> {
     #[inline(always)]
     fn run<V: Vector>(self) -> Self::Output {
         let (mut reader, ([a, b, c, d], tail)) = (self.reader, lanes(self.bytes));
-        let mut lanes = [reader.start_lane(), reader.start_lane(), reader.start_lane(), reader.start_lane()];
+        let mut lanes = [0, 2, 4, 6].map(|at| (reader.word(at + 1) << 16 | reader.word(at), 0));
         for (((a, b), c), d) in a.iter_mut().zip(b).zip(c).zip(d) {
             reader.step::<V>(&mut lanes[0], a);
             reader.step::<V>(&mut lanes[1], b);

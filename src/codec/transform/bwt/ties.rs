@@ -4,6 +4,8 @@
 //! to there, give the same column in any order, and are left as they are. A long repeat is so compared once, from its
 //! start, and not from each of its seeds.
 
+use std::hint::select_unpredictable;
+
 use crate::simd::{Kernel, Vector, dispatch, prefetch};
 use crate::wire::bytes::window;
 
@@ -117,7 +119,7 @@ impl Sorter<'_> {
             let differs = pair[0] ^ pair[1] > POSITION;
             self.ties[count] = Tie { start: first, end, depth };
             count += usize::from(differs & (end - first > 1));
-            first = std::hint::select_unpredictable(differs, end, first);
+            first = select_unpredictable(differs, end, first);
         }
         self.ties[count] = Tie { start: first, end, depth };
         self.ties.truncate(count + usize::from(end - first > 1));
@@ -147,6 +149,13 @@ impl Sorter<'_> {
             if same != u32::MAX {
                 break;
             }
+        }
+        // Most ties are of two, and the byte at which they part settles those.
+        if let [first, second] = items {
+            let byte = |item: Item| text.get(position(item) + depth).copied().unwrap_or(0);
+            (*first, *second) =
+                select_unpredictable(byte(*first) < byte(*second), (*first, *second), (*second, *first));
+            return Some(());
         }
         for index in 0..items.len() {
             if let Some(&later) = items.get(index + AHEAD) {
