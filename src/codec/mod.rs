@@ -198,11 +198,13 @@ pub(crate) fn decode_unless_ruled_out(
     {
         return Ok(false);
     }
-    resize_scratch(block, len);
     if kind == kinds::plain::KIND {
+        resize_scratch(block, len);
         return streams.decode_whole(block).map(|()| true);
     }
-    let sources = streams.decode(&Vec::from_iter(0..streams.count()))?;
+    // A new buffer takes a few milliseconds of page faults, which an idle core can take meanwhile.
+    let places = Vec::from_iter(0..streams.count());
+    let sources = rayon::join(|| streams.decode(&places), || resize_scratch(block, len)).0?;
     context.meter.decoding(Stage::Split, || kind.join(&sources, block, context)).map(|()| true)
 }
 

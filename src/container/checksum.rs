@@ -1,8 +1,13 @@
 //! Checking bytes, and the checksum that ends a header, a head or the first part of a footer.
 
-/// Whether `bytes` have the checksum `crc`. Under a fuzzer all do, so that damage gets deep.
+/// Whether `bytes` have the checksum `crc`.
 pub(crate) fn holds(bytes: &[u8], crc: u32) -> bool {
-    cfg!(fuzzing) || crc32fast::hash(bytes) == crc
+    agree(crc32fast::hash(bytes), crc)
+}
+
+/// Under a fuzzer all checksums agree, so that damage gets deep.
+pub(super) fn agree(found: u32, expected: u32) -> bool {
+    cfg!(fuzzing) || found == expected
 }
 
 /// Appends the checksum of all of `bytes`, and returns it.

@@ -32,7 +32,7 @@ pub(crate) struct Packed {
 impl Packed {
     /// Checksums the first `len` bytes of `buffer` and counts their lines, and then replaces them with their `payload`.
     pub(crate) fn new(mut buffer: Vec<u8>, len: usize, payload: &mut Vec<u8>) -> Self {
-        let (summary, original_crc) = (Summary::of(&buffer[..len], payload[0]), crc32fast::hash(&buffer[..len]));
+        let (summary, original_crc) = Summary::with_checksum(&buffer[..len], payload[0]);
         let body = hide_framing(payload);
         if payload.len() > len / 2 {
             mem::swap(&mut buffer, payload);
@@ -106,10 +106,11 @@ impl BlockInfo {
 impl Opened<'_> {
     /// Checks what the payload decoded to against the record's head.
     pub(crate) fn check_original(&self, original: &[u8]) -> Result<(), Error> {
-        if !checksum::holds(original, self.original_crc) {
+        let (summary, crc) = Summary::with_checksum(original, self.payload.first().copied().unwrap_or_default());
+        if !checksum::agree(crc, self.original_crc) {
             return Err(self.block.blame(Fault::Damaged("the decoded bytes fail their checksum")));
         }
-        if self.payload.first().map(|&kind| Summary::of(original, kind)) != Some(self.block.summary()) {
+        if self.payload.is_empty() || summary != self.block.summary() {
             return Err(self.block.blame(Fault::Damaged("the block is not as its header describes it")));
         }
         Ok(())

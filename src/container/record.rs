@@ -29,7 +29,21 @@ pub(crate) struct Summary {
 
 impl Summary {
     pub(super) fn of(original: &[u8], kind: u8) -> Self {
-        let newlines = memchr::memchr_iter(b'\n', original).count() as u64;
+        Self::visiting(original, kind, |_| {})
+    }
+
+    /// The summary and the checksum of `original`, from one pass through memory.
+    pub(super) fn with_checksum(original: &[u8], kind: u8) -> (Self, u32) {
+        let mut hasher = crc32fast::Hasher::new();
+        (Self::visiting(original, kind, |stripe| hasher.update(stripe)), hasher.finalize())
+    }
+
+    /// Shows `visit` each stripe of `original`, and counts its lines while it is still in the cache.
+    fn visiting(original: &[u8], kind: u8, visit: impl FnMut(&&[u8])) -> Self {
+        const STRIPE_LEN: usize = 16 << 10;
+        let counts =
+            original.chunks(STRIPE_LEN).inspect(visit).map(|stripe| memchr::memchr_iter(b'\n', stripe).count());
+        let newlines = counts.sum::<usize>() as u64;
         Self { len: original.len() as u64, newlines, ends_with_newline: original.ends_with(b"\n"), kind }
     }
 

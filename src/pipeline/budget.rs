@@ -84,7 +84,7 @@ impl Budget {
         let wanted = match &self.compressing {
             _ if self.has_long_payloads => 0,
             Some(options) if options.verify => queue,
-            _ => queue.max((coders - 1) / 2),
+            _ => queue.max(coders / 2),
         };
         let spares = (1..=wanted).rev().find(|spares| fits(coders, buffers + spares)).unwrap_or(0);
         Plan { threads: self.threads.min(coders * THREADS_PER_CODER), coders, buffers: buffers + spares }
@@ -123,7 +123,7 @@ mod tests {
     fn with_room_every_thread_has_a_block_and_a_reservation_takes_some_away() {
         let mut budget = capped(2, 300 << 20);
         budget.admit(LEN).unwrap();
-        assert_eq!(budget.plan(), Plan { threads: 2, coders: 2, buffers: 3 });
+        assert_eq!(budget.plan(), Plan { threads: 2, coders: 2, buffers: 4 });
         let mut line = budget.ledger.reservation();
         line.take(100 << 20, "a line").unwrap();
         assert_eq!(budget.plan(), Plan { threads: 2, coders: 1, buffers: 2 });
