@@ -6,7 +6,7 @@ use super::method::MIN_CODED_LEN;
 use super::sample::sample;
 use crate::codec::context::Context;
 use crate::codec::kinds::{
-    Content, Kind, Stream, bam, binary, cells, fasta, fastq, fields, markup, plain, sam, shapes, vcf,
+    Content, Kind, Stream, bam, binary, cells, fasta, fastq, fields, maf, markup, plain, sam, shapes, vcf,
 };
 use crate::codec::methods::{qualities, residues, stored, zstandard};
 use crate::codec::streams::{self, Choice};
@@ -25,6 +25,9 @@ pub(super) fn shortlist(block: &[u8], context: Context, workspace: &mut Workspac
         vec![kind]
     } else if vcf::KIND.is_likely(block) {
         vec![if has_genotypes_alone(block) { vcf::KIND } else { cells::KIND }]
+    } else if maf::KIND.is_likely(block) {
+        // An alignment passes for FASTA too, but its gaps leave most of it to the back end anyway.
+        vec![plain::KIND]
     } else if let Some(kind) = [fastq::KIND, fasta::KIND].into_iter().find(|kind| kind.is_likely(block)) {
         vec![kind]
     } else if binary::KIND.is_likely(block) {

@@ -8,7 +8,7 @@ use super::settings::{Settings, TINY};
 use super::{fastest, method};
 use crate::codec::context::Context;
 use crate::codec::entropy::noise;
-use crate::codec::kinds::{Content, Kind, plain};
+use crate::codec::kinds::{Content, Kind, markup, plain};
 use crate::codec::{registry, streams};
 use crate::memory::Workspace;
 
@@ -39,7 +39,7 @@ const ROUNDS: [Round; 3] = [
 const LONG: usize = 8 << 20;
 const LONG_ROUNDS: [Round; 3] = {
     let [first, second, third] = ROUNDS;
-    [Round { wins_below: 110, trust: 6, ..first }, second, third]
+    [Round { wins_below: 110, loses_from: 160, trust: 6, ..first }, second, third]
 };
 
 /// Level 2 has time for one round, so it must decide.
@@ -72,7 +72,7 @@ pub(crate) fn shortlist(block: &[u8], settings: Settings, context: Context, work
     let (general, special): (Vec<Kind>, Vec<Kind>) =
         likely.into_iter().partition(|kind| kind.encoder.is_some_and(|splitter| splitter.sorts_most));
     let mut race = Race { block, context: context.unmetered(), workspace };
-    let (mut kinds, has_won) = race.run(special, is_short);
+    let (mut kinds, has_won) = race.run(special, is_short, general.contains(&markup::KIND));
     if !has_won {
         kinds.extend(general.first());
         let is_very_short = is_short && block.len() <= VERY_SHORT;
@@ -90,13 +90,14 @@ struct Race<'a> {
 }
 
 impl Race<'_> {
-    /// The best of `kinds` unless it has lost, and whether it has won.
-    fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool) -> (Vec<Kind>, bool) {
+    /// The best of `kinds` unless it has lost, and whether it has won. Markup has a kind that does far better than the plain
+    /// path, so there a win has to be proved.
+    fn run(&mut self, mut kinds: Vec<Kind>, is_short: bool, is_markup: bool) -> (Vec<Kind>, bool) {
         let rounds: &[Round] = match self.context.level {
             level if !level.sorts => &[HURRIED_ROUND],
             level if level.has_strong_models => &ROUNDS[1..],
             _ if is_short => &[SHORT_ROUND],
-            _ if self.block.len() > LONG => &LONG_ROUNDS,
+            _ if self.block.len() > LONG && !is_markup => &LONG_ROUNDS,
             _ => &ROUNDS,
         };
         for (index, round) in rounds.iter().enumerate() {
