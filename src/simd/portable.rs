@@ -1,6 +1,6 @@
 //! The vector operations in plain Rust, which the compiler maps to whatever the target has.
 //!
-//! Inlining is left to the compiler: forcing it into every kernel makes test builds several times slower.
+//! Test builds keep the arithmetic out of line, since a copy of it in every kernel takes long to compile.
 
 use std::array::from_fn;
 
@@ -10,7 +10,8 @@ use super::{AsciiSet, HASH_FACTORS, Row, SymbolList, Vector};
 pub(crate) struct Portable([i16; 16]);
 
 impl Portable {
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn zip(self, other: Self, operation: impl Fn(i16, i16) -> i16) -> Self {
         Self(from_fn(|lane| operation(self.0[lane], other.0[lane])))
     }
@@ -74,7 +75,8 @@ impl Vector for Portable {
         self.zip(other, i16::max)
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn scale(self, other: Self) -> Self {
         // The halves of the product apart, as every vector unit has those. The whole would take 32-bit lanes.
         self.zip(other, |a, b| {
@@ -83,37 +85,44 @@ impl Vector for Portable {
         })
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn abs(self) -> Self {
         Self(self.0.map(i16::wrapping_abs))
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn with_sign_of(self, other: Self) -> Self {
         self.zip(other, |a, b| a.wrapping_mul(b.clamp(-1, 1)))
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn running_product(self) -> Self {
         self.product_step::<1>().product_step::<2>().product_step::<4>().product_step::<8>()
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn count_above(self, value: i16) -> usize {
         self.0.iter().map(|&lane| u16::from(lane > value)).sum::<u16>().into()
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn equal_mask(a: &[u8; 32], b: &[u8; 32]) -> u32 {
         mask(|at| a[at] == b[at])
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn member_mask(bytes: &[u8; 32], set: &AsciiSet) -> u32 {
         mask(|at| set.contains(bytes[at]))
     }
 
-    #[inline]
+    #[cfg_attr(debug_assertions, inline(never))]
+    #[cfg_attr(not(debug_assertions), inline)]
     fn hashes<const LEN: usize>(bytes: &[u8; 32]) -> [u32; 8] {
         let word_at = |at: usize| u32::from_le_bytes(from_fn(|byte| bytes[at + byte]));
         let term = |at: usize, word: usize| word_at(at + (4 * word).min(LEN - 4)).wrapping_mul(HASH_FACTORS[word]);
