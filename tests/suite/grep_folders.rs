@@ -50,7 +50,14 @@ fn what_cannot_be_searched_is_spoken_of() {
     sandbox.sh("bwz grep ERROR mixed/app.log.1").code(2).says(&["gzip", "-r searches"]);
     let script = r"cd mixed; head -c 99 app.log.1 >cut.gz; printf '\xfd7zXZ\0 and more' >a.xz; printf '\x04\x22\x4D\x18' >a.lz4; echo ERROR >ruined.bwz
         ln -s .. old/up; rm pipe; bwz grep -R ERROR >found";
-    sandbox.sh(script).code(2).says(&["cut.gz", "damaged xz", "a.lz4: not in bwz format", "ruined.bwz", "leads back", "found: is also the output"]);
+    sandbox.sh(script).code(2).says(&[
+        "cut.gz",
+        "damaged xz",
+        "a.lz4: not in bwz format",
+        "ruined.bwz",
+        "leads back",
+        "found: is also the output",
+    ]);
     assert!(!sandbox.read("mixed/found").is_empty());
 }
 

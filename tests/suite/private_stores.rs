@@ -80,6 +80,7 @@ fn bad_credentials_are_told_without_their_text() {
         ("bwz cat --http-header 'Authorization: hunter2' $url", "401"),
         ("echo hunter2 | bwz cat --http-header @- $url", "Name: value"),
         ("BWZ_HTTP_HEADERS=hunter2 bwz cat $url", "BWZ_HTTP_HEADERS"),
+        ("NETRC=missing bwz cat $url", "missing was not used"),
         ("echo hunter2 >.netrc; bwz cat $url", ".netrc was not used"),
     ] {
         let result = run(&sandbox, &url, script).code(1);

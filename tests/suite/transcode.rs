@@ -94,5 +94,6 @@ fn grep_and_merge_read_them_in_a_folder() {
         assert_eq!(dir.sh("bwz grep -rh from logs").success().text(), lines.concat());
         lines.reverse();
         assert_eq!(dir.sh("bwz grep -rh --merge from logs").success().text(), lines.concat());
+        assert_eq!(dir.sh("bwz grep -h --merge from logs/*").success().text(), lines.concat());
     }
 }

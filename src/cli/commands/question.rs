@@ -71,11 +71,11 @@ fn tell_clock(path: &Path, clock: &str) {
     Failure::at(path, format_args!("times are read from {clock}")).report();
 }
 
-/// Whether a file that `-r` leads to may be plain text, or in another compressor's format.
+/// Whether a file may be plain text, or in another compressor's format, when the command `reads_any_format`.
 ///
 /// Were an archive with a ruined start taken for text, nothing would be found in it, and nothing said.
-fn may_be_text(path: &Path, is_recursive: bool) -> bool {
-    is_recursive && path.extension().is_none_or(|extension| extension != "bwz")
+fn may_be_text(path: &Path, reads_any_format: bool) -> bool {
+    reads_any_format && path.extension().is_none_or(|extension| extension != "bwz")
 }
 
 /// Takes the lines that a search or a merge finds.
@@ -138,7 +138,8 @@ impl Inquiry<'_> {
         for found in files {
             match found.and_then(|path| Ok((self.scope.open(&path)?, path))) {
                 Ok((source, path)) => {
-                    if may_be_text(&path, self.is_recursive) {
+                    // A merge is of logs from many places, so a file that is named may be in any format too.
+                    if may_be_text(&path, self.is_recursive || !is_standard(&path)) {
                         merge.add_any(source)
                     } else {
                         merge.add(source)

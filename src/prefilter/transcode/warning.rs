@@ -34,7 +34,7 @@ pub enum TranscodeWarning {
     /// refer to.
     #[error(
         "transcoding takes off its BGZF, so samtools and tabix can index what comes back only with `bwz -d --bgzf`, \
-         and an old index will not fit it; the recompress option gives these very bytes back"
+         and an old index will not fit it; --recompress gives these very bytes back"
     )]
     BgzfRemoved,
 }

@@ -1,6 +1,7 @@
 //! What proves to a server who is asking: the caller's headers, `BWZ_HTTP_HEADERS`, and `.netrc`.
 
 use std::io::{self, ErrorKind};
+use std::path::PathBuf;
 
 use netrc::Netrc;
 use ureq::http::{HeaderMap, HeaderName, HeaderValue, header};
@@ -85,7 +86,8 @@ fn header_map(headers: &[(String, String)]) -> Result<HeaderMap, &'static str> {
 
 /// The parser's own error is dropped, since it quotes the file.
 fn read_netrc() -> io::Result<Netrc> {
-    let Some(path) = Netrc::get_file() else { return Ok(Netrc::default()) };
+    let named = std::env::var_os("NETRC").filter(|path| !path.is_empty()).map(PathBuf::from);
+    let Some(path) = named.or_else(Netrc::get_file) else { return Ok(Netrc::default()) };
     let unusable = |cause: String| io::Error::other(format!("{} was not used: {cause}", path.display()));
     let bytes = std::fs::read(&path).map_err(|error| unusable(error.to_string()))?;
     let text = String::from_utf8_lossy(&bytes);
