@@ -77,8 +77,9 @@ def grep(
     """Gives the lines of the archive `file` that match `pattern`, or any of several, in order and as they are found.
 
     The keywords are grep's `-G`, `-E`, `-F` or `-P`, and `-i`, `-v`, `-w`, `-x`, `-m`, `-B` and `-A`. A fault in the
-    archive is raised after the lines that come before it. With `any_format`, `file` may also be plain text, gzip, zstd, xz or bzip2.
-    The other keywords are as for `lines`. An original that is itself compressed, or is BAM, gives a `RuntimeWarning`.
+    archive is raised after the lines that come before it. With `any_format`, `file` may also be plain text, gzip, zstd,
+    xz or bzip2. The other keywords are as for `lines`. An original that is itself compressed, or is BAM, gives a
+    `RuntimeWarning`.
     """
     matching = (_patterns(pattern), syntax, ignore_case, invert, word, whole_line, *_counts(limit, before, after))
     scope = (_time_text(since), _time_text(until), follow, any_format, *_clock(time_field, time_format, header))

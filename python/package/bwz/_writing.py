@@ -103,7 +103,12 @@ class Writer(io.BufferedIOBase):
     _piece_size = PIECE_SIZE
 
     def __init__(
-        self, open_file: Callable[[], IO[bytes]], options: _native.Options, *, owns_file: bool, transcode: str | None = None
+        self,
+        open_file: Callable[[], IO[bytes]],
+        options: _native.Options,
+        *,
+        owns_file: bool,
+        transcode: str | None = None,
     ) -> None:
         # Bad options must be refused before opening truncates anything.
         _native.Encoder(len, options)
