@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
-# Fails if the public Rust API breaks a program written against 1.0.0, with the default features or with none.
+# Fails if the public Rust API breaks a program written against 1.1.0, with the default features or with none.
 # Arguments go to cargo-semver-checks.
 here=$(dirname -- "${BASH_SOURCE[0]}")
 # shellcheck source=scripts/common.sh
 source "$here/common.sh"
 
-readonly RELEASE=dce1bcd
+readonly RELEASE=5c486bd
 
 cd "$here/.."
 cargo semver-checks --version >/dev/null 2>&1 || fail "needs cargo-semver-checks: cargo install --locked cargo-semver-checks"
