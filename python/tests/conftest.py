@@ -40,7 +40,7 @@ class RangeHandler(BaseHTTPRequestHandler):
         self.end_headers()
 
     def do_GET(self):
-        if self.headers.get("Authorization") != self.server.token:
+        if self.server.token and self.headers.get("Authorization") != self.server.token:
             self.send_error(401)
             return
         size = len(self.server.data)

@@ -65,7 +65,7 @@ PARAMETERS = [
 def test_the_public_names_are_those_promised() -> None:
     errors = {"BaseError", "BwzError", "DamagedError", "UnfinishedError"}
     jobs = {"grep", "lines", "members", "pack", "recover", "region", "unpack", "Line", "Loss", "Member", "Recovery"}
-    jobs |= {"repair", "Repair", "merge", "Base", "decompress_to_bgzf"}
+    jobs |= {"repair", "Repair", "merge", "Base", "decompress_to_bgzf", "Url"}
     assert set(bwz.__all__) == {"compress", "decompress", "open", "register_fsspec", *jobs, *errors}
     assert set(bwz.dask.__all__) == {"compress", "read_text"}
     assert bwz.__version__.startswith("1.")
