@@ -36,6 +36,15 @@ pub(crate) const LITERALS: Method = Method {
     ..METHOD
 };
 
+/// The same method for rows that resemble the few before them, as in a multiple alignment. Its small tables forget the
+/// distant matches that four letters make by chance, so it is both smaller and faster there.
+pub(crate) const NEAR: Method = Method {
+    encode: Some(|bytes, _, _, context| {
+        encode(&bytes, &[CompressionLevel(3), HashLog(13), ChainLog(12), MinMatch(7)], context)
+    }),
+    ..METHOD
+};
+
 /// This is `zstd -3` with tables of twice the size, which make up for the matches that a block's start lacks.
 const SEARCH: &[CParameter] = &[CompressionLevel(3), HashLog(18), ChainLog(17)];
 /// A stream up to this long gets a lazy search, which saves 3% and still takes less time than opening a file.

@@ -25,7 +25,7 @@ pub(super) fn shortlist(block: &[u8], context: Context, workspace: &mut Workspac
         vec![kind]
     } else if vcf::KIND.is_likely(block) {
         vec![if has_genotypes_alone(block) { vcf::KIND } else { cells::KIND }]
-    } else if maf::KIND.is_likely(block) {
+    } else if is_long_alignment(block) {
         // An alignment passes for FASTA too, but its gaps leave most of it to the back end anyway.
         vec![plain::KIND]
     } else if let Some(kind) = [fastq::KIND, fasta::KIND].into_iter().find(|kind| kind.is_likely(block)) {
@@ -52,6 +52,10 @@ pub(super) fn shortlist(block: &[u8], context: Context, workspace: &mut Workspac
     kinds
 }
 
+fn is_long_alignment(bytes: &[u8]) -> bool {
+    bytes.len() > SHORT && maf::KIND.is_likely(bytes)
+}
+
 /// Whether the rows in the middle of a VCF `block` have samples, and nothing but a genotype for each.
 fn has_genotypes_alone(block: &[u8]) -> bool {
     let rows = block[block.len() / 2..].split(|&byte| byte == b'\n').skip(1).take(4).filter(|row| !row.is_empty());
@@ -72,6 +76,7 @@ pub(in crate::codec) fn choose(stream: &Stream, _: Context) -> Choice {
         Content::For(method) if method == qualities::METHOD => zstandard::LITERALS,
         Content::For(method) if method == residues::METHOD => zstandard::QUICK,
         Content::For(method) => method,
+        Content::Text if is_long_alignment(&stream.bytes) => zstandard::NEAR,
         Content::Text | Content::Binary | Content::Compressed => zstandard::METHOD,
     };
     Choice { method, rival: None }
