@@ -23,7 +23,7 @@ extern "C" {
 #endif
 
 /* The version of this header, and that of the library in use. */
-#define BWZ_VERSION "1.1.0"
+#define BWZ_VERSION "1.2.0"
 const char *bwz_version(void);
 
 /* ---- Errors. Later versions may add more. ---- */
