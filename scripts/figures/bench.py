@@ -19,8 +19,9 @@ class Bench:
     def take(self, name: str, limit: int | None = None) -> str:
         """Copies a file here, or its first `limit` bytes. Text is cut to whole records, as samtools needs."""
         source = self.folder / name
+        length = source.stat().st_size
         with source.open("rb") as file:
-            data = file.read((limit or source.stat().st_size) // self.settings.shrink)
+            data = file.read(min(limit or length, length) // self.settings.shrink)
         end = len(data)
         if not name.endswith(".tar"):
             spare_lines = data.count(b"\n") % 4 if name.endswith(".fq") else 0

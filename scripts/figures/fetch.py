@@ -59,7 +59,7 @@ def make(file: File, folder: Path, any_version: bool) -> None:
 
 
 def fetch(folder: Path, any_version: bool) -> None:
-    need("apt-get", "dpkg-deb", "xz", "samtools")
+    need("apt-get", "dpkg-deb", "xz", "samtools", "minimap2", "art_illumina")
     folder.mkdir(parents=True, exist_ok=True)
     for file in FILES:
         path = folder / file.name

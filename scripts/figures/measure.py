@@ -10,15 +10,19 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
-from . import coding, questions
+from . import coding, live, questions
 from .bench import Bench
 from .catalog import FILES, KINDS, is_as_pinned
 from .process import ENVIRONMENT, Failure, need
 from .results import Results, Row, Settings
-from .tools import TOOLS, version
+from .tools import ALL_TOOLS, version
 
 SECTIONS: dict[str, Callable[[Bench], Iterator[Row]]] = {
-    **{kind: partial(coding.race, kind=kind) for kind in KINDS},
+    "long": coding.long_files,
+    **{kind: partial(coding.starts, kind=kind) for kind in KINDS},
+    "deltas": coding.deltas,
+    "reads": coding.reads,
+    "live": live.flushes,
     "levels": coding.levels,
     "search": questions.search,
     "regions": questions.regions,
@@ -40,7 +44,7 @@ def measure(folder: Path, sections: list[str], settings: Settings, again: bool) 
     results = Results.load(folder)
     if not results or (results.settings, results.machine) != (settings, machine()):
         results = Results(settings, machine())
-    programs = dict.fromkeys([*(tool.program for tool in TOOLS), "rg"])
+    programs = dict.fromkeys([*(tool.program for tool in ALL_TOOLS), "rg"])
     versions = {program: found for program in programs if (found := version(program))}
     results.versions |= versions
     results.unpinned = [file.name for file in FILES if not is_as_pinned(folder / file.name)]

@@ -3,13 +3,17 @@
 import math
 from collections.abc import Iterator
 from html import escape
+from itertools import groupby, pairwise
 
+from .catalog import BY_NAME, MB
 from .race import WAYS, Race, ratio, speed
+from .tools import LONG_TOOLS
 
-WIDTH, PANEL_WIDTH, ROW_HEIGHT = 900, 450, 270
+WIDTH, PANEL_WIDTH, ROW_HEIGHT = 900, 450, 300
 LEFT, RIGHT, TOP, BOTTOM = 52, 18, 34, 44
 LETTER_WIDTH, LINE_HEIGHT = 6.6, 13
-OURS, THEIRS, FAINT = "#c2410c", "#334155", "#e2e8f0"
+INK, FAINT = "#334155", "#e2e8f0"
+COLOURS = {"bwz": "#c2410c", "zstd": "#1d4ed8", "xz": "#15803d"}
 
 Box = tuple[float, float, float, float]
 
@@ -20,6 +24,14 @@ def text(x: float, y: float, words: str, style: str = "") -> str:
 
 def overlap(a: Box, b: Box) -> float:
     return max(0, min(a[2], b[2]) - max(a[0], b[0])) * max(0, min(a[3], b[3]) - max(a[1], b[1]))
+
+
+def dots(start: tuple[float, float], end: tuple[float, float]) -> Iterator[Box]:
+    """Small boxes along a line, which keep labels off it."""
+    count = math.ceil(math.dist(start, end) / 4)
+    for step in range(count):
+        x, y = (a + (b - a) * step / count for a, b in zip(start, end))
+        yield x - 1, y - 1, x + 1, y + 1
 
 
 def label_box(x: float, y: float, name: str, taken: list[Box], frame: Box) -> Box:
@@ -55,28 +67,36 @@ def panel(points: dict[str, tuple[float, float]], way: str, x: int, y: int) -> I
 
     places = {tool: place(*point) for tool, point in points.items()}
     taken: list[Box] = [(across - 5, down - 5, across + 5, down + 5) for across, down in places.values()]
-    for tool, (across, down) in places.items():
-        colour = OURS if tool.startswith("bwz") else THEIRS
-        taken.append(box := label_box(across, down, tool, taken, frame))
-        yield f'<circle cx="{across:.1f}" cy="{down:.1f}" r="4" fill="{colour}"/>'
-        yield text(box[0], box[3] - 3, tool, f'fill="{colour}"')
+    tools = {tool.name: tool for tool in LONG_TOOLS if tool.name in places}.values()
+    curves = {curve: list(levels) for curve, levels in groupby(tools, lambda tool: tool.curve or tool.name)}
+    for levels in curves.values():
+        taken += (box for one, other in pairwise(levels) for box in dots(places[one.name], places[other.name]))
+    for curve, levels in curves.items():
+        colour = COLOURS.get(levels[0].program, INK)
+        corners = " ".join(f"{across:.1f},{down:.1f}" for across, down in (places[tool.name] for tool in levels))
+        yield f'<polyline points="{corners}" fill="none" stroke="{colour}" stroke-width="1.5"/>'
+        for tool in reversed(levels):
+            # The highest level bears the whole name, and the others only their number.
+            label = tool.name if tool is levels[-1] else tool.name.removeprefix(curve).strip()
+            across, down = places[tool.name]
+            taken.append(box := label_box(across, down, label, taken, frame))
+            yield f'<circle cx="{across:.1f}" cy="{down:.1f}" r="3.5" fill="{colour}"/>'
+            yield text(box[0], box[3] - 3, label, f'fill="{colour}"')
 
 
-def plot(title: str, race: Race) -> str:
-    """A tool that takes only some of the files, as CRAM does, gets a row of panels on those alone."""
-    groups = list(dict.fromkeys(tuple(race.files_of(tool)) for tool in race.tools))
-    height = ROW_HEIGHT * len(groups)
+def plot(race: Race, files: list[str]) -> str:
+    """A row of two panels for each file, in which a line joins the levels of a tool."""
+    height = ROW_HEIGHT * len(files)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" width="{WIDTH}" height="{height}"'
-        f' font-family="sans-serif" font-size="12" fill="{THEIRS}">',
+        f' font-family="sans-serif" font-size="12" fill="{INK}">',
         f'<rect width="{WIDTH}" height="{height}" fill="white"/>',
     ]
-    for row, files in enumerate(map(list, groups)):
-        which = f"{len(files)} files" if files == race.files else ", ".join(files)
-        heading = f"{title}: geometric mean of {which}"
-        parts.append(text(LEFT, row * ROW_HEIGHT + 20, heading, 'font-size="14" font-weight="bold"'))
-        tools = [tool for tool in race.tools if set(files) <= set(race.files_of(tool))]
+    for index, file in enumerate(files):
+        rows = race.rows_of(file)
+        heading = f"{file}, {rows[0]['bytes'] / MB:.0f} MB: {BY_NAME[file].contents}"
+        parts.append(text(LEFT, index * ROW_HEIGHT + 20, heading, 'font-size="14" font-weight="bold"'))
         for column, way in enumerate(WAYS):
-            points = {tool: (race.mean(speed(way), tool, files), race.mean(ratio, tool, files)) for tool in tools}
-            parts += panel(points, way, column * PANEL_WIDTH, row * ROW_HEIGHT)
+            points = {row["tool"]: (speed(way)(row), ratio(row)) for row in rows}
+            parts += panel(points, way, column * PANEL_WIDTH, index * ROW_HEIGHT)
     return "\n".join([*parts, "</svg>\n"])

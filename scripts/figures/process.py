@@ -15,6 +15,8 @@ ENOUGH_SECONDS = 0.5
 SHELL = ["bash", "-o", "pipefail", "-c"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.startswith(("BWZ_", "ZSTD_", "XZ_"))}
 ENVIRONMENT["LC_ALL"] = "C"
+# The cache of genomes goes in the scratch folder.
+ENVIRONMENT["BWZ_CACHE_DIR"] = "cache"
 
 
 class Failure(Exception):

@@ -1,7 +1,6 @@
 """The results for one kind of file, by file and by tool."""
 
 from collections.abc import Callable
-from statistics import geometric_mean
 
 from .catalog import MB
 from .results import Row
@@ -24,8 +23,5 @@ class Race:
         self.files: list[str] = list(dict.fromkeys(row["file"] for row in rows))
         self.tools: list[str] = list(dict.fromkeys(row["tool"] for row in rows))
 
-    def files_of(self, tool: str) -> list[str]:
-        return [file for file in self.files if (file, tool) in self.rows]
-
-    def mean(self, figure: Figure, tool: str, files: list[str]) -> float:
-        return geometric_mean(figure(self.rows[file, tool]) for file in files)
+    def rows_of(self, file: str) -> list[Row]:
+        return [self.rows[file, tool] for tool in self.tools if (file, tool) in self.rows]

@@ -5,20 +5,19 @@ from collections.abc import Iterable
 from pathlib import Path
 from string import Template
 
-from . import coding, process, questions
-from .catalog import FILES, KINDS, MB
+from . import coding, live, process, questions
+from .catalog import BY_NAME, FILES, KINDS, LONG_FILES, MB
 from .measure import SECTIONS
 from .plot import plot
 from .process import Failure
 from .race import WAYS, Race, ratio, speed
 from .results import Results, Row
-from .tools import TOOLS
+from .tools import ALL_TOOLS
 
-# For each kind that the README shows, the setting that the manual advises.
-ADVISED = {"logs": "bwz", "genomic": "bwz", "artifacts": "bwz --long"}
-YARDSTICK = "zstd -3"
+HEADLINE_LEVELS = (1, 5)
+# The first is also the yardstick of speed. For a tar, the braces hold --long.
+HEADLINE_PEERS = ("zstd{} -3", "zstd{} -19", "xz -6", "CRAM", "bsc")
 HEADLINE = re.compile(r"(?<=<!-- made by scripts/figures -->\n).*(?=<!-- end -->)", re.DOTALL)
-IS_TUNED_ON = {file.name: file.is_tuned_on for file in FILES}
 SPEEDS = ["Compress MB/s", "Decompress MB/s"]
 
 
@@ -32,46 +31,56 @@ def rounded(number: float) -> str:
     return f"{number:,.{(number < 100) + (number < 10)}f}"
 
 
-def tuning(is_tuned_on: bool) -> str:
-    return "yes" if is_tuned_on else "never"
+def tuning(name: str) -> str:
+    return "yes" if BY_NAME[name].is_tuned_on else "never"
 
 
 def speeds(row: Row) -> list[str]:
     return [rounded(speed(way)(row)) for way in WAYS]
 
 
-def headline(races: dict[str, Race]) -> str:
-    peers = list(dict.fromkeys(tool.name for tool in TOOLS if tool.program != "bwz"))
-    peers = [peer for peer in peers if any(peer in races[kind].tools for kind in ADVISED)]
+def headline(race: Race) -> str:
     rows = []
-    for kind, ours in ADVISED.items():
-        race = races[kind]
-        for is_tuned_on in True, False:
-            files = [file for file in race.files if IS_TUNED_ON[file] == is_tuned_on]
-            row = [f"{KINDS[kind]}, `{ours}`", f"{tuning(is_tuned_on)} ({len(files)})"]
-            for peer in peers:
-                shared = [file for file in race.files_of(peer) if file in files]
-                row.append(f"{race.mean(ratio, peer, shared) / race.mean(ratio, ours, shared):.2f}" if shared else "")
-            leads = (race.mean(speed(way), ours, files) / race.mean(speed(way), YARDSTICK, files) for way in WAYS)
-            rows.append(row + [f"{lead:.2f}×" for lead in leads])
-    return table(["Files", "Tuned on", *peers, "Compress", "Decompress"], rows, 2)
+    for file in race.files:
+        flags = " --long" if file.endswith(".tar") else ""
+        peers = [race.rows.get((file, peer.format(flags))) for peer in HEADLINE_PEERS]
+        yardstick = race.rows[file, HEADLINE_PEERS[0].format(flags)]
+        for level in HEADLINE_LEVELS:
+            ours = race.rows[file, f"bwz{flags} -{level}"]
+            sizes = (f"{ours['compressed'] / peer['compressed']:.2f}" if peer else "" for peer in peers)
+            leads = (f"{yardstick[way] / ours[way]:.2f}×" for way in WAYS)
+            label = f"{file}, {ours['bytes'] / MB:.0f} MB"
+            rows.append([label, tuning(file), f"`{ours['tool']}`", *sizes, *leads])
+    names = (peer.format("") for peer in HEADLINE_PEERS)
+    return table(["File", "Tuned on", "Command", *names, "Compress", "Decompress"], rows, 3)
+
+
+def long_table(race: Race) -> str:
+    """A row for each tool, since there are many tools and few files."""
+
+    def cell(row: Row | None) -> str:
+        return f"{rounded(ratio(row))} at {' / '.join(speeds(row))}" if row else ""
+
+    rows = ([tool, *(cell(race.rows.get((file, tool))) for file in race.files)] for tool in race.tools)
+    return table(["Ratio at MB/s", *race.files], rows)
+
+
+def ratios_table(race: Race) -> str:
+    def cells(file: str) -> list[str]:
+        rows = race.rows_of(file)
+        best = max(rows, key=ratio)
+        found = {row["tool"]: f"**{rounded(ratio(row))}**" if row is best else rounded(ratio(row)) for row in rows}
+        return [file, tuning(file), rounded(best["bytes"] / MB), *(found.get(tool, "") for tool in race.tools)]
+
+    return table(["Ratio", "Tuned on", "MB", *race.tools], map(cells, race.files), 2)
 
 
 def race_tables(race: Race) -> str:
-    def ratios(file: str) -> list[str]:
-        found = {tool: ratio(race.rows[file, tool]) for tool in race.tools if (file, tool) in race.rows}
-        cells = {tool: rounded(value) for tool, value in found.items()}
-        best = max(found, key=found.__getitem__)
-        cells[best] = f"**{cells[best]}**"
-        return [cells.get(tool, "") for tool in race.tools]
+    def cells(file: str) -> list[str]:
+        found = {row["tool"]: " / ".join(speeds(row)) for row in race.rows_of(file)}
+        return [file, *(found.get(tool, "") for tool in race.tools)]
 
-    def both_speeds(file: str) -> list[str]:
-        return [" / ".join(speeds(race.rows[file, tool])) if (file, tool) in race.rows else "" for tool in race.tools]
-
-    sizes = {file: rounded(race.rows[file, "bwz"]["bytes"] / MB) for file in race.files}
-    by_ratio = ([file, tuning(IS_TUNED_ON[file]), sizes[file], *ratios(file)] for file in race.files)
-    by_speed = ([file, *both_speeds(file)] for file in race.files)
-    return f"{table(['Ratio', 'Tuned on', 'MB', *race.tools], by_ratio, 2)}\n\n{table(['MB/s', *race.tools], by_speed)}"
+    return f"{ratios_table(race)}\n\n{table(['MB/s', *race.tools], map(cells, race.files))}"
 
 
 def levels_table(race: Race) -> str:
@@ -107,11 +116,13 @@ def caveats(results: Results) -> str:
     return "".join(f"\n{note}" for note in notes)
 
 
-def page(results: Results, races: dict[str, Race]) -> str:
+def page(results: Results) -> str:
     sections, threads = results.sections, results.settings.threads
-    commands = ([tool.name, f"`{tool.compress.format(file='FILE', threads=threads)}`"] for tool in TOOLS)
+    # One level stands for each curve.
+    named = {(tool.name, tool.compress): None for tool in ALL_TOOLS if not tool.curve or tool.name.endswith(" -1")}
+    commands = ([name, f"`{command.format(file='FILE', base='BASE', threads=threads)}`"] for name, command in named)
     sources = (
-        [file.name, tuning(file.is_tuned_on), file.contents, ", ".join(f"`{name}`" for name in file.packages)]
+        [file.name, tuning(file.name), file.contents, ", ".join(f"`{name}`" for name in file.packages)]
         for file in FILES
     )
     seeks = ([row["tool"], f"{row['compressed']:,}", rounded(row["seconds"] * 1000)] for row in sections["seeks"])
@@ -123,7 +134,13 @@ def page(results: Results, races: dict[str, Race]) -> str:
         caveats=caveats(results),
         max_runs=process.MAX_RUNS,
         enough_seconds=process.ENOUGH_SECONDS,
-        races="\n\n".join(f"### {KINDS[kind]}\n\n{race_tables(race)}" for kind, race in races.items()),
+        long=long_table(Race(sections["long"])),
+        races="\n\n".join(f"### {title}\n\n{race_tables(Race(sections[kind]))}" for kind, title in KINDS.items()),
+        deltas=race_tables(Race(sections["deltas"])),
+        reads=race_tables(Race(sections["reads"])),
+        lines_per_flush=live.LINES_PER_FLUSH,
+        max_flushes=f"{live.MAX_FLUSHES:,}",
+        live=ratios_table(Race(sections["live"])),
         levels=levels_table(Race(sections["levels"])),
         searched=questions.SEARCHED,
         index_growth=next(f"{row['index_growth']:.1%}" for row in sections["search"] if "index_growth" in row),
@@ -146,12 +163,13 @@ def render(folder: Path, project: Path, into: Path) -> None:
     missing = [section for section in SECTIONS if not results or section not in results.sections]
     if not results or missing:
         raise Failure(f"measure these first: {', '.join(missing)}")
-    races = {kind: Race(results.sections[kind]) for kind in KINDS}
-    readme, count = HEADLINE.subn(lambda _: f"{headline(races)}\n", (project / "README.md").read_text())
+    long = Race(results.sections["long"])
+    readme, count = HEADLINE.subn(lambda _: f"{headline(long)}\n", (project / "README.md").read_text())
     if count != 1:
         raise Failure("README.md has lost the comments that mark its table")
-    outputs = {"README.md": readme, "docs/benchmarks.md": page(results, races)}
-    outputs |= {f"docs/plots/{kind}.svg": plot(KINDS[kind], races[kind]) for kind in ADVISED}
+    outputs = {"README.md": readme, "docs/benchmarks.md": page(results)}
+    for kind in set(LONG_FILES.values()):
+        outputs[f"docs/plots/{kind}.svg"] = plot(long, [file for file in long.files if LONG_FILES[file] == kind])
     for name, contents in outputs.items():
         (into / name).parent.mkdir(parents=True, exist_ok=True)
         (into / name).write_text(contents)
