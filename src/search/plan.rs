@@ -55,7 +55,8 @@ impl Plan {
         let timing = |(block, times): (&BlockInfo, &Option<Times>)| {
             let times = times.as_ref()?;
             let meets = timeline.meets(times, block.offset..block.offset + block.len)?;
-            Some(Timing { meets, has_lead: times.has_lead, has_own_time: times.has_evident_stamp })
+            let has_lead = !timeline.starts_with_time(times);
+            Some(Timing { meets, has_lead, has_own_time: times.has_evident_stamp || !has_lead })
         };
         let timings = || blocks.iter().zip(times).map(|pair| timing(pair).unwrap_or(UNKNOWN));
 

@@ -96,15 +96,20 @@ fn summaries_lead_to_the_right_block_and_spare_the_others() {
         ("summary-times", 1, "cat --since 2024-03-08T11:01 --until 2024-03-08T11:03"),
         ("summary-times", 2, "cat --since 2024-03-08T12:01 --until 2024-03-08T12:03"),
         ("summary-times", 3, "cat --since 2024-03-08T13:00 --until 2024-03-08T13:01"),
+        ("summary-places", 0, "cat --since 2024-03-08T10:40 --until 2024-03-08T10:50"),
         ("summary-log", 1, "grep -w Request_b4ce5e"),
         ("summary-bed", 1, "cat --region contig3"),
         ("summary-bed", 2, "cat --region chr2:100-200"),
         ("summary-fasta", 2, "cat --region one:2200-2300"),
         ("summary-bam", 3, "cat --region chr1:16100-16110"),
+        ("regions-bed", 1, "cat --region contig3"),
+        ("regions-bed", 2, "cat --region chr2:100-200"),
+        ("regions-fasta", 2, "cat --region one:2200-2300"),
+        ("regions-bam", 3, "cat --region chr1:16100-16110"),
     ] {
         let mut holed = archive(name);
         sandbox.write("whole.bwz", &holed);
-        let is_needed = |number| number == block || number == 0 && name == "summary-bam";
+        let is_needed = |number| number == block || number == 0 && name.ends_with("-bam");
         for other in Reader::new(archive(name)).unwrap().blocks().iter().filter(|other| !is_needed(other.number)) {
             holed[(other.compressed_offset + other.compressed_len - 1) as usize] ^= 1;
         }

@@ -109,7 +109,7 @@ fn no_skip_changes_the_result() {
 }
 
 /// Stretches of these follow each other, with `@` for the minutes and the seconds.
-const FORMS: [&str; 16] = [
+const FORMS: [&str; 18] = [
     "2024-03-18 10:@ INFO",
     "2024-03-18 10:@ PM",
     "2024-03-18 10:@.25 CET",
@@ -122,6 +122,8 @@ const FORMS: [&str; 16] = [
     "paid on 2024-03-18 10:@",
     "\tat 2024-03-18 10:@",
     "no time",
+    "17,\"a, b\",2024-03-18 10:@",
+    "a b c d e f paid=2024-03-18 10:@",
     r#"{"t":{"$date":"2024-03-18T10:@.5Z"},"time":"2020-01-01T00:00:00Z"}"#,
     r#"{"log":"sent at 2013-05-04 09:51:52","stream":"stdout","time":"2024-03-18T10:@.38259Z"}"#,
     r#"{"ts":"2024-03-18T10:@Z","note":"some more text","stream":"stdout","time":"2024-03-18T10:30:00.38259Z"}"#,
@@ -180,6 +182,28 @@ impl ReadAt for Counted {
 
     fn size(&self) -> std::io::Result<u64> {
         self.0.size()
+    }
+}
+
+#[test]
+fn a_period_spares_blocks_whose_times_are_only_regular() {
+    let forms: [fn(usize, String) -> String; 2] = [
+        |at, time| format!("{},\"gate {}, north\",{time}\n", at % 7, at % 90),
+        |at, time| format!("order {}was paid at={time}\n", "again ".repeat(at % 9)),
+    ];
+    for form in forms {
+        let time = |at: usize| format!("2024-03-18 {:02}:{:02}:00", at / 600, at / 10 % 60);
+        let text: String = (0..14_000).map(|at| form(at, time(at))).collect();
+        let archive = bwz::compress(text.as_bytes(), &Options::new().level(1).block_size(8000)).unwrap();
+        let archive = Arc::new(Counted(archive, AtomicU64::new(0)));
+        let reads_for = |since: usize, until: usize| {
+            let query = Query::every_line().since(time(since).parse().unwrap()).until(time(until).parse().unwrap());
+            let searcher = Searcher::new(&query, &Options::new()).unwrap();
+            assert_eq!(search(&searcher, Source::seekable(Arc::clone(&archive))).0, (until - since) as u64);
+            archive.1.swap(0, Relaxed)
+        };
+        let (early, late) = (reads_for(1000, 1010), reads_for(13_900, 13_910));
+        assert!(early < late + 10, "{early} reads for an early minute, and {late} for a late one");
     }
 }
 

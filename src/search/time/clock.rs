@@ -3,12 +3,11 @@
 use std::ops::Range;
 
 use super::format::TimeFormat;
-use super::place::Place;
-use super::table::{Column, cells, read_value};
+use super::table::{Column, read_value};
 use crate::simd::Portable;
 use crate::summary::time::date::Order;
 use crate::summary::time::line::{Candidate, Key, StampFinder, Standing};
-use crate::summary::time::prefix::starts_with_time_of_day;
+use crate::summary::time::place::{Place, cells};
 use crate::summary::time::record::Members;
 
 #[derive(Default)]
@@ -50,6 +49,11 @@ impl Clock {
     /// Whether a block's summary covers every timestamp that this clock reads.
     pub(super) fn fits_summaries(&self) -> bool {
         matches!(self.position, Position::Regular(_))
+    }
+
+    /// Whether a timestamp at `place` counts, although its line does not make it evident.
+    pub(super) fn accepts(&self, place: &Place) -> bool {
+        matches!(&self.position, Position::Regular(places) if places.contains(place))
     }
 
     /// Reads the line of `text` at `line`, which is without its line feed.
@@ -113,9 +117,7 @@ impl Clock {
 fn at_places(finder: &mut StampFinder, text: &[u8], line: Range<usize>, places: &[Place]) -> Reading {
     let Some(candidate) = finder.in_line(text, line.clone()) else { return Reading::Absent };
     let is_regular = || Place::of(&text[line.clone()], &candidate, line.start).any(|place| places.contains(&place));
-    // A time of day before the candidate is more likely the line's own, in a form that is not known.
-    let follows_a_time = || starts_with_time_of_day(&text[line.start..candidate.span.start]);
-    if candidate.is_evident(text, line.start) || !places.is_empty() && is_regular() && !follows_a_time() {
+    if candidate.is_evident(text, line.start) || !places.is_empty() && is_regular() {
         Reading::Own(candidate)
     } else {
         Reading::Stray(candidate)

@@ -11,7 +11,7 @@ mod doubt;
 mod format;
 mod order;
 mod period;
-mod place;
+mod regular;
 mod survey;
 mod table;
 mod timeline;

@@ -15,7 +15,7 @@ use super::doubt::Doubt;
 use super::format::TimeFormat;
 use super::order::OrderVote;
 use super::period::Period;
-use super::place::regular_places;
+use super::regular::regular_places;
 use super::table::Table;
 use super::timeline::Timeline;
 use super::years::{DISORDER, Window, YEAR, YearCounter, Years};

@@ -4,32 +4,17 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use crate::reader::lines;
+use crate::summary::genome::BYTE_ORDER_MARK;
 use crate::summary::time::Zone;
 use crate::summary::time::date;
 use crate::summary::time::line::{Candidate, StampFinder};
+use crate::summary::time::place::cells;
 use crate::summary::time::prefix::starts_with_time_of_day;
 use crate::summary::time::record::Rank;
 use crate::summary::time::stamp::Stamp;
 
-const BYTE_ORDER_MARK: &[u8] = b"\xEF\xBB\xBF";
-
 /// A spreadsheet may have this many lines of captions above its titles.
 const MOST_CAPTIONS: usize = 4;
-
-/// Gives each cell's place, with its quotes. With a space for `delimiter`, any run of spaces is one.
-pub(super) fn cells(line: &[u8], delimiter: u8) -> impl Iterator<Item = Range<usize>> {
-    let mut next = Some(if line.starts_with(BYTE_ORDER_MARK) { BYTE_ORDER_MARK.len() } else { 0 });
-    std::iter::from_fn(move || {
-        let start = next? + line[next?..].iter().take_while(|&&byte| byte == b' ').count();
-        let (has_quotes, mut is_quoted) = (line.get(start) == Some(&b'"'), false);
-        let len = line[start..].iter().position(|&byte| {
-            is_quoted ^= has_quotes && byte == b'"';
-            byte == delimiter && !is_quoted
-        });
-        next = len.map(|len| start + len + 1);
-        Some(start..len.map_or(line.len(), |len| start + len))
-    })
-}
 
 fn unquoted(cell: &[u8]) -> &[u8] {
     let cell = cell.trim_ascii();

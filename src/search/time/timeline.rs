@@ -124,6 +124,11 @@ impl Timeline {
         Some(self.period.meets(times) || times.range(Scale::NoYear).is_some_and(meets_yearless))
     }
 
+    /// Whether the summary shows that a block's first line has a time of its own.
+    pub(in crate::search) fn starts_with_time(&self, times: &Times) -> bool {
+        !times.has_lead || times.lead_places.iter().flatten().any(|place| self.clock.accepts(place))
+    }
+
     pub(in crate::search) fn lack_of_timestamps(&self) -> Doubt {
         match self.clock.position {
             Position::Regular(_) | Position::Table { .. } => Doubt::NoTimestamps,

@@ -7,6 +7,7 @@
 pub(crate) mod date;
 pub(crate) mod line;
 mod masks;
+pub(crate) mod place;
 pub(crate) mod prefix;
 pub(crate) mod record;
 pub(crate) mod stamp;

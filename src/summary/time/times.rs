@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::date::Day;
 use super::line::StampFinder;
+use super::place::Place;
 use super::prefix::is_continuation;
 use super::stamp::Stamp;
 use super::walk::{STRIPE_LEN, SameHour, line_feeds};
@@ -50,6 +51,8 @@ pub(crate) struct Times {
     ranges: [Option<(i64, i64)>; 4],
     /// The first line has no evident timestamp, so it may take its time from an earlier block.
     pub has_lead: bool,
+    /// That line has a timestamp at these places, which a query may know to be the file's regular ones.
+    pub lead_places: [Option<Place>; 2],
     /// Every unindented line in the first [`HEAD_LEN`] bytes has an evident timestamp, and no bare number for one.
     pub has_plain_head: bool,
     pub has_ambiguous_zone: bool,
@@ -81,6 +84,7 @@ impl Times {
             put_varint(&mut bytes, (latest - earliest) as u64);
             last = earliest;
         }
+        self.lead_places.into_iter().flatten().for_each(|place| place.write(&mut bytes));
         bytes
     }
 
@@ -91,9 +95,11 @@ impl Times {
             last = last.saturating_add(unzigzag(bytes.varint()?));
             *range = Some((last, last.saturating_add_unsigned(bytes.varint()?)));
         }
+        let mut next_place = || (!bytes.is_empty()).then(|| Place::parse(&mut bytes)).transpose();
+        let lead_places = [next_place()?, next_place()?];
         let [has_lead, has_plain_head, has_ambiguous_zone, has_evident_stamp] =
             [HAS_LEAD, HAS_PLAIN_HEAD, HAS_AMBIGUOUS_ZONE, HAS_EVIDENT_STAMP].map(|bit| flags & bit != 0);
-        Ok(Self { ranges, has_lead, has_plain_head, has_ambiguous_zone, has_evident_stamp })
+        Ok(Self { ranges, has_lead, lead_places, has_plain_head, has_ambiguous_zone, has_evident_stamp })
     }
 }
 
@@ -156,7 +162,10 @@ impl Summary {
         if line.start < HEAD_LEN {
             let is_evident = candidate.as_ref().is_some_and(|candidate| candidate.is_evident(block, line.start));
             self.times.has_evident_stamp |= is_evident;
-            self.times.has_lead |= line.start == 0 && !is_evident;
+            if line.start == 0 && !is_evident {
+                let mut places = candidate.iter().flat_map(|candidate| Place::of(&block[line.clone()], candidate, 0));
+                (self.times.has_lead, self.times.lead_places) = (true, [places.next(), places.next()]);
+            }
             let is_plain = is_evident && candidate.as_ref().is_some_and(|candidate| !candidate.is_bare_number(block));
             self.times.has_plain_head &= is_plain || is_continuation(&block[line.clone()]);
         }
