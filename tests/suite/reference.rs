@@ -56,6 +56,15 @@ fn kinds(archive: &[u8]) -> Vec<String> {
 }
 
 #[test]
+fn a_reference_that_does_not_fit_in_memory_is_an_error() {
+    let sandbox = lab();
+    sandbox.write("many.fa", ">s\nACGTTGCA\n".repeat(1_000_000));
+    sh(&sandbox, "ulimit -v 250000; bwz -T1 -b 1M --reference many.fa reads.fq")
+        .code(1)
+        .says(&["the reference does not fit"]);
+}
+
+#[test]
 fn reads_and_alignments_take_under_half_the_room_at_any_level() {
     let (genome, options) = (genome(), with_reference(genome().fasta(60)));
     for (text, kind) in [(genome.fastq(1000), "fastq-ref"), (genome.sam(1000), "sam-ref")] {

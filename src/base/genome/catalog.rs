@@ -7,8 +7,9 @@ use hashbrown::HashMap;
 
 use super::fasta::Visitor;
 use super::packed::SequencePacker;
+use super::room::Room;
 use crate::base::Identity;
-use crate::wire::Fault;
+use crate::error::Error;
 use crate::wire::bytes::{Cursor, put_sized, put_varint};
 
 /// One sequence of the FASTA file.
@@ -62,13 +63,15 @@ impl Catalog {
         }
     }
 
-    pub(super) fn parse(mut bytes: Cursor) -> Result<Self, Fault> {
-        let mut entries = Vec::new();
+    /// Gives nothing for a catalog that is damaged, or does not fit in memory.
+    pub(super) fn parse(mut bytes: Cursor) -> Option<Self> {
+        let (mut entries, mut room) = (Vec::new(), Room::default());
         while !bytes.is_empty() {
-            let (name, len) = (bytes.sized()?.to_vec(), bytes.varint()?);
-            entries.push(Entry { name, len, digest: bytes.take(32)?.try_into().expect("32 bytes") });
+            let (name, len) = (bytes.sized().ok()?.to_vec(), bytes.varint().ok()?);
+            room.take_entry(&name).ok()?;
+            entries.push(Entry { name, len, digest: bytes.take(32).ok()?.try_into().ok()? });
         }
-        Ok(Self::new(entries))
+        Some(Self::new(entries))
     }
 }
 
@@ -79,20 +82,26 @@ pub(super) struct Loader {
     sequences: Vec<Vec<u8>>,
     packer: SequencePacker,
     hasher: blake3::Hasher,
+    room: Room,
 }
 
 impl Visitor for Loader {
-    fn letters(&mut self, letters: &[u8]) {
+    fn letters(&mut self, letters: &[u8]) -> Result<(), Error> {
+        // Each base takes a quarter of a byte here, and as much again in `finish`.
+        self.room.take(letters.len().div_ceil(2) as u64)?;
         self.hasher.update(letters);
         self.packer.push(letters);
+        Ok(())
     }
 
-    fn end_sequence(&mut self, name: &[u8]) {
+    fn end_sequence(&mut self, name: &[u8]) -> Result<(), Error> {
+        self.room.take_entry(name)?;
         let SequencePacker { mut bytes, len } = std::mem::take(&mut self.packer);
         self.entries.push(Entry { name: name.to_vec(), len, digest: self.hasher.finalize().into() });
         self.hasher.reset();
         bytes.shrink_to_fit();
         self.sequences.push(bytes);
+        Ok(())
     }
 }
 

@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 use super::catalog::{Catalog, Entry};
 use super::fasta::normalize;
 use super::packed::{self, SequencePacker};
+use super::room::Room;
 use crate::source::{ReadAt, Span};
 
 /// Bases are fetched this many at a time.
@@ -41,7 +42,10 @@ impl Faidx {
         (index.is_file() && index.len() <= MAX_INDEX_LEN && index.modified().ok()? >= own.modified().ok()?)
             .then_some(())?;
         let (size, mut end, mut entries, mut layouts) = (file.size().ok()?, 0, Vec::new(), Vec::new());
+        let mut room = Room::default();
+        room.take(index.len()).ok()?;
         for line in fs::read_to_string(index_path).ok()?.lines() {
+            room.take_entry(b"").ok()?;
             let numbers = line.split('\t').skip(1).map(|cell| cell.parse().ok().filter(|&number| number <= size));
             let [len, offset, line_bases, line_bytes] = numbers.collect::<Option<Vec<u64>>>()?[..] else {
                 return None;

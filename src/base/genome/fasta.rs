@@ -8,6 +8,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use super::progress::Step;
 use crate::codec::kinds::are_bases;
+use crate::error::Error;
 use crate::source::{ReadAt, Span};
 
 const BUFFER_LEN: usize = 1 << 17;
@@ -17,21 +18,24 @@ const MAX_NAME_LEN: usize = 1024;
 /// What is done with each sequence of a file.
 pub(super) trait Visitor {
     /// Takes the next letters of the current sequence, in upper case.
-    fn letters(&mut self, letters: &[u8]);
+    fn letters(&mut self, letters: &[u8]) -> Result<(), Error>;
 
     /// Ends the current sequence. Its name is the first word of its header.
-    fn end_sequence(&mut self, name: &[u8]);
+    fn end_sequence(&mut self, name: &[u8]) -> Result<(), Error>;
 }
 
 /// Whether `file` starts as a FASTA file of nucleotides does.
-pub(super) fn is_genome(file: &dyn ReadAt) -> io::Result<bool> {
+pub(super) fn is_genome(file: &dyn ReadAt) -> Result<bool, Error> {
     struct Sample(Vec<u8>);
     impl Visitor for Sample {
-        fn letters(&mut self, letters: &[u8]) {
+        fn letters(&mut self, letters: &[u8]) -> Result<(), Error> {
             self.0.extend_from_slice(letters);
+            Ok(())
         }
 
-        fn end_sequence(&mut self, _name: &[u8]) {}
+        fn end_sequence(&mut self, _name: &[u8]) -> Result<(), Error> {
+            Ok(())
+        }
     }
     let (mut start, mut sample) = (Vec::new(), Sample(Vec::new()));
     // A gzip file that is damaged this early is still a base, as bytes.
@@ -42,7 +46,7 @@ pub(super) fn is_genome(file: &dyn ReadAt) -> io::Result<bool> {
 }
 
 /// Reads all of `file`, and shows that as `step`.
-pub(super) fn scan(file: &dyn ReadAt, step: Step, visitor: &mut impl Visitor) -> io::Result<()> {
+pub(super) fn scan(file: &dyn ReadAt, step: Step, visitor: &mut impl Visitor) -> Result<(), Error> {
     struct Watched<'a>(Span<&'a dyn ReadAt>, Step);
     impl Read for Watched<'_> {
         fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
@@ -64,7 +68,7 @@ fn inflated<'a>(file: impl Read + 'a) -> io::Result<Box<dyn BufRead + 'a>> {
 }
 
 /// A header runs from any `>` to the next CR or LF. Every other printable byte after the first header is a letter.
-fn parse(mut text: impl BufRead, visitor: &mut impl Visitor) -> io::Result<()> {
+fn parse(mut text: impl BufRead, visitor: &mut impl Visitor) -> Result<(), Error> {
     let (mut header, mut in_header, mut letters) = (None::<Vec<u8>>, false, Vec::new());
     loop {
         let buffer = match text.fill_buf() {
@@ -75,12 +79,13 @@ fn parse(mut text: impl BufRead, visitor: &mut impl Visitor) -> io::Result<()> {
         let part = &buffer[..end.unwrap_or(buffer.len())];
         match &mut header {
             Some(header) if in_header => header.extend(part.iter().take(MAX_NAME_LEN - header.len())),
-            Some(_) => visitor.letters(normalize(part, &mut letters)),
+            Some(_) => visitor.letters(normalize(part, &mut letters))?,
             None => {}
         }
-        if buffer.is_empty() || end.is_some() && !in_header {
-            let name = header.replace(Vec::new());
-            name.inspect(|name| visitor.end_sequence(first_word(name)));
+        if (buffer.is_empty() || end.is_some() && !in_header)
+            && let Some(ended) = header.replace(Vec::new())
+        {
+            visitor.end_sequence(first_word(&ended))?;
         }
         if buffer.is_empty() {
             return Ok(());

@@ -83,11 +83,13 @@ pub(super) struct Md5s {
 }
 
 impl Visitor for Md5s {
-    fn letters(&mut self, letters: &[u8]) {
+    fn letters(&mut self, letters: &[u8]) -> Result<(), Error> {
         self.current.consume(letters);
+        Ok(())
     }
 
-    fn end_sequence(&mut self, _name: &[u8]) {
+    fn end_sequence(&mut self, _name: &[u8]) -> Result<(), Error> {
         self.digests.extend(std::mem::take(&mut self.current).finalize().0);
+        Ok(())
     }
 }

@@ -10,6 +10,7 @@ mod fasta;
 mod header;
 mod packed;
 pub(crate) mod progress;
+mod room;
 mod view;
 
 use std::sync::Arc;
@@ -25,8 +26,8 @@ use crate::wire::bam;
 pub(super) enum Use {
     /// It is a genome, and the block has reads, or their header.
     Reference(Arc<GenomeView>),
-    /// It is a genome, and the block is other text, or too little of some reads. Copies would gain nothing, and would tie the archive to the line
-    /// width and the case of this one file.
+    /// It is a genome, and the block is other text, or too little of some reads. Copies would gain nothing, and would tie
+    /// the archive to the line width and the case of this one file.
     Nothing,
     /// It may serve in another role.
     Other,
@@ -37,8 +38,12 @@ pub(super) fn use_for(block: &[u8], base: &Base, bases: &Bases) -> Result<Use, E
     let is_like = |kind: kinds::Kind| kind.encoder.is_some_and(|splitter| (splitter.detect)(block));
     let has_header =
         block.starts_with(bam::MAGIC) || [b"@HD\t", b"@SQ\t"].iter().any(|start| block.starts_with(*start));
-    if has_header || [kinds::fastq::KIND, kinds::sam::KIND, kinds::bam::KIND].into_iter().any(is_like) {
+    let is_unaligned = is_like(kinds::fastq::KIND);
+    if has_header || is_unaligned || [kinds::sam::KIND, kinds::bam::KIND].into_iter().any(is_like) {
         view.prepare_to_encode(block)?;
+        if is_unaligned {
+            view.check_room_for_seeds()?;
+        }
         return Ok(Use::Reference(view));
     }
     let is_text = memchr::memchr(0, block).is_none();

@@ -12,6 +12,7 @@ use super::fasta::{self, Visitor};
 use super::header::{self, MD5_LEN, Md5s};
 use super::packed;
 use super::progress::Step;
+use super::room::Room;
 use crate::base::{Base, BaseName, Bases, Identity, Role, SharedBytes, View};
 use crate::codec::reference::Reference;
 use crate::codec::reference::seeds::{self, Bucket};
@@ -34,6 +35,8 @@ pub(crate) struct GenomeView {
     /// The same from the file itself, once neither of those has served.
     loaded: OnceLock<Result<(Catalog, Vec<u8>), Error>>,
     seeds: OnceLock<Seeds>,
+    /// This is judged once, since an index that is being built takes the room that another block would ask for.
+    room_for_seeds: OnceLock<Result<(), Error>>,
     md5s: OnceLock<Result<Vec<u8>, Error>>,
 }
 
@@ -72,6 +75,10 @@ fn cache_name(digest: [u8; 32], what: &str) -> String {
     format!("{}.{what}", &blake3::Hash::from(digest).to_hex()[..32])
 }
 
+fn seeds_name(catalog: &Catalog) -> String {
+    cache_name(catalog.identity.digest, &format!("seeds{}", seeds::VERSION))
+}
+
 impl View for GenomeView {
     const ROLE: Role = Role::Sequences;
 
@@ -80,15 +87,15 @@ impl View for GenomeView {
         let (cache, stamp) = (Cache::locate(), origin.file.as_ref().and_then(|(_, status)| Stamp::of(status)));
         let cached = cache.as_ref().zip(stamp.as_ref()).and_then(|(cache, stamp)| {
             let listed = cache.open(&stamp.name)?;
-            let catalog = Catalog::parse(Cursor(listed.whole()?.strip_prefix(&stamp.version[..])?)).ok()?;
+            let catalog = Catalog::parse(Cursor(listed.whole()?.strip_prefix(&stamp.version[..])?))?;
             cache.open(&cache_name(catalog.identity.digest, "bases1")).map(|packed| (catalog, packed))
         });
         if cached.is_none() && !fasta::is_genome(&file)? {
             return Ok(None);
         }
         let faidx = origin.path.as_ref().filter(|_| cached.is_none()).and_then(|path| Faidx::open(path, &file));
-        let (file_name, (loaded, seeds, md5s)) = (origin.file_name.clone(), Default::default());
-        Ok(Some(Self { file, file_name, cache, stamp, cached, faidx, loaded, seeds, md5s }))
+        let (file_name, (loaded, seeds, room_for_seeds, md5s)) = (origin.file_name.clone(), Default::default());
+        Ok(Some(Self { file, file_name, cache, stamp, cached, faidx, loaded, seeds, room_for_seeds, md5s }))
     }
 
     fn identity(&self) -> Result<Identity, Error> {
@@ -113,6 +120,20 @@ impl GenomeView {
             self.load()?;
         }
         header::check(block, self.catalog()?, || self.md5s())
+    }
+
+    /// Fails if the index of seeds is not in the cache, and would not fit in memory.
+    pub(crate) fn check_room_for_seeds(&self) -> Result<(), Error> {
+        let check = || {
+            let catalog = self.catalog()?;
+            let is_cached = self.cache_for(catalog).is_some_and(|cache| cache.open(&seeds_name(catalog)).is_some());
+            if is_cached {
+                Ok(())
+            } else {
+                Room::default().take((seeds::bucket_count(self) * size_of::<Bucket>()) as u64)
+            }
+        };
+        self.room_for_seeds.get_or_init(check).as_ref().copied().map_err(Error::duplicate)
     }
 
     /// The `.fai` index, for as long as nothing better is at hand.
@@ -169,8 +190,11 @@ impl GenomeView {
 
     fn scan<V: Visitor + Default>(&self, step: &'static str) -> Result<V, Error> {
         let mut visitor = V::default();
-        let named = |error: io::Error| {
-            io::Error::new(error.kind(), format!("can't read the reference {:?}: {error}", self.file_name))
+        let named = |error| match error {
+            Error::Io(error) => {
+                io::Error::new(error.kind(), format!("can't read the reference {:?}: {error}", self.file_name)).into()
+            }
+            other => other,
         };
         fasta::scan(&self.file, Step(step), &mut visitor).map_err(named)?;
         Ok(visitor)
@@ -182,8 +206,7 @@ impl GenomeView {
 
     fn find_or_build_seeds(&self) -> Seeds {
         let Ok(catalog) = self.catalog() else { return Seeds::Built(Vec::new()) };
-        let name = cache_name(catalog.identity.digest, &format!("seeds{}", seeds::VERSION));
-        let cache = self.cache_for(catalog);
+        let (name, cache) = (seeds_name(catalog), self.cache_for(catalog));
         let open = || cache?.open_whole(&name).filter(|file| file.unchecked().len() % size_of::<Bucket>() == 0);
         if let Some(file) = open() {
             return Seeds::Mapped(file);

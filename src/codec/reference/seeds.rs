@@ -103,13 +103,17 @@ pub(crate) fn find<'a>(letters: &[u8], room: &'a mut Vec<Seed>) -> &'a [Seed] {
     &room[..count]
 }
 
+pub(crate) fn bucket_count(reference: &dyn Reference) -> usize {
+    (reference.end().min(MAX_INDEXED) / SPARSITY / LOAD + 1) as usize
+}
+
 /// Builds the index of `reference`. `report` is told how many bases are done, and how many there are.
 pub(crate) fn build(reference: &dyn Reference, report: impl Fn(u64, u64)) -> Vec<Bucket> {
     const STRETCH: usize = 1 << 14;
     const AHEAD: usize = 24;
     let end = reference.end().min(MAX_INDEXED);
     let (mut index, mut letters, mut room) = (Vec::<Bucket>::new(), Vec::new(), Vec::new());
-    let count = (end / SPARSITY / LOAD + 1) as usize;
+    let count = bucket_count(reference);
     resize_scratch(&mut index, count);
     for start in (0..end).step_by(STRETCH) {
         letters.resize((end - start).min((STRETCH + SEED_LEN - 1) as u64) as usize, 0);
