@@ -11,6 +11,13 @@ use crate::os::name::{to_path, with_slashes};
 
 const SPECIAL: [char; 5] = ['*', '?', '[', '{', '\\'];
 
+/// A compiled pattern takes some kilobytes, and hundreds of bytes more for each of its own.
+const MAX_LISTED: usize = 20_000;
+const MAX_LIST_LEN: usize = 1 << 20;
+
+/// globset limits the size of one set's automaton, so patterns are compiled about this many bytes at a time.
+const SET_LEN: usize = 32 << 10;
+
 /// A shell pattern for names, as tar's `--exclude` takes them.
 ///
 /// It matches from any folder down, unless it starts with `./` or `/`. `*` matches `/` too, and `{a,b}` gives
@@ -40,14 +47,19 @@ impl FromStr for Pattern {
 }
 
 impl Pattern {
-    /// Parses a pattern from each line that is not empty, as `--exclude-from` does.
+    /// Parses a pattern from each line that is not empty, as `--exclude-from` does. It takes up to 20,000 patterns, in up
+    /// to 1 MiB.
     ///
     /// ```
     /// assert_eq!(bwz::tar::Pattern::parse_lines("*.o\r\n\r\n./cache\r\n")?.len(), 2);
     /// # Ok::<(), bwz::tar::Error>(())
     /// ```
     pub fn parse_lines(text: &str) -> Result<Vec<Self>, Error> {
-        text.trim_start_matches('\u{FEFF}').lines().filter(|line| !line.is_empty()).map(str::parse).collect()
+        let lines = || text.trim_start_matches('\u{FEFF}').lines().filter(|line| !line.is_empty());
+        if text.len() > MAX_LIST_LEN || lines().count() > MAX_LISTED {
+            return Err(Error::Pattern { reason: "a list may have up to 20,000 patterns, in up to 1 MiB".into() });
+        }
+        lines().map(str::parse).collect()
     }
 
     pub(super) fn text(&self) -> &str {
@@ -74,20 +86,36 @@ impl Pattern {
 }
 
 /// Patterns for members, which match a name or any folder above it.
-pub(super) struct MemberPatterns(GlobSet);
+pub(super) struct MemberPatterns(Vec<GlobSet>);
 
 impl MemberPatterns {
     pub(super) fn new(patterns: &[Pattern]) -> Result<Self, Error> {
         // With a `/` after both the name and the pattern, one match covers the folders too.
         let with_contents = |pattern: &Pattern| Glob::new(format!("{}/*", pattern.for_names).trim_start_matches('/'));
-        let globs: Result<Vec<Glob>, _> = patterns.iter().map(with_contents).collect();
-        globs.and_then(GlobSet::new).map(Self).map_err(|error| Error::Pattern { reason: error.to_string() })
+        let mut len = 0;
+        let in_one_set = |pattern: &Pattern, _: &Pattern| {
+            let start = len;
+            len += pattern.for_names.glob().len() + 1;
+            start / SET_LEN == len / SET_LEN
+        };
+        let compile = |some: &[Pattern]| GlobSet::new(some.iter().map(with_contents).collect::<Result<Vec<_>, _>>()?);
+        patterns.chunk_by(in_one_set).map(compile).collect::<Result<_, _>>().map(Self).map_err(refusal)
     }
 
     /// The numbers of the patterns that match `name`.
     pub(super) fn matches(&self, name: &[u8]) -> Vec<usize> {
-        if self.0.is_empty() { Vec::new() } else { self.0.matches(to_path(&[&plain(name), &b"/"[..]].concat())) }
+        let (mut numbers, mut first) = (Vec::new(), 0);
+        for set in &self.0 {
+            numbers.extend(set.matches(to_path(&[&plain(name), &b"/"[..]].concat())).iter().map(|at| first + at));
+            first += set.len();
+        }
+        numbers
     }
+}
+
+fn refusal(error: globset::Error) -> Error {
+    let is_too_large = matches!(error.kind(), globset::ErrorKind::Regex(_));
+    Error::Pattern { reason: if is_too_large { "the patterns are too long".into() } else { error.to_string() } }
 }
 
 pub(super) struct PatternSet<'a> {
@@ -101,7 +129,6 @@ pub(super) struct PatternSet<'a> {
 impl<'a> PatternSet<'a> {
     /// `directory` is where the paths to pack are looked for.
     pub(super) fn new(patterns: &[Pattern], directory: &'a Path) -> Result<Self, Error> {
-        let refusal = |error: globset::Error| Error::Pattern { reason: error.to_string() };
         let names = GlobSet::new(patterns.iter().map(|pattern| &pattern.for_names)).map_err(refusal)?;
         let real_paths = patterns.iter().filter_map(|pattern| pattern.for_real_paths(directory));
         Ok(Self { directory, names, real_paths: GlobSet::new(real_paths).map_err(refusal)?, tree: None })

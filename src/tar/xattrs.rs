@@ -100,7 +100,7 @@ impl Xattrs {
     }
 
     fn reserve(&mut self, name: &[u8], value_len: u64) -> io::Result<()> {
-        Ok(self.memory.take((ENTRY + name.len()) as u64 + value_len, "the members' extended attributes")?)
+        Ok(self.memory.take((ENTRY + name.len()) as u64 + value_len, "the list of extended attributes")?)
     }
 }
 

@@ -81,6 +81,7 @@ fn bad_credentials_are_told_without_their_text() {
         ("echo hunter2 | bwz cat --http-header @- $url", "Name: value"),
         ("BWZ_HTTP_HEADERS=hunter2 bwz cat $url", "BWZ_HTTP_HEADERS"),
         ("NETRC=missing bwz cat $url", "missing was not used"),
+        ("NETRC=/dev/zero bwz cat $url", "longer than 1 MiB"),
         ("echo hunter2 >.netrc; bwz cat $url", ".netrc was not used"),
     ] {
         let result = run(&sandbox, &url, script).code(1);

@@ -101,3 +101,12 @@ fn members_are_listed_as_json() {
     assert_eq!(list("bwz </dev/null | bwz ls --json"), json!([]));
     assert_eq!(list("bwz -dc t.bwz | head -c 1100 | bwz | bwz ls --json"), json!([file]));
 }
+
+#[test]
+fn a_list_of_exclusions_works_up_to_its_limit() {
+    let sandbox = Sandbox::new();
+    let script = "mkdir tree; touch tree/{kept,file-1.o,file-10000.o}; bwz pack -o t tree
+        seq -f 'tree/file-%g.o' 10000 >list; bwz unpack -X list -C out t; ls out/tree";
+    sandbox.sh(script).success().stdout("kept\n");
+    sandbox.sh("seq 20001 | bwz unpack -X - t").code(1).says(&["up to 20,000 patterns"]);
+}

@@ -1,6 +1,7 @@
 //! What proves to a server who is asking: the caller's headers, `BWZ_HTTP_HEADERS`, and `.netrc`.
 
-use std::io::{self, ErrorKind};
+use std::fs::File;
+use std::io::{self, ErrorKind, Read};
 use std::path::PathBuf;
 
 use netrc::Netrc;
@@ -10,6 +11,7 @@ use super::address::{Address, basic_authorization};
 use crate::source::url::parse_headers;
 
 const VARIABLE: &str = "BWZ_HTTP_HEADERS";
+const MAX_NETRC_LEN: u64 = 1 << 20;
 
 /// These say which bytes come, and how, so only bwz may set them.
 const RESERVED: [HeaderName; 6] = [
@@ -89,7 +91,11 @@ fn read_netrc() -> io::Result<Netrc> {
     let named = std::env::var_os("NETRC").filter(|path| !path.is_empty()).map(PathBuf::from);
     let Some(path) = named.or_else(Netrc::get_file) else { return Ok(Netrc::default()) };
     let unusable = |cause: String| io::Error::other(format!("{} was not used: {cause}", path.display()));
-    let bytes = std::fs::read(&path).map_err(|error| unusable(error.to_string()))?;
+    let mut bytes = Vec::new();
+    let read = File::open(&path).and_then(|file| file.take(MAX_NETRC_LEN + 1).read_to_end(&mut bytes));
+    if read.map_err(|error| unusable(error.to_string()))? as u64 > MAX_NETRC_LEN {
+        return Err(unusable("it is longer than 1 MiB".into()));
+    }
     let text = String::from_utf8_lossy(&bytes);
     text.trim_start_matches('\u{FEFF}').parse().map_err(|_| unusable("it is not well formed".into()))
 }
