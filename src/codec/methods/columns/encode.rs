@@ -31,39 +31,15 @@ pub(super) fn encode(stream: &[u8], templates: &[u8], level: &Level, work: &mut 
     let (layout, record_count) = (&Layout::parse(templates).expect(WELL_FORMED), count.index());
     let records = Records::new(layout, &values[..record_count], &mut work[..values.len()]).expect(WELL_FORMED);
     let is_tried = |planning: &Planning| *planning == level.plannings[0] || !planning.is_quick || stream.len() <= SHORT;
-    let plannings: &Vec<Planning> = &level.plannings.iter().copied().filter(is_tried).collect();
-    let code_group = |columns: Range<usize>, first_symbol: usize| {
-        let (records, mut progress) =
-            (&mut records.for_group(columns.start), Progress::new(record_count, values.len()));
-        let values = &values[values.len() - records.range(COLUMNS - 1).end..];
-        progress.memory.symbols[1] = first_symbol;
-        for number in columns {
-            let len = records.range(number).len();
-            if len == 0 {
-                continue;
-            }
-            let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
-            for &planning in plannings.iter().take(if len < record_count / LEAST_TRIED_SHARE { 1 } else { usize::MAX })
-            {
-                let mut advice = Planner { layout, records, values, shared, symbols, planning }.plan(number);
-                advice.plan.is_mixed |= level.has_strong_models && !planning.is_quick;
-                if !rivals.contains(&advice) {
-                    rivals.push(advice);
-                }
-            }
-            if progress.code_best(rivals, number, records, values).feeds_record_hash {
-                records.add_to_record_hash(number);
-            }
-        }
-        (progress.plans, progress.coder)
-    };
+    let plannings = level.plannings.iter().copied().filter(is_tried).collect();
+    let groups = GroupEncoder { layout, records: &records, record_count, values, level, plannings };
     let (plans, coder) = match second_group(layout, &records).filter(|_| level.groups_columns) {
-        None => code_group(0..COLUMNS, 0),
+        None => groups.code(0..COLUMNS, 0),
         Some(column) => {
             let symbols = values[record_count..records.range(column).start].iter().filter(|value| value.is_symbol());
             let first_symbol = symbols.map(|symbol| symbol.index() + 1).max().unwrap_or(0).min(values.len());
             let ((mut plans, coder), (late_plans, late_coder)) =
-                rayon::join(|| code_group(0..column, 0), || code_group(column..COLUMNS, first_symbol));
+                rayon::join(|| groups.code(0..column, 0), || groups.code(column..COLUMNS, first_symbol));
             let mut late = Vec::new();
             late_coder.finish(&mut late);
             plans.push(SECOND_GROUP);
@@ -76,6 +52,45 @@ pub(super) fn encode(stream: &[u8], templates: &[u8], level: &Level, work: &mut 
     put_size(out, record_count);
     put_sized(out, &plans);
     coder.finish(out);
+}
+
+/// Codes a group of columns, which needs nothing from the coding of another group.
+struct GroupEncoder<'a> {
+    layout: &'a Layout,
+    records: &'a Records<'a>,
+    record_count: usize,
+    values: &'a [Value],
+    level: &'a Level,
+    plannings: Vec<Planning>,
+}
+
+impl GroupEncoder<'_> {
+    /// Gives the plans of `columns` and their coded values.
+    fn code(&self, columns: Range<usize>, first_symbol: usize) -> (Vec<u8>, Encoder) {
+        let (layout, records) = (self.layout, &mut self.records.for_group(columns.start));
+        let values = &self.values[self.values.len() - records.range(COLUMNS - 1).end..];
+        let mut progress = Progress::new(self.record_count, self.values.len());
+        progress.memory.symbols[1] = first_symbol;
+        for number in columns {
+            let len = records.range(number).len();
+            if len == 0 {
+                continue;
+            }
+            let (shared, symbols, mut rivals) = (&progress.finder.shared, progress.memory.symbols[1], Vec::new());
+            let tries = if len < self.record_count / LEAST_TRIED_SHARE { 1 } else { self.plannings.len() };
+            for &planning in self.plannings.iter().take(tries) {
+                let mut advice = Planner { layout, records, values, shared, symbols, planning }.plan(number);
+                advice.plan.is_mixed |= self.level.has_strong_models && !planning.is_quick;
+                if !rivals.contains(&advice) {
+                    rivals.push(advice);
+                }
+            }
+            if progress.code_best(rivals, number, records, values).feeds_record_hash {
+                records.add_to_record_hash(number);
+            }
+        }
+        (progress.plans, progress.coder)
+    }
 }
 
 /// The column at which to start a second group, so that two cores can share the stream.
