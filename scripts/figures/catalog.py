@@ -96,7 +96,7 @@ FILES = [
     File("pandas.tar", "artifacts", True, "an installed Python package", ("pandas==2.2.3",), f"{TAR} *"),
     File("matplotlib.tar", "artifacts", False, "two versions of one, as in a cache",
          ("matplotlib==3.9.2", "matplotlib==3.9.4"), f"{TAR} *"),
-    File("go.tar", "artifacts", False, "Go's programs and compiled packages", ("golang-1.19-go=1.19.8-2",),
+    File("go.tar", "artifacts", True, "Go's programs and compiled packages", ("golang-1.19-go=1.19.8-2",),
          f"{TAR} */usr/lib", 320 * MB),
     File("typescript.tar", "artifacts", False, "a Node package of bundles that share code",
          ("node-typescript=4.8.4+ds1-2",), f"{TAR} */usr/share/nodejs", 24 * MB),

@@ -9,8 +9,9 @@ use crate::wire::Fault;
 /// The one argument through which anything from outside a block reaches its kind and its methods, in both directions.
 #[derive(Clone, Copy)]
 pub(crate) struct Context<'a> {
-    /// Only encoders read this.
+    /// Only encoders read the level, and the length of a full block.
     pub level: &'static Level,
+    pub block_size: usize,
     pub meter: Meter<'a>,
     /// The state at the end of a base, from which a small block of text may go on.
     pub text_model: Option<&'a TextModel>,
@@ -25,7 +26,8 @@ impl Default for Context<'_> {
 
 impl Context<'_> {
     pub(crate) fn at_level(number: u8) -> Self {
-        Self { level: Level::of(number), meter: Meter::OFF, text_model: None, reference: None }
+        let level = Level::of(number);
+        Self { level, block_size: level.block_len, meter: Meter::OFF, text_model: None, reference: None }
     }
 
     /// The reference, for a decoder that can't do without one.

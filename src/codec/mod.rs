@@ -64,7 +64,13 @@ pub(crate) fn encode(
     let is_settled = context.text_model.is_some_and(|model| kinds::adaptive::encode(model, block, payload));
     for settings in (!is_settled).then(|| settings.tried_on(block)).into_iter().flatten() {
         let end = payload.len();
-        encode_at(settings, block, workspace, Context { level: settings.level, ..context }, payload);
+        encode_at(
+            settings,
+            block,
+            workspace,
+            Context { level: settings.level, block_size: settings.block_size, ..context },
+            payload,
+        );
         keep_shorter(payload, start, end);
     }
     if !(1..=block.len()).contains(&(payload.len() - start)) {

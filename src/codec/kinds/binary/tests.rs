@@ -144,3 +144,13 @@ fn text_in_any_script_and_its_tar_are_not_candidates() {
         assert!(!is_likely(&text));
     }
 }
+
+#[test]
+fn below_the_strong_levels_mixing_is_kept_to_a_share_of_a_block() {
+    let mut rng = Rng(9);
+    let names: Vec<Vec<u8>> = (0..2000).map(|_| rng.bytes(40)).collect();
+    let rows: Vec<u8> =
+        (0..8000u32).flat_map(|row| [&row.to_be_bytes()[..], &names[rng.below(2000)]].concat()).collect();
+    let suits = |level, block_size| trial::suits_mixing(&[&rows], Context { block_size, ..Context::at_level(level) });
+    assert_eq!([suits(5, 16 << 20), suits(5, rows.len()), suits(7, rows.len())], [true, false, true]);
+}

@@ -12,13 +12,21 @@ const SAMPLE_LEN: usize = 48 << 10;
 /// Data up to this long takes under a second to mix, so a weaker sign will do.
 const SHORT: usize = 4 << 20;
 
+/// Mixing a literal takes as long as sorting ten bytes or more. Below the strong levels a block may have one for every so
+/// many bytes of a full block. That admits a small database, and keeps a long run of object files near its usual speed.
+const BYTES_PER_LITERAL: usize = 6;
+
 /// Whether to try mixing on the `streams` as one.
 pub(super) fn suits_mixing(streams: &[&[u8]], context: Context) -> bool {
     let len: usize = streams.iter().map(|stream| stream.len()).sum();
-    len > 0 && (len <= SHORT && has_far_repeats(streams, len) || wins_on_sample(streams, len, context))
+    let most_literals =
+        if context.level.has_strong_models { usize::MAX } else { context.block_size / BYTES_PER_LITERAL };
+    // Such data has literals for about half of its bytes.
+    let is_short = len <= SHORT && len / 2 <= most_literals;
+    len > 0 && (is_short && has_far_repeats(streams, len) || wins_on_sample(streams, len, most_literals, context))
 }
 
-fn wins_on_sample(streams: &[&[u8]], len: usize, context: Context) -> bool {
+fn wins_on_sample(streams: &[&[u8]], len: usize, most_literals: usize, context: Context) -> bool {
     let share = |stream: &[u8]| (SAMPLE_LEN as u64 * stream.len() as u64 / len as u64) as usize;
     let sample = streams.iter().map(|stream| stretches(stream, share(stream), 1)).collect::<Vec<_>>().concat();
     let work_lens = [mixed::METHOD, sorted::METHOD, patches::METHOD].map(|method| (method.work_len)(sample.len()));
@@ -30,8 +38,9 @@ fn wins_on_sample(streams: &[&[u8]], len: usize, context: Context) -> bool {
     };
     // Data with few runs is text or code, on which the sort gains more from length than a sample shows.
     let has_runs = 3 * literals <= 2 * sample.len();
+    let is_affordable = literals as u64 * len as u64 / sample.len() as u64 <= most_literals as u64;
     // Mixing's lead over patches at least doubles from a sample to the whole.
-    has_runs && beats(patches::METHOD, literals / 2) && beats(sorted::METHOD, literals)
+    has_runs && is_affordable && beats(patches::METHOD, literals / 2) && beats(sorted::METHOD, literals)
 }
 
 /// Whether many stretches of 16 bytes were last seen too far back for a sample to hold both. Mixing finds nearly all such
