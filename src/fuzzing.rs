@@ -13,7 +13,8 @@ use crate::search::{Extent, Query, Regions, Searcher, Syntax};
 use crate::source::Span;
 use crate::testing::Rng;
 use crate::{
-    Base, Decoder, Encoder, Options, Reader, Source, TranscodeFormat, codec, compress, decompress, recover, repair,
+    Base, Decoder, Encoder, Error, Options, Reader, Source, TranscodeFormat, codec, compress, decompress, recover,
+    repair,
 };
 
 /// Choices come from a hash of the input, so that any real file is a seed.
@@ -70,7 +71,9 @@ pub fn questions(data: &[u8]) {
     if let Ok(searcher) = Searcher::new(&query, &options) {
         let count = |source| searcher.search_any(source).and_then(|search| search.run(|_| Ok(()))).unwrap_or(0);
         let scanned = count(Source::seekable(text.to_vec()));
-        let is_plain = !text.starts_with(b"\x1F\x8B") && !archive.starts_with(&text[..text.len().min(4)]);
+        // Text that passes for an archive, even a damaged one, or for another compressor's output is not searched as it is.
+        let as_archive = Decoder::with_options(text, &options).read(&mut [0]).map_err(Error::from);
+        let is_plain = matches!(as_archive, Err(Error::NotBwz { format: None }));
         assert!(!is_plain || sources().map(count) == [scanned; 2]);
     }
     if let Ok(region) = String::from_utf8_lossy(region).parse() {
