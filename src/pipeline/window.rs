@@ -20,9 +20,9 @@ pub(crate) trait BlockSource<T> {
     /// Reads a little further, and submits any block that this completes. At the end it gives the number of bytes read.
     fn step(&mut self, intake: &Intake<T>) -> Result<ControlFlow<u64>, Error>;
 
-    /// Whether the next step may have to wait for input.
-    fn may_block(&self) -> bool {
-        false
+    /// Whether the next step may be taken before the caller has asked for its block.
+    fn may_read_ahead(&self) -> bool {
+        true
     }
 }
 
@@ -110,10 +110,10 @@ impl<T: Send + 'static> Window<T> {
     }
 
     /// As [`next`](Self::next), with no reader thread: the caller's own thread first reads ahead as far as there are
-    /// buffers. A step of this `source` must take at most one.
+    /// buffers, if the source allows. A step of this `source` must take at most one.
     pub(crate) fn next_from(&mut self, source: &mut impl BlockSource<T>) -> Result<Option<T>, Error> {
-        // A live source may send nothing more until the caller has acted on what it did send.
-        while lock(&self.state).end.is_none() && (self.is_empty() || self.has_free_buffer() && !source.may_block()) {
+        while lock(&self.state).end.is_none() && (self.is_empty() || self.has_free_buffer() && source.may_read_ahead())
+        {
             if let Some(end) = source.step(&self.intake).map(ControlFlow::break_value).transpose() {
                 lock(&self.state).end = Some(Ok(end));
             }

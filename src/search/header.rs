@@ -8,7 +8,7 @@ use crate::{Error, Options, Source};
 /// Gives the header of the table in an archive, and the archive to be read again from its start.
 ///
 /// The header is the comments that start the file with `#`, and the row of titles with any captions above it. It is
-/// empty if the file has neither. Of `options`, only the memory applies.
+/// empty if the file has neither. Of `options`, only the threads, the memory and the bases apply.
 ///
 /// ```
 /// let options = bwz::Options::new();

@@ -73,9 +73,8 @@ impl Preview {
             }
         };
         match self.encoding {
-            // More threads would decode blocks that are not going to be read.
             Encoding::Archive if extent == Extent::Start => {
-                Box::new(Decoder::with_options(stored, &self.options.clone().threads(1)))
+                Box::new(Decoder::with_options(stored, &self.options).on_demand())
             }
             Encoding::Archive => Box::new(Decoder::with_options(stored, &self.options)),
             encoding => Box::new(BufReader::with_capacity(CHUNK_LEN, encoding.text(stored, &self.options.ledger()))),

@@ -172,17 +172,33 @@ fn a_summary_from_release_1_1_hides_no_line() {
     assert_eq!(search(&searcher.unwrap(), Source::seekable(archive)).0, 120);
 }
 
-struct Counted(Vec<u8>, AtomicU64);
+#[derive(Default)]
+struct Counted {
+    bytes: Vec<u8>,
+    reads: AtomicU64,
+    bytes_asked_for: AtomicU64,
+}
 
 impl ReadAt for Counted {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> std::io::Result<usize> {
-        self.1.fetch_add(1, Relaxed);
-        self.0.read_at(buffer, offset)
+        self.reads.fetch_add(1, Relaxed);
+        self.bytes_asked_for.fetch_add(buffer.len() as u64, Relaxed);
+        self.bytes.read_at(buffer, offset)
     }
 
     fn size(&self) -> std::io::Result<u64> {
-        self.0.size()
+        self.bytes.size()
     }
+}
+
+#[test]
+fn looking_for_a_header_reads_no_block_after_the_first() {
+    const BLOCK_LEN: usize = 256 << 10;
+    let options = Options::new().level(1).block_size(BLOCK_LEN).threads(2);
+    let archive = bwz::compress(&noise(1, 8 * BLOCK_LEN), &options).unwrap();
+    let archive = Arc::new(Counted { bytes: archive, ..Counted::default() });
+    bwz::search::table_header(Source::seekable(Arc::clone(&archive)), &options).unwrap();
+    assert!(archive.bytes_asked_for.load(Relaxed) < 3 * BLOCK_LEN as u64 / 2);
 }
 
 #[test]
@@ -195,12 +211,12 @@ fn a_period_spares_blocks_whose_times_are_only_regular() {
         let time = |at: usize| format!("2024-03-18 {:02}:{:02}:00", at / 600, at / 10 % 60);
         let text: String = (0..14_000).map(|at| form(at, time(at))).collect();
         let archive = bwz::compress(text.as_bytes(), &Options::new().level(1).block_size(8000)).unwrap();
-        let archive = Arc::new(Counted(archive, AtomicU64::new(0)));
+        let archive = Arc::new(Counted { bytes: archive, ..Counted::default() });
         let reads_for = |since: usize, until: usize| {
             let query = Query::every_line().since(time(since).parse().unwrap()).until(time(until).parse().unwrap());
             let searcher = Searcher::new(&query, &Options::new()).unwrap();
             assert_eq!(search(&searcher, Source::seekable(Arc::clone(&archive))).0, (until - since) as u64);
-            archive.1.swap(0, Relaxed)
+            archive.reads.swap(0, Relaxed)
         };
         let (early, late) = (reads_for(1000, 1010), reads_for(13_900, 13_910));
         assert!(early < late + 10, "{early} reads for an early minute, and {late} for a late one");
@@ -220,14 +236,14 @@ fn an_index_is_small_and_spares_most_blocks() {
         indexed.len()
     );
     let blocks = bwz::Reader::new(&indexed).unwrap().blocks().len() as u64;
-    let archive = Arc::new(Counted(indexed, AtomicU64::new(0)));
+    let archive = Arc::new(Counted { bytes: indexed, ..Counted::default() });
     let ids: Vec<&str> = text.split("user=").skip(1).step_by(100).map(|rest| &rest[..9]).collect();
     for id in &ids {
         let searcher =
             Searcher::new(&Query::new([id.to_uppercase()]).extent(Extent::Word).ignore_case(true), &options).unwrap();
         assert_eq!(search(&searcher, Source::seekable(Arc::clone(&archive))).0, 1);
     }
-    let reads = archive.1.load(Relaxed) / ids.len() as u64;
+    let reads = archive.reads.load(Relaxed) / ids.len() as u64;
     assert!(reads < blocks * 3 / 4, "{reads} reads for {blocks} blocks");
 }
 

@@ -39,6 +39,12 @@ impl<R: Read> Decoder<R> {
         let source = ScannedBlocks::new(input, BlockDecoder::new(options, &ledger), ());
         Self { source, blocks: Blocks::new(Window::decoding(options, &ledger)) }
     }
+
+    /// Decodes a block only when it is read, so that all the threads share it. This suits a caller that stops early.
+    pub(crate) fn on_demand(mut self) -> Self {
+        self.source.reads_ahead = false;
+        self
+    }
 }
 
 impl<R: Read> Read for Decoder<R> {

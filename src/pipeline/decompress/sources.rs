@@ -68,6 +68,7 @@ pub(super) struct ScannedBlocks<R, I> {
     /// The state after the frames so far, while a framed block is open.
     frames: Option<FrameDecoder>,
     work: (BlockDecoder, I),
+    pub(super) reads_ahead: bool,
 }
 
 enum Found {
@@ -80,7 +81,7 @@ const FRAMES_EQUIVALENT_LEN: u64 = 4 << 20;
 
 impl<R: Read, I> ScannedBlocks<R, I> {
     pub(super) fn new(input: R, decoder: BlockDecoder, inspector: I) -> Self {
-        Self { scanner: Scanner::new(input), found: None, frames: None, work: (decoder, inspector) }
+        Self { scanner: Scanner::new(input), found: None, frames: None, work: (decoder, inspector), reads_ahead: true }
     }
 }
 
@@ -126,8 +127,9 @@ impl<R: Read, I: Inspector> BlockSource<Decoded<I::Findings>> for ScannedBlocks<
         Ok(ControlFlow::Continue(()))
     }
 
-    fn may_block(&self) -> bool {
-        self.found.is_none() && self.scanner.is_dry()
+    fn may_read_ahead(&self) -> bool {
+        // A live stream may send nothing more until the caller has acted on what it did send.
+        self.reads_ahead && (self.found.is_some() || !self.scanner.is_dry())
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use memchr::{memchr, memchr_iter};
+
 use super::line::Candidate;
 use super::prefix::{is_continuation, starts_with_time_of_day};
 use crate::summary::genome::BYTE_ORDER_MARK;
@@ -34,7 +36,7 @@ impl Place {
         let mark = stamp.iter().find(|byte| !byte.is_ascii_digit()).map_or(0, |&byte| byte.min(b'A'));
         let bare = prefix.strip_suffix(b"\"").unwrap_or(prefix);
         let position = match bare.last() {
-            Some(&delimiter @ (b',' | b'\t' | b';' | b'|')) => Landmark::Cells(cells(bare, delimiter).count() as u64),
+            Some(&delimiter @ (b',' | b'\t' | b';' | b'|')) => Landmark::Cells(count_cells(bare, delimiter)),
             _ => Landmark::Words(prefix.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count() as u64),
         };
         let marks = prefix.iter().rposition(u8::is_ascii_alphanumeric).map_or(0, |last| last + 1);
@@ -68,6 +70,14 @@ impl Place {
             _ => Landmark::Label,
         };
         Ok(Self { mark, is_indented: packed & 1 == 1, landmark: landmark(packed >> 3) })
+    }
+}
+
+/// A search by time calls this for every row, and most rows have no quotes to follow.
+fn count_cells(line: &[u8], delimiter: u8) -> u64 {
+    match memchr(b'"', line) {
+        Some(_) => cells(line, delimiter).count() as u64,
+        None => memchr_iter(delimiter, line).count() as u64 + 1,
     }
 }
 
