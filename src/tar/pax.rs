@@ -90,11 +90,7 @@ impl<'a> Overrides<'a> {
             b"GNU.sparse.size=" | b"GNU.sparse.realsize=" => self.sparse_size = Some(number(value)?),
             b"GNU.sparse.major=" => self.sparse_version = number(value)?,
             b"GNU.sparse.offset=" | b"GNU.sparse.numbytes=" | b"GNU.sparse.map=" => self.map.read_from_record(value)?,
-            _ => {
-                if let Some((xattrs, key)) = self.xattrs.as_mut().zip(key.strip_suffix(b"=")) {
-                    xattrs.read_record(key, value)?;
-                }
-            }
+            _ => self.xattrs.as_mut().map_or(Ok(()), |xattrs| xattrs.read_record(key, value))?,
         }
         Ok(())
     }

@@ -21,6 +21,7 @@ const CAPABILITY: &[u8] = b"security.capability";
 /// Linux allows 64 KiB, but macOS keeps whole resource forks so.
 const MAX_VALUE_LEN: u64 = 16 << 20;
 const TOO_LONG: &str = "has an extended attribute of over 16 MiB";
+const NAME_TOO_LONG: &str = "the tar inside has an extended attribute whose name is too long";
 
 pub(super) struct Xattrs {
     /// By name. An ACL whose text could not be used has no value.
@@ -67,8 +68,13 @@ impl Xattrs {
         ACLS.into_iter().filter_map(text).chain(attributes)
     }
 
-    /// Takes in a pax record, if it is one of an attribute.
+    /// Takes in a pax record, if it is one of an attribute. `key` ends with its `=`, unless it was too long to read.
     pub(super) fn read_record(&mut self, key: &[u8], value: &mut Take<impl BufRead>) -> io::Result<()> {
+        let key = match key.strip_suffix(b"=") {
+            Some(key) => key,
+            None if key.starts_with(KEY_PREFIX) => return Err(invalid(NAME_TOO_LONG)),
+            None => return Ok(()),
+        };
         let acl_name = ACLS.iter().find(|acl| acl.1 == key && value.limit() > 0).map(|acl| acl.0.to_vec());
         let is_text = acl_name.is_some();
         let Some(name) = acl_name.or_else(|| key.strip_prefix(KEY_PREFIX).map(unescape)) else { return Ok(()) };

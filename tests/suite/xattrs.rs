@@ -64,3 +64,10 @@ fn an_attribute_that_is_refused_is_a_fault_and_the_file_is_kept() {
     dir.sh_as_user(script).code(1).says(&["f: is unpacked without its trusted.k"]);
     dir.sh("cat out/f; getfattr --only-values -n user.k out/f").success().stdout("text\nkept");
 }
+
+#[test]
+fn a_name_too_long_to_read_is_an_error() {
+    let script = "echo text >f; name=user.$(printf %01006d 0)
+        tar --format=posix -cf - f --pax-option=SCHILY.xattr.$name:=v | bwz >t; bwz unpack -O t; bwz unpack --xattrs -C out t";
+    Sandbox::new().sh(script).code(1).stdout("text\n").says(&["name is too long"]);
+}
