@@ -125,8 +125,9 @@ ALL_TOOLS = [*TOOLS, *LONG_TOOLS, *DELTA_TOOLS, *READ_TOOLS]
 def version(program: str) -> str | None:
     if not shutil.which(program):
         return None
-    # bsc has no such flag, and prints its version above its usage.
-    found = re.search(rb"\d+\.\d+(\.\d+)?", run(f"{program} --version", statuses=range(256)))
+    # bsc has no such flag, and prints its version above its usage. bsdiff never prints its own.
+    command = "xdelta3 -V 2>&1 | cat" if program == "xdelta3" else f"{program} --version"
+    found = re.search(rb"\d+\.\d+(\.\d+)?", run(command, statuses=range(256)))
     return found[0].decode() if found else "of an unknown version"
 
 
