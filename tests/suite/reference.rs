@@ -357,3 +357,9 @@ fn no_scrap_of_reads_is_tied_to_one_form_of_the_reference() {
         }
     }
 }
+
+#[test]
+fn reads_that_are_still_gzipped_get_advice() {
+    sh(&lab(), "gzip reads.fq; bwz --reference genome.fa reads.fq.gz").success().says(&["--transcode"]);
+    sh(&lab(), "bwz --reference - reads.fq <genome.fa").code(1).says(&["/dev/stdin"]);
+}

@@ -97,3 +97,22 @@ fn grep_and_merge_read_them_in_a_folder() {
         assert_eq!(dir.sh("bwz grep -h --merge from logs/*").success().text(), lines.concat());
     }
 }
+
+#[test]
+fn a_skippable_frame_may_have_any_of_its_magic_numbers() {
+    let Some((dir, ..)) = tools().find(|tool| tool.1 == "zstd") else { return };
+    let script = r#"for digit in {0..9} {A..F}; do printf "\x5$digit\x2A\x4D\x18\3\0\0\0abc"; echo $digit | zstd; done |
+        bwz --transcode=all | bwz -d | tr -d '\n'"#;
+    dir.sh(script).success().stdout("0123456789ABCDEF");
+    dir.sh("cp log new; zstd -q --patch-from log new; bwz --transcode=all new.zst").code(1).says(&["--patch-from"]);
+}
+
+#[test]
+fn a_source_whose_magic_is_damaged_is_warned_of() {
+    for (dir, tool, extension) in tools() {
+        dir.sh(&format!("{tool} <log | tail -c +2 >a.{extension}")).success();
+        let warning = format!("does not start as {tool} data does");
+        dir.sh(&format!("bwz -c --transcode=all a.{extension} >out")).success().says(&[&warning]);
+        dir.sh(&format!("bwz grep -r absent a.{extension}")).code(1).says(&[&warning]);
+    }
+}

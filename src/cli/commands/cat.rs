@@ -37,7 +37,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES, args_override_self = true)]
 #[command(group = clap::ArgGroup::new("place").args(BY_PLACE).multiple(true).conflicts_with("times"))]
-#[command(group = clap::ArgGroup::new("logs").args(FOR_LOGS).multiple(true).requires("times"))]
+#[command(group = clap::ArgGroup::new("logs").args(FOR_LOGS).multiple(true).requires("times").conflicts_with("place"))]
 pub(super) struct Args {
     /// Archives or URLs, each of which gives the range in turn; none, or -, is standard input
     #[arg(value_name = "FILE")]
@@ -179,7 +179,10 @@ fn print_by_time(named: &[&Path], args: &Args, options: &Options) -> Result<Exit
     let mut tally = Tally::default();
     for found in args.walk.files(named) {
         match found.and_then(|path| Ok((args.scope.open(&path)?, path))) {
-            Ok((source, path)) => tally.note(inquiry.search(&path, source, &mut printer).about(&path)?.1.about(&path)),
+            Ok((source, path)) => {
+                let (_, ending) = inquiry.search(&path, source, &mut printer).about(&path)?;
+                tally.note(ending.map_err(|error| inquiry.explain(&path, &error)));
+            }
             Err(failure) => tally.note(Err(failure)),
         }
     }

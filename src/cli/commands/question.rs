@@ -3,12 +3,13 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::cli::files::compressed::{Extension, head_of, warn_if_misnamed};
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::urls::open_archive;
 use crate::cli::terminal::message::{self, About, Failure};
 use crate::search::{Lines, Merge, Notice, Query, Searcher, Time, TimeFormat};
 use crate::source::as_url;
-use crate::{Error, Source};
+use crate::{Error, Source, TranscodeFormat};
 
 pub(super) const FOLLOWS_ONE_FILE: &str =
     "--follow takes one file, since a second would wait for the first to end; add --merge to follow several";
@@ -71,13 +72,6 @@ fn tell_clock(path: &Path, clock: &str) {
     Failure::at(path, format_args!("times are read from {clock}")).report();
 }
 
-/// Whether a file may be plain text, or in another compressor's format, when the command `reads_any_format`.
-///
-/// Were an archive with a ruined start taken for text, nothing would be found in it, and nothing said.
-fn may_be_text(path: &Path, reads_any_format: bool) -> bool {
-    reads_any_format && path.extension().is_none_or(|extension| extension != "bwz")
-}
-
 /// Takes the lines that a search or a merge finds.
 pub(super) trait Output {
     /// Names the file that the next lines come from.
@@ -104,7 +98,7 @@ impl Inquiry<'_> {
         source: Source,
         out: &mut impl Output,
     ) -> io::Result<(u64, Result<(), Error>)> {
-        let start = if may_be_text(path, self.is_recursive) { Searcher::search_any } else { Searcher::search };
+        let start = if self.may_be_text(path) { Searcher::search_any } else { Searcher::search };
         out.set_file(path);
         let mut search = match start(self.searcher, source) {
             Ok(search) => search,
@@ -138,8 +132,7 @@ impl Inquiry<'_> {
         for found in files {
             match found.and_then(|path| Ok((self.scope.open(&path)?, path))) {
                 Ok((source, path)) => {
-                    // A merge is of logs from many places, so a file that is named may be in any format too.
-                    if may_be_text(&path, self.is_recursive || !is_standard(&path)) {
+                    if self.may_be_text(&path) {
                         merge.add_any(source)
                     } else {
                         merge.add(source)
@@ -168,6 +161,30 @@ impl Inquiry<'_> {
                 out.lines(lines)
             });
             more = stepped.and_then(|more| Ok(out.flush().map(|()| more)?)).about("--merge")?;
+        }
+    }
+
+    /// Whether a file may be plain text, or in another compressor's format. It warns of one whose name belies it.
+    fn may_be_text(&self, path: &Path) -> bool {
+        // A merge is of logs from many places, so a file that is named may be in any format too.
+        let reads_any_format = self.is_recursive || self.scope.merge && !is_standard(path);
+        // Were an archive with a ruined start taken for text, nothing would be found in it, and nothing said.
+        let may_be_text = reads_any_format && path.extension().is_none_or(|extension| extension != "bwz");
+        if may_be_text && let Some(head) = Extension::of(path).and_then(|_| head_of(path)) {
+            warn_if_misnamed(path, &head, TranscodeFormat::ALL);
+        }
+        may_be_text
+    }
+
+    /// Words the `error` that a search of `path` ended with.
+    pub(super) fn explain(&self, path: &Path, error: &Error) -> Failure {
+        match (Failure::blaming(path, error), error) {
+            (failure, Error::NotBwz { format: None | Some("gzip" | "zstd" | "xz" | "bzip2" | "tar") })
+                if !self.is_recursive =>
+            {
+                Failure::new(format_args!("{failure}; -r searches plain and gzip files too, and zstd, xz and bzip2"))
+            }
+            (failure, _) => failure,
         }
     }
 

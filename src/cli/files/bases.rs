@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use super::input::is_standard;
 use super::urls::with_headers;
 use crate::base::{base_in_use, keep_bases_open};
 use crate::cli::terminal::message::{About, Failure};
@@ -27,8 +28,7 @@ pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
     keep_bases_open();
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
     let paths = matches.try_get_many::<PathBuf>("base").ok().flatten().into_iter().flatten();
-    let open = |path: &Path| as_url(path).map_or_else(|| Base::open(path), |url| Base::fetch(&with_headers(url)));
-    let bases = paths.map(|path| Ok((path.clone(), open(path).about(path)?))).collect::<Result<_, Failure>>()?;
+    let bases = paths.map(|path| Ok((path.clone(), open_one(path)?))).collect::<Result<_, Failure>>()?;
     for (path, base) in OPENED.get_or_init(|| bases) {
         let mut head = [0; 16];
         let len = base.stored().read_at(&mut head, 0).about(path)?;
@@ -41,8 +41,20 @@ pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
     Ok(())
 }
 
+fn open_one(path: &Path) -> Result<Base, Failure> {
+    match as_url(path) {
+        Some(url) => Base::fetch(&with_headers(url)).about(path),
+        None if is_standard(path) => Err(Failure::new("a base can't be -; name a file, or a pipe such as /dev/stdin")),
+        None => Base::open(path).about(path),
+    }
+}
+
 fn opened() -> impl Iterator<Item = &'static (PathBuf, Base)> {
     OPENED.get().into_iter().flatten()
+}
+
+pub(crate) fn are_given() -> bool {
+    opened().next().is_some()
 }
 
 pub(crate) fn add_to(options: Options) -> Options {

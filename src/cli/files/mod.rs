@@ -3,6 +3,7 @@
 //! It may use `terminal`.
 
 pub(super) mod bases;
+pub(super) mod compressed;
 pub(super) mod file_list;
 pub(super) mod input;
 pub(super) mod output;

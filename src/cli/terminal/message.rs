@@ -93,7 +93,7 @@ fn way_out(error: &Error, path: &Path) -> Option<String> {
         Error::Memory { .. } => "raise --memory, or compress in smaller blocks with -b".into(),
         Error::TooLarge { .. } => "raise --memory, or the system's limit".into(),
         Error::Base { reason, .. } if reason.ends_with("given") => {
-            "name it with --base, or its folder in BWZ_BASE_PATH".into()
+            "name it with --base or --reference, or its folder in BWZ_BASE_PATH".into()
         }
         _ => return None,
     })

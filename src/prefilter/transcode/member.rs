@@ -141,9 +141,13 @@ pub(super) fn gzip_inflater() -> flate2::Decompress {
 /// How much earlier text libzstd will keep for the frame that starts with `head` (RFC 8878, section 3.1.1.1).
 fn zstd_window(head: &[u8]) -> Result<u64, Failure> {
     const SINGLE_SEGMENT: u8 = 1 << 5;
+    // A skippable frame has no window, and libzstd would report the low bits of its magic as a dictionary.
+    if let [0x50..=0x5F, ..] = head {
+        return Ok(0);
+    }
     let content_len = zstd_safe::get_frame_content_size(head).ok().flatten();
     let window = match *head {
-        [0x28, _, _, _, flags, descriptor, ..] if flags & SINGLE_SEGMENT == 0 => {
+        [_, _, _, _, flags, descriptor, ..] if flags & SINGLE_SEGMENT == 0 => {
             (8 + u64::from(descriptor & 7)) << (7 + (descriptor >> 3))
         }
         _ => content_len.unwrap_or(0),
@@ -158,12 +162,16 @@ fn zstd_window(head: &[u8]) -> Result<u64, Failure> {
 }
 
 fn zstd_failure(code: zstd_safe::ErrorCode) -> Failure {
-    use zstd_safe::zstd_sys::ZSTD_ErrorCode::ZSTD_error_memory_allocation;
+    use zstd_safe::zstd_sys::ZSTD_ErrorCode::{ZSTD_error_corruption_detected, ZSTD_error_memory_allocation};
     // libzstd returns the negative of an error's number.
-    if code.wrapping_neg() == ZSTD_error_memory_allocation as usize {
-        return Failure::out_of_memory();
+    match code.wrapping_neg() {
+        number if number == ZSTD_error_memory_allocation as usize => Failure::out_of_memory(),
+        // Nothing in a frame shows that it copies from another file.
+        number if number == ZSTD_error_corruption_detected as usize => {
+            Failure::damaged("it does not decode, as is also so for the output of `zstd --patch-from`")
+        }
+        _ => Failure::damaged(zstd_safe::get_error_name(code)),
     }
-    Failure::damaged(zstd_safe::get_error_name(code))
 }
 
 /// Reserves what the next block of xz needs. liblzma shows that amount only by refusing any lower limit.

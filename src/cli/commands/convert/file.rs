@@ -10,10 +10,9 @@ use super::formats::{self, Counted, Peeked};
 use super::live::LiveInput;
 use super::names::Destinations;
 use crate::cli::commands::args::{Cli, Mode};
-use crate::cli::files::bases;
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
-use crate::cli::files::signals;
+use crate::cli::files::{bases, compressed, signals};
 use crate::cli::terminal::message::{self, About, Failure};
 use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::size;
@@ -98,14 +97,16 @@ pub(super) fn convert(
 /// The original in the totals is the source as it was read, before any transcoding.
 fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
     let path = input.path.clone();
-    let wants_advice = !cli.quiet && (cli.transcodes() || !cli.tuning.recompress && io::stderr().is_terminal());
+    // A script's log is spared the advice, unless the script counts on a base that compressed data can't use.
+    let may_hear_advice = io::stderr().is_terminal() || bases::are_given();
+    let wants_advice = !cli.quiet && (cli.transcodes() || !cli.tuning.recompress && may_hear_advice);
     let transcoded = cli.transcoded().to_vec();
     let advise = wants_advice.then_some(move |head: &[u8]| match transcoded[..] {
         [] => formats::advise(&path, head),
         _ => formats::warn_of_transcoding(&path, head, &transcoded),
     });
     if let Some(coded) = coded {
-        let mut head = [0; formats::HEAD_LEN];
+        let mut head = [0; compressed::HEAD_LEN];
         if let Some(advise) = advise
             && let Ok(len) = file::read_at(&input.file, &mut head, 0)
         {

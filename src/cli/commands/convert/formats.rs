@@ -1,17 +1,14 @@
 //! Telling what a file holds, by its name or its first bytes.
 
-use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::cli::files::compressed::{HEAD_LEN, head_of, warn_if_misnamed};
 use crate::cli::files::input::Input;
 use crate::cli::terminal::message::Failure;
 use crate::{Error, TranscodeFormat, TranscodeWarning};
-
-/// This many of a file's first bytes tell its format.
-pub(super) const HEAD_LEN: usize = TranscodeWarning::HEAD_LEN;
 
 const ZIP_MAGIC: &[u8] = b"PK\x03\x04";
 
@@ -58,25 +55,17 @@ pub(super) fn warn_of_transcoding(path: &Path, head: &[u8], formats: &[Transcode
     if let Some(warning) = TranscodeWarning::for_formats(head, formats) {
         Failure::at(path, format_args!("warning: {warning}")).report();
     }
+    warn_if_misnamed(path, head, formats);
 }
 
 /// Whether `path` is a regular file in one of `formats`.
 pub(super) fn holds_any(path: &Path, formats: &[TranscodeFormat]) -> bool {
-    !formats.is_empty() && TranscodeFormat::detect(&head_of(path), formats).is_some()
+    !formats.is_empty() && head_of(path).is_some_and(|head| TranscodeFormat::detect(&head, formats).is_some())
 }
 
 /// Whether `path` is a regular file that is made of deflate streams, which `--recompress` would inflate.
 pub(super) fn holds_deflate(path: &Path) -> bool {
-    holds_any(path, &[TranscodeFormat::Gzip]) || head_of(path).starts_with(ZIP_MAGIC)
-}
-
-/// The first bytes of a regular file, or none of anything else.
-fn head_of(path: &Path) -> Vec<u8> {
-    let mut head = Vec::new();
-    if path.is_file() {
-        let _ = File::open(path).and_then(|file| file.take(HEAD_LEN as u64).read_to_end(&mut head));
-    }
-    head
+    holds_any(path, &[TranscodeFormat::Gzip]) || head_of(path).is_some_and(|head| head.starts_with(ZIP_MAGIC))
 }
 
 /// Passes a source on, and counts its bytes for another thread.

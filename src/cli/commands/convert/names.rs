@@ -9,6 +9,7 @@ use std::path::{Component, Path, PathBuf};
 use super::formats::holds_any;
 use crate::Error;
 use crate::cli::commands::args::{Cli, Mode};
+use crate::cli::files::compressed::Extension;
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
 use crate::cli::terminal::message::{About, Failure};
@@ -141,13 +142,9 @@ fn archive_name(path: &Path) -> PathBuf {
 
 /// What the contents of a compressed file are called. A BAM is still one, so it keeps its name.
 fn contents_name(path: &Path) -> PathBuf {
-    match path.extension().map(|extension| extension.as_encoded_bytes().to_ascii_lowercase()).as_deref() {
-        Some(b"gz" | b"bgz" | b"bgzf" | b"zst" | b"zstd" | b"xz" | b"bz2" | b"bz")
-            if original_name(&archive_name(&path.with_extension(""))).is_some() =>
-        {
-            path.with_extension("")
-        }
-        Some(b"tgz" | b"tzst" | b"txz" | b"tbz" | b"tbz2") => path.with_extension("tar"),
+    match Extension::of(path) {
+        Some(extension) if extension.is_tar => path.with_extension("tar"),
+        Some(_) if original_name(&archive_name(&path.with_extension(""))).is_some() => path.with_extension(""),
         _ => path.to_owned(),
     }
 }

@@ -6,7 +6,6 @@ mod printer;
 mod walk;
 
 use std::io;
-use std::path::Path;
 use std::process::ExitCode;
 
 pub(super) use args::Args;
@@ -16,7 +15,6 @@ use printer::Printer;
 pub(super) use walk::Walk;
 
 use super::question::{FOLLOWS_ONE_FILE, Inquiry, Output};
-use crate::Error;
 use crate::cli::files::stdio::Stdout;
 use crate::cli::terminal::message::{About, Failure};
 
@@ -62,7 +60,7 @@ fn search_files(args: &Args) -> Result<u8, Failure> {
                 let (selected, ending) = inquiry.search(&path, source, &mut printer).about(&path)?;
                 summarise(args.report(), selected, ending.is_ok(), &mut printer).about(&path)?;
                 any_selected |= selected > 0;
-                ending.err().map(|error| explain(&error, &path, args))
+                ending.err().map(|error| inquiry.explain(&path, &error))
             }
             Err(failure) => Some(failure),
         };
@@ -80,17 +78,6 @@ fn status(any_failed: bool, any_selected: bool) -> u8 {
         (true, _) => TROUBLE,
         (false, true) => SELECTED,
         (false, false) => NONE_SELECTED,
-    }
-}
-
-fn explain(error: &Error, path: &Path, args: &Args) -> Failure {
-    match (Failure::blaming(path, error), error) {
-        (failure, Error::NotBwz { format: None | Some("gzip" | "zstd" | "xz" | "bzip2" | "tar") })
-            if !args.walk.is_recursive() =>
-        {
-            Failure::new(format_args!("{failure}; -r searches plain and gzip files too, and zstd, xz and bzip2"))
-        }
-        (failure, _) => failure,
     }
 }
 
