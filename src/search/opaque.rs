@@ -1,6 +1,7 @@
 //! Notices data in which a pattern can't be found, because it is still compressed or is binary.
 
 use super::text::foreign_format;
+use crate::summary::genome::is_bcf_or_cram;
 use crate::wire::bam;
 use crate::{BlockInfo, Error};
 
@@ -9,6 +10,7 @@ pub(super) enum Opaque {
     Deflated,
     Compressed,
     Bam,
+    BcfOrCram,
 }
 
 impl Opaque {
@@ -21,7 +23,8 @@ impl Opaque {
         match foreign_format(bytes) {
             Some("gzip" | "zip") => Some(Self::Deflated),
             Some(_) => Some(Self::Compressed),
-            None => bytes.starts_with(bam::MAGIC).then_some(Self::Bam),
+            None if bytes.starts_with(bam::MAGIC) => Some(Self::Bam),
+            None => is_bcf_or_cram(bytes).then_some(Self::BcfOrCram),
         }
     }
 }
@@ -40,6 +43,10 @@ impl From<Opaque> for Error {
             Opaque::Bam => {
                 "it holds BAM, whose binary records were searched and not their text; \
                  pipe `bwz cat --region . FILE` or `samtools view` to grep"
+            }
+            Opaque::BcfOrCram => {
+                "it holds BCF or CRAM, whose binary records were searched and not their text; \
+                 pipe `bwz -dc FILE` through `bcftools view` or `samtools view` to grep"
             }
         };
         Self::Unanswerable { reason, detail: String::new() }

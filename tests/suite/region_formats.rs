@@ -145,3 +145,24 @@ fn a_regions_file_is_bed_as_samtools_reads_it() {
         sandbox.sh(&format!("bwz cat a.bwz {flags}")).code(2);
     }
 }
+
+#[test]
+fn the_text_in_the_header_of_a_binary_file_does_not_settle_its_format() {
+    let vcf = "##fileformat=VCFv4.2\n#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\n";
+    for magic in ["BCF\x02\x02\x40\0\0\0", "CRAM\x03\0"] {
+        says(format!("{magic}{vcf}"), "--region 1", 1, "BCF or CRAM");
+        says(format!("{magic}{vcf}"), "--region 1 --region-format vcf", 1, "BCF or CRAM");
+    }
+    let sandbox = Sandbox::new();
+    sandbox.sh(r"printf 'BCF\2\2' | bwz | bwz grep chr1").code(1).says(&["BCF or CRAM"]);
+    if !sandbox.has("samtools") {
+        return;
+    }
+    let sequences: String = (1..2000).map(|number| format!("@SQ\tSN:s{number}\tLN:1000\n")).collect();
+    let read = "r\t0\ts1\t5\t60\t4M\t*\t0\t0\tACGT\tFFFF\n";
+    sandbox.write("a.sam", sequences + read);
+    sandbox.sh("samtools view -b a.sam | gzip -d >a").success();
+    for flags in ["--region s1", "--region s1 --region-format sam"] {
+        assert_eq!(ask(sandbox.read("a"), flags), (Some(0), read.into(), String::new()));
+    }
+}

@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 
 use super::target::Region;
 use crate::Error;
-use crate::summary::genome::{Doubt, Finding, Format, Layout};
+use crate::summary::genome::{Doubt, Finding, Format, Layout, is_bcf_or_cram};
 
 pub(super) const GZIP_MAGIC: &[u8] = b"\x1F\x8B";
 
@@ -30,6 +30,10 @@ pub(super) fn wrong_encoding(start: &[u8]) -> Option<Error> {
         _ if start.starts_with(GZIP_MAGIC) => Some(unanswerable(
             "the archive holds gzip or BGZF that is still deflated, as --recompress keeps a BAM or a .vcf.gz",
             "regions need an archive made with --transcode, as by `bwz -dc OLD | bwz --transcode > NEW`",
+        )),
+        _ if is_bcf_or_cram(start) => Some(unanswerable(
+            "this is BCF or CRAM, whose regions bwz does not read",
+            "pipe `bwz -dc FILE` to bcftools or samtools",
         )),
         [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] => Some(unanswerable("the text is UTF-16", "regions need UTF-8 or ASCII")),
         _ => None,

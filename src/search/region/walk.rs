@@ -91,7 +91,7 @@ impl<'a, 'b, W: Write> Walk<'a, 'b, W> {
             let layout = Layout::Format(first.format);
             let is_whole = if first.format == Format::Fasta { first.lead == 0 } else { catalog.stands_alone(0) };
             let name_agrees = settings.by_name.is_none_or(|format| format == first.format);
-            if is_whole && settings.layout.map_or(first.settles_format && name_agrees, |named| named == layout) {
+            if is_whole && first.settles_format && settings.layout.map_or(name_agrees, |named| named == layout) {
                 return self.extractor.settle(layout);
             }
         }

@@ -13,4 +13,4 @@ pub(crate) use fasta::{count_residues, is_residue, sequence_name};
 pub use record::Format;
 pub(crate) use record::{Columns, Layout, Line, Locus};
 pub(crate) use regions::Regions;
-pub(crate) use survey::{Doubt, Finding, Survey};
+pub(crate) use survey::{Doubt, Finding, Survey, is_bcf_or_cram};

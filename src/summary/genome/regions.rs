@@ -7,9 +7,10 @@ use memchr::memchr_iter;
 
 use super::cells::{BYTE_ORDER_MARK, trim_line};
 use super::record::{Format, Layout, Line, Locus};
-use super::survey::{Finding, Survey};
+use super::survey::{Finding, Survey, is_bcf_or_cram};
 use super::{bam, fasta};
 use crate::summary::bloom;
+use crate::wire::bam::MAGIC;
 use crate::wire::bytes::{Cursor, put_sized, put_varint};
 
 /// The list of sequences may take this share of the payload, or these few bytes if that is more.
@@ -59,6 +60,8 @@ impl<'a> Regions<'a> {
         let mut first_lines = sample.split(|&byte| byte == b'\n').take_while(|line| !line.starts_with(b">"));
         let mut regions = match bam::first_record(block) {
             Some(lead) => Self::of_bam(block, lead, most),
+            // The text in the header of a binary file would pass for SAM or VCF.
+            None if block.starts_with(MAGIC) || is_bcf_or_cram(block) => None,
             None if first_lines.all(is_sequence) => Self::of_fasta(block, most),
             None => Self::of_lines(block, most),
         }

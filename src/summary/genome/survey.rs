@@ -132,6 +132,11 @@ impl DepthEvidence {
     }
 }
 
+/// Whether a file starts as one of the binary formats whose records bwz does not read. Their headers are text.
+pub(crate) fn is_bcf_or_cram(start: &[u8]) -> bool {
+    matches!(start, [b'B', b'C', b'F', 1..=4, ..] | [b'C', b'R', b'A', b'M', 1..=4, ..])
+}
+
 fn declared_format(line: &[u8]) -> Option<Format> {
     match line {
         [b'>', ..] => Some(Format::Fasta),
