@@ -45,7 +45,8 @@ impl Orphans {
         carry_on: impl Fn(Result<(), Error>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let mut waiting: BTreeMap<u64, Vec<u8>> = self.0.into_values().collect();
-        let mut reason = "is a hard link to an earlier member, and a pipe cannot go back; name that member too";
+        let mut reason =
+            "is a hard link to an earlier member, and a pipe cannot go back; unpack that member too, or read a file";
         if !waiting.is_empty() && archive.can_be_read_again() {
             reason = "is a hard link to a member that is not in the archive";
             let links = find_originals(archive, allowance, &waiting)?;

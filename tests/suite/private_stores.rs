@@ -92,3 +92,17 @@ fn bad_credentials_are_told_without_their_text() {
         r#"Url("http://b/c", ..)"#
     );
 }
+
+#[test]
+fn a_secret_in_the_wrong_place_is_not_shown() {
+    for (script, status) in [
+        ("bwz ls t $url", 2),
+        ("bwz cat --tail $url t", 2),
+        ("bwz ls --http-header Authorization: Bearer hunter2 t", 2),
+        ("bwz ls --http-header=Authorization: Bearer hunter2 t", 2),
+        ("touch f; bwz pack f | bwz unpack - $url", 1),
+    ] {
+        let result = run(&Sandbox::new(), "http://ci:hunter2@127.0.0.1/a.bwz?hunter2", script).code(status);
+        assert!(!String::from_utf8_lossy(&result.output().stderr).contains("hunter2"), "{script}");
+    }
+}

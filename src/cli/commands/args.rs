@@ -7,6 +7,7 @@ use std::time::Duration;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 
 use super::{bench, cat, grep, ls, pack, recover, stage, unpack};
+use crate::cli::files::urls;
 use crate::cli::tuning::Tuning;
 use crate::{Options, TranscodeFormat};
 
@@ -229,8 +230,11 @@ pub(super) fn parse(mut words: Vec<OsString>) -> Result<(Cli, clap::ArgMatches),
     if let Some(grep) = command.find_subcommand("grep").filter(|_| names_command && words[1] == "grep") {
         words = grep::spell_out_context(words, grep);
     }
-    match command.try_get_matches_from(words).and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
-        Err(error) if error.use_stderr() => error.exit(),
+    match command.try_get_matches_from(&words).and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
+        // clap quotes the word that it refuses, so the error is made again from words that are safe to show.
+        Err(error) if error.use_stderr() => {
+            Cli::command().try_get_matches_from(urls::without_secrets(&words)).err().unwrap_or(error).exit()
+        }
         parsed => parsed,
     }
 }

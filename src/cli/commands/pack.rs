@@ -155,7 +155,8 @@ pub(super) fn explain(error: tar::Error, archive: &Path) -> Failure {
                 ErrorKind::ResourceBusy => "; pack it again once nothing writes to it, or use --allow-changes",
                 _ => "",
             };
-            Failure::new(format_args!("{}: {cause}{way_out}", message::printable(name.as_os_str().as_encoded_bytes())))
+            let name = message::printable(message::public(&name).as_os_str().as_encoded_bytes());
+            Failure::new(format_args!("{name}: {cause}{way_out}"))
         }
         tar::Error::Pattern { .. } => Failure::new(error),
     }

@@ -1,11 +1,12 @@
 //! Opening an archive that may be at a URL. The headers of `--http-header` are read once, before any command runs, and go
 //! to each URL on its command line.
 
+use std::ffi::OsString;
 use std::path::Path;
 use std::sync::OnceLock;
 
 use super::input::{Input, read_text};
-use crate::cli::terminal::message::{About, Failure};
+use crate::cli::terminal::message::{About, Failure, public};
 use crate::source::{as_url, parse_headers};
 use crate::{Source, Url};
 
@@ -33,6 +34,23 @@ pub(crate) fn read_headers(matches: &clap::ArgMatches) -> Result<(), Failure> {
     }
     HEADERS.get_or_init(|| headers);
     Ok(())
+}
+
+/// The `words` of a command line, without the secrets of their URLs, or the value of a header that lacks its quotes.
+pub(crate) fn without_secrets(words: &[OsString]) -> Vec<OsString> {
+    let (mut shown, mut is_in_header) = (Vec::new(), false);
+    for word in words {
+        let bytes = word.as_encoded_bytes();
+        is_in_header &= !bytes.starts_with(b"-");
+        let follows_flag = shown.last().is_some_and(|last| last == "--http-header");
+        shown.push(if is_in_header {
+            "(part of a header)".into()
+        } else {
+            public(word.as_ref()).as_os_str().to_owned()
+        });
+        is_in_header |= (follows_flag || bytes.starts_with(b"--http-header=")) && bytes.ends_with(b":");
+    }
+    shown
 }
 
 /// Opens the archive that `path` names: a file, standard input or a URL. `check` may refuse a local one.
