@@ -61,7 +61,8 @@ impl Preview {
     pub(super) fn text(&mut self, extent: Extent) -> Box<dyn BufRead + '_> {
         let stored: Box<dyn Read> = match &mut self.origin {
             Origin::Seekable(bytes) => {
-                bytes.will_read(0..u64::MAX);
+                // A server would go on sending all that was announced, long after the start had been read.
+                bytes.will_read(0..if extent == Extent::Whole { u64::MAX } else { 0 });
                 Box::new(Watched {
                     bytes: Span { source: Arc::clone(bytes), offset: 0, end: u64::MAX },
                     failure: &mut self.failure,

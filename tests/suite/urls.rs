@@ -245,3 +245,13 @@ fn a_date_in_retry_after_is_waited_for() {
         run(&sandbox, &url, script).success().stdout("text").says(&["{tv_sec=7, tv_nsec=0}"]);
     }
 }
+
+#[test]
+fn a_header_is_fetched_without_the_rest_of_the_archive() {
+    let archive = compress(&[b"a,b\n1,2\n", &noise(1, 2 << 20)[..]].concat(), &["-1", "-b", "128K"]);
+    let (url, _) = serve(move |_, range| match range.len() < 1 << 20 {
+        true => part(&archive, range, 1),
+        false => response("403 Forbidden", "", b""),
+    });
+    run(&Sandbox::new(), &url, "bwz cat --header --lines 2 $url | grep -ax 1,2").success();
+}
