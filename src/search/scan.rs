@@ -126,6 +126,11 @@ impl Search {
         &self.criteria
     }
 
+    /// See [`Tally::clock_offset`](super::time::Tally::clock_offset).
+    pub(super) fn clock_offset(&self) -> Option<i64> {
+        self.progress.tally.clock_offset
+    }
+
     /// Tells how far into the original the search has come.
     pub(super) fn offset(&self) -> u64 {
         self.progress.offset()

@@ -8,7 +8,7 @@ use memchr::{memchr, memrchr};
 use super::matcher::Matcher;
 use super::query::Wanted;
 use super::runs::Runs;
-use super::time::{Point, Tally, Timeline};
+use super::time::{Instants, Point, Tally, Timeline};
 use crate::BlockInfo;
 use crate::pipeline::Inspector;
 
@@ -88,7 +88,7 @@ impl Selection {
 
     fn within(timeline: &Timeline, text: &[u8], offset: u64, needs_instants: bool) -> Self {
         let (mut selection, mut run_start) = (Self { lead: text.len(), ..Self::default() }, 0);
-        let mut instant_of = Timeline::instants();
+        let mut instants = Instants::default();
         selection.tally = timeline.read(text, offset, |line| {
             let before = selection.ends_inside.replace(line.is_inside);
             if before != Some(line.is_inside) {
@@ -99,12 +99,13 @@ impl Selection {
                 }
                 run_start = line.start;
             }
-            if let Some(instant) = (needs_instants && line.is_inside).then(|| instant_of(&line))
+            if let Some(instant) = (needs_instants && line.is_inside).then(|| instants.of(&line))
                 && selection.instants.last().is_none_or(|&(_, last)| last != instant)
             {
                 selection.instants.push((offset + line.start as u64, instant));
             }
         });
+        instants.report(timeline, &mut selection.tally);
         if selection.ends_inside == Some(true) {
             selection.searched.add(run_start..text.len(), text.len());
         }

@@ -86,3 +86,21 @@ fn several_live_logs_are_followed_until_all_are_finished() {
     assert_eq!(text, "1709892001.0 first\n1709892002.0 second\n1709892003.0 third\n1709892004.0 last\n");
     assert!(wait_for_exit(&mut child).success());
 }
+
+#[test]
+fn an_order_or_a_period_that_depends_on_a_guess_at_the_zone_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write("local", "2024-11-03 00:30:00 a\n2024-11-03 01:59:00 b\n2024-11-03 01:01:00 c\n");
+    sandbox.write("utc", "2024-11-03T00:40:00Z d\n");
+    let merge = |flags: &str| sandbox.sh(&format!("TZ=EST5EDT,M3.2.0,M11.1.0 bwz cat --merge {flags}")).success();
+    merge("local utc").says(&["local: warning", "hour that comes twice"]);
+    merge("--until 2024-11-03T01:00 local utc").says(&["utc: warning", "another zone"]);
+    merge("--until 2024-11-03T01:00 local local").stderr("");
+    merge("--until 2024-11-03T04:45Z local utc").stderr("").stdout("2024-11-03T00:40:00Z d\n2024-11-03 00:30:00 a\n");
+}
+
+#[test]
+fn counts_are_of_the_files_that_a_merge_would_read() {
+    let script = "echo '2024-11-03T00:40:00Z up' >plain; gzip -k plain; bwz grep --merge -c up plain plain.gz";
+    Sandbox::new().sh(script).success().stdout("plain:1\nplain.gz:1\n");
+}

@@ -328,3 +328,19 @@ fn lines_that_end_with_a_carriage_return_alone_are_spoken_of() {
     sandbox.write("a", hour("2024-03-08 10:MM:07 up", 0..60).replace('\n', "\r"));
     sandbox.sh("bwz a; bwz cat a.bwz --since '2024-03-08 10:30'").success().says(&["carriage return"]);
 }
+
+#[test]
+fn a_zone_that_is_not_understood_is_warned_of() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.bwz", compress(b"2024-03-18 11:00:00 up\n", &[]));
+    let since = |zone: &str, time: &str| sandbox.sh(&format!("TZ={zone} bwz cat --since '{time}' a.bwz")).success();
+    since("UTC", "2024-03-18 10:30 CST").says(&["give its offset"]);
+    since("CST6", "2024-03-18 10:30 CST").stderr("");
+    since("America/NewYork", "2024-03-18T14:00Z").says(&["TZ names no zone"]);
+    since("America/NewYork", "2024-03-18T10:00").stderr("");
+}
+
+#[test]
+fn a_plain_log_is_pointed_to_the_flag_that_reads_it() {
+    Sandbox::new().sh("seq 99 >log; bwz cat --since 1h log").code(1).says(&["-r searches plain"]);
+}

@@ -15,6 +15,7 @@ use sorter::Sorter;
 use super::context::Lines;
 use super::scan::Search;
 use super::searcher::Searcher;
+use super::time::Doubt;
 use crate::error::Fuse;
 use crate::source::Access;
 use crate::{Error, Source};
@@ -51,6 +52,7 @@ pub struct Merge {
     is_draining: bool,
     selected: u64,
     notices: Vec<(usize, Notice)>,
+    zones: Zones,
     /// The temporary file has failed, which is the fault of no log.
     sort_failure: Option<io::Error>,
     fuse: Fuse,
@@ -82,6 +84,7 @@ impl Merge {
             is_draining: false,
             selected: 0,
             notices: Vec::new(),
+            zones: Zones::default(),
             sort_failure: None,
             fuse: Fuse::default(),
         }
@@ -155,7 +158,8 @@ impl Merge {
             }
         };
         self.selected += search.selected();
-        self.notices.extend(notices_of(&search, true, 0).map(|notice| (file, notice)));
+        self.notices
+            .extend(notices_of(&search, true, 0).chain(self.zones.compare(&search)).map(|notice| (file, notice)));
         ending
     }
 
@@ -165,13 +169,30 @@ impl Merge {
             let more = live.poll(&self.searcher, &mut keep(&mut self.sorter, &mut self.sort_failure, *file));
             let goes_on = matches!(more, Ok(true));
             if let Some(search) = &live.search {
-                self.notices.extend(notices_of(search, is_new, *warned).map(|notice| (*file, notice)));
+                let notices = notices_of(search, is_new, *warned).chain(self.zones.compare(search));
+                self.notices.extend(notices.map(|notice| (*file, notice)));
                 *warned = search.warnings().len();
                 self.selected += if goes_on { 0 } else { search.selected() };
             }
             self.notices.extend(more.err().map(|fault| (*file, Notice::Fault(fault))));
             goes_on
         });
+    }
+}
+
+/// Notices when a period of clock time selects from logs in different zones, and so from different instants.
+#[derive(Default)]
+struct Zones {
+    first_offset: Option<i64>,
+    have_differed: bool,
+}
+
+impl Zones {
+    /// Warns only of the first log that differs.
+    fn compare(&mut self, search: &Search) -> Option<Notice> {
+        let offset = search.clock_offset().filter(|_| !self.have_differed)?;
+        self.have_differed = *self.first_offset.get_or_insert(offset) != offset;
+        self.have_differed.then(|| Notice::Warning(Doubt::ZonesDiffer.into()))
     }
 }
 

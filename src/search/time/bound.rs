@@ -36,6 +36,8 @@ pub struct Time {
     pub(super) instant: Option<Timestamp>,
     /// The year is then a placeholder, until a file gives one.
     pub(super) lacks_year: bool,
+    /// It names a zone that could be one of several, and so is taken to have none.
+    pub(super) has_ambiguous_zone: bool,
 }
 
 /// Why some text is no [`Time`].
@@ -49,7 +51,11 @@ pub struct TimeError;
 
 impl Time {
     fn at(instant: Timestamp) -> Self {
-        Self { clock: TimeZone::system().to_datetime(instant), instant: Some(instant), lacks_year: false }
+        Self { instant: Some(instant), ..Self::by_clock(TimeZone::system().to_datetime(instant)) }
+    }
+
+    fn by_clock(clock: DateTime) -> Self {
+        Self { clock, instant: None, lacks_year: false, has_ambiguous_zone: false }
     }
 
     /// Gives a time without a year the one that puts it in `window`.
@@ -64,9 +70,7 @@ impl Time {
         let clock = pieces.date().to_datetime(pieces.time().unwrap_or_default());
         let instant = match pieces.to_numeric_offset() {
             Some(offset) => offset.to_timestamp(clock),
-            None if pieces.time_zone_annotation().is_none() => {
-                return Some(Self { clock, instant: None, lacks_year: false });
-            }
+            None if pieces.time_zone_annotation().is_none() => return Some(Self::by_clock(clock)),
             None => text.parse::<ZonedDateTime>().map(|zoned| zoned.timestamp()),
         };
         instant.ok().map(Self::at)
@@ -107,12 +111,13 @@ impl Time {
             StampFinder::default().at_start(text, 0..text.len()).filter(|found| found.span.end == text.len())?;
         let (stamp, day) = (found.stamp, found.stamp.day.sole_reading()?);
         let clock = datetime_of(day.midnight()? + i64::from(stamp.second_of_day), stamp.nanoseconds)?;
-        let mut time = Self { clock, instant: None, lacks_year: matches!(day, Day::Yearless { .. }) };
+        let mut time = Self { lacks_year: matches!(day, Day::Yearless { .. }), ..Self::by_clock(clock) };
         let offset = match stamp.zone {
             Zone::Offset(offset) => Some(offset),
             Zone::Ambiguous(name) => system_offset(name),
             Zone::Absent => None,
         };
+        time.has_ambiguous_zone = offset.is_none() && stamp.zone != Zone::Absent;
         if let Some(offset) = offset {
             time = time.placed_in(Window::up_to(clock_of(ZonedDateTime::now().datetime()) + DAY));
             time = Self::at(Offset::from_seconds(offset).ok()?.to_timestamp(time.clock).ok()?);

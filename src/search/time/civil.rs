@@ -26,6 +26,11 @@ pub(super) fn system_clock(second: i64) -> i64 {
     second + i64::from(offset)
 }
 
+/// Whether `TZ` names a zone that can't be found, so that UTC stands in for it.
+pub(super) fn is_system_zone_unknown() -> bool {
+    std::env::var_os("TZ").is_some() && TimeZone::try_system().is_err()
+}
+
 /// Settles a zone's name by the system's own zone, if that goes by the name in winter or in summer.
 pub(super) fn system_offset(name: [u8; 4]) -> Option<i32> {
     static NAMES: LazyLock<Vec<([u8; 4], i32)>> = LazyLock::new(|| {

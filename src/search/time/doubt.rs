@@ -13,6 +13,10 @@ pub(in crate::search) enum Doubt {
     NumberOrTime,
     DayOrMonth,
     Zone,
+    ZoneOfBound,
+    SystemZone,
+    ZonesDiffer,
+    RepeatedHour,
     Year,
     ReversedBounds,
     CarriageReturns,
@@ -46,6 +50,22 @@ impl From<Doubt> for Error {
                 "the timestamps name a zone that is ambiguous, such as CST or IST, so they were taken to be in the \
                  system's; set TZ to the log's zone, or give --since and --until as clock times without a zone"
             }
+            Doubt::ZoneOfBound => {
+                "--since or --until names a zone that is ambiguous, such as CST or IST, so the zone was ignored; \
+                 give its offset instead, such as -0600"
+            }
+            Doubt::SystemZone => {
+                "TZ names no zone that this system knows, so UTC was used; \
+                 give a name such as America/New_York, and see that tzdata is installed"
+            }
+            Doubt::ZonesDiffer => {
+                "this log is in another zone than an earlier one, and --since or --until has no zone, so each log's \
+                 own clock selected its lines; give them a zone, such as Z or -0500, to select the same instants"
+            }
+            Doubt::RepeatedHour => {
+                "some timestamps have no zone, and are in the hour that comes twice when summer time ends, so they \
+                 were all merged as of its first pass; if the log is not in local time, set TZ to its zone"
+            }
             Doubt::Year => {
                 "the timestamps have no year, and the order of the lines does not settle it; \
                  give both --since and --until, under a year apart"
@@ -69,6 +89,8 @@ pub(in crate::search) struct Tally {
     last_gap: u64,
     /// These are the first and the last clock whose year was guessed without the order of the lines.
     guessed: Option<(i64, i64)>,
+    /// In a merge of a period of clock time, the first line in it is this many seconds ahead of UTC.
+    pub clock_offset: Option<i64>,
     pub doubts: Vec<Doubt>,
 }
 
@@ -116,6 +138,7 @@ impl Tally {
             self.add_guessed_year(first);
             self.guessed = Some((first, last));
         }
+        self.clock_offset = self.clock_offset.or(later.clock_offset);
         later.doubts.iter().for_each(|&doubt| self.doubt(doubt));
     }
 

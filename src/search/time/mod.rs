@@ -9,6 +9,7 @@ mod civil;
 mod clock;
 mod doubt;
 mod format;
+mod instants;
 mod order;
 mod period;
 mod regular;
@@ -18,8 +19,9 @@ mod timeline;
 mod years;
 
 pub use bound::{Time, TimeError};
-pub(super) use doubt::Tally;
+pub(super) use doubt::{Doubt, Tally};
 pub use format::{TimeFormat, TimeFormatError};
+pub(super) use instants::Instants;
 pub(super) use period::Point;
 pub(super) use survey::{TimeQuery, read_head};
 pub(super) use table::header_len;

@@ -55,6 +55,11 @@ impl Period {
         }
     }
 
+    /// Whether a bound is compared with the clock time that a line shows, whatever its zone.
+    pub(super) fn goes_by_clock(&self) -> bool {
+        matches!(self.since.0, Scale::ZonedClock) || matches!(self.until.0, Scale::ZonedClock)
+    }
+
     #[inline]
     pub(super) fn holds(&self, Moment { clock, offset }: Moment) -> bool {
         let Some(offset) = offset else { return self.clocks.iter().any(|range| range.contains(&clock)) };

@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 use jiff::Timestamp;
 
 use super::bound::Time;
-use super::civil::{clock_of, system_clock};
+use super::civil::{clock_of, is_system_zone_unknown, system_clock};
 use super::clock::{Clock, Position, Reading};
 use super::doubt::Doubt;
 use super::format::TimeFormat;
@@ -77,7 +77,7 @@ impl TimeQuery {
             description: None,
         };
         timeline.period.heeds_zones |= self.needs_instants;
-        timeline.doubts.extend(timeline.period.is_reversed.then_some(Doubt::ReversedBounds));
+        timeline.doubts = self.doubts(&timeline.period);
 
         let are_years_settled =
             given_years.is_some() || are_in_order_within(window, summaries.clone().map(|(_, times)| times));
@@ -119,6 +119,17 @@ impl TimeQuery {
         let first = stamped.first().filter(|_| self.describes_clock);
         timeline.description = first.map(|(line, found)| describe(&timeline.clock, &table, line, found));
         Ok(timeline)
+    }
+
+    /// The doubts that the query raises, whatever the file holds.
+    fn doubts(&self, period: &Period) -> Vec<Doubt> {
+        let has_ambiguous_zone = [self.since, self.until].iter().flatten().any(|time| time.has_ambiguous_zone);
+        let doubts = [
+            period.is_reversed.then_some(Doubt::ReversedBounds),
+            has_ambiguous_zone.then_some(Doubt::ZoneOfBound),
+            (period.heeds_zones && is_system_zone_unknown()).then_some(Doubt::SystemZone),
+        ];
+        doubts.into_iter().flatten().collect()
     }
 
     /// A bound without a year is taken to be about the file, so its year comes from the file's last change.

@@ -2,13 +2,12 @@
 
 use std::ops::Range;
 
-use jiff::tz::TimeZone;
 use memchr::memchr_iter;
 
-use super::civil::{datetime_of, system_offset};
+use super::civil::system_offset;
 use super::clock::{Clock, Position, Reading};
 use super::doubt::{Doubt, Tally};
-use super::period::{Moment, Period, Point};
+use super::period::{Moment, Period};
 use super::years::{Window, Years, in_year, range_in_year};
 use crate::summary::time::date::Day;
 use crate::summary::time::line::StampFinder;
@@ -35,7 +34,7 @@ pub(in crate::search) struct Timeline {
 pub(in crate::search) struct TimedLine {
     pub start: usize,
     pub is_inside: bool,
-    moment: Moment,
+    pub(super) moment: Moment,
 }
 
 impl Timeline {
@@ -133,23 +132,6 @@ impl Timeline {
         match self.clock.position {
             Position::Regular(_) | Position::Table { .. } => Doubt::NoTimestamps,
             _ => Doubt::NoSuchField,
-        }
-    }
-
-    /// Gives a function that tells a line's instant, for lines that mostly come in order.
-    pub(in crate::search) fn instants() -> impl FnMut(&TimedLine) -> Point {
-        // Zones change their offsets on a quarter of an hour, so one look-up serves many lines.
-        let mut known = None;
-        move |line| {
-            let Moment { clock: (clock, nanoseconds), offset } = line.moment;
-            let offset = offset.map(i64::from).unwrap_or_else(|| {
-                let quarter = clock.div_euclid(900);
-                known.take_if(|(known, _)| *known != quarter);
-                let look_up =
-                    || Some(clock - TimeZone::system().to_timestamp(datetime_of(clock, 0)?).ok()?.as_second());
-                known.get_or_insert_with(|| (quarter, look_up().unwrap_or(0))).1
-            });
-            (clock - offset, nanoseconds)
         }
     }
 }
