@@ -152,9 +152,15 @@ impl Search {
                 let Some((block, bytes, findings)) = blocks.next_block().map_err(Stop::Input)? else {
                     return Ok(false);
                 };
-                self.progress.move_to(&block);
                 Opaque::of_block(&block).into_iter().for_each(|opaque| self.note_opaque(opaque));
-                (bytes, findings)
+                match self.offset().saturating_sub(block.offset) as usize {
+                    0 => {
+                        self.progress.move_to(&block);
+                        (bytes, findings)
+                    }
+                    // A block of a live log comes again when it has gained frames.
+                    seen => (&bytes[seen..], Findings::of(&bytes[seen..], self.offset(), &self.criteria)),
+                }
             }
             Input::Text(text) => {
                 let Some(bytes) = text.next_piece().map_err(Stop::Input)? else { return Ok(false) };

@@ -61,10 +61,14 @@ fn tables_share_their_header() {
 
 #[test]
 fn several_live_logs_are_followed_until_all_are_finished() {
+    follow_two_logs(&bwz::Options::new());
+    follow_two_logs(&bwz::Options::new().frames(true));
+}
+
+fn follow_two_logs(options: &bwz::Options) {
     let sandbox = Sandbox::new();
-    let mut writers = ["a.bwz", "b.bwz"].map(|name| {
-        bwz::Encoder::new(std::fs::File::create(sandbox.path(name)).unwrap(), &bwz::Options::new()).unwrap()
-    });
+    let mut writers = ["a.bwz", "b.bwz"]
+        .map(|name| bwz::Encoder::new(std::fs::File::create(sandbox.path(name)).unwrap(), options).unwrap());
     let mut send = |file: usize, text: &str| {
         writers[file].write_all(text.as_bytes()).and_then(|()| writers[file].flush()).unwrap();
     };

@@ -80,7 +80,7 @@ impl LiveFile {
         let mut input = match &mut catalog {
             Some(catalog) => {
                 let mut needed: Vec<bool> =
-                    catalog.blocks().iter().map(|block| block.offset >= search.offset()).collect();
+                    catalog.blocks().iter().map(|block| block.offset + block.len > search.offset()).collect();
                 if is_first_look {
                     needed = Plan::new(catalog, search.criteria(), &times)?.needed;
                     // Later lines may take their time from the last block, and the next look starts after it.
