@@ -344,3 +344,25 @@ fn a_zone_that_is_not_understood_is_warned_of() {
 fn a_plain_log_is_pointed_to_the_flag_that_reads_it() {
     Sandbox::new().sh("seq 99 >log; bwz cat --since 1h log").code(1).says(&["-r searches plain"]);
 }
+
+#[test]
+fn indented_lines_are_read_alike_from_a_file_and_a_pipe() {
+    let titled = format!("\tupdated_at\ttimestamp\n{}", rows("7\t2024-01-01 00:00:00\t2024-03-08 10:MM:07", 0..60));
+    let listing = "2024-03-08 10:00:07 INFO synced\n    2023-01-05 09:00:00 a\n    2023-01-06 09:00:00 b\n".repeat(60);
+    let sandbox = Sandbox::new();
+    for (text, count) in [(titled, 60), (listing.clone(), 180), (format!("starting\n{listing}"), 180)] {
+        sandbox.write("a.bwz", compress(text.as_bytes(), &[]));
+        for command in ["bwz cat <a.bwz", "cat a.bwz | bwz cat"] {
+            let found = sandbox.sh(&format!("{command} --since 2024-03-08")).success().text();
+            assert_eq!(found.lines().count(), count, "{command}: {text}");
+        }
+    }
+}
+
+#[test]
+fn a_few_messages_about_another_month_are_not_a_log_of_their_own() {
+    let (log, sandbox) = (rows("2024-03-08 10:MM:07 INFO up", 0..60), Sandbox::new());
+    let text = format!("{log}{}{log}", "Caused by: token expired on 2023-01-05 09:00:00\n".repeat(5));
+    sandbox.write("a.bwz", compress(text.as_bytes(), &[]));
+    sandbox.sh("bwz cat --since 2024-03-08 a.bwz").success().stdout(text);
+}

@@ -88,8 +88,8 @@ impl TimeQuery {
                 && (are_years_settled || times.range(Scale::NoYear).is_none())
         };
         let is_unaided = self.field.is_none() && self.format.is_none() && !self.describes_clock;
-        if is_unaided && head_summaries.peek().is_some() && head_summaries.all(|(_, times)| times.is_some_and(is_plain))
-        {
+        let starts_with_time = head_summaries.peek().is_some_and(|(_, times)| times.is_some_and(|it| !it.has_lead));
+        if is_unaided && starts_with_time && head_summaries.all(|(_, times)| times.is_some_and(is_plain)) {
             return Ok(timeline);
         }
 
@@ -144,11 +144,17 @@ impl TimeQuery {
         if let Some(name) = &self.field {
             return table.column_named(name).map_or_else(|| Position::Key(name.clone().into()), Position::Column);
         }
+        if self.format.is_none() && is_plain_head(lines) {
+            return Position::default();
+        }
         let unaided = Clock { position: Position::Regular(regular_places(lines)), ..Clock::default() };
         let stamped: Vec<(&[u8], Candidate)> = own_stamps(&unaided, lines).collect();
         let is_keyed = stamped.iter().filter(|(_, found)| found.key.is_some()).count() * 2 > lines.len();
+        // Where some lines are evidently records, the indented ones are their continuations, and not rows.
+        let has_records = stamped.iter().any(|(line, found)| found.is_evident(line, 0));
+        let rows = lines.iter().filter(|line| !has_records || !is_continuation(line)).count();
         let column =
-            table.time_column().filter(|_| !is_keyed && (!table.titles.is_empty() || stamped.len() * 2 < lines.len()));
+            table.time_column().filter(|_| !is_keyed && (!table.titles.is_empty() || stamped.len() * 2 < rows));
         if let Some(format) = &self.format {
             // The format says how the time is written, and the log's own key or title still says which one it is.
             let key = stamped.iter().find_map(|(line, found)| Some(line[found.key.clone()?.span].to_vec()));
@@ -192,6 +198,18 @@ pub(in crate::search) fn read_head(file: &mut Preview) -> Vec<u8> {
         }
         head.clear();
     }
+}
+
+/// Whether `lines` need no more than their evident timestamps. Summaries can show the same, and must lead to the same clock.
+///
+/// An indented first line may be a table's titles, after an empty one for the index.
+fn is_plain_head(lines: &[&[u8]]) -> bool {
+    let mut finder = StampFinder::default();
+    let is_plain = |line: &&[u8]| {
+        is_continuation(line)
+            || finder.in_line(line, 0..line.len()).is_some_and(|it| it.is_evident(line, 0) && !it.is_bare_number(line))
+    };
+    lines.first().is_some_and(|first| !is_continuation(first)) && lines.iter().all(is_plain)
 }
 
 fn own_stamps<'a>(clock: &Clock, lines: &[&'a [u8]]) -> impl Iterator<Item = (&'a [u8], Candidate)> {
