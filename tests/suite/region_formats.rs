@@ -166,3 +166,10 @@ fn the_text_in_the_header_of_a_binary_file_does_not_settle_its_format() {
         assert_eq!(ask(sandbox.read("a"), flags), (Some(0), read.into(), String::new()));
     }
 }
+
+#[test]
+fn sequences_that_have_run_together_are_warned_of() {
+    says(">a\nAAAA>b\nCCCC\n", "--region a", 0, "run together");
+    says(">a\nAAAA\n\u{FEFF}>b\nCCCC\n", "--region a", 0, "run together");
+    prints(">a\nAAAA>b\nCCCC\n", "--region a:1-4", ">a:1-4\nAAAA\n");
+}

@@ -164,7 +164,10 @@ impl<'a, W: Write> Extractor<'a, W> {
                 self.warnings.extend(table.finish(&mut self.spool)?);
                 Ok(table.layout())
             }
-            Reader::Fasta(fasta) => fasta.finish(&mut self.spool).map(|()| Layout::Format(Format::Fasta)),
+            Reader::Fasta(fasta) => {
+                self.warnings.extend(fasta.finish(&mut self.spool)?);
+                Ok(Layout::Format(Format::Fasta))
+            }
             Reader::Bam(reads) => reads.finish(&mut self.spool).map(|()| Layout::Format(Format::Bam)),
         }
     }

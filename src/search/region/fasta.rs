@@ -4,6 +4,7 @@ use std::io::Write;
 use std::mem;
 use std::ops::Range;
 
+use super::problem;
 use super::spool::Spool;
 use super::targets::{Interval, Targets};
 use crate::Error;
@@ -53,10 +54,13 @@ struct Cutting {
 }
 
 impl Cutting {
-    /// Writes its part of `run`, which is residues from `position` on.
-    fn write(&mut self, run: &[u8], position: u64, spool: &mut Spool<impl Write>) -> Result<(), Error> {
+    /// Its part of `run`, which is residues from `position` on.
+    fn part_of<'r>(&self, run: &'r [u8], position: u64) -> &'r [u8] {
         let place = |bound: u64| lines::saturate(bound.saturating_sub(position)).min(run.len());
-        let mut wanted = &run[place(self.span.start)..place(self.span.end)];
+        &run[place(self.span.start)..place(self.span.end)]
+    }
+
+    fn write(&mut self, mut wanted: &[u8], spool: &mut Spool<impl Write>) -> Result<(), Error> {
         while !wanted.is_empty() {
             let room = (RESIDUES_PER_LINE - self.written % RESIDUES_PER_LINE) as usize;
             let (line, rest) = wanted.split_at(room.min(wanted.len()));
@@ -91,6 +95,7 @@ pub(super) struct Fasta<'a> {
     in_line: bool,
     /// The start of a header whose end is in a later piece. Residues, which may be one vast line, are never held.
     open_header: Vec<u8>,
+    has_printed_header_mark: bool,
 }
 
 impl<'a> Fasta<'a> {
@@ -105,6 +110,7 @@ impl<'a> Fasta<'a> {
             slot_count: 0,
             in_line: false,
             open_header: Vec::new(),
+            has_printed_header_mark: false,
         }
     }
 
@@ -147,11 +153,12 @@ impl<'a> Fasta<'a> {
         Ok(())
     }
 
-    pub(super) fn finish(&mut self, spool: &mut Spool<impl Write>) -> Result<(), Error> {
+    /// Gives the warning, if there is one.
+    pub(super) fn finish(&mut self, spool: &mut Spool<impl Write>) -> Result<Option<Error>, Error> {
         if !self.open_header.is_empty() {
             self.end_header(spool)?;
         }
-        self.end_sequence(spool)
+        self.end_sequence(spool).map(|()| self.has_printed_header_mark.then(problem::header_among_residues))
     }
 
     pub(super) fn end_sequence(&mut self, spool: &mut Spool<impl Write>) -> Result<(), Error> {
@@ -201,7 +208,11 @@ impl<'a> Fasta<'a> {
             while let Some(cutting) = self.waiting.pop_if(|cutting| cutting.span.start < end) {
                 self.active.push(cutting);
             }
-            self.active.iter_mut().try_for_each(|cutting| cutting.write(run, start, spool))?;
+            for cutting in &mut self.active {
+                let part = cutting.part_of(run, start);
+                self.has_printed_header_mark |= part.contains(&b'>');
+                cutting.write(part, spool)?;
+            }
             self.active.extract_if(.., |cutting| cutting.span.end <= end).try_for_each(|cutting| cutting.end(spool))?;
         }
         Ok(())

@@ -24,6 +24,13 @@ pub(super) fn malformed_bam() -> Error {
     unanswerable("the BAM is malformed or cut short", "")
 }
 
+pub(super) fn header_among_residues() -> Error {
+    unanswerable(
+        "a `>` that does not start its line was printed as a residue, so two sequences may have run together",
+        "files may have been joined without a last line feed, or with a byte order mark",
+    )
+}
+
 /// The error for a file whose first bytes show that it has to be converted.
 pub(super) fn wrong_encoding(start: &[u8]) -> Option<Error> {
     match start {
