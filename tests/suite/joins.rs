@@ -162,3 +162,14 @@ fn padding_between_intact_ends_does_not_stop_a_repair() {
         assert!(recovery.is_complete() && recovery.bytes == join.original.len() as u64, "{at}: {recovery:?}");
     }
 }
+
+#[test]
+fn mending_a_tiny_archive_leaves_the_one_before_it_alone() {
+    let text = noise(1, 6000);
+    let (first, tiny) = (bwz::compress(&text, &options(0)).unwrap(), bwz::compress(b"hello\n", &options(5)).unwrap());
+    for start in (10..tiny.len() - 100).step_by(10).take(10) {
+        let (joined, mut saved) = ([&first[..], &tiny[..start], &tiny[start + 100..]].concat(), Vec::new());
+        bwz::recover(Source::seekable(joined), &mut saved, &Options::new()).unwrap();
+        assert!(saved.starts_with(&text), "{start}");
+    }
+}

@@ -57,10 +57,14 @@ impl<S: ReadAt + Clone> Mended<S> {
         for group in &groups {
             let Some(left) = budget.checked_sub(group.layout.len.min(size)) else { break };
             budget = left;
-            if floor <= group.extent.start
-                && let Some(restored) = restore(&mender.source, group, floor, &marks, reservation)?
-            {
-                mender.add(group, restored, reservation)?;
+            // All streams start alike, so a short first shard could be found in an earlier stream, which the group would
+            // then swallow. But a small stream may also be what overwrote a part of the group.
+            let floors = end_of_last_whole_stream(&marks, floor..group.extent.start).into_iter().chain([floor]);
+            for floor in floors.filter(|&floor| floor <= group.extent.start) {
+                if let Some(restored) = restore(&mender.source, group, floor, &marks, reservation)? {
+                    mender.add(group, restored, reservation)?;
+                    break;
+                }
             }
             floor = floor.max(if group.layout.is_last() { group.extent.end } else { mender.done });
         }
@@ -235,6 +239,19 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
         }
         Ok(true)
     }
+}
+
+/// Looks in `range` of the source for a stream whose framing has no gap from its header to its footer.
+fn end_of_last_whole_stream(marks: &[(u64, Mark)], range: Range<u64>) -> Option<u64> {
+    let (mut next, mut end) = (None, None);
+    for (offset, mark) in Mark::among(marks, &(range.start..range.end.max(range.start))) {
+        let is_unbroken = matches!(mark, Mark::Header) || next == Some(*offset);
+        next = is_unbroken.then(|| offset + mark.len());
+        if matches!(mark, Mark::Footer { .. }) {
+            end = next.take().or(end);
+        }
+    }
+    end
 }
 
 fn head_crc((_, mark): &(u64, Mark)) -> Option<u32> {
