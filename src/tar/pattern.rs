@@ -62,6 +62,11 @@ impl Pattern {
         lines().map(str::parse).collect()
     }
 
+    /// Whether it stands for the top folder, as `.` and an empty pattern do.
+    pub(super) fn is_top(&self) -> bool {
+        self.for_names.glob().is_empty()
+    }
+
     pub(super) fn text(&self) -> &str {
         &self.text
     }

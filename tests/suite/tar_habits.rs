@@ -110,3 +110,9 @@ fn a_list_of_exclusions_works_up_to_its_limit() {
     sandbox.sh(script).success().stdout("kept\n");
     sandbox.sh("seq 20001 | bwz unpack -X - t").code(1).says(&["up to 20,000 patterns"]);
 }
+
+#[test]
+fn an_empty_exclusion_leaves_out_nothing() {
+    let script = "echo text >f; bwz pack -o t f; for pattern in '' . ./ /; do bwz unpack -O --exclude=$pattern t; done";
+    Sandbox::new().sh(script).success().stdout("text\n".repeat(4));
+}
