@@ -41,6 +41,7 @@ pub use source::{ReadAt, Source, Url};
 /// What the project's own binary and benchmarks need. Any release may change it.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::base::BaseKeeper;
     #[cfg(feature = "cli")]
     pub use crate::cli::main;
     #[cfg(feature = "cli")]

@@ -1,4 +1,6 @@
-//! A base, opened once.
+//! Bases, opened once and kept from being overwritten.
+
+use std::path::PathBuf;
 
 use bwz::Error;
 use pyo3::prelude::*;
@@ -29,5 +31,20 @@ impl Base {
             source => source.open(py).and_then(|source| release(py, || bwz::Base::new(source)).map_err(raise)),
         };
         opened.map(Self)
+    }
+}
+
+#[pyclass(frozen, module = "bwz._native")]
+pub struct BaseKeeper(bwz::__private::BaseKeeper);
+
+#[pymethods]
+impl BaseKeeper {
+    #[new]
+    fn new() -> Self {
+        Self(bwz::__private::BaseKeeper::start())
+    }
+
+    fn keeps(&self, path: PathBuf) -> bool {
+        self.0.keeps(&path)
     }
 }

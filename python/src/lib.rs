@@ -23,7 +23,7 @@ mod _native {
     use crate::tar::{members, pack, unpack};
     #[pymodule_export]
     use crate::{
-        base::Base,
+        base::{Base, BaseKeeper},
         bgzf::decompress_to_bgzf,
         coders::{Decoder, Encoder, Reader, decode_block, transcode_warning},
         command::run_command,

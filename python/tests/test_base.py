@@ -69,3 +69,32 @@ def test_dask_compresses_with_a_base(tmp_path):
     assert bwz.decompress(archive.read_bytes(), base=old) == NEW
     with pytest.raises(ValueError):
         bwz.dask.compress(new, old, base=old)
+
+
+def test_a_base_that_is_a_file_object_is_not_overwritten(tmp_path):
+    old = tmp_path / "old"
+    old.write_bytes(OLD)
+    with old.open("rb") as file, pytest.raises(ValueError, match="one file"):
+        bwz.open(old, "wb", base=file)
+    with old.open("rb") as file:
+        base = bwz.Base(file)
+    with pytest.raises(ValueError, match="one file"):
+        bwz.open(old, "wb", base=base)
+    with old.open("rb") as file, pytest.raises(ValueError, match="one file"):
+        bwz.recover(file, old, overwrite=True)
+    assert old.read_bytes() == OLD
+
+
+def test_a_base_that_is_found_in_a_folder_is_not_overwritten(tmp_path, monkeypatch):
+    kept, archive = tmp_path / "kept", tmp_path / "t.bwz"
+    kept.mkdir()
+    (kept / "file").write_bytes(OLD)
+    (tmp_path / "file").write_bytes(NEW)
+    bwz.pack("file", archive, directory=tmp_path, base=kept / "file")
+    monkeypatch.setenv("BWZ_BASE_PATH", str(kept))
+    with pytest.raises(bwz.BwzError, match="base that is in use"):
+        bwz.unpack(archive, kept, overwrite=True)
+    for job in bwz.recover, bwz.decompress_to_bgzf:
+        with pytest.raises(ValueError, match="one file"):
+            job(archive, kept / "file", overwrite=True)
+    assert (kept / "file").read_bytes() == OLD

@@ -52,3 +52,9 @@ def test_a_refusal_shows_no_secret_and_the_variable_is_read(server, monkeypatch)
         assert archive.read() == b"text"
     with pytest.raises(ValueError, match="only be read"):
         bwz.open(server.url, "wb")
+
+
+def test_the_name_in_a_url_with_headers_tells_the_format_of_regions(server):
+    row = b"chr1\t1\t2\t50\t90\t.\t+\t.\tx\n"
+    server.data = bwz.compress(row)
+    assert bwz.region(bwz.Url(server.url.replace("app.log", "genes.gff")), "chr1:60-61") == row

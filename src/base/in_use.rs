@@ -1,34 +1,55 @@
 //! The files that this process is using as bases, which nothing may remove or overwrite.
 
-use std::sync::Mutex;
+use std::path::Path;
+use std::sync::{Arc, Mutex, Weak};
 
 use super::handle::{Base, WeakBase};
+use crate::os::file::status_at;
 use crate::os::status::Status;
 use crate::os::sync::lock;
 
 struct Registry {
     bases: Vec<WeakBase>,
-    /// Set if bases stay in use after their jobs have ended.
-    kept: Option<Vec<Base>>,
+    keepers: Vec<Weak<Mutex<Vec<Base>>>>,
 }
 
-static REGISTRY: Mutex<Registry> = Mutex::new(Registry { bases: Vec::new(), kept: None });
+static REGISTRY: Mutex<Registry> = Mutex::new(Registry { bases: Vec::new(), keepers: Vec::new() });
 
-/// From now on a base stays open once it has been used. A command replaces files after their jobs have ended, and it
-/// should prepare a base from `BWZ_BASE_PATH` only once for all its files.
-pub(crate) fn keep_bases_open() {
-    lock(&REGISTRY).kept.get_or_insert_default();
+/// Keeps in use each base that any job takes up while it lives.
+///
+/// A decoder lets go of a base from `BWZ_BASE_PATH` after its last block, which may be before the output is in place.
+#[derive(Debug)]
+pub struct BaseKeeper(Arc<Mutex<Vec<Base>>>);
+
+impl BaseKeeper {
+    /// Starts with no bases.
+    pub fn start() -> Self {
+        let (kept, keepers) = (Arc::default(), &mut lock(&REGISTRY).keepers);
+        keepers.retain(|keeper| keeper.strong_count() > 0);
+        keepers.push(Arc::downgrade(&kept));
+        Self(kept)
+    }
+
+    /// Whether the file at `path` is one of its bases.
+    pub fn keeps(&self, path: &Path) -> bool {
+        status_at(path).is_ok_and(|file| lock(&self.0).iter().any(|base| base.is_file(&file)))
+    }
 }
 
 pub(super) fn note(base: &Base) {
     if base.origin().file.is_none() {
         return;
     }
-    let Registry { bases, kept } = &mut *lock(&REGISTRY);
+    let Registry { bases, keepers } = &mut *lock(&REGISTRY);
     bases.retain(WeakBase::is_alive);
     if !bases.iter().any(|known| known.is(base)) {
         bases.push(base.downgrade());
-        kept.iter_mut().for_each(|kept| kept.push(base.clone()));
+    }
+    for keeper in keepers.iter().filter_map(Weak::upgrade) {
+        let mut kept = lock(&keeper);
+        if !kept.contains(base) {
+            kept.push(base.clone());
+        }
     }
 }
 

@@ -22,7 +22,8 @@ use std::{env, io};
 
 pub use handle::Base;
 pub(crate) use handle::{Origin, SharedBytes, Unpacker, View};
-pub(crate) use in_use::{base_in_use, keep_bases_open};
+pub use in_use::BaseKeeper;
+pub(crate) use in_use::base_in_use;
 pub(crate) use lookup::Check;
 pub use name::BaseName;
 pub(crate) use name::{Identity, Role};

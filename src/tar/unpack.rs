@@ -17,6 +17,7 @@ use super::pattern::Pattern;
 use super::scan::Entry;
 use super::selection::{Request, Selection};
 use super::target::{Rules, Target};
+use crate::base::BaseKeeper;
 use crate::os::name::with_slashes;
 use crate::{Options, Source};
 
@@ -76,7 +77,8 @@ impl<'a> Unpacker<'a> {
 
     /// Leaves out what matches `pattern`, and all that is in a folder that does.
     pub fn exclude(mut self, pattern: Pattern) -> Self {
-        self.request.exclude.push(pattern);
+        // As in packing, the top folder is never left out. An unset variable would otherwise leave out everything.
+        self.request.exclude.extend((!pattern.is_top()).then_some(pattern));
         self
     }
 
@@ -129,6 +131,7 @@ impl<'a> Unpacker<'a> {
     /// Writes the members into `directory`, which is made if need be. Of `options`, the threads and the memory apply.
     pub fn unpack(self, source: Source, directory: impl AsRef<Path>, options: &Options) -> Result<(), Error> {
         let (directory, allowance) = (directory.as_ref(), Allowance::new(options));
+        let _bases = BaseKeeper::start();
         let mut target = Target::open(directory, self.rules, &allowance)
             .map_err(|error| Error::file(directory.as_os_str().as_encoded_bytes(), error))?;
         let mut result = self.put(source, &allowance, &mut target);

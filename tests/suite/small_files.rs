@@ -176,3 +176,14 @@ fn the_golden_archives_go_on_from_their_base() {
         assert_eq!(bash.output().unwrap().stdout, b"lone: OK\nframed: OK\n", "{command}");
     }
 }
+
+#[test]
+fn a_sample_is_not_removed_before_a_later_file_needs_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("k/sample", log_text(1, 300_000));
+    sandbox.write("k/z", log_text(2, 5000));
+    let script = "bwz -b 100K --rm k/sample; bwz --rm --base k/sample.bwz k/z; BWZ_BASE_PATH=k bwz -T1 -d --rm -r k";
+    sandbox.sh(script).success().says(&["sample.bwz: is in use as a base"]);
+    assert_eq!(sandbox.names("k"), ["sample", "sample.bwz", "z"]);
+    sandbox.sh("cat k/z | bwz --base /dev/stdin").code(1).says(&["can't be the input too"]);
+}

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import IO, TypeAlias, cast
 
 from . import _native
-from ._files import File, check_process, is_same_file, read_some
+from ._files import File, check_process, is_same_file, name_of, read_some
 from ._url import Url
 
 BaseSource: TypeAlias = str | os.PathLike[str] | bytes | bytearray | memoryview | IO[bytes] | Url
@@ -45,7 +45,9 @@ class Base:
         return self._native
 
     def _is(self, file: File) -> bool:
-        return isinstance(self._source, str) and is_same_file(self._source, file)
+        # A file object may have been closed since it was read, and then only its name is left.
+        sources = [] if isinstance(self._source, bytes) else [self._source, name_of(self._source)]
+        return any(source is not None and is_same_file(source, file) for source in sources)
 
     def __reduce__(self) -> tuple[type[Base], tuple[str | bytes | Url]]:
         if not isinstance(self._source, str | bytes | Url):

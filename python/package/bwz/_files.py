@@ -5,12 +5,14 @@ from __future__ import annotations
 import errno
 import io
 import os
+import stat
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from functools import partial
 from typing import IO, TYPE_CHECKING, TypeAlias
 
+from ._native import BaseKeeper
 from ._url import Url, as_url
 
 if TYPE_CHECKING:
@@ -88,8 +90,7 @@ def output_to(file: File, *, overwrite: bool, mode: int = 0o666) -> Iterator[tup
     A new file gets its name only if the block ends without an exception.
     """
     if not isinstance(file, str | bytes | os.PathLike):
-        name = getattr(file, "name", None)
-        yield partial(write_some, file), [os.fsdecode(name)] if isinstance(name, str | bytes | os.PathLike) else []
+        yield partial(write_some, file), [name] if (name := name_of(file)) else []
         if hasattr(file, "flush"):
             file.flush()
         return
@@ -105,11 +106,14 @@ def output_to(file: File, *, overwrite: bool, mode: int = 0o666) -> Iterator[tup
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
 
     refuse_existing()
-    temporary = temporary_beside(path)
+    temporary, bases = temporary_beside(path), BaseKeeper()
     try:
         with open(temporary, "xb", opener=partial(os.open, mode=mode)) as stream:
             yield partial(write_some, stream), [temporary] if os.path.islink(path) else [temporary, path]
         refuse_existing()
+        # Only the job can tell which base it finds in BWZ_BASE_PATH.
+        if bases.keeps(path):
+            raise ValueError("the base and the output are one file")
         os.replace(temporary, path)
     except BaseException:
         with suppress(OSError):
@@ -121,9 +125,26 @@ def temporary_beside(path: str) -> str:
     return os.path.join(os.path.dirname(path), f".bwz-{uuid.uuid4().hex}.tmp")
 
 
+def name_of(file: Input) -> str | None:
+    """The path or the URL of `file`, if it has one."""
+    if isinstance(file, Url):
+        return file.url
+    name = file if isinstance(file, str | bytes | os.PathLike) else getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None
+
+
 def is_same_file(one: Input, other: File) -> bool:
-    paths = [os.fsdecode(each) for each in (one, other) if isinstance(each, str | bytes | os.PathLike)]
-    return len(paths) == 2 and all(map(os.path.isfile, paths)) and os.path.samefile(paths[0], paths[1])
+    first, second = _status_of(one), _status_of(other)
+    return bool(first and second and stat.S_ISREG(first.st_mode) and os.path.samestat(first, second))
+
+
+def _status_of(file: Input) -> os.stat_result | None:
+    if isinstance(file, Url):
+        return None
+    try:
+        return os.stat(file if isinstance(file, str | bytes | os.PathLike) else file.fileno())
+    except (AttributeError, OSError, TypeError, ValueError):
+        return None
 
 
 def mode_like(source: Input) -> int:

@@ -20,6 +20,10 @@ class Base:
     def __new__(cls, source: bytes | Source) -> Base: ...
 
 @final
+class BaseKeeper:
+    def keeps(self, path: str) -> bool: ...
+
+@final
 class Options:
     def __new__(
         cls,

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from . import _native
 from ._base import Bases, handles
-from ._files import Input, Path, source_of
+from ._files import Input, Path, name_of, source_of
 
 
 class RegionRequest(NamedTuple):
@@ -43,7 +43,7 @@ def region(
     if format is not None and columns is not None:
         raise ValueError("give format or columns, and not both")
     bed = None if regions_file is None else os.fsdecode(regions_file)
-    request = RegionRequest(given, bed, header, format, None if columns is None else _columns(columns), _name_of(file))
+    request = RegionRequest(given, bed, header, format, None if columns is None else _columns(columns), name_of(file))
     text, problems = _native.region(
         request, source_of(file), _native.Options(threads=threads, memory=memory, bases=handles(base))
     )
@@ -56,8 +56,3 @@ def _columns(columns: Sequence[int]) -> tuple[int, int, int | None]:
     if len(columns) not in (2, 3) or min(columns) < 1:
         raise ValueError("columns must be two or three numbers, counting from 1")
     return columns[0], columns[1], columns[2] if len(columns) == 3 else None
-
-
-def _name_of(file: Input) -> str | None:
-    name = file if isinstance(file, str | bytes | os.PathLike) else getattr(file, "name", None)
-    return os.fsdecode(name) if isinstance(name, str | bytes | os.PathLike) else None

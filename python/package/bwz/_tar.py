@@ -131,6 +131,8 @@ def unpack(
     options = _native.Options(threads=threads, memory=memory, bases=handles(base))
     if strip_components < 0:
         raise ValueError("strip_components must not be negative")
+    if output is not None and not hasattr(output, "write"):
+        raise TypeError("output must be a binary file object")
     names = None if members is None else _names(members)
     # An empty name stays a name, which no member has. As a pattern it would match them all.
     patterns = [f"./{name}" for name in names or () if name and wildcards]

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use super::input::is_standard;
+use super::input::{Input, is_standard};
 use super::urls::with_headers;
-use crate::base::{base_in_use, keep_bases_open};
+use crate::base::{BaseKeeper, base_in_use};
 use crate::cli::terminal::message::{About, Failure};
 use crate::container::foreign_format;
 use crate::os::file;
-use crate::os::status::Status;
+use crate::os::status::{FileType, Status};
 use crate::source::as_url;
 use crate::{Base, Options};
 
@@ -25,7 +25,8 @@ pub(crate) struct BaseFlag {
 
 /// Opens the bases that the command line names, for whichever command it runs.
 pub(crate) fn open(matches: &clap::ArgMatches) -> Result<(), Failure> {
-    keep_bases_open();
+    // A command replaces files after their jobs have ended, and should prepare each base only once for all its files.
+    std::mem::forget(BaseKeeper::start());
     let matches = matches.subcommand().map_or(matches, |(_, matches)| matches);
     let paths = matches.try_get_many::<PathBuf>("base").ok().flatten().into_iter().flatten();
     let bases = paths.map(|path| Ok((path.clone(), open_one(path)?))).collect::<Result<_, Failure>>()?;
@@ -64,6 +65,15 @@ pub(crate) fn add_to(options: Options) -> Options {
 /// Whether this file has been given as a base, or has been found in `BWZ_BASE_PATH`.
 pub(crate) fn is_base(status: &Status) -> bool {
     opened().any(|(_, base)| base.is_file(status)) || base_in_use(status).is_some()
+}
+
+/// A pipe that was given as a base has been read to its end, and would pass for an empty input.
+pub(crate) fn refuse_as_input(input: &Input) -> Result<(), Failure> {
+    let is_input = |path| file::status_at(path).is_ok_and(|base| base.is_same_file(&input.status));
+    if input.status.kind == FileType::Fifo && opened().any(|(path, _)| is_input(path)) {
+        return Err(Failure::at(&input.path, "is the base, so it can't be the input too"));
+    }
+    Ok(())
 }
 
 pub(crate) fn refuse_to_overwrite(path: &Path, target: &Status) -> Result<(), Failure> {

@@ -1,6 +1,5 @@
 //! Compressing, decompressing or testing one file.
 
-use std::fs;
 use std::io::{self, BufReader, IsTerminal, Read, Write};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -9,6 +8,7 @@ use super::diagnosis::diagnose;
 use super::formats::{self, Counted, Peeked};
 use super::live::LiveInput;
 use super::names::Destinations;
+use super::removal::Removal;
 use crate::cli::commands::args::{Cli, Mode};
 use crate::cli::files::input::{Input, is_standard};
 use crate::cli::files::output::Output;
@@ -18,18 +18,19 @@ use crate::cli::terminal::progress::Progress;
 use crate::cli::terminal::size;
 use crate::os::file;
 use crate::os::name::names_a_descriptor;
-use crate::os::status::{FileType, Status};
+use crate::os::status::FileType;
 use crate::pipeline::{Coded, Live, compress_pipe, decompress_pipe, decompress_pipe_to_bgzf};
 use crate::{Error, Totals};
 
-/// Does all that is asked for `input`. `coded` is its result, if that was worked out ahead.
+/// Does all that is asked for `input`, but leaves any removal to the caller. `coded` is its result, if that was worked out ahead.
 pub(super) fn convert(
     cli: &Cli,
     input: &Input,
     coded: Option<Coded>,
     destinations: &mut Destinations,
-) -> Result<(), Failure> {
+) -> Result<Option<Removal>, Failure> {
     let path = &input.path;
+    bases::refuse_as_input(input)?;
     if cli.mode() != Mode::Compress {
         input.refuse_terminal(cli.force)?;
     }
@@ -37,7 +38,7 @@ pub(super) fn convert(
         let totals =
             decompress(cli, input, coded, io::sink(), true).map_err(|error| diagnose(input, &error, &cli.options()))?;
         report(cli, input, totals, "intact");
-        return Ok(());
+        return Ok(None);
     }
 
     if LiveInput::period(cli, input).is_some() {
@@ -83,7 +84,8 @@ pub(super) fn convert(
     report(cli, input, totals, message::name(&output.path));
 
     if removes {
-        return remove_source(input, if cli.mode() == Mode::Compress { totals.original } else { totals.compressed });
+        let bytes_read = if cli.mode() == Mode::Compress { totals.original } else { totals.compressed };
+        return Ok(Some(Removal { path: path.clone(), status: input.status, bytes_read }));
     }
     if is_named_file && !file::status(&input.file).is_ok_and(|now| input.status.is_same_version(&now)) {
         cli.warn(path, "changed while it was read; the output holds what was read");
@@ -91,7 +93,7 @@ pub(super) fn convert(
     if cli.remove && !is_standard(path) {
         cli.warn(path, "kept: --rm removes only a regular file that was written to another");
     }
-    Ok(())
+    Ok(None)
 }
 
 /// The original in the totals is the source as it was read, before any transcoding.
@@ -171,21 +173,4 @@ fn report(cli: &Cli, input: &Input, totals: Totals, result: impl std::fmt::Displ
         }
         cli.warn(&input.path, format_args!("{from} -> {to}, ratio {ratio:.2}, {result}"));
     }
-}
-
-/// Removes the source if its name still leads to exactly the `bytes_read`. Looks last, since syncing takes a while.
-fn remove_source(input: &Input, bytes_read: u64) -> Result<(), Failure> {
-    if bases::is_base(&input.status) {
-        Failure::at(&input.path, "is in use as a base, so it is kept").report();
-        return Ok(());
-    }
-    bases::check_all_in_place()?;
-    let is_as_read = |now: Status| input.status.is_same_version(&now) && now.size == bytes_read;
-    if file::status_at(&input.path).is_ok_and(is_as_read) {
-        let refusal = |error| Failure::at(&input.path, format_args!("the output is whole, but this is kept: {error}"));
-        return fs::remove_file(&input.path).map_err(refusal);
-    }
-    // Even -q does not hide that --rm was not done.
-    Failure::at(&input.path, "changed while it was read, so it is kept; the output holds what was read").report();
-    Ok(())
 }

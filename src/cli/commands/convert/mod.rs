@@ -7,6 +7,7 @@ mod formats;
 mod live;
 mod names;
 mod remote;
+mod removal;
 mod sources;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ use std::process::ExitCode;
 use ahead::ReadAhead;
 pub(super) use live::prepare_for_signals;
 use names::Destinations;
+use removal::Removal;
 
 use super::args::{Cli, Mode};
 use super::list;
@@ -42,6 +44,9 @@ pub(super) fn run(cli: &Cli) -> ExitCode {
 /// Only coding runs ahead. Files are made, removed and spoken of here, one at a time and in order.
 fn convert_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
     let mut destinations = Destinations::new(cli);
+    // A later archive may turn out to have an earlier one as its base.
+    let removes_last = cli.mode() != Mode::Compress && std::env::var_os("BWZ_BASE_PATH").is_some();
+    let mut removals = Vec::new();
     for run in paths.chunk_by(|path, next| as_url(path).or(as_url(next)).is_none()) {
         if let Some(url) = as_url(&run[0]) {
             tally.note(remote::decompress(cli, url, &mut destinations));
@@ -49,8 +54,12 @@ fn convert_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
         }
         let mut ahead = ReadAhead::new(cli, run);
         while let Some((input, coded)) = ahead.next_file() {
-            tally.note(input.and_then(|input| file::convert(cli, &input, coded, &mut destinations)));
+            match input.and_then(|input| file::convert(cli, &input, coded, &mut destinations)) {
+                Ok(removal) if removes_last => removals.extend(removal),
+                outcome => tally.note(outcome.and_then(|removal| removal.map_or(Ok(()), Removal::carry_out))),
+            }
             signals::resume();
         }
     }
+    removals.into_iter().for_each(|removal| tally.note(removal.carry_out()));
 }
