@@ -185,5 +185,8 @@ fn a_sample_is_not_removed_before_a_later_file_needs_it() {
     let script = "bwz -b 100K --rm k/sample; bwz --rm --base k/sample.bwz k/z; BWZ_BASE_PATH=k bwz -T1 -d --rm -r k";
     sandbox.sh(script).success().says(&["sample.bwz: is in use as a base"]);
     assert_eq!(sandbox.names("k"), ["sample", "sample.bwz", "z"]);
+    let script = "rm k/sample; bwz --base k/sample.bwz k/z; BWZ_BASE_PATH=k bwz -d --rm k/sample.bwz k/z.bwz";
+    sandbox.sh(script).code(1).says(&["already exists", "keeps every source"]);
+    assert!(sandbox.path("k/sample.bwz").exists());
     sandbox.sh("cat k/z | bwz --base /dev/stdin").code(1).says(&["can't be the input too"]);
 }

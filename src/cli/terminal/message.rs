@@ -116,6 +116,10 @@ impl Tally {
         self.failed |= result.inspect_err(Failure::report).is_err();
     }
 
+    pub(crate) fn has_failed(&self) -> bool {
+        self.failed
+    }
+
     pub(crate) fn status(&self) -> ExitCode {
         ExitCode::from(u8::from(self.failed))
     }

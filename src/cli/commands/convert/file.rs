@@ -99,7 +99,7 @@ pub(super) fn convert(
 /// The original in the totals is the source as it was read, before any transcoding.
 fn compress(cli: &Cli, input: &Input, coded: Option<Coded>, output: &mut Output) -> Result<Totals, Error> {
     let path = input.path.clone();
-    // A script's log is spared the advice, unless the script counts on a base that compressed data can't use.
+    // Advice is for a terminal. With a base it goes to scripts too, since compressed input gains nothing from the base.
     let may_hear_advice = io::stderr().is_terminal() || bases::are_given();
     let wants_advice = !cli.quiet && (cli.transcodes() || !cli.tuning.recompress && may_hear_advice);
     let transcoded = cli.transcoded().to_vec();

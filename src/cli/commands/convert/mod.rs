@@ -61,5 +61,9 @@ fn convert_all(cli: &Cli, paths: &[PathBuf], tally: &mut Tally) {
             signals::resume();
         }
     }
-    removals.into_iter().for_each(|removal| tally.note(removal.carry_out()));
+    if tally.has_failed() && !removals.is_empty() {
+        return message::say("--rm keeps every source, since one may be the base of an archive that failed");
+    }
+    // A file that was named twice is removed once.
+    removals.into_iter().filter(|removal| removal.path.exists()).for_each(|removal| tally.note(removal.carry_out()));
 }
