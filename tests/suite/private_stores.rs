@@ -97,7 +97,8 @@ fn bad_credentials_are_told_without_their_text() {
 fn a_secret_in_the_wrong_place_is_not_shown() {
     for (script, status) in [
         ("bwz ls t $url", 2),
-        ("bwz cat --tail $url t", 2),
+        ("bwz cat --tail=$url t", 2),
+        ("bwz ls t --http-header 'Authorization: Bearer' hunter2", 2),
         ("bwz ls --http-header Authorization: Bearer hunter2 t", 2),
         ("bwz ls --http-header=Authorization: Bearer hunter2 t", 2),
         ("touch f; bwz pack f | bwz unpack - $url", 1),

@@ -7,7 +7,7 @@ use std::path::Path;
 use crate::TranscodeFormat::{self, Bzip2, Gzip, Xz, Zstd};
 use crate::TranscodeWarning;
 use crate::cli::terminal::message::Failure;
-use crate::container::foreign_format;
+use crate::container::{foreign_format, is_archive_start};
 
 /// This many of a file's first bytes tell its format.
 pub(crate) const HEAD_LEN: usize = TranscodeWarning::HEAD_LEN;
@@ -39,6 +39,7 @@ pub(crate) fn warn_if_misnamed(path: &Path, head: &[u8], formats: &[TranscodeFor
     if let Some(Extension { format, .. }) = Extension::of(path)
         && formats.contains(&format)
         && foreign_format(head).is_none()
+        && !is_archive_start(head)
     {
         let doubt = format_args!("warning: it does not start as {format} data does, so it is read as it is");
         Failure::at(path, doubt).report();

@@ -6,8 +6,8 @@ use std::path::Path;
 use std::sync::OnceLock;
 
 use super::input::{Input, read_text};
-use crate::cli::terminal::message::{About, Failure, public};
-use crate::source::{as_url, parse_headers};
+use crate::cli::terminal::message::{About, Failure};
+use crate::source::{self, as_url, parse_headers};
 use crate::{Source, Url};
 
 static HEADERS: OnceLock<Vec<(String, String)>> = OnceLock::new();
@@ -36,19 +36,19 @@ pub(crate) fn read_headers(matches: &clap::ArgMatches) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The `words` of a command line, without the secrets of their URLs, or the value of a header that lacks its quotes.
+/// The `words` of a command line, without the secrets of their URLs, or the rest of a header that lacks its quotes.
 pub(crate) fn without_secrets(words: &[OsString]) -> Vec<OsString> {
-    let (mut shown, mut is_in_header) = (Vec::new(), false);
+    let (mut shown, mut may_be_in_header) = (Vec::new(), false);
     for word in words {
-        let bytes = word.as_encoded_bytes();
-        is_in_header &= !bytes.starts_with(b"-");
-        let follows_flag = shown.last().is_some_and(|last| last == "--http-header");
-        shown.push(if is_in_header {
-            "(part of a header)".into()
-        } else {
-            public(word.as_ref()).as_os_str().to_owned()
+        let text = word.to_string_lossy();
+        may_be_in_header &= !text.starts_with('-');
+        let is_header = text.starts_with("--http-header=") || shown.last().is_some_and(|last| last == "--http-header");
+        shown.push(match text.contains("://") {
+            _ if may_be_in_header => "(hidden, since it may be part of a header)".into(),
+            true => source::without_secrets(&text).into(),
+            false => word.clone(),
         });
-        is_in_header |= (follows_flag || bytes.starts_with(b"--http-header=")) && bytes.ends_with(b":");
+        may_be_in_header |= is_header;
     }
     shown
 }
