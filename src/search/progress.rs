@@ -77,6 +77,9 @@ impl Progress {
 
     /// For a merge, this divides the lines that are shown wherever their time changes.
     fn take_with_times(&mut self, text: &[u8], mut selection: Selection, sink: Sink) -> Result<(), Error> {
+        if !self.is_inside {
+            selection.tally.drop_lead();
+        }
         self.tally.append(&selection.tally);
         if !self.criteria.needs_instants {
             return self.take(text, &selection, sink);

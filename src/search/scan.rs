@@ -7,6 +7,7 @@ use super::opaque::Opaque;
 use super::progress::Progress;
 use super::selection::{Criteria, Findings};
 use super::text::Text;
+use super::time::Tally;
 use crate::Error;
 use crate::error::Fuse;
 use crate::memory::Reservation;
@@ -126,9 +127,8 @@ impl Search {
         &self.criteria
     }
 
-    /// See [`Tally::clock_offset`](super::time::Tally::clock_offset).
-    pub(super) fn clock_offset(&self) -> Option<i64> {
-        self.progress.tally.clock_offset
+    pub(super) fn tally(&self) -> &Tally {
+        &self.progress.tally
     }
 
     /// Tells how far into the original the search has come.

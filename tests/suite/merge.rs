@@ -100,6 +100,9 @@ fn an_order_or_a_period_that_depends_on_a_guess_at_the_zone_is_warned_of() {
     merge("local utc").says(&["local: warning", "hour that comes twice"]);
     merge("--until 2024-11-03T01:00 local utc").says(&["utc: warning", "another zone"]);
     merge("--until 2024-11-03T01:00 local local").stderr("");
+    sandbox.write("summer", "2024-11-02 12:00:00 e\n");
+    sandbox.write("winter", "2024-11-03 12:00:00 f\n");
+    merge("--since 2024-11-01 summer winter").stderr("");
     merge("--until 2024-11-03T04:45Z local utc").stderr("").stdout("2024-11-03T00:40:00Z d\n2024-11-03 00:30:00 a\n");
 }
 
@@ -107,4 +110,15 @@ fn an_order_or_a_period_that_depends_on_a_guess_at_the_zone_is_warned_of() {
 fn counts_are_of_the_files_that_a_merge_would_read() {
     let script = "echo '2024-11-03T00:40:00Z up' >plain; gzip -k plain; bwz grep --merge -c up plain plain.gz";
     Sandbox::new().sh(script).success().stdout("plain:1\nplain.gz:1\n");
+}
+
+#[test]
+fn following_ends_when_a_restarted_writer_has_finished() {
+    let (sandbox, mut killed) = (Sandbox::new(), Vec::new());
+    let mut writer = bwz::Encoder::new(&mut killed, &bwz::Options::new().frames(true)).unwrap();
+    writer.write_all(b"1709892001.0 a\n").and_then(|()| writer.flush()).unwrap();
+    drop(writer);
+    sandbox.write("a.bwz", [killed, compress(b"1709892002.0 b", &[])].concat());
+    let result = sandbox.sh("bwz cat --merge --follow a.bwz").code(1);
+    assert_eq!(result.says(&["unfinished"]).text(), "1709892001.0 a\n1709892002.0 b\n");
 }

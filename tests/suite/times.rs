@@ -366,3 +366,12 @@ fn a_few_messages_about_another_month_are_not_a_log_of_their_own() {
     sandbox.write("a.bwz", compress(text.as_bytes(), &[]));
     sandbox.sh("bwz cat --since 2024-03-08 a.bwz").success().stdout(text);
 }
+
+#[test]
+fn indented_lines_with_a_time_in_the_period_are_not_dropped_in_silence() {
+    let (text, sandbox) =
+        (format!("2024-03-08 09:00:00 start\n{}", rows("  2024-03-08 10:MM:07 up", 0..9)), Sandbox::new());
+    sandbox.write("a.bwz", compress(text.as_bytes(), &[]));
+    sandbox.sh("bwz cat --since 2024-03-08T10:05 a.bwz").success().says(&["another place"]);
+    sandbox.sh("bwz cat --since 2024-03-08T09:00 a.bwz").success().stderr("").stdout(text);
+}

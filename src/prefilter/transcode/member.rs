@@ -168,7 +168,7 @@ fn zstd_failure(code: zstd_safe::ErrorCode) -> Failure {
         number if number == ZSTD_error_memory_allocation as usize => Failure::out_of_memory(),
         // Nothing in a frame shows that it copies from another file.
         number if number == ZSTD_error_corruption_detected as usize => {
-            Failure::damaged("it does not decode, as is also so for the output of `zstd --patch-from`")
+            Failure::damaged("it does not decode; if it was made with --patch-from, use `zstd -d`")
         }
         _ => Failure::damaged(zstd_safe::get_error_name(code)),
     }

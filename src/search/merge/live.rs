@@ -1,7 +1,9 @@
 //! Searches a file that is still being written, and holds none of its blocks between two looks at it.
 
+use std::io::{self, Read};
 use std::sync::Arc;
 
+use crate::container::{FOOTER_LEN, is_footer};
 use crate::search::catalog::{Catalog, Shared};
 use crate::search::context::Sink;
 use crate::search::plan::Plan;
@@ -22,24 +24,23 @@ pub(super) struct LiveFile {
     pub search: Option<Search>,
     /// A writer with a full index ends its stream and begins another, so a finished archive gets one more look.
     seemed_finished: bool,
+    /// An earlier writer left its stream unfinished. That is reported once the last writer has finished.
+    earlier_break: Option<Error>,
 }
 
 impl LiveFile {
     pub(super) fn new(bytes: Shared, may_be_text: bool) -> Self {
-        Self { bytes, may_be_text, seen_len: 0, search: None, seemed_finished: false }
+        Self { bytes, may_be_text, seen_len: 0, search: None, seemed_finished: false, earlier_break: None }
     }
 
     /// Searches what has been added to the file, and says whether more may come.
     pub(super) fn poll(&mut self, searcher: &Searcher, sink: Sink) -> Result<bool, Error> {
         let len = self.bytes.size()?;
         if len < self.seen_len {
-            return Err(std::io::Error::other("the file was cut short while it was being followed").into());
+            return Err(io::Error::other("the file was cut short while it was being followed").into());
         }
         if len == std::mem::replace(&mut self.seen_len, len) || len < LEAST_LEN_TO_SNIFF {
-            return match &mut self.search {
-                Some(search) if self.seemed_finished => search.end(sink).map(|()| false),
-                _ => Ok(!self.seemed_finished),
-            };
+            return if self.seemed_finished { self.end(sink).map(|()| false) } else { Ok(true) };
         }
         let source = Source(Access::Random(Arc::clone(&self.bytes)));
         let (encoding, source) = if self.may_be_text { Encoding::sniff(source)? } else { (Encoding::Archive, source) };
@@ -50,14 +51,26 @@ impl LiveFile {
             _ => None,
         };
         let fault = catalog.as_mut().and_then(|catalog| catalog.fault.take());
-        self.seemed_finished = encoding != Encoding::Plain && fault.is_none();
+        self.seemed_finished = encoding != Encoding::Plain && (fault.is_none() || self.ends_with_footer()?);
         if catalog.as_ref().is_none_or(|catalog| !catalog.blocks().is_empty()) {
             self.search_new_text(searcher, source, encoding, catalog, sink)?;
         }
         match fault {
-            Some(Error::Unfinished { .. }) | None => Ok(!self.search.as_ref().is_some_and(Search::is_done)),
-            Some(fault) => Err(fault),
+            Some(Error::Unfinished { .. }) | None => self.earlier_break = fault,
+            Some(fault) => return Err(fault),
         }
+        Ok(!self.search.as_ref().is_some_and(Search::is_done))
+    }
+
+    fn end(&mut self, sink: Sink) -> Result<(), Error> {
+        self.search.as_mut().map_or(Ok(()), |search| search.end(sink))?;
+        self.earlier_break.take().map_or(Ok(()), Err)
+    }
+
+    fn ends_with_footer(&self) -> io::Result<bool> {
+        let (offset, mut end) = (self.seen_len.saturating_sub(FOOTER_LEN as u64), Vec::new());
+        Span { source: &self.bytes, offset, end: self.seen_len }.read_to_end(&mut end)?;
+        Ok(is_footer(&end))
     }
 
     fn search_new_text(

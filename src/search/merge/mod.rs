@@ -5,17 +5,18 @@
 
 mod live;
 mod sorter;
+mod zones;
 
 use std::time::Duration;
 use std::{fmt, io, thread};
 
 use live::LiveFile;
 use sorter::Sorter;
+use zones::Zones;
 
 use super::context::Lines;
 use super::scan::Search;
 use super::searcher::Searcher;
-use super::time::Doubt;
 use crate::error::Fuse;
 use crate::source::Access;
 use crate::{Error, Source};
@@ -177,22 +178,6 @@ impl Merge {
             self.notices.extend(more.err().map(|fault| (*file, Notice::Fault(fault))));
             goes_on
         });
-    }
-}
-
-/// Notices when a period of clock time selects from logs in different zones, and so from different instants.
-#[derive(Default)]
-struct Zones {
-    first_offset: Option<i64>,
-    have_differed: bool,
-}
-
-impl Zones {
-    /// Warns only of the first log that differs.
-    fn compare(&mut self, search: &Search) -> Option<Notice> {
-        let offset = search.clock_offset().filter(|_| !self.have_differed)?;
-        self.have_differed = *self.first_offset.get_or_insert(offset) != offset;
-        self.have_differed.then(|| Notice::Warning(Doubt::ZonesDiffer.into()))
     }
 }
 

@@ -80,6 +80,13 @@ impl From<Doubt> for Error {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(in crate::search) struct ShownTime {
+    pub clock: i64,
+    /// The clock is this many seconds ahead of UTC.
+    pub offset: i64,
+}
+
 /// What the timestamps of some lines in a row were like. Those of the blocks add up to that of the file.
 #[derive(Default)]
 pub(in crate::search) struct Tally {
@@ -89,8 +96,10 @@ pub(in crate::search) struct Tally {
     last_gap: u64,
     /// These are the first and the last clock whose year was guessed without the order of the lines.
     guessed: Option<(i64, i64)>,
-    /// In a merge of a period of clock time, the first line in it is this many seconds ahead of UTC.
-    pub clock_offset: Option<i64>,
+    /// Lines before the first timestamp look like records in the period. Earlier text decides whether they are selected.
+    pub(super) lead_may_be_wanted: bool,
+    /// In a merge of a period of clock time, this is the time of the first line in it.
+    pub first_by_clock: Option<ShownTime>,
     pub doubts: Vec<Doubt>,
 }
 
@@ -138,8 +147,15 @@ impl Tally {
             self.add_guessed_year(first);
             self.guessed = Some((first, last));
         }
-        self.clock_offset = self.clock_offset.or(later.clock_offset);
+        self.first_by_clock = self.first_by_clock.or(later.first_by_clock);
         later.doubts.iter().for_each(|&doubt| self.doubt(doubt));
+    }
+
+    /// Notes that the lines before the first timestamp take a time outside the period.
+    pub(in crate::search) fn drop_lead(&mut self) {
+        if self.lead_may_be_wanted {
+            self.doubt(Doubt::StrayTimestamps);
+        }
     }
 
     /// Notes that blocks with timestamps have been passed over.

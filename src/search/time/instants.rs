@@ -3,7 +3,7 @@
 use jiff::tz::{AmbiguousOffset, TimeZone};
 
 use super::civil::datetime_of;
-use super::doubt::{Doubt, Tally};
+use super::doubt::{Doubt, ShownTime, Tally};
 use super::period::{Moment, Point};
 use super::timeline::{TimedLine, Timeline};
 
@@ -12,7 +12,7 @@ use super::timeline::{TimedLine, Timeline};
 pub(in crate::search) struct Instants {
     /// Zones change their offsets on a quarter of an hour, so this quarter and its offset serve many lines.
     known: Option<(i64, i64)>,
-    first_offset: Option<i64>,
+    first: Option<ShownTime>,
     has_met_repeated_hour: bool,
 }
 
@@ -20,13 +20,13 @@ impl Instants {
     pub(in crate::search) fn of(&mut self, line: &TimedLine) -> Point {
         let Moment { clock: (clock, nanoseconds), offset } = line.moment;
         let offset = offset.map_or_else(|| self.system_offset_at(clock), i64::from);
-        self.first_offset.get_or_insert(offset);
+        self.first.get_or_insert(ShownTime { clock, offset });
         (clock - offset, nanoseconds)
     }
 
     /// Adds what the lines showed to their `tally`.
     pub(in crate::search) fn report(self, timeline: &Timeline, tally: &mut Tally) {
-        tally.clock_offset = self.first_offset.filter(|_| timeline.period.goes_by_clock());
+        tally.first_by_clock = self.first.filter(|_| timeline.period.goes_by_clock());
         if self.has_met_repeated_hour {
             tally.doubt(Doubt::RepeatedHour);
         }

@@ -19,7 +19,7 @@ mod timeline;
 mod years;
 
 pub use bound::{Time, TimeError};
-pub(super) use doubt::{Doubt, Tally};
+pub(super) use doubt::{Doubt, ShownTime, Tally};
 pub use format::{TimeFormat, TimeFormatError};
 pub(super) use instants::Instants;
 pub(super) use period::Point;

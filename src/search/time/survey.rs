@@ -202,7 +202,7 @@ pub(in crate::search) fn read_head(file: &mut Preview) -> Vec<u8> {
 
 /// Whether `lines` need no more than their evident timestamps. Summaries can show the same, and must lead to the same clock.
 ///
-/// An indented first line may be a table's titles, after an empty one for the index.
+/// An indented first line may be a table's titles, the first of which is empty.
 fn is_plain_head(lines: &[&[u8]]) -> bool {
     let mut finder = StampFinder::default();
     let is_plain = |line: &&[u8]| {

@@ -56,7 +56,21 @@ impl Timeline {
                         found(TimedLine { start, is_inside, moment });
                     }
                 }
-                _ if is_continuation(&text[start..end]) => {}
+                // Indented lines that start with a time in the period may be records, and must not be dropped in silence.
+                Reading::Stray(candidate) if is_continuation(&text[start..end]) => {
+                    let may_be_dropped = is_inside != Some(true)
+                        && text[start..candidate.span.start].trim_ascii().is_empty()
+                        && self
+                            .settle(candidate.stamp, line_offset, window, &mut Tally::default())
+                            .is_some_and(|moment| self.period.holds(moment));
+                    strays += u32::from(may_be_dropped);
+                    match is_inside {
+                        _ if !may_be_dropped || strays < STRAY_RUN => {}
+                        Some(_) => tally.doubt(Doubt::StrayTimestamps),
+                        None => tally.lead_may_be_wanted = true,
+                    }
+                }
+                Reading::Absent if is_continuation(&text[start..end]) => {}
                 Reading::Stray(candidate) => {
                     tally.add_unstamped(1);
                     let moment = self.settle(candidate.stamp, line_offset, window, &mut Tally::default());
