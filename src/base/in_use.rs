@@ -15,9 +15,9 @@ struct Registry {
 
 static REGISTRY: Mutex<Registry> = Mutex::new(Registry { bases: Vec::new(), keepers: Vec::new() });
 
-/// Keeps in use each base that any job takes up while it lives.
+/// While this exists, every base that a job starts to use stays open, and so stays protected.
 ///
-/// A decoder lets go of a base from `BWZ_BASE_PATH` after its last block, which may be before the output is in place.
+/// Without it, a decoder closes a base from `BWZ_BASE_PATH` after its last block, which may be before the output is in place.
 #[derive(Debug)]
 pub struct BaseKeeper(Arc<Mutex<Vec<Base>>>);
 

@@ -233,7 +233,7 @@ pub(super) fn parse(mut words: Vec<OsString>) -> Result<(Cli, clap::ArgMatches),
     match command.try_get_matches_from(&words).and_then(|matches| Ok((Cli::from_arg_matches(&matches)?, matches))) {
         // clap quotes the word that it refuses, so the error is made again from words that are safe to show.
         Err(error) if error.use_stderr() => {
-            Cli::command().try_get_matches_from(urls::without_secrets(&words)).err().unwrap_or(error).exit()
+            Cli::command().try_get_matches_from(urls::safe_to_show(&words)).err().unwrap_or(error).exit()
         }
         parsed => parsed,
     }

@@ -164,7 +164,7 @@ impl Inquiry<'_> {
         }
     }
 
-    /// Whether a file may be plain text, or in another compressor's format. It warns of one whose name belies it.
+    /// Whether a file may be plain text, or in another compressor's format. It warns if a name like `a.gz` does not fit the contents.
     fn may_be_text(&self, path: &Path) -> bool {
         // A merge is of logs from many places, so a file that is named may be in any format too.
         let reads_any_format = self.is_recursive || self.scope.merge && !is_standard(path);
@@ -176,7 +176,7 @@ impl Inquiry<'_> {
         may_be_text
     }
 
-    /// Words the `error` that a search of `path` ended with.
+    /// The message for the `error` that ended a search of `path`.
     pub(super) fn explain(&self, path: &Path, error: &Error) -> Failure {
         match (Failure::blaming(path, error), error) {
             (failure, Error::NotBwz { format: None | Some("gzip" | "zstd" | "xz" | "bzip2" | "tar") })

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::input::{Input, read_text};
 use crate::cli::terminal::message::{About, Failure};
-use crate::source::{self, as_url, parse_headers};
+use crate::source::{as_url, parse_headers, without_secrets};
 use crate::{Source, Url};
 
 static HEADERS: OnceLock<Vec<(String, String)>> = OnceLock::new();
@@ -36,8 +36,8 @@ pub(crate) fn read_headers(matches: &clap::ArgMatches) -> Result<(), Failure> {
     Ok(())
 }
 
-/// The `words` of a command line, without the secrets of their URLs, or the rest of a header that lacks its quotes.
-pub(crate) fn without_secrets(words: &[OsString]) -> Vec<OsString> {
+/// The `words` of a command line without any URL's secrets. Words after a header are hidden too, in case it lacked quotes.
+pub(crate) fn safe_to_show(words: &[OsString]) -> Vec<OsString> {
     let (mut shown, mut may_be_in_header) = (Vec::new(), false);
     for word in words {
         let text = word.to_string_lossy();
@@ -45,7 +45,7 @@ pub(crate) fn without_secrets(words: &[OsString]) -> Vec<OsString> {
         let is_header = text.starts_with("--http-header=") || shown.last().is_some_and(|last| last == "--http-header");
         shown.push(match text.contains("://") {
             _ if may_be_in_header => "(hidden, since it may be part of a header)".into(),
-            true => source::without_secrets(&text).into(),
+            true => without_secrets(&text).into(),
             false => word.clone(),
         });
         may_be_in_header |= is_header;

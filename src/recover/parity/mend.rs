@@ -57,8 +57,8 @@ impl<S: ReadAt + Clone> Mended<S> {
         for group in &groups {
             let Some(left) = budget.checked_sub(group.layout.len.min(size)) else { break };
             budget = left;
-            // All streams start alike, so a short first shard could be found in an earlier stream, which the group would
-            // then swallow. But a small stream may also be what overwrote a part of the group.
+            // All streams start alike, so a short first shard also matches an earlier stream, and the repair would drop that
+            // stream. Hence the search starts after it. The second try is for a small stream that overwrote part of the group.
             let floors = end_of_last_whole_stream(&marks, floor..group.extent.start).into_iter().chain([floor]);
             for floor in floors.filter(|&floor| floor <= group.extent.start) {
                 if let Some(restored) = restore(&mender.source, group, floor, &marks, reservation)? {
@@ -244,7 +244,7 @@ impl<S: ReadAt + Clone> Mender<'_, S> {
 /// Looks in `range` of the source for a stream whose framing has no gap from its header to its footer.
 fn end_of_last_whole_stream(marks: &[(u64, Mark)], range: Range<u64>) -> Option<u64> {
     let (mut next, mut end) = (None, None);
-    for (offset, mark) in Mark::among(marks, &(range.start..range.end.max(range.start))) {
+    for (offset, mark) in Mark::among(marks, &range) {
         let is_unbroken = matches!(mark, Mark::Header) || next == Some(*offset);
         next = is_unbroken.then(|| offset + mark.len());
         if matches!(mark, Mark::Footer { .. }) {

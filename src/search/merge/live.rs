@@ -24,13 +24,13 @@ pub(super) struct LiveFile {
     pub search: Option<Search>,
     /// A writer with a full index ends its stream and begins another, so a finished archive gets one more look.
     seemed_finished: bool,
-    /// An earlier writer left its stream unfinished. That is reported once the last writer has finished.
-    earlier_break: Option<Error>,
+    /// The last look found an unfinished stream. If the file ends with a footer, an earlier writer left it, and it is reported.
+    unfinished: Option<Error>,
 }
 
 impl LiveFile {
     pub(super) fn new(bytes: Shared, may_be_text: bool) -> Self {
-        Self { bytes, may_be_text, seen_len: 0, search: None, seemed_finished: false, earlier_break: None }
+        Self { bytes, may_be_text, seen_len: 0, search: None, seemed_finished: false, unfinished: None }
     }
 
     /// Searches what has been added to the file, and says whether more may come.
@@ -56,7 +56,7 @@ impl LiveFile {
             self.search_new_text(searcher, source, encoding, catalog, sink)?;
         }
         match fault {
-            Some(Error::Unfinished { .. }) | None => self.earlier_break = fault,
+            Some(Error::Unfinished { .. }) | None => self.unfinished = fault,
             Some(fault) => return Err(fault),
         }
         Ok(!self.search.as_ref().is_some_and(Search::is_done))
@@ -64,7 +64,7 @@ impl LiveFile {
 
     fn end(&mut self, sink: Sink) -> Result<(), Error> {
         self.search.as_mut().map_or(Ok(()), |search| search.end(sink))?;
-        self.earlier_break.take().map_or(Ok(()), Err)
+        self.unfinished.take().map_or(Ok(()), Err)
     }
 
     fn ends_with_footer(&self) -> io::Result<bool> {

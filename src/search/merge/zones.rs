@@ -4,7 +4,7 @@ use super::Notice;
 use crate::search::scan::Search;
 use crate::search::time::{Doubt, ShownTime};
 
-/// Logs whose first lines are more seconds apart than this may be in one zone, on either side of a change to summer time.
+/// Offsets are compared only between lines within this many seconds, since one zone's offset changes with summer time.
 const NEAR: i64 = 12 * 3600;
 
 #[derive(Default)]

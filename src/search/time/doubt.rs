@@ -96,7 +96,7 @@ pub(in crate::search) struct Tally {
     last_gap: u64,
     /// These are the first and the last clock whose year was guessed without the order of the lines.
     guessed: Option<(i64, i64)>,
-    /// Lines before the first timestamp look like records in the period. Earlier text decides whether they are selected.
+    /// Indented lines before the first timestamp show times in the period, though they take their time from earlier text.
     pub(super) lead_may_be_wanted: bool,
     /// In a merge of a period of clock time, this is the time of the first line in it.
     pub first_by_clock: Option<ShownTime>,

@@ -200,7 +200,8 @@ pub(in crate::search) fn read_head(file: &mut Preview) -> Vec<u8> {
     }
 }
 
-/// Whether `lines` need no more than their evident timestamps. Summaries can show the same, and must lead to the same clock.
+/// Whether the first line and every unindented one has an evident timestamp. This must agree with `Times::has_plain_head`,
+/// so that a file gets the same clock from its lines as from its summaries.
 ///
 /// An indented first line may be a table's titles, the first of which is empty.
 fn is_plain_head(lines: &[&[u8]]) -> bool {

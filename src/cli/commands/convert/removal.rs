@@ -17,7 +17,7 @@ pub(super) struct Removal {
 }
 
 impl Removal {
-    /// Removes the source, unless it is a base or is no longer what was read. Looks last, since syncing takes a while.
+    /// Removes the source, unless it is a base or is no longer what was read. Call it after the output is synced, which takes a while.
     pub(super) fn carry_out(self) -> Result<(), Failure> {
         let Self { path, status, bytes_read } = self;
         if bases::is_base(&status) {
